@@ -1,0 +1,3 @@
+from crosscov_ci.cli import main
+
+main()

@@ -1,0 +1,117 @@
+"""Assemble each group's part of the report."""
+
+from collections.abc import Iterator, Sequence
+
+from crosscov_ci.analysis.compare import compare
+from crosscov_ci.analysis.findings import find
+from crosscov_ci.analysis.views import coverage_views, cross_suites
+from crosscov_ci.report.model import (
+    CellReport,
+    Finding,
+    GroupReport,
+    ImplementationReport,
+    Note,
+    ProblemReport,
+    ResultReport,
+)
+from crosscov_ci.report.words import count, listing
+from crosscov_ci.results import Matrix, Outcome
+
+
+def report_group(matrix: Matrix) -> GroupReport:
+    findings = [finding for target in matrix.programs for finding in find(matrix, target)]
+    return GroupReport(
+        name=matrix.group.name,
+        implementations=[
+            _implementation(matrix, item.name) for item in matrix.group.implementations
+        ],
+        cells=[
+            CellReport(
+                suite=cell.suite,
+                target=cell.target,
+                tests=[
+                    ResultReport.model_validate(test, from_attributes=True)
+                    for test in run.tests.values()
+                ],
+            )
+            for cell, run in matrix.cells.items()
+        ],
+        findings=findings,
+        problems=[
+            ProblemReport.model_validate(item, from_attributes=True) for item in matrix.problems
+        ],
+        notes=[*_idle_cells(matrix), *_stale_acceptances(matrix, findings), *_flaky_tests(matrix)],
+    )
+
+
+def compare_groups(
+    head: Sequence[GroupReport], base: Sequence[GroupReport]
+) -> tuple[list[GroupReport], list[Note]]:
+    """Compare each group with its predecessor, and say which groups came, went or were renamed."""
+    names = {group.name for group in head}
+    left = {group.name: group for group in base}
+    groups, notes = [], []
+    for group in head:
+        gone = (old for old in left.values() if old.name not in names)
+        alike = (old for old in gone if _locations(old) == _locations(group))
+        before = left.get(group.name) or next(alike, None)
+        if before is None:
+            notes.append(Note(text=f"The group {group.name} is new."))
+        elif left.pop(before.name).name != group.name:
+            notes.append(Note(text=f"The group {before.name} was renamed to {group.name}."))
+        groups.append(compare(group, before) if before else group)
+    notes += [Note(text=f"The group {name} was removed.", warning=True) for name in left]
+    return groups, notes
+
+
+def _locations(group: GroupReport) -> set[str | None]:
+    return {item.location for item in group.implementations}
+
+
+def _implementation(matrix: Matrix, name: str) -> ImplementationReport:
+    program = matrix.programs.get(name)
+    if program is None:
+        return ImplementationReport(name=name)
+    return ImplementationReport(
+        name=name,
+        location=program.location,
+        digest=program.digest,
+        coverage=coverage_views(matrix, name),
+        cross_suites=cross_suites(matrix, name),
+    )
+
+
+def _idle_cells(matrix: Matrix) -> Iterator[Note]:
+    if len(matrix.group.implementations) == 1:
+        yield Note(text="There is only one implementation, so nothing was crossed.", warning=True)
+    idle: dict[str, list[str]] = {}
+    for cell, run in matrix.cells.items():
+        outcomes = {test.outcome for test in run.tests.values()}
+        if cell.is_cross and outcomes <= {Outcome.PRIVATE, Outcome.SKIPPED}:
+            idle.setdefault(cell.suite, []).append(cell.target)
+    for suite, targets in idle.items():
+        text = f"None of {suite}'s tests checks {listing(targets)}: all are private or skipped."
+        yield Note(text=text, warning=True)
+
+
+def _stale_acceptances(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
+    for rule in matrix.group.accepted if not matrix.problems else ():
+        if not any(
+            rule.covers(f.target, test.suite, test.id) for f in findings for test in f.tests
+        ):
+            globs = listing(f"`{glob}`" for glob in rule.tests)
+            entry = f"The `accepted` entry for {globs} on {rule.target}"
+            yield Note(text=f"{entry} is stale: nothing that it matches fails.")
+
+
+def _flaky_tests(matrix: Matrix) -> Iterator[Note]:
+    flaky = [
+        f"`{test.id}` on {cell.target}"
+        for cell, run in matrix.cells.items()
+        for test in run.tests.values()
+        if test.outcome is Outcome.FLAKY
+    ]
+    if flaky:
+        yield Note(
+            text=f"{count(len(flaky), 'flaky test')} did not count: {listing(flaky)}.", warning=True
+        )

@@ -1,0 +1,53 @@
+"""The four views of a target's coverage."""
+
+from crosscov_ci.manifest.model import COMMON
+from crosscov_ci.report.model import Counter, Coverage, View
+from crosscov_ci.results import CoverageMap, GoalKind, Matrix, union
+
+
+def coverage_views(matrix: Matrix, target: str) -> Coverage | None:
+    goals = matrix.programs[target].coverage
+    if goals is None:
+        return None
+    suites = covered_by_suite(matrix, target)
+    common, own = suites.pop(COMMON, 0), suites.pop(target, 0)
+    siblings = union(suites.values())
+    return Coverage(
+        common=view(goals, common),
+        own=view(goals, common | own),
+        cross=view(goals, common | siblings),
+        all=view(goals, common | own | siblings),
+    )
+
+
+def cross_suites(matrix: Matrix, target: str) -> list[str]:
+    """A few sibling suites that give all of the target's gain over the common suite."""
+    suites = covered_by_suite(matrix, target)
+    common = suites.pop(COMMON, 0)
+    suites.pop(target, None)
+    return small_cover({name: mask & ~common for name, mask in sorted(suites.items())})
+
+
+def small_cover(candidates: dict[str, int]) -> list[str]:
+    """Take the candidate that adds most until none adds anything, then drop what became spare."""
+    chosen: list[str] = []
+    wanted = left = union(candidates.values())
+    while left:
+        chosen.append(max(candidates, key=lambda name: (candidates[name] & left).bit_count()))
+        left &= ~candidates[chosen[-1]]
+    for name in list(chosen):
+        if union(candidates[other] for other in chosen if other != name) == wanted:
+            chosen.remove(name)
+    return chosen
+
+
+def covered_by_suite(matrix: Matrix, target: str) -> dict[str, int]:
+    return {cell.suite: run.covered for cell, run in matrix.cells.items() if cell.target == target}
+
+
+def view(goals: CoverageMap, covered: int) -> View:
+    def counter(kind: GoalKind) -> Counter:
+        mask = goals.masks[kind]
+        return Counter(covered=((covered | goals.free) & mask).bit_count(), total=mask.bit_count())
+
+    return View(statements=counter(GoalKind.STATEMENT), branches=counter(GoalKind.BRANCH))

@@ -1,0 +1,28 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import signal
+import sys
+
+import click
+
+from crosscov_ci.cli.commands import crosscov
+from crosscov_ci.errors import CrosscovError
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        sys.exit(crosscov.main(prog_name="crosscov", standalone_mode=False))
+    except CrosscovError as error:
+        click.echo(f"error: {error}", err=True)
+        sys.exit(error.status)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.Abort:
+        click.echo("interrupted", err=True)
+        sys.exit(128 + signal.SIGINT)
+    except Exception:
+        # Python's own status for this is 1, which would read as a failed gate.
+        sys.excepthook(*sys.exc_info())
+        sys.exit(CrosscovError.status)

@@ -1,0 +1,87 @@
+"""The commands and their options."""
+
+import os
+from pathlib import Path
+
+import click
+
+from crosscov_ci import __version__
+from crosscov_ci.errors import ExitStatus
+from crosscov_ci.manifest.model import FailOn
+
+_manifest = click.argument("manifest", type=click.Path(path_type=Path), default="crosscov.yml")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="crosscov")
+def crosscov() -> None:
+    """Run each implementation's tests on its siblings, and find what one of them forgot.
+
+    Exit status: 0 passed, 1 the gate failed, 2 wrong usage or manifest, 3 something could not be
+    measured.
+    """
+
+
+@crosscov.command()
+@_manifest
+@click.option("--base", metavar="REF_OR_REPORT", help="A git ref or a report to compare with.")
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="crosscov-report",
+    show_default=True,
+    help="The folder for the report.",
+)
+@click.option(
+    "--fail-on",
+    type=click.Choice([item.value for item in FailOn]),
+    help="Which findings fail the run.  [default: the manifest's, or new]",
+)
+@click.option(
+    "--jobs", "-j", type=click.IntRange(min=1), help="Cells at a time.  [default: one a core]"
+)
+def run(manifest: Path, base: str | None, out: Path, fail_on: str | None, jobs: int | None) -> int:
+    """Run every suite on every sibling, and write the report."""
+    from crosscov_ci.cli.display import console, progress_bar
+    from crosscov_ci.job import EXIT_STATUS, Job, run_job
+    from crosscov_ci.report.files import write_report
+    from crosscov_ci.report.terminal import print_report
+
+    with progress_bar() as progress:
+        report = run_job(Job(manifest, base, FailOn(fail_on) if fail_on else None, jobs), progress)
+    try:
+        write_report(report, out)
+    finally:
+        print_report(report, console())
+    return EXIT_STATUS[report.verdict]
+
+
+@crosscov.command()
+def ci() -> int:
+    """Run inside GitHub Actions, and comment on the pull request."""
+    from crosscov_ci.cli.display import console
+    from crosscov_ci.github.action import run_action
+
+    return run_action(os.environ, console())
+
+
+@crosscov.command()
+@_manifest
+@click.option("--group", help="Needed if the manifest has several.")
+@click.option("--suite", required=True, help="The implementation that has the test, or `common`.")
+@click.option("--target", required=True, help="The implementation to run it on.")
+@click.option("--test", default="*", show_default=True, help="A test's id, or a glob.")
+def repro(manifest: Path, group: str | None, suite: str, target: str, test: str) -> int:
+    """Run a test on one sibling, and show its traceback."""
+    from crosscov_ci.cli.display import console
+    from crosscov_ci.job import open_pool
+    from crosscov_ci.manifest.load import load_manifest
+    from crosscov_ci.matrix.reproduce import choose_cell, reproduce
+    from crosscov_ci.report.terminal import print_results
+
+    chosen, cell = choose_cell(load_manifest(manifest), group, suite, target)
+    with open_pool(os.environ, jobs=1) as pool:
+        results, output = reproduce(chosen, cell, test, pool)
+    print_results(results, output, console())
+    failed = any(result.outcome.failing for result in results)
+    return ExitStatus.GATE_FAILED if failed else ExitStatus.PASSED

@@ -1,0 +1,1 @@
+"""Everything that knows GitHub: its events, its REST API and its workflow files."""

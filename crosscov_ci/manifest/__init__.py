@@ -1,0 +1,1 @@
+"""Read and validate crosscov.yml, and resolve it to groups of implementations."""

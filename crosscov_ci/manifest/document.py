@@ -1,0 +1,112 @@
+"""A YAML file as plain data that remembers the line of every key."""
+
+import codecs
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import yaml
+
+from crosscov_ci.errors import ManifestError
+
+Key = tuple[str | int, ...]
+
+MAX_BYTES = 1 << 20
+MAX_VALUES = 100_000
+MAX_DEPTH = 20
+
+
+@dataclass
+class Document:
+    path: Path
+    data: object = None
+    lines: dict[Key, int] = field(default_factory=dict)
+
+    def locate(self, key: Key, problem: str) -> str:
+        """Word a problem as `file:line: key: problem`, at the nearest key that was written."""
+        written = key
+        while written and written not in self.lines:
+            written = written[:-1]
+        dotted = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key)
+        where = f"{self.path}:{self.lines.get(written, 1)}"
+        return f"{where}: {dotted[1:]}: {problem}" if key else f"{where}: {problem}"
+
+    def error(self, key: Key, problem: str) -> ManifestError:
+        return ManifestError(self.locate(key, problem))
+
+
+def read_document(path: Path) -> Document:
+    """Read `path`. Scalars stay text, so that `1.10` and `no` mean what they say."""
+    text = _read_text(path)
+    try:
+        root = yaml.compose(text, Loader=yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        raise ManifestError(_explain(path, text, error)) from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise ManifestError(f"{path}: not valid YAML: {error}") from None
+    document = Document(path)
+    if root is None:
+        raise document.error((), "the manifest is empty; it needs `groups`")
+    document.data = _convert(root, (), document)
+    return document
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ManifestError(f"{path}: cannot read the manifest: {error.strerror}") from None
+    if len(raw) > MAX_BYTES:
+        raise ManifestError(f"{path}: a manifest may be 1 MiB at most")
+    utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return raw.decode("utf-16" if utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise ManifestError(f"{path}:{line}: this is not UTF-8; save the file as UTF-8") from None
+
+
+def _explain(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
+    mark = error.problem_mark or error.context_mark
+    line = mark.line + 1 if mark else 1
+    character = text[mark.index : mark.index + 1] if mark else ""
+    hint = ""
+    if character == "\t":
+        hint = "; use spaces, not tabs"
+    elif "alias" in f"{error.context} {error.problem}":
+        hint = '; put quotes around a glob that starts with "*"'
+    return f"{path}:{line}: not valid YAML: {error.problem}{hint}"
+
+
+def _convert(node: yaml.Node, key: Key, document: Document) -> object:
+    document.lines.setdefault(key, node.start_mark.line + 1)
+    if len(key) > MAX_DEPTH or len(document.lines) > MAX_VALUES:
+        raise document.error(key[:1], "nests too deeply, or its aliases expand too far")
+    if isinstance(node, yaml.SequenceNode):
+        return [_convert(item, (*key, index), document) for index, item in enumerate(node.value)]
+    if isinstance(node, yaml.MappingNode):
+        return _convert_mapping(node, key, document, MAX_DEPTH)
+    return None if node.tag.endswith(":null") else node.value
+
+
+def _convert_mapping(
+    node: yaml.Node, key: Key, document: Document, merges_left: int
+) -> dict[str, object]:
+    if not isinstance(node, yaml.MappingNode) or not merges_left:
+        raise document.error(key, "`<<` takes a mapping, which may not contain itself")
+    merged: dict[str, object] = {}
+    own: dict[str, object] = {}
+    for name, value in node.value:
+        if not isinstance(name, yaml.ScalarNode):
+            raise document.error(key, "a key must be plain text")
+        if name.tag.endswith(":merge"):
+            for source in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                merged = _convert_mapping(source, key, document, merges_left - 1) | merged
+            continue
+        child = (*key, name.value)
+        first = document.lines.get(child)
+        document.lines[child] = name.start_mark.line + 1
+        if name.value in own:
+            raise document.error(child, f"written twice; the first is on line {first}")
+        own[name.value] = _convert(value, child, document)
+    return merged | own

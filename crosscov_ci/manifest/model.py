@@ -1,0 +1,106 @@
+"""A resolved manifest: defaults applied, siblings discovered, paths absolute."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache
+from pathlib import Path
+
+COMMON = "common"
+"""The name of the suite that no implementation owns."""
+
+
+class Language(StrEnum):
+    PYTHON = "python"
+
+
+class FailOn(StrEnum):
+    NEW = "new"
+    ANY = "any"
+    MISSING_FUNCTIONALITY = "missing-functionality"
+    NEVER = "never"
+
+
+@dataclass(frozen=True)
+class GitSource:
+    url: str
+    ref: str
+    path: str
+
+
+@dataclass(frozen=True)
+class Implementation:
+    name: str
+    language: Language
+    api: str | None
+    path: Path | None
+    """None for an installed module, and for a `git` sibling until it has been fetched."""
+    tree: Path
+    """The top of the repository that holds `path`."""
+    git: GitSource | None
+    names: Mapping[str, str]
+    adapter: Path | None
+    tests: tuple[str, ...] | None
+    """As written, relative to `path`. None leaves the choice to the runner."""
+    private_tests: tuple[str, ...]
+    requirements: tuple[str, ...] | None
+    python: str | None
+
+
+@dataclass(frozen=True)
+class Acceptance:
+    """A known difference, which is shown but never fails the build."""
+
+    target: str
+    tests: tuple[str, ...]
+    suite: str | None
+    reason: str
+
+    def covers(self, target: str, suite: str, test: str) -> bool:
+        return (
+            matches(target, (self.target,))
+            and self.suite in (None, suite)
+            and matches(test, self.tests)
+        )
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    language: Language
+    api: str | None
+    home: Path
+    """The manifest's folder, to which reported paths are relative."""
+    tree: Path
+    common_tests: tuple[Path, ...]
+    implementations: tuple[Implementation, ...]
+    accepted: tuple[Acceptance, ...]
+    requirements: tuple[str, ...]
+    timeout: float
+    reruns: int
+
+    def implementation(self, name: str) -> Implementation:
+        return next(item for item in self.implementations if item.name == name)
+
+
+@dataclass(frozen=True)
+class Manifest:
+    path: Path
+    groups: tuple[Group, ...]
+    fail_on: FailOn
+
+
+def matches(text: str, globs: tuple[str, ...]) -> bool:
+    """Whether any glob matches. Brackets are literal, because test ids are full of them."""
+    return any(_compile(glob).fullmatch(text) for glob in globs)
+
+
+@cache
+def _compile(glob: str) -> re.Pattern[str]:
+    return re.compile(re.escape(glob).replace(r"\*", ".*").replace(r"\?", "."), re.DOTALL)
+
+
+def folder_of(path: Path) -> Path:
+    """An implementation's folder: its `path`, or the parent if that is a single file."""
+    return path if path.is_dir() else path.parent

@@ -1,0 +1,87 @@
+"""The manifest as users write it."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from crosscov_ci.manifest.model import FailOn, Language
+
+
+def _as_list(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+def _dotted(name: str) -> str:
+    if not all(part.replace("$", "_").isidentifier() for part in name.split(".")):
+        raise ValueError(f"`{name}` is not a dotted name such as `package.module`")
+    return name
+
+
+def _known_version(version: int) -> int:
+    if version != 1:
+        raise ValueError(f"this crosscov reads version 1, not {version}")
+    return version
+
+
+Text = Annotated[str, Field(min_length=1)]
+Texts = Annotated[list[Text], BeforeValidator(_as_list)]
+PathText = Annotated[Text, AfterValidator(lambda path: path.replace("\\", "/"))]
+PathTexts = Annotated[list[PathText], BeforeValidator(_as_list)]
+Dotted = Annotated[str, AfterValidator(_dotted)]
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, alias_generator=lambda name: name.replace("_", "-")
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_blank_values(cls, data: Any) -> Any:
+        """Read `key:` with nothing after it as if the key were absent."""
+        if not isinstance(data, dict):
+            return {} if data is None else data
+        known = {field.alias for field in cls.model_fields.values()}
+        return {key: value for key, value in data.items() if value is not None or key not in known}
+
+
+class ImplementationEntry(Entry):
+    language: Language | None = None
+    path: PathText | None = None
+    api: Dotted | None = None
+    names: dict[Dotted, Dotted] = {}
+    adapter: PathText | None = None
+    tests: PathTexts | None = None
+    private_tests: Texts = []
+    git: Text | None = None
+    ref: Text | None = None
+    requirements: Texts | None = None
+    python: Text | None = None
+
+
+class AcceptedEntry(Entry):
+    target: Text
+    tests: Texts
+    suite: Text | None = None
+    reason: Text
+
+
+class GroupEntry(Entry):
+    language: Language = Language.PYTHON
+    api: Dotted | None = None
+    common_tests: PathTexts = []
+    implementations: dict[Text, ImplementationEntry] = {}
+    discover: PathTexts = []
+    accepted: list[AcceptedEntry] = []
+    requirements: Texts = []
+    python: Text | None = None
+    timeout: Annotated[float, Field(gt=0, le=86_400)] | None = None
+    reruns: Annotated[int, Field(ge=0, le=20)] | None = None
+
+
+class ManifestEntry(Entry):
+    version: Annotated[int, AfterValidator(_known_version)] = 1
+    groups: Annotated[dict[Text, GroupEntry], Field(min_length=1)]
+    fail_on: FailOn = FailOn.NEW
+    timeout: Annotated[float, Field(gt=0, le=86_400)] = 30
+    reruns: Annotated[int, Field(ge=0, le=20)] = 2

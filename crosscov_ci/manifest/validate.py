@@ -1,0 +1,94 @@
+"""Check a document against the schema, and word each mistake for the person who made it."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from crosscov_ci.errors import ManifestError
+from crosscov_ci.manifest.document import Document, Key
+from crosscov_ci.manifest.schema import (
+    AcceptedEntry,
+    Entry,
+    GroupEntry,
+    ImplementationEntry,
+    ManifestEntry,
+)
+
+_PLACES: dict[type[Entry], str] = {
+    ManifestEntry: "at the top level",
+    GroupEntry: "in a group",
+    ImplementationEntry: "in an implementation",
+    AcceptedEntry: "in an `accepted` entry",
+}
+_EXPECTED = {
+    "model_type": "expected keys and values, such as `key: value`",
+    "dict_type": "expected keys and values, such as `key: value`",
+    "list_type": "expected a list",
+    "string_type": "expected one piece of text",
+    "string_too_short": "may not be empty",
+    "too_short": "may not be empty",
+    "missing": "this key is required",
+}
+
+
+def validate(document: Document) -> ManifestEntry:
+    try:
+        return ManifestEntry.model_validate(document.data)
+    except ValidationError as invalid:
+        errors = invalid.errors()
+    # A misspelt required key is one mistake, not an unknown key and a missing one.
+    meant = {
+        (*error["loc"][:-1], closest(str(error["loc"][-1]), _keys(_entry_at(error["loc"]))))
+        for error in errors
+        if error["type"] == "extra_forbidden"
+    }
+    raise ManifestError(
+        "\n".join(
+            document.locate(tuple(part for part in error["loc"] if part != "[key]"), _word(error))
+            for error in errors
+            if not (error["type"] == "missing" and error["loc"] in meant)
+        )
+    )
+
+
+def closest(word: str, choices: Iterable[str]) -> str | None:
+    return next(iter(difflib.get_close_matches(word.lower(), list(choices), n=1)), None)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    choices = list(choices)
+    if meant := closest(word, choices):
+        return f"did you mean `{meant}`?"
+    return "choose from " + ", ".join(f"`{choice}`" for choice in choices)
+
+
+def _word(error: ErrorDetails) -> str:
+    if error["type"] == "extra_forbidden":
+        key = str(error["loc"][-1])
+        keys = _keys(_entry_at(error["loc"]))
+        homes = [place for entry, place in _PLACES.items() if key in _keys(entry)]
+        if homes and not closest(key, keys):
+            return f"unknown key here; `{key}` belongs {' or '.join(homes)}"
+        return f"unknown key; {suggest(key, keys)}"
+    if error["type"] == "enum":
+        choices = re.findall("'(.*?)'", error["ctx"]["expected"])
+        return f"`{error['input']}` is not allowed; {suggest(str(error['input']), choices)}"
+    if error["type"] == "value_error":
+        return str(error["ctx"]["error"])
+    return _EXPECTED.get(error["type"], error["msg"].removeprefix("Input "))
+
+
+def _entry_at(key: Key) -> type[Entry]:
+    """The kind of entry that holds the last part of `key`."""
+    if len(key) == 1:
+        return ManifestEntry
+    if len(key) == 3:
+        return GroupEntry
+    return AcceptedEntry if key[2] == "accepted" else ImplementationEntry
+
+
+def _keys(entry: type[Entry]) -> list[str]:
+    return [field.alias or name for name, field in entry.model_fields.items()]

@@ -1,0 +1,1 @@
+"""Plan, schedule and run the cells of each group, at the head and at the base."""

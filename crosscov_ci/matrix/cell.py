@@ -1,0 +1,132 @@
+"""Run one cell to the end: resume after a hang or crash, and rerun failures to find flaky ones."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.model import matches
+from crosscov_ci.results import CellResult, Outcome, Result, function_of
+from crosscov_ci.runners.protocol import Attempt, Lane, Loss, Request
+
+_WORTH_RERUNNING = (Outcome.FAILED, Outcome.ERROR, Outcome.CRASHED, Outcome.TIMEOUT)
+
+
+def run_cell(lane: Lane, request: Request, on_donor: CellResult | None) -> CellResult:
+    """`on_donor` is the same suite's own cell, if this is a cross cell."""
+    private = _private_globs(request) if on_donor else ()
+    excluded = [test for test in (on_donor.tests if on_donor else ()) if matches(test, private)]
+    request = replace(request, skip=frozenset(excluded))
+    attempt = exhaust(lane, request)
+    tests = {test.id: test for test in _account_for_all(attempt, request, on_donor, private)}
+    suspects = [
+        test.id
+        for test in attempt.results.values()
+        if tests[test.id].outcome in _WORTH_RERUNNING
+        and (on_donor is None or on_donor.vouches_for(test.id))
+    ]
+    for test in _flaky(lane, request, attempt, suspects):
+        message = f"passed when rerun, after: {tests[test].message}"
+        tests[test] = replace(tests[test], outcome=Outcome.FLAKY, message=message)
+    if on_donor is None:
+        _check_it_tested_something(request, tests.values(), attempt.losses)
+    return CellResult(tests, attempt.loaded)
+
+
+def exhaust(lane: Lane, request: Request) -> Attempt:
+    """Make attempts until every test has a result, leaving out whatever ended the last one."""
+    total = Attempt()
+    losses: dict[str, Loss] = {}
+    while not total.complete:
+        skip = request.skip | total.results.keys() | losses.keys()
+        attempt = lane.attempt(replace(request, skip=frozenset(skip)))
+        total.results |= attempt.results
+        total.loaded |= attempt.loaded
+        total.output += attempt.output
+        losses |= {loss.container: loss for loss in attempt.losses}
+        total.collected = total.collected or attempt.collected
+        waiting = set(attempt.collected or ()) - skip - attempt.results.keys()
+        if request.only is not None:
+            waiting &= request.only
+        nothing_left = "" in losses or (attempt.collected is not None and not waiting)
+        total.complete = attempt.complete or nothing_left
+        if not total.complete and skip >= total.results.keys() | losses.keys():
+            raise MeasurementError(f"the tests keep ending early: {attempt.output}")
+    total.losses = list(losses.values())
+    return total
+
+
+def _private_globs(request: Request) -> tuple[str, ...]:
+    assert request.donor
+    return request.group.implementation(request.donor.name).private_tests
+
+
+def _account_for_all(
+    attempt: Attempt, request: Request, on_donor: CellResult | None, private: tuple[str, ...]
+) -> Iterator[Result]:
+    """Give one result for every test that ran here or on the donor, so that none can vanish."""
+    target = request.target.name
+    is_own = request.donor is request.target
+    for test in dict.fromkeys([*(on_donor.tests if on_donor else ()), *attempt.results]):
+        result = attempt.results.get(test)
+        loss = next((loss for loss in attempt.losses if loss.holds(test)), None)
+        if matches(test, private):
+            yield Result(test, Outcome.PRIVATE, "listed in `private-tests`")
+        elif result and result.outcome is Outcome.PASSED and not (result.reached or is_own):
+            yield replace(result, outcome=Outcome.PRIVATE, message=f"never reaches {target}")
+        elif result:
+            yield result
+        elif loss:
+            yield Result(test, loss.outcome, loss.message, lacks=loss.lacks)
+        elif any(function_of(other) == function_of(test) for other in attempt.results):
+            yield Result(test, Outcome.PRIVATE, f"on {target} it has other parameters")
+        else:
+            yield Result(test, Outcome.PRIVATE, f"the suite does not define it for {target}")
+    if on_donor is None:
+        for loss in attempt.losses:
+            yield Result(loss.container or ".", loss.outcome, loss.message, lacks=loss.lacks)
+
+
+def _flaky(lane: Lane, request: Request, first: Attempt, suspects: list[str]) -> Collection[str]:
+    """Those of `suspects` whose reruns disagree.
+
+    Failures are rerun by themselves, which is quick. But a test that then passes may fail every
+    time it follows the others, which is a real fault, so that is tried before it is excused.
+    """
+    passed_alone: set[str] = set()
+    for rerun in range(request.group.reruns):
+        chosen = {
+            test
+            for test in suspects
+            if test not in passed_alone
+            and (rerun == 0 or first.results[test].outcome is not Outcome.TIMEOUT)
+        }
+        passed_alone |= _passing(lane, request, chosen)
+    order = list(first.results)
+    flaky: set[str] = set()
+    for _ in range(max(request.group.reruns, 2)):
+        if doubtful := passed_alone - flaky:
+            leading = order[: max(map(order.index, doubtful)) + 1]
+            flaky |= doubtful & _passing(lane, request, set(leading))
+    return flaky
+
+
+def _passing(lane: Lane, request: Request, tests: set[str]) -> set[str]:
+    if not tests:
+        return set()
+    results = exhaust(lane, replace(request, only=frozenset(tests))).results
+    return {test.id for test in results.values() if test.outcome is Outcome.PASSED}
+
+
+def _check_it_tested_something(
+    request: Request, tests: Collection[Result], losses: list[Loss]
+) -> None:
+    """An own or common suite that tests nothing would otherwise look like one that passes."""
+    if len(tests) == len(losses):
+        why = f": {losses[0].container} {losses[0].message}".replace(":  ", ": ") if losses else ""
+        raise MeasurementError(f"no test was found{why}")
+    if all(test.outcome is Outcome.SKIPPED for test in tests):
+        raise MeasurementError("every test was skipped")
+    if not any(test.reached or test.outcome.failing for test in tests):
+        raise MeasurementError(
+            f"no test reaches {request.target.name}; check that `api` is what the tests import"
+        )

@@ -1,0 +1,86 @@
+"""Scratch checkouts of the base and of `git` siblings. The user's work tree is never touched."""
+
+import os
+import subprocess
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.model import GitSource
+from crosscov_ci.runners.naming import without_credentials
+from crosscov_ci.runners.workspace import TOOL_TIMEOUT, Workspace
+
+_SUBMODULE_MODE = "160000"
+
+
+class GitError(MeasurementError):
+    pass
+
+
+@dataclass(frozen=True)
+class Repository:
+    path: Path
+
+    def git(self, *arguments: str, environ: Mapping[str, str] | None = None) -> str:
+        inherited = {k: v for k, v in os.environ.items() if k not in ("GIT_DIR", "GIT_INDEX_FILE")}
+        try:
+            done = subprocess.run(
+                ["git", "-C", self.path, *arguments],
+                env={**inherited, "GIT_TERMINAL_PROMPT": "0", **(environ or {})},
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=TOOL_TIMEOUT,
+            )
+        except (OSError, subprocess.TimeoutExpired) as error:
+            raise GitError(without_credentials(f"cannot run git: {error}")) from None
+        if done.returncode:
+            raise GitError(without_credentials(done.stderr.decode(errors="replace").strip()))
+        return os.fsdecode(done.stdout).strip()
+
+    def commit(self, ref: str) -> str | None:
+        try:
+            return self.git("rev-parse", "--verify", "--end-of-options", f"{ref}^{{commit}}")
+        except GitError:
+            return None
+
+    def export(self, commit: str, destination: Path) -> None:
+        """Write a commit's files. `git archive` would obey `export-ignore`, and so drop tests."""
+        index = {"GIT_INDEX_FILE": str(destination.with_name(f".{destination.name}.index"))}
+        destination.mkdir(exist_ok=True)
+        whole = ("-c", "core.sparseCheckout=false", "-c", "core.splitIndex=false")
+        self.git(*whole, "read-tree", commit, environ=index)
+        self.git(*whole, "checkout-index", "--all", f"--prefix={destination}/", environ=index)
+        os.unlink(index["GIT_INDEX_FILE"])
+        for entry in self.git("ls-tree", "-r", "-z", commit).split("\0"):
+            details, _, name = entry.partition("\t")
+            if details.startswith(_SUBMODULE_MODE) and (self.path / name / ".git").exists():
+                submodule, pinned = Repository(self.path / name), details.split()[2]
+                if not submodule.commit(pinned):
+                    submodule.git("fetch", "--quiet", "--no-tags", "origin", pinned)
+                submodule.export(pinned, destination / name)
+
+
+def fetch_sibling(source: GitSource, workspace: Workspace) -> tuple[Path, Path]:
+    """Check out a `git` sibling, and return its path and the top of its repository."""
+    repository = Repository(workspace.folder("siblings"))
+    url = without_credentials(source.url)
+    try:
+        repository.git("init", "--quiet")
+        try:
+            repository.git("fetch", "--quiet", "--depth=1", "--", source.url, source.ref)
+            commit = repository.commit("FETCH_HEAD")
+        except GitError:  # A server only knows whole names, and may refuse a bare commit.
+            repository.git(
+                "fetch", "--quiet", "--tags", "--", source.url, "+refs/heads/*:refs/all/*"
+            )
+            commit = repository.commit(source.ref)
+        if commit is None:
+            raise GitError(f"it has no `{source.ref}`")
+        repository.git("checkout", "--quiet", "--detach", commit)
+    except GitError as error:
+        raise MeasurementError(f"cannot fetch {url}: {error}") from None
+    path = (repository.path / source.path).resolve()
+    if not (path.is_relative_to(repository.path) and path.exists()):
+        raise MeasurementError(f"{url} has no `{source.path}` at `{source.ref}`")
+    return path, repository.path

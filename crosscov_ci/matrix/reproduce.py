@@ -1,0 +1,67 @@
+"""Run chosen tests of one cell again, for a person to read."""
+
+from dataclasses import replace
+
+from crosscov_ci.errors import MeasurementError, UsageError
+from crosscov_ci.manifest.model import COMMON, Group, Manifest, matches
+from crosscov_ci.manifest.validate import suggest
+from crosscov_ci.matrix.cell import exhaust
+from crosscov_ci.matrix.measure import GroupRun
+from crosscov_ci.matrix.pool import Pool, Task
+from crosscov_ci.results import Cell, Result
+from crosscov_ci.runners.protocol import Lane
+
+
+def choose_cell(
+    manifest: Manifest, group: str | None, suite: str, target: str
+) -> tuple[Group, Cell]:
+    groups = {item.name: item for item in manifest.groups}
+    if group is None and len(groups) > 1:
+        raise UsageError(f"the manifest has several groups; pass --group ({', '.join(groups)})")
+    chosen = groups[_one_of(group or manifest.groups[0].name, list(groups), "group")]
+    names = [item.name for item in chosen.implementations]
+    return chosen, Cell(_one_of(suite, [COMMON, *names], "suite"), _one_of(target, names, "target"))
+
+
+def _one_of(name: str, choices: list[str], kind: str) -> str:
+    if name not in choices:
+        raise UsageError(f"there is no {kind} `{name}`; {suggest(name, choices)}")
+    return name
+
+
+def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> tuple[list[Result], str]:
+    """Return the results of the tests that match `glob`, and the end of what they printed."""
+    run = GroupRun(group, pool, advance=lambda: None)
+    needed = {(group.name, name) for name in cell}
+    pool.run(task for task in run.preparations() if task.row in needed)
+    for problem in run.problems:
+        raise MeasurementError(f"{problem.implementation}: {problem.message}")
+    if not (group.common_tests if cell.suite == COMMON else run.programs[cell.suite].has_suite):
+        raise UsageError(f"there is no suite `{cell.suite}`")
+    results: list[Result] = []
+    printed: list[str] = []
+
+    def rerun(lane: Lane) -> list[Task]:
+        request = replace(run.request(cell), verbose=True)
+        listing = exhaust(lane, replace(request, only=frozenset()))
+        ids = listing.collected or []
+        chosen = frozenset([glob] if glob in ids else (id for id in ids if matches(id, (glob,))))
+        results.extend(
+            Result(loss.container, loss.outcome, loss.message)
+            for loss in listing.losses
+            if loss.holds(glob) or matches(loss.container, (glob,))
+        )
+        if chosen:
+            attempt = exhaust(lane, replace(request, only=chosen))
+            if not any(test.outcome.failing for test in attempt.results.values()):
+                # It may fail only after the tests that come before it.
+                leading = frozenset(ids[: max(map(ids.index, chosen)) + 1])
+                attempt = exhaust(lane, replace(request, only=leading))
+            results.extend(test for test in attempt.results.values() if test.id in chosen)
+            printed.append(attempt.output)
+        return []
+
+    pool.run([Task(group.implementation(cell.target).language, None, rerun)])
+    if not results:
+        raise UsageError(f"{cell.suite}'s suite has no test `{glob}`")
+    return results, "".join(printed)

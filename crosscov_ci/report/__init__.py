@@ -1,0 +1,1 @@
+"""The report, and its renderings for a terminal, for Markdown and for JUnit XML."""

@@ -1,0 +1,45 @@
+"""Put users' text into Markdown so that it stays text."""
+
+import re
+
+_SPECIAL = re.compile(r"[\\`*\[\]<>|~&$]|(?<![^\W_])_|_(?![^\W_])|^[-+=#]|(?<=\d)[.)](?=\s)")
+_LINKS = re.compile(r"(?<=[@#])(?=\w)|(?<=:)(?=//|\w+:)|(?<=www)(?=\.)|(?<=GH)(?=-\d)", re.I)
+_CODE = re.compile(r"`([^`\n]+)`")
+_WORD_JOINER = "\u2060"
+
+
+def printable(text: str) -> str:
+    """One line, with control characters spelt out."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def plain(text: str) -> str:
+    """No markup, and no mention, reference, emoji or link either."""
+    return _LINKS.sub(_WORD_JOINER, _SPECIAL.sub(r"\\\g<0>", printable(text)))
+
+
+def code(text: str) -> str:
+    text = printable(text) or " "
+    fence = _longer_than_any_run(text, least=1)
+    padding = " " if "`" in text else ""
+    return f"{fence}{padding}{text}{padding}{fence}"
+
+
+def code_in_table(text: str) -> str:
+    return code(text).replace("|", r"\|")
+
+
+def prose(text: str) -> str:
+    """One of crosscov's sentences, in which backticks mark code."""
+    parts = _CODE.split(text)
+    return "".join(code(part) if index % 2 else plain(part) for index, part in enumerate(parts))
+
+
+def block(text: str, language: str = "") -> str:
+    fence = _longer_than_any_run(text, least=3)
+    lines = "\n".join(printable(line.expandtabs(4)) for line in text.splitlines())
+    return f"{fence}{language}\n{lines}\n{fence}"
+
+
+def _longer_than_any_run(text: str, least: int) -> str:
+    return "`" * max([least, *(len(run) + 1 for run in re.findall("`+", text))])

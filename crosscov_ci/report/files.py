@@ -1,0 +1,53 @@
+"""Read and write the output folder."""
+
+import json
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from crosscov_ci.errors import CrosscovError, UsageError
+from crosscov_ci.report.junit import render_junit
+from crosscov_ci.report.markdown import render_markdown
+from crosscov_ci.report.model import Report
+
+REPORT_NAME = "report.json"
+
+
+def write_report(report: Report, folder: Path) -> None:
+    """Write every file or none, so that a full disk cannot leave half a report."""
+    contents = {
+        REPORT_NAME: report.model_dump_json(indent=1).encode() + b"\n",
+        "report.md": render_markdown(report).encode(),
+        "junit.xml": render_junit(report),
+    }
+    drafts = {name: folder / f".{name}.draft" for name in contents}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            for name, content in contents.items():
+                drafts[name].write_bytes(content)
+            for name, draft in drafts.items():
+                draft.replace(folder / name)
+        finally:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise CrosscovError(f"cannot write the report to {folder}: {error.strerror}") from None
+
+
+def read_report(path: Path) -> Report:
+    """Read report.json, given the file or its folder."""
+    file = path / REPORT_NAME if path.is_dir() else path
+    try:
+        raw = file.read_bytes()
+        return Report.model_validate_json(raw.decode(json.detect_encoding(raw)))
+    except OSError as error:
+        raise UsageError(f"{file}: cannot read the report: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise UsageError(f"{file}: this is not UTF-8, as a crosscov report is") from None
+    except ValidationError as invalid:
+        first = invalid.errors()[0]
+        if first["loc"] == ("schema",):
+            raise UsageError(f"{file}: written by a newer crosscov; upgrade to read it") from None
+        where = ".".join(map(str, first["loc"])) or "top level"
+        raise UsageError(f"{file}: not a crosscov report ({where}: {first['msg']})") from None

@@ -1,0 +1,167 @@
+"""report.json, from which every other output is rendered. docs/report.md describes it."""
+
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from crosscov_ci.manifest.model import COMMON, FailOn
+from crosscov_ci.results import Outcome
+
+
+class Verdict(StrEnum):
+    PASS = "pass"
+    FAIL = "fail"
+    ERROR = "error"
+
+
+class Kind(StrEnum):
+    MISSING_FUNCTIONALITY = "missing-functionality"
+    DIVERGENCE = "divergence"
+    OWN_FAILURE = "own-failure"
+
+
+class Status(StrEnum):
+    NEW = "new"
+    KNOWN = "known"
+    FIXED = "fixed"
+    ACCEPTED = "accepted"
+
+
+class Confidence(StrEnum):
+    HIGH = "high"
+    MEDIUM = "medium"
+    LOW = "low"
+
+
+class Change(StrEnum):
+    """Why a test that fails now was not a finding at the base."""
+
+    TARGET_CHANGED = "target-changed"
+    TARGET_NEW = "target-new"
+    TEST_NEW = "test-new"
+    TEST_CHANGED = "test-changed"
+    DONOR_FIXED = "donor-fixed"
+    NO_LONGER_ACCEPTED = "no-longer-accepted"
+    NOT_MEASURED = "not-measured"
+    SURROUNDINGS = "surroundings"
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(frozen=True, validate_by_name=True, serialize_by_alias=True)
+
+
+class Counter(Model):
+    covered: int = Field(ge=0)
+    total: int = Field(ge=0)
+
+
+class View(Model):
+    statements: Counter
+    branches: Counter
+
+
+class Coverage(Model):
+    common: View
+    own: View
+    cross: View
+    all: View
+
+
+class ImplementationReport(Model):
+    name: str
+    location: str | None = None
+    digest: str | None = None
+    """None if it could not be measured."""
+    cross_suites: list[str] = []
+    coverage: Coverage | None = None
+    base_coverage: Coverage | None = None
+
+
+class ResultReport(Model):
+    id: str
+    outcome: Outcome
+    message: str = ""
+    seconds: float = 0.0
+    fingerprint: str | None = Field(default=None, exclude_if=lambda value: value is None)
+
+
+class CellReport(Model):
+    suite: str
+    target: str
+    tests: list[ResultReport]
+
+
+class FailingTest(Model):
+    suite: str
+    id: str
+    outcome: Outcome = Outcome.FAILED
+    message: str = ""
+    new: bool = True
+    change: Change | None = None
+
+
+class Evidence(Model):
+    implementation: str
+    file: str
+    lines: list[int]
+
+
+class Finding(Model):
+    kind: Kind
+    target: str
+    status: Status
+    confidence: Confidence
+    summary: str = ""
+    lacks: str | None = None
+    """The public name that the target lacks, if that is the finding."""
+    reason: str | None = None
+    """Why it is accepted."""
+    tests: list[FailingTest]
+    evidence: list[Evidence] = []
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in (Status.NEW, Status.KNOWN)
+
+    def is_cross(self, test: FailingTest) -> bool:
+        return test.suite not in (COMMON, self.target)
+
+
+class ProblemReport(Model):
+    message: str
+    implementation: str | None = None
+    suite: str | None = None
+
+
+class Note(Model):
+    text: str
+    warning: bool = False
+    """Whether it weakens what a green verdict means."""
+
+
+class GroupReport(Model):
+    name: str
+    implementations: list[ImplementationReport]
+    cells: list[CellReport]
+    findings: list[Finding]
+    problems: list[ProblemReport] = []
+    notes: list[Note] = []
+
+
+class Report(Model):
+    schema_version: Literal[1] = Field(default=1, alias="schema")
+    tool_version: str = ""
+    verdict: Verdict
+    fail_on: FailOn = FailOn.NEW
+    manifest: str = "crosscov.yml"
+    """As it would be typed in the folder where crosscov ran."""
+    commit: str | None = None
+    base: str | None = None
+    """The commit or report that it was compared with; None if there was no comparison."""
+    notes: list[Note] = []
+    groups: list[GroupReport]
+
+    def findings(self) -> Iterator[Finding]:
+        return (finding for group in self.groups for finding in group.findings)

@@ -1,0 +1,92 @@
+"""The report for a terminal, which ends with the verdict because that is where the eye is."""
+
+from collections.abc import Iterator
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from crosscov_ci.report import digest, tables, words
+from crosscov_ci.report.escape import printable
+from crosscov_ci.report.model import GroupReport, Report, Status, Verdict
+from crosscov_ci.results import Result
+
+_MARKS = tables.Marks(new="✗ ", old="! ")
+_MOST_FINDINGS = 15
+_MOST_TESTS = 3
+_COLUMN_WIDTH = 12
+_Line = tuple[str, str]
+"""Text and its style."""
+
+
+def print_report(report: Report, console: Console) -> None:
+    for group in report.groups:
+        if group.cells:
+            console.print(Text(printable(group.name), "bold"))
+            console.print(_table(tables.coverage_table(group)))
+            console.print(_table(_matrix(group, console.width)))
+            if left_out := tables.left_out(group):
+                console.print(Text(f"  Not counted: {left_out}\n", "dim"))
+    for text, style in (*_findings(report), *_closing(report)):
+        console.print(Text(printable(text), style), soft_wrap=True)
+
+
+def _findings(report: Report) -> Iterator[_Line]:
+    new = digest.with_status(report, Status.NEW)
+    for group, finding in new[:_MOST_FINDINGS]:
+        yield f"{finding.kind}: {finding.summary}", "bold red"
+        tests = [test for test in finding.tests if test.new]
+        for test in tests[:_MOST_TESTS]:
+            why = words.why_now(finding, test)
+            yield f"  {test.suite}: {test.id}" + (f" ({why})" if why else ""), ""
+            if not finding.lacks:
+                yield f"    {words.gist(test)}", "dim"
+        if len(tests) > _MOST_TESTS:
+            yield f"  and {len(tests) - _MOST_TESTS} more", ""
+        yield f"  $ {words.repro_command(report, group, finding.target, tests[0])}", "cyan"
+        yield "", ""
+    if len(new) > _MOST_FINDINGS:
+        yield f"And {words.count(len(new) - _MOST_FINDINGS, 'more finding')}, in report.json.", ""
+    for status in (Status.FIXED, Status.KNOWN, Status.ACCEPTED):
+        for _, finding in digest.with_status(report, status)[:_MOST_FINDINGS]:
+            yield f"{status}: {finding.summary}", "dim"
+
+
+def _closing(report: Report) -> Iterator[_Line]:
+    for note in (*report.notes, *(note for group in report.groups for note in group.notes)):
+        yield (f"warning: {note.text}", "yellow") if note.warning else (f"note: {note.text}", "")
+    for group in report.groups:
+        for problem in group.problems:
+            subject = words.problem_subject(group, problem)
+            for line in f"error: could not measure {subject}: {problem.message}".splitlines():
+                yield line.expandtabs(), "red"
+    colour = "green" if report.verdict is Verdict.PASS else "red"
+    yield f"{report.verdict.upper()}: {words.headline(report)}", f"bold {colour}"
+
+
+def _matrix(group: GroupReport, width: int) -> tables.Table:
+    fits = (len(group.implementations) + 1) * _COLUMN_WIDTH <= width
+    return (tables.matrix_table if fits else tables.totals_table)(group, _MARKS)
+
+
+def _table(source: tables.Table) -> Table:
+    table = Table(box=box.SIMPLE_HEAD)
+    for index, header in enumerate(source.headers):
+        table.add_column(
+            Text(printable(header)), justify="right" if index else "left", overflow="fold"
+        )
+    for row in source.rows:
+        table.add_row(*(Text(printable(cell), "red" * cell.startswith(_MARKS.new)) for cell in row))
+    return table
+
+
+def print_results(results: list[Result], output: str, console: Console) -> None:
+    """Single tests, with their whole messages and what they printed."""
+    for result in results:
+        colour = "red" if result.outcome.failing else "green"
+        console.print(Text(printable(f"{result.outcome}: {result.id}"), colour), soft_wrap=True)
+        if result.message:
+            console.print(Text(result.message + "\n"), soft_wrap=True)
+    if output.strip():
+        console.print(Text(f"The end of the output:\n{output.strip()}", "dim"), soft_wrap=True)

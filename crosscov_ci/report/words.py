@@ -1,0 +1,159 @@
+"""Phrases and figures that every rendering words alike. Backticks in them mark code."""
+
+import re
+import shlex
+from collections import Counter as Tally
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from crosscov_ci.manifest.model import COMMON, FailOn
+from crosscov_ci.report.model import (
+    Change,
+    Counter,
+    Evidence,
+    FailingTest,
+    Finding,
+    GroupReport,
+    Kind,
+    ProblemReport,
+    Report,
+    Status,
+    Verdict,
+)
+from crosscov_ci.results import Outcome
+
+_CHANGES = {
+    Change.TARGET_CHANGED: "{target} changed",
+    Change.TARGET_NEW: "{target} is new",
+    Change.TEST_NEW: "the test is new",
+    Change.TEST_CHANGED: "the test changed",
+    Change.DONOR_FIXED: "it now passes on {suite}",
+    Change.NO_LONGER_ACCEPTED: "no longer accepted",
+    Change.NOT_MEASURED: "not run at the base",
+    Change.SURROUNDINGS: "its data or dependencies changed",
+}
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(names: Iterable[str], most: int = 3) -> str:
+    names = list(dict.fromkeys(names))
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def headline(report: Report) -> str:
+    problems = [problem for group in report.groups for problem in group.problems]
+    new = [finding for finding in report.findings() if finding.status is Status.NEW]
+    statuses = Tally(finding.status for finding in report.findings())
+    parts = []
+    if problems:
+        subjects = (p.implementation or g.name for g in report.groups for p in g.problems)
+        parts.append(f"could not measure {listing(subjects)}")
+    if new:
+        parts.append(_failures(new, newly=report.base is not None))
+        if lacking := {f.target: None for f in new if f.kind is Kind.MISSING_FUNCTIONALITY}:
+            verb = "is" if len(lacking) == 1 else "are"
+            parts.append(f"{listing(lacking)} {verb} probably missing functionality")
+    elif report.verdict is Verdict.FAIL:
+        parts.append(f"{count(statuses[Status.KNOWN], 'known finding')} still open")
+    elif not problems:
+        parts.append("no new failures" if report.base else "no failures")
+        others = (Status.FIXED, Status.KNOWN, Status.ACCEPTED)
+        parts.append(", ".join(f"{statuses[item]} {item}" for item in others if statuses[item]))
+    text = "; ".join(filter(None, parts))
+    is_notable = report.verdict is (Verdict.PASS if new else Verdict.FAIL)
+    return (
+        f"{text} (`fail-on: {report.fail_on}`)"
+        if is_notable and report.fail_on is not FailOn.NEW
+        else text
+    )
+
+
+def _failures(findings: list[Finding], newly: bool) -> str:
+    kinds = Tally(
+        "cross" if finding.is_cross(test) else COMMON if test.suite == COMMON else "own"
+        for finding in findings
+        for test in finding.tests
+        if test.new
+    )
+    failing = "newly failing" if newly else "failing"
+    return listing(
+        count(kinds[kind], f"{failing} {kind} test")
+        for kind in ("cross", COMMON, "own")
+        if kinds[kind]
+    )
+
+
+def why_now(finding: Finding, test: FailingTest) -> str:
+    return (
+        _CHANGES[test.change].format(target=finding.target, suite=test.suite) if test.change else ""
+    )
+
+
+def problem_subject(group: GroupReport, problem: ProblemReport) -> str:
+    if problem.suite is None:
+        return problem.implementation or group.name
+    suite = "the common suite" if problem.suite == COMMON else f"{problem.suite}'s suite"
+    return (
+        suite
+        if problem.implementation in (None, problem.suite)
+        else f"{suite} on {problem.implementation}"
+    )
+
+
+def gist(test: FailingTest, width: int = 100) -> str:
+    """The first line of why a test failed."""
+    line = test.message.strip().partition("\n")[0] or test.outcome
+    if test.outcome in (Outcome.TIMEOUT, Outcome.CRASHED):
+        line = f"{test.outcome}: {line}"
+    return shorten(line, width)
+
+
+def shorten(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def place(evidence: Evidence) -> str:
+    """Such as `duration.py:41-43,50`."""
+    runs = groupby(enumerate(sorted(evidence.lines)), key=lambda pair: pair[1] - pair[0])
+    spans = [[line for _, line in run] for _, run in runs]
+    shown = [f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans]
+    return f"{evidence.file}:{','.join(shown[:4])}{',…' if len(shown) > 4 else ''}"
+
+
+def percent(counter: Counter) -> str:
+    """Never 0% for something, and never 100% for less than everything."""
+    if not counter.total:
+        return "–"
+    if counter.covered in (0, counter.total):
+        return f"{100 * counter.covered // counter.total}%"
+    return f"{min(max(100 * counter.covered / counter.total, 0.1), 99.9):.1f}%"
+
+
+def points(after: Counter, before: Counter) -> str:
+    """A difference in percentage points, or nothing if there is none."""
+    if not (after.total and before.total):
+        return ""
+    difference = 100 * (after.covered / after.total - before.covered / before.total)
+    if abs(difference) < 1e-9:
+        return ""
+    return f"{'+' if difference > 0 else '−'}{max(abs(difference), 0.1):.1f}"
+
+
+def repro_command(report: Report, group: GroupReport, target: str, test: FailingTest) -> str:
+    words: Sequence[str] = [
+        *("crosscov", "repro"),
+        *([report.manifest] if report.manifest != "crosscov.yml" else []),
+        *(["--group", group.name] if len(report.groups) > 1 else []),
+        *("--suite", test.suite, "--target", target),
+        *("--test", "".join(char if char.isprintable() else "?" for char in test.id)),
+    ]
+    return shlex.join(words)
+
+
+def short_commit(label: str) -> str:
+    return label[:7] if re.fullmatch("[0-9a-f]{40,64}", label) else shorten(label, 100)

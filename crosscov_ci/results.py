@@ -1,0 +1,155 @@
+"""What was measured, in terms that are the same for every language.
+
+An implementation's code is a list of goals: its statements and branches. What a test executed is
+an int with one bit for each goal, so the coverage of several tests is the `|` of theirs.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property, reduce
+from operator import or_
+from typing import NamedTuple
+
+from crosscov_ci.manifest.model import COMMON, Group
+
+
+class Outcome(StrEnum):
+    PASSED = "passed"
+    FAILED = "failed"
+    ERROR = "error"
+    SKIPPED = "skipped"
+    TIMEOUT = "timeout"
+    CRASHED = "crashed"
+    UNSUPPORTED = "unsupported"
+    PRIVATE = "private"
+    FLAKY = "flaky"
+
+    @property
+    def failing(self) -> bool:
+        return self in _FAILING
+
+
+_FAILING = {Outcome.FAILED, Outcome.ERROR, Outcome.TIMEOUT, Outcome.CRASHED, Outcome.UNSUPPORTED}
+
+
+class GoalKind(StrEnum):
+    STATEMENT = "statement"
+    BRANCH = "branch"
+
+
+class Goal(NamedTuple):
+    file: str
+    line: int
+    kind: GoalKind
+
+
+@dataclass(frozen=True)
+class CoverageMap:
+    goals: tuple[Goal, ...]
+    free: int = 0
+    """Goals that the coverage tool counts as covered by anything, as under `pragma: no branch`."""
+
+    @cached_property
+    def masks(self) -> Mapping[GoalKind, int]:
+        return {
+            kind: union(1 << bit for bit, goal in enumerate(self.goals) if goal.kind is kind)
+            for kind in GoalKind
+        }
+
+    def select(self, mask: int) -> list[Goal]:
+        return [self.goals[bit] for bit in bits(mask)]
+
+
+@dataclass(frozen=True)
+class Program:
+    """An implementation that was prepared successfully."""
+
+    name: str
+    location: str
+    """Where it comes from, for people: a path, a repository or a module name."""
+    digest: str
+    """Changes when, and only when, its source does."""
+    coverage: CoverageMap | None
+    has_suite: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """One test on one target."""
+
+    id: str
+    outcome: Outcome
+    message: str = ""
+    seconds: float = 0.0
+    covered: int = 0
+    reached: bool = False
+    """Whether the test ran the target's code or used one of its objects."""
+    lacks: str | None = None
+    """The name that the target lacks, for an unsupported or private test."""
+    fingerprint: str | None = None
+    """A digest of the test's body, by which it is recognised under another name."""
+
+
+class Cell(NamedTuple):
+    suite: str
+    target: str
+
+    @property
+    def is_cross(self) -> bool:
+        return self.suite not in (COMMON, self.target)
+
+
+@dataclass(frozen=True)
+class CellResult:
+    tests: Mapping[str, Result]
+    loaded: int = 0
+    """Goals executed outside any test, mostly by imports."""
+
+    @cached_property
+    def covered(self) -> int:
+        return self.loaded | union(test.covered for test in self.tests.values())
+
+    def vouches_for(self, test: str) -> bool:
+        """Whether the test passed here. If these parameters are new, whether all others did."""
+        if test in self.tests:
+            return self.tests[test].outcome is Outcome.PASSED
+        variants = [
+            item for item in self.tests.values() if function_of(item.id) == function_of(test)
+        ]
+        return bool(variants) and all(item.outcome is Outcome.PASSED for item in variants)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something that could not be measured."""
+
+    message: str
+    implementation: str | None = None
+    suite: str | None = None
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Everything measured for one group."""
+
+    group: Group
+    programs: Mapping[str, Program]
+    cells: Mapping[Cell, CellResult]
+    problems: tuple[Problem, ...]
+
+
+def union(masks: Iterable[int]) -> int:
+    return reduce(or_, masks, 0)
+
+
+def bits(mask: int) -> Iterator[int]:
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def function_of(test_id: str) -> str:
+    """A test's id without its parameters."""
+    return test_id.partition("[")[0]

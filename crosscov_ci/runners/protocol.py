@@ -1,0 +1,73 @@
+"""What the matrix asks of a language.
+
+A runner prepares implementations and makes single attempts at a cell. Resuming after a crash,
+rerunning failures and judging the results are the same for every language, and are not its job.
+"""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from crosscov_ci.manifest.model import Group, Implementation
+from crosscov_ci.results import Outcome, Program, Result
+from crosscov_ci.runners.workspace import Workspace
+
+__all__ = ["Attempt", "Lane", "Loss", "Request", "Runner", "Workspace"]
+
+
+@dataclass(frozen=True)
+class Request:
+    """Run some of a suite on a target, in a state that nothing else has touched."""
+
+    group: Group
+    donor: Program | None
+    """None for the common suite."""
+    target: Program
+    timeout: float
+    only: frozenset[str] | None = None
+    skip: frozenset[str] = frozenset()
+    """Ids of tests not to run, and of containers not to load."""
+    verbose: bool = False
+    """Give whole tracebacks as messages."""
+
+
+@dataclass(frozen=True)
+class Loss:
+    """A container of tests (a folder, file, class or parametrised function) that did not load."""
+
+    container: str
+    outcome: Outcome
+    message: str
+    lacks: str | None = None
+
+    def holds(self, test: str) -> bool:
+        rest = test.removeprefix(self.container)
+        return not self.container or (rest != test and rest[:1] in ("", "/", ":", "[", "#", "$"))
+
+
+@dataclass
+class Attempt:
+    """What happened until the tests ran out, or until one hung or ended the process."""
+
+    collected: list[str] | None = None
+    results: dict[str, Result] = field(default_factory=dict)
+    losses: list[Loss] = field(default_factory=list)
+    loaded: int = 0
+    complete: bool = False
+    """If not, whatever cut the attempt short is the last of `results` or of `losses`."""
+    output: str = ""
+    """The end of what the tests printed."""
+
+
+class Lane(Protocol):
+    """A runner's share of one thread, with whatever it keeps warm between requests."""
+
+    def prepare(self, group: Group, implementation: Implementation) -> Program:
+        """Build an implementation for every lane of the runner, or raise `MeasurementError`."""
+
+    def attempt(self, request: Request) -> Attempt: ...
+
+    def close(self) -> None: ...
+
+
+class Runner(Protocol):
+    def open_lane(self) -> Lane: ...

@@ -1,0 +1,1 @@
+"""Runs pytest and unittest suites under coverage.py."""

@@ -1,0 +1,179 @@
+"""Prepare a Python implementation: find it, copy it, give it an interpreter, and import it."""
+
+import hashlib
+import marshal
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.model import Group, Implementation, folder_of
+from crosscov_ci.results import CoverageMap, Goal, GoalKind, Program, union
+from crosscov_ci.runners.mirror import Mirror
+from crosscov_ci.runners.naming import describe_location, reported_path
+from crosscov_ci.runners.python.environments import Environment, Environments
+from crosscov_ci.runners.python.layout import Layout, find_layout, module_name
+from crosscov_ci.runners.python.requirements import declared_requirements
+from crosscov_ci.runners.workspace import Workspace
+
+Survey = Callable[[Environment, Mapping[str, object]], Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class PythonProgram(Program):
+    implementation: Implementation
+    layout: Layout | None
+    """None for a module that is built into the interpreter."""
+    tree: Path
+    copied: tuple[Path, ...]
+    environment: Environment
+    description: Mapping[str, Any]
+    """For the worker's `Target`."""
+    table: Path
+    surface: Mapping[str, Any]
+
+
+def prepare(
+    group: Group,
+    implementation: Implementation,
+    workspace: Workspace,
+    environments: Environments,
+    survey: Survey,
+) -> PythonProgram:
+    assert implementation.api
+    folder = workspace.folder("code")
+    layout, tree, copied = None, implementation.tree, tuple(filter(None, [implementation.path]))
+    if implementation.path:
+        layout = _local_layout(group, implementation, implementation.path)
+    else:
+        requirements = (*(implementation.requirements or ()), *group.requirements)
+        environment = environments.get(_python(group, implementation), requirements, group.home)
+        if installed := environments.locate(environment, implementation.api.partition(".")[0]):
+            layout, tree = _installed_layout(group, implementation, installed), installed.parent
+            copied = (installed,)
+
+    mirror = Mirror(tree, copied, folder) if layout else None
+    if mirror:
+        mirror.reset()
+    if mirror and implementation.path:
+        environment = _environment(group, implementation, mirror, environments)
+
+    description = _describe(implementation, layout, mirror)
+    table = folder / "goals.marshal"
+    table.write_bytes(marshal.dumps({}))
+    sources = [str(file.relative_to(layout.root)) for file in layout.sources] if layout else []
+    found = survey(
+        environment,
+        {
+            "target": description,
+            "home": mirror.locate(layout.home) if mirror and layout else folder,
+            "original": layout and layout.root,
+            "tree": tree,
+            "files": sources,
+            "table": table,
+            "timeout": group.timeout,
+        },
+    )
+    if found["unknown_names"]:
+        raise MeasurementError(f"`names` maps to `{found['unknown_names'][0]}`, which it lacks")
+    return PythonProgram(
+        name=implementation.name,
+        location=describe_location(group, implementation),
+        digest=_digest(layout, implementation),
+        coverage=_coverage_map(group, implementation, layout, found),
+        has_suite=bool(layout and layout.tests),
+        implementation=implementation,
+        layout=layout,
+        tree=tree,
+        copied=copied,
+        environment=environment,
+        description=description,
+        table=table,
+        surface=found["surface"],
+    )
+
+
+def _local_layout(group: Group, implementation: Implementation, path: Path) -> Layout:
+    assert implementation.api
+    others = [
+        *(other.path for other in group.implementations if other is not implementation),
+        *(other.adapter for other in group.implementations),
+        *group.common_tests,
+    ]
+    tests = _named_tests(implementation, [folder_of(path)])
+    return find_layout(path, implementation.api, tests, list(filter(None, others)))
+
+
+def _installed_layout(group: Group, implementation: Implementation, installed: Path) -> Layout:
+    assert implementation.api
+    tests = _named_tests(implementation, [installed, group.home])
+    # Listing it among the others says that the folder is shared, so that only `api` is measured.
+    return find_layout(installed, implementation.api, tests, [installed])
+
+
+def _named_tests(implementation: Implementation, bases: list[Path]) -> tuple[Path, ...] | None:
+    if implementation.tests is None:
+        return None
+    found = []
+    for name in implementation.tests:
+        path = next((base / name for base in bases if (base / name).exists()), None)
+        if path is None:
+            raise MeasurementError(f"its tests, `{name}`, do not exist")
+        found.append(path.resolve())
+    return tuple(found)
+
+
+def _python(group: Group, implementation: Implementation) -> str | None:
+    python = implementation.python
+    return os.path.join(group.home, python) if python and "/" in python else python
+
+
+def _environment(
+    group: Group, implementation: Implementation, mirror: Mirror, environments: Environments
+) -> Environment:
+    assert implementation.path
+    # In the mirror, because `-e .` in a requirements file builds where it stands.
+    folder = mirror.locate(folder_of(implementation.path))
+    own = implementation.requirements
+    if own is None:
+        own = declared_requirements(folder) if implementation.path.is_dir() else ()
+    return environments.get(_python(group, implementation), (*own, *group.requirements), folder)
+
+
+def _describe(
+    implementation: Implementation, layout: Layout | None, mirror: Mirror | None
+) -> dict[str, Any]:
+    module = layout.module if layout else str(implementation.api)
+    names = {module_name(file, layout.root) for file in layout.files} if layout else set()
+    return {
+        "name": implementation.name,
+        "root": str(mirror.locate(layout.root)) if layout and mirror else None,
+        "module": module,
+        "attribute": layout.attribute if layout else (),
+        "names": dict(implementation.names),
+        "adapter": implementation.adapter and str(implementation.adapter),
+        "tops": sorted({name.partition(".")[0] for name in (module, *names)}),
+        "files": [str(file.relative_to(layout.root)) for file in layout.files] if layout else [],
+    }
+
+
+def _digest(layout: Layout | None, implementation: Implementation) -> str:
+    digest = hashlib.sha256(b"" if layout else str(implementation.api).encode())
+    for file in filter(None, (*(layout.files if layout else ()), implementation.adapter)):
+        digest.update(hashlib.sha256(file.read_bytes()).digest())
+    return digest.hexdigest()[:16]
+
+
+def _coverage_map(
+    group: Group, implementation: Implementation, layout: Layout | None, found: Mapping[str, Any]
+) -> CoverageMap | None:
+    if layout is None or "goals" not in found:
+        return None
+    shown = {
+        name: reported_path(group, implementation, layout.root / name, layout.root)
+        for name in {name for name, _, _ in found["goals"]}
+    }
+    goals = tuple(Goal(shown[name], line, GoalKind(kind)) for name, line, kind in found["goals"])
+    return CoverageMap(goals, union(1 << bit for bit in found["free"]))

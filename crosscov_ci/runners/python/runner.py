@@ -1,0 +1,140 @@
+"""The Python runner, whose lanes keep a worker for each interpreter and a session for one suite."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.model import Group, Implementation
+from crosscov_ci.runners.protocol import Attempt, Request
+from crosscov_ci.runners.python.environments import Environment, Environments
+from crosscov_ci.runners.python.program import PythonProgram, prepare
+from crosscov_ci.runners.python.suite import Suite
+from crosscov_ci.runners.worker import (
+    LEAST_LOAD_TIMEOUT,
+    START_TIMEOUT,
+    Worker,
+    describe_death,
+    follow,
+)
+from crosscov_ci.runners.workspace import Workspace
+
+_LAUNCH = Path(__file__).parent / "worker" / "launch.py"
+_MOST_WORKERS = 4
+_UNWANTED = ("COVERAGE_", "COV_CORE_", "PYTEST_CURRENT_TEST", "PYTEST_XDIST_")
+
+
+class PythonRunner:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._environments = Environments(workspace)
+
+    def open_lane(self) -> "PythonLane":
+        return PythonLane(self._workspace, self._environments)
+
+
+class PythonLane:
+    def __init__(self, workspace: Workspace, environments: Environments) -> None:
+        self._workspace = workspace
+        self._environments = environments
+        self._workers: dict[Environment, Worker] = {}
+        self._suite: Suite | None = None
+        self._session: Worker | None = None
+        """The worker that has `_suite` open."""
+        inherited = workspace.environ.get("PYTHONPATH", "").split(os.pathsep)
+        self._python_path = [os.path.abspath(entry) for entry in inherited if entry]
+
+    def prepare(self, group: Group, implementation: Implementation) -> PythonProgram:
+        return prepare(group, implementation, self._workspace, self._environments, self._survey)
+
+    def attempt(self, request: Request) -> Attempt:
+        donor, target = request.donor, request.target
+        assert isinstance(target, PythonProgram)
+        assert donor is None or isinstance(donor, PythonProgram)
+        suite = self._suite_for(request.group, donor)
+        stubs = suite.reset(target)
+        worker = self._worker(target.environment)
+        if worker is not self._session:
+            self._close_session()
+            worker.send(do="open", **suite.describe(target))
+            self._session = worker
+        description = dict(target.description)
+        if target is donor:
+            description["root"] = suite.root
+        search_path = dict.fromkeys([description["root"], suite.root, *self._python_path])
+        worker.send(
+            do="run",
+            target=description,
+            table=target.table,
+            stubs=stubs,
+            subprocess_path=list(filter(None, search_path)),
+            only=None if request.only is None else list(request.only),
+            skip=list(request.skip),
+            verbose=request.verbose,
+            fingerprints=donor is None or donor is target,
+        )
+        return follow(worker, request.timeout, stop=lambda: worker.send(do="stop"))
+
+    def close(self) -> None:
+        for worker in self._workers.values():
+            worker.close()
+
+    def _survey(self, environment: Environment, request: Mapping[str, Any]) -> dict[str, Any]:
+        self._close_session()
+        worker = self._worker(environment)
+        worker.send(do="survey", **request)
+        answer = worker.receive(START_TIMEOUT)
+        if answer and answer["event"] == "loading":
+            answer = worker.receive(max(request["timeout"], LEAST_LOAD_TIMEOUT))
+        if answer is None:
+            worker.close()
+            raise MeasurementError(
+                "importing it did not finish; raise `timeout` if it is only slow"
+            )
+        if answer["event"] == "ended":
+            raise MeasurementError(f"importing it {describe_death(answer)}")
+        worker.receive(START_TIMEOUT)
+        if answer["event"] == "refused":
+            root = os.path.join(str(request["home"]), "")
+            raise MeasurementError(answer["message"].replace(root, ""))
+        return answer
+
+    def _suite_for(self, group: Group, donor: PythonProgram | None) -> Suite:
+        if not (self._suite and self._suite.group is group and self._suite.donor is donor):
+            self._close_session()
+            if self._suite:
+                self._suite.discard()
+            self._suite = Suite(self._workspace, group, donor)
+        return self._suite
+
+    def _close_session(self) -> None:
+        if self._session:
+            self._session.send(do="close")
+            if self._session.receive(START_TIMEOUT) != {"event": "closed"}:
+                self._session.close()
+            self._session = None
+
+    def _worker(self, environment: Environment) -> Worker:
+        worker = self._workers.pop(environment, None)
+        if worker is None or not worker.alive:
+            if len(self._workers) >= _MOST_WORKERS:
+                self._workers.pop(next(iter(self._workers))).close()
+            worker = Worker(
+                self._workspace,
+                [environment.python, _LAUNCH],
+                env=self._worker_environ(),
+                cwd=self._workspace.scratch,
+            )
+        self._workers[environment] = worker
+        return worker
+
+    def _worker_environ(self) -> dict[str, str]:
+        environ = self._workspace.environ
+        return {
+            "PYTHONHASHSEED": "0",  # So that sets give the same test ids in every cell.
+            **{name: value for name, value in environ.items() if not name.startswith(_UNWANTED)},
+            "PYTHONPATH": os.pathsep.join(self._python_path),
+            "PYTHONDONTWRITEBYTECODE": "1",
+            "CROSSCOV_SCRATCH": str(self._workspace.scratch),
+        }

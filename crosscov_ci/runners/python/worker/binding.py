@@ -1,0 +1,198 @@
+"""Answer each name of the donor's API with the target's object, or with a miss."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+from importlib import import_module
+from types import FrameType, ModuleType
+from typing import Any
+
+from .donor import Donor
+from .facade import Facade, Renamed
+from .misses import Ledger, Miss, is_ready_for_absence
+from .names import Path, Renaming
+from .target import ABSENT, Target
+
+
+class Binding:
+    def __init__(self, donor: Donor, target: Target, ledger: Ledger) -> None:
+        self.donor = donor
+        self.target = target
+        self.ledger = ledger
+        self.is_own = donor.name == target.name
+        self._renaming = Renaming(target.names)
+        self._facades: dict[Path, Facade] = {}
+        self._handed_out: dict[int, object] = {}
+        self._classes_seen: set[type] = set()
+
+    def facade(self, path: Path) -> Facade:
+        if path not in self._facades:
+            folders = [os.path.join(self.donor.root, *path)] if self.donor.root else []
+            self._facades[path] = Facade(self, path, folders)
+            self.resolve(path)  # An import must run the target's module, as it would the donor's.
+        return self._facades[path]
+
+    def is_module(self, path: Path) -> bool:
+        """Whether `import path` should succeed."""
+        return (
+            self.donor.name is None
+            or self._leads_to_api(path)
+            or self.donor.canonical(path) in self.donor.modules
+            or isinstance(self.resolve(path), ModuleType)
+        )
+
+    def get(self, parent: Path, name: str, caller: FrameType) -> Any:
+        path = (*parent, name)
+        if self.donor.is_suite_module(path):
+            return import_module(".".join(path))
+        if name == "__all__":
+            return self._star_names(parent)
+        found = self.resolve(path)
+        if found is ABSENT and name.startswith("__") and name != "__version__":
+            raise AttributeError(name)
+        is_module = self.target.is_own_module(found) or self._leads_to_api(path, strictly=True)
+        if is_module or (found is ABSENT and self._is_needed_as_module(path)):
+            return self.facade(path)
+        if found is ABSENT:
+            return self._report_absence(path, caller)
+        self.ledger.touched = self.ledger.touched or not name.startswith("__")
+        self._handed_out[id(found)] = found
+        self._rename_members()
+        return found
+
+    def resolve(self, path: Path) -> Any:
+        start, rest = self._locate(path)
+        found = self.target.lookup(start, rest)
+        exported_as = self.donor.reexported.get(self.donor.canonical(path))
+        if found is ABSENT and exported_as and not self.is_own:
+            return self.resolve((*self.donor.module, exported_as))
+        return found
+
+    def holder(self, parent: Path, name: str) -> tuple[object, str]:
+        """The object and attribute to which an assignment must go."""
+        path = (*parent, name)
+        start, rest = self._locate(path)
+        holder = self.target.lookup(start, rest[:-1])
+        if holder is ABSENT or not (hasattr(holder, rest[-1]) or self._may_create(path)):
+            self.ledger.use(self._miss(path))
+            return ModuleType("nowhere"), name
+        return holder, rest[-1]
+
+    def contents(self, path: Path) -> dict[str, object]:
+        """The target's module under the donor's names, as `vars` gives it."""
+        contents = dict(getattr(self.resolve(path), "__dict__", {}))
+        for renamed in (*self._renaming.native, *self.donor.renaming.native.values()):
+            found = self.resolve((*path, renamed[-1]))
+            if found is not ABSENT:
+                contents[renamed[-1]] = found
+        return contents
+
+    def is_from_target(self, value: object) -> bool:
+        plain = type(value) in (bool, int, str, type(None))  # These are shared by everything.
+        return (id(value) in self._handed_out and not plain) or self.target.defines(type(value))
+
+    def _locate(self, path: Path) -> tuple[Any, Path]:
+        """An object of the target's, and the attributes that lead from it to `path`."""
+        donor, target = self.donor, self.target
+        if donor.group_alias and path[: len(donor.group_alias)] == donor.group_alias:
+            return self._locate_shared(path[len(donor.group_alias) :])
+        path = donor.canonical(path)
+        if path[: len(donor.api)] == donor.api:
+            inner = path[len(donor.api) :]
+            if self.is_own:
+                return target.api(), inner
+            shared = donor.renaming.to_shared(inner)
+            if shared is None or (inner and inner[0] in donor.adapted):
+                return ABSENT, inner
+            return self._locate_shared(shared)
+        beside_api = (
+            len(path) >= len(donor.api) > 1 and path[: len(donor.api) - 1] == donor.api[:-1]
+        )
+        if beside_api and target.attribute:  # The API is a class, and this is in the same module.
+            return target.load(target.module), path[len(donor.api) - 1 :]
+        return target.load(path[0]), path[1:]
+
+    def _locate_shared(self, shared: Path) -> tuple[Any, Path]:
+        adapter = self.target.adapter()
+        if adapter and shared and hasattr(adapter, shared[0]):
+            return adapter, shared
+        if adapter and not shared and self.target.attribute:  # The API is a class.
+            for name in (self.donor.api[-1], self.target.attribute[-1]):
+                if hasattr(adapter, name):
+                    return adapter, (name,)
+        return self.target.api(), self._renaming.to_native(shared)
+
+    def _leads_to_api(self, path: Path, strictly: bool = False) -> bool:
+        apis = (self.donor.api, self.donor.group_alias, *self.donor.aliases)
+        return any(api[: len(path)] == path and not (strictly and api == path) for api in apis)
+
+    def _is_needed_as_module(self, path: Path) -> bool:
+        """A module that the target lacks may still hold names that it has elsewhere."""
+        inner = self.donor.canonical(path)[len(self.donor.api) :]
+        renamed = any(key[: len(inner)] == inner != key for key in self._renaming.native)
+        return self.donor.canonical(path) in self.donor.modules or (bool(inner) and renamed)
+
+    def _may_create(self, path: Path) -> bool:
+        restoring = any(key[-1] == path[-1] for key in self._renaming.native)
+        return self.is_own or self.donor.name is None or restoring or self.donor.lacks_too(path)
+
+    def _star_names(self, path: Path) -> list[str]:
+        names = {name for name in self.contents(path) if not name.startswith("_")}
+        if not self.is_own and self.target.adapter():
+            names.update(name for name in vars(self.target.adapter()) if not name.startswith("_"))
+        elif hasattr(self.resolve(path), "__all__"):
+            names -= set(vars(self.resolve(path))) - set(self.resolve(path).__all__)
+        return sorted(names | (self.donor.exports(self.donor.canonical(path)) or set()))
+
+    def _report_absence(self, path: Path, caller: FrameType) -> Any:
+        miss = self._miss(path)
+        if caller.f_code.co_name == "_resolve_warning_category":
+            return type(path[-1], (Warning,), {})  # pytest filters a warning that cannot occur.
+        if not (self.is_own or self.donor.lacks_too(self.donor.canonical(path))):
+            if not is_ready_for_absence(caller):
+                return self.ledger.use(miss)
+            self.ledger.probed.append(miss)
+        raise AttributeError(f"module {'.'.join(path[:-1])!r} has no attribute {path[-1]!r}")
+
+    def _miss(self, path: Path) -> Miss:
+        donor = self.donor
+        path = donor.canonical(path)
+        public = donor.is_public(path, target_has_parent=self.resolve(path[:-1]) is not ABSENT)
+        if path in donor.reexported:
+            path = (*donor.module, donor.reexported[path])
+        inner = path[len(donor.api) :] if path[: len(donor.api)] == donor.api else path
+        name = ".".join((donor.renaming.to_shared(inner) or inner) if public else path)
+        if public:
+            return Miss(name, True, f"{self.target.name} has no `{name}`")
+        return Miss(name, False, f"uses `{name}`, which is internal to {donor.name}")
+
+    def _rename_members(self) -> None:
+        """Give the target's classes the donor's names for methods that `names` maps."""
+        keys = {*self._renaming.native, *self.donor.renaming.native}
+        if self.is_own or not keys:
+            return
+        classes = {
+            item
+            for module in self.target.loaded_modules().values()
+            if type(module) is not Facade
+            for item in vars(module).values()
+            if isinstance(item, type) and item not in self._classes_seen
+        }
+        self._classes_seen |= classes
+        for key in keys:
+            wanted, native = self.donor.renaming.to_native(key), self._renaming.to_native(key)
+            owner = self.target.lookup(self.target.api(), native[:-1]) if len(key) > 1 else None
+            for item in filter(self.target.defines, classes):
+                guessed = len(key) == 1 and hasattr(item, native[-1])
+                if (item is owner or guessed) and not hasattr(item, wanted[-1]):
+                    with contextlib.suppress(TypeError):  # A class written in C.
+                        if wanted[-1] != native[-1]:
+                            setattr(item, wanted[-1], Renamed(native[-1]))
+
+
+def forget_facades(top: str) -> None:
+    for name, module in list(sys.modules.items()):
+        if name.partition(".")[0] == top and type(module) is Facade:
+            del sys.modules[name]

@@ -1,0 +1,49 @@
+"""Lines of JSON over a pipe."""
+
+from __future__ import annotations
+
+import os
+from json import dumps, loads  # Bound now: a test may patch either module.
+from os import getpid, write
+from typing import Any
+
+Message = dict[str, Any]
+
+
+class Reader:
+    def __init__(self, descriptor: int) -> None:
+        self.descriptor = descriptor
+        self._pending = b""
+
+    def has_buffered(self) -> bool:
+        return b"\n" in self._pending
+
+    def forget(self) -> None:
+        """Drop what was read ahead, after a fork has consumed its own copy of it."""
+        self._pending = b""
+
+    def read(self) -> Message | None:
+        """The next message, or None when the other end has closed."""
+        while not self.has_buffered():
+            chunk = os.read(self.descriptor, 1 << 16)
+            if not chunk:
+                return None
+            self._pending += chunk
+        line, _, self._pending = self._pending.partition(b"\n")
+        message: Message = loads(line)
+        return message
+
+
+class Writer:
+    def __init__(self, descriptor: int) -> None:
+        self.descriptor = descriptor
+        self._owner = getpid()
+
+    def send(self, event: str, **fields: object) -> None:
+        if getpid() != self._owner:
+            os._exit(0)  # A test forked, and the child carried on into the test loop.
+        self.forward(dumps({"event": event, **fields}).encode() + b"\n")
+
+    def forward(self, lines: bytes) -> None:
+        while lines:
+            lines = lines[write(self.descriptor, lines) :]

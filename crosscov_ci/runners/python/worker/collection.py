@@ -1,0 +1,92 @@
+"""A pytest plugin that confines each failure to load to the smallest part of the suite."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from .channel import Message, Writer
+from .identity import Namer
+from .judge import Judge, describe
+from .misses import Ledger
+
+
+class Collection:
+    def __init__(
+        self, request: Message, namer: Namer, judge: Judge, ledger: Ledger, events: Writer
+    ) -> None:
+        self._only = None if request["only"] is None else set(request["only"])
+        self._skip = set(request["skip"])
+        self._files = {test.partition("::")[0] for test in self._only or ()}
+        self._namer = namer
+        self._judge = judge
+        self._ledger = ledger
+        self._events = events
+
+    def wants(self, test: str) -> bool:
+        return test not in self._skip and (self._only is None or test in self._only)
+
+    def pytest_collect_file(self, file_path: Path, parent: pytest.Collector) -> Any:
+        """Also take files that only unittest would find, such as `tests.py` or `testfoo.py`."""
+        if not fnmatch(file_path.name, "test*.py") or parent.session.isinitpath(file_path):
+            return None
+        known = any(fnmatch(file_path.name, glob) for glob in parent.config.getini("python_files"))
+        if known or b"TestCase" not in file_path.read_bytes():
+            return None
+        return pytest.Module.from_parent(parent, path=file_path)
+
+    @pytest.hookimpl(tryfirst=True, specname="pytest_make_collect_report")
+    def pytest_skip_unwanted(self, collector: pytest.Collector) -> pytest.CollectReport | None:
+        name = self._namer.node(collector)
+        unwanted = isinstance(collector, pytest.File) and self._files and name not in self._files
+        if unwanted or name in self._skip:
+            return pytest.CollectReport(collector.nodeid, "passed", None, [])
+        return None
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_make_collect_report(self, collector: pytest.Collector) -> Generator[None, Any, None]:
+        name = self._namer.node(collector)
+        if isinstance(collector, pytest.File):
+            self._events.send("loading", id=name)
+            self._ledger.reset()
+        outcome = yield
+        if outcome.excinfo:  # `sys.exit` at the top of a file.
+            self._lose(name, outcome.excinfo[1])
+        elif outcome.get_result().skipped:
+            reason = self._namer.message(str(outcome.get_result().longrepr[-1]))
+            self._events.send("lost", id=name, outcome="skipped", message=reason)
+        elif outcome.get_result().failed:
+            self._lose(name, outcome.get_result().call.excinfo.value)
+        else:
+            return
+        outcome.force_result(pytest.CollectReport(collector.nodeid, "passed", None, []))
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_pycollect_makeitem(
+        self, collector: pytest.Collector, name: str
+    ) -> Generator[None, Any, None]:
+        outcome = yield
+        if outcome.excinfo and isinstance(outcome.excinfo[1], (Exception, pytest.fail.Exception)):
+            self._lose(f"{self._namer.node(collector)}::{name}", outcome.excinfo[1])
+            outcome.force_result([])
+
+    def _lose(self, container: str, error: BaseException) -> None:
+        while _is_wrapper(error) and (error.__cause__ or error.__context__):
+            error = error.__cause__ or error.__context__ or error
+        miss = self._judge.explain_loading(error)
+        if miss:
+            outcome = "unsupported" if miss.public else "private"
+            self._events.send(
+                "lost", id=container, outcome=outcome, message=miss.reason, lacks=miss.name
+            )
+        else:
+            message = self._namer.message(describe(error))
+            self._events.send("lost", id=container, outcome="error", message=message)
+
+
+def _is_wrapper(error: BaseException) -> bool:
+    return type(error).__name__ in ("CollectError", "ConftestImportFailure")

@@ -1,0 +1,74 @@
+"""What a suite was written against: the names that it imports, and which of them are public."""
+
+from __future__ import annotations
+
+from .channel import Message
+from .names import Path, Renaming, split
+
+
+class Donor:
+    """For the common suite, all that is known is the name of the group's API."""
+
+    def __init__(self, description: Message) -> None:
+        self.name: str | None = description["name"]
+        self.api = split(description["api"])
+        self.module = split(description["module"])
+        self.aliases = [split(alias) for alias in description["aliases"]]
+        """Other names under which the suite may import the API."""
+        self.group_alias = split(description["group_alias"] or "")
+        """The name under which it may import the group's API, if it has an adapter."""
+        self.renaming = Renaming(description["names"])
+        self.modules = {split(name) for name in description["modules"]}
+        self.root: str | None = description["root"]
+        self._suite_modules: dict[Path, str] = {
+            split(name): file for name, file in description["suite_modules"].items()
+        }
+        surface = description["surface"]
+        self._public = {split(name): set(names) for name, names in surface["public"].items()}
+        self._present = {split(name): set(names) for name, names in surface["present"].items()}
+        self.reexported = {split(path): name for path, name in surface["reexported"].items()}
+        self.members = set(surface["members"])
+        self.public_members = set(surface["public_members"])
+        self.parameters = set(surface["parameters"])
+        self.adapted = set(surface["adapted"])
+        self._has_adapter: bool = description["has_adapter"]
+
+    def canonical(self, path: Path) -> Path:
+        for alias in self.aliases:
+            if path[: len(alias)] == alias:
+                return self.api + path[len(alias) :]
+        return path
+
+    def suite_module_file(self, path: Path) -> str | None:
+        return self._suite_modules.get(path)
+
+    def is_suite_module(self, path: Path) -> bool:
+        """Whether the name is that of a test, or of a test's helper, kept inside the package."""
+        return any(path[:length] in self._suite_modules for length in range(2, len(path) + 1))
+
+    def lacks_too(self, path: Path) -> bool:
+        present = self._present.get(path[:-1])
+        return present is not None and path[-1] not in present and path not in self.modules
+
+    def exports(self, module: Path) -> set[str] | None:
+        return self._public.get(module)
+
+    def is_public(self, path: Path, target_has_parent: bool) -> bool:
+        if self.name is None:
+            return True  # The common suite is the specification: all that it needs is required.
+        if self._has_adapter or path[: len(self.module)] != self.module:
+            return False
+        inner = path[len(self.module) :]
+        if any(part.startswith("_") for part in inner):
+            return False
+        if path in self.reexported or any(own[: len(inner)] == inner for own in self._renamed()):
+            return True
+        # A package that exports nothing itself offers its submodules as its API.
+        if not target_has_parent or path in self.modules:
+            exported = self._public.get(self.module)
+            return not exported or inner[0] in exported
+        public = self._public.get(path[:-1])
+        return public is None or path[-1] in public
+
+    def _renamed(self) -> list[Path]:
+        return [own for own in self.renaming.native.values() if own]

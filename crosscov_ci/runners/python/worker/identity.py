@@ -1,0 +1,65 @@
+"""Ids, messages and fingerprints that are the same on every machine and in every run."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from types import CodeType
+
+import pytest
+
+from .channel import Message
+
+_ADDRESS = re.compile(r" at 0x[0-9a-f]{6,}")
+_LONGEST_MESSAGE = 2000
+
+
+class Namer:
+    def __init__(self, suite: Message, target_root: str | None) -> None:
+        self._home: str = suite["home"]
+        roots = [target_root, suite["home"], suite["mirror"], suite["temporary"]]
+        self._roots = [os.path.join(root, "") for root in filter(None, roots)]
+
+    def path(self, path: object) -> str:
+        relative = os.path.relpath(str(path), self._home)
+        return "" if relative == "." or set(relative.split("/")) == {".."} else relative
+
+    def node(self, node: pytest.Item | pytest.Collector) -> str:
+        _, separator, inner = node.nodeid.partition("::")
+        return self.path(node.path) + separator + self.scrub(inner)
+
+    def unique(self, items: list[pytest.Item]) -> dict[str, pytest.Item]:
+        named: dict[str, pytest.Item] = {}
+        for item in items:
+            name = first = self.node(item)
+            count = 1
+            while name in named:
+                count += 1
+                name = f"{first}[{count}]"
+            named[name] = item
+        return named
+
+    def scrub(self, text: str) -> str:
+        for root in self._roots:
+            text = text.replace(root, "")
+        return _ADDRESS.sub("", text).encode(errors="backslashreplace").decode()
+
+    def message(self, text: str) -> str:
+        text = self.scrub(text[: 2 * _LONGEST_MESSAGE])
+        return text if len(text) <= _LONGEST_MESSAGE else text[:_LONGEST_MESSAGE] + "…"
+
+
+def fingerprint(item: pytest.Item) -> str | None:
+    """A digest of what a test does, without its name and its place."""
+    code = getattr(getattr(item, "function", None), "__code__", None)
+    if code is None:
+        return None
+    parameters = item.name.partition("[")[2]
+    return hashlib.sha256(ascii((_essence(code), parameters)).encode()).hexdigest()[:12]
+
+
+def _essence(value: object) -> object:
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_names, [_essence(item) for item in value.co_consts]
+    return sorted(map(repr, value)) if isinstance(value, frozenset) else value

@@ -1,0 +1,16 @@
+"""Start the server, under a package name that needs no crosscov on this interpreter."""
+
+import importlib
+import importlib.util
+import os
+import sys
+
+if __name__ == "__main__":
+    here = os.path.dirname(os.path.realpath(__file__))
+    sys.path[:] = [entry for entry in sys.path if os.path.realpath(entry) != here]
+    spec = importlib.util.spec_from_file_location(
+        "crosscov_worker", os.path.join(here, "__init__.py")
+    )
+    assert spec is not None
+    sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    importlib.import_module("crosscov_worker.server").serve(int(sys.argv[1]), int(sys.argv[2]))

@@ -1,0 +1,123 @@
+"""The worker's main loop, and that of each suite's session."""
+
+from __future__ import annotations
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Callable
+from functools import partial
+from importlib.machinery import SourceFileLoader
+from typing import Any, NoReturn
+
+import pytest
+
+from . import configure
+from .cell import Cell
+from .channel import Message, Reader, Writer
+from .supervise import NOT_WARMED, adopt_orphans, kill_descendants, run_and_exit, supervise
+from .survey import survey
+from .tracing import Tracer
+
+
+def serve(request_pipe: int, event_pipe: int) -> None:
+    requests, events = Reader(request_pipe), Writer(event_pipe)
+    os.set_inheritable(request_pipe, False)
+    os.set_inheritable(event_pipe, False)
+    signal.signal(signal.SIGTERM, _terminate)
+    adopt_orphans()
+    scratch = os.environ.pop("CROSSCOV_SCRATCH")
+    _keep_bytecode_in(scratch)
+    tracer = Tracer(os.path.join(scratch, "code"))
+    gc.freeze()  # Forks then share these pages, instead of copying them at each collection.
+    try:
+        for request in iter(requests.read, None):
+            if request["do"] == "survey":
+                supervise(partial(survey, request), requests, events)
+            elif request["do"] == "open":
+                _host_session(request, tracer, requests, events)
+    finally:
+        kill_descendants()
+
+
+def _terminate(number: int, frame: object) -> None:
+    kill_descendants()
+    os._exit(128 + number)
+
+
+def _keep_bytecode_in(scratch: str) -> None:
+    """Links lead from the mirrors into the user's tree, which must not gain a `__pycache__`."""
+    write = SourceFileLoader.set_data
+    allowed = (scratch, os.path.realpath(sys.prefix))
+
+    def set_data(loader: SourceFileLoader, path: str, data: bytes, **options: Any) -> None:
+        if os.path.realpath(path).startswith(allowed):
+            write(loader, path, data, **options)
+
+    SourceFileLoader.set_data = set_data  # type: ignore[method-assign,assignment]
+    sys.dont_write_bytecode = False
+
+
+def _host_session(suite: Message, tracer: Tracer, requests: Reader, events: Writer) -> None:
+    """Serve a suite's cells until `close`: from a configured pytest if possible."""
+    for warm in (True, False) if suite["warm"] else (False,):
+        pid = os.fork()
+        if pid == 0:
+            session = _Session(suite, tracer, requests, Writer(events.descriptor))
+            run_and_exit(session.serve_warm if warm else session.serve_cold)
+        status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        kill_descendants()
+        if status != NOT_WARMED:
+            break
+    if status:
+        os._exit(1)  # A test killed the session. The runner blames it, and starts a new worker.
+    requests.forget()
+    events.send("closed")
+
+
+class _Session:
+    def __init__(self, suite: Message, tracer: Tracer, requests: Reader, events: Writer) -> None:
+        self._suite = suite
+        self._tracer = tracer
+        self._requests = requests
+        self._events = events
+        adopt_orphans()
+        os.chdir(suite["home"])
+        os.environ.update(suite["environ"])
+        sys.path[:0] = suite["path"]
+        sys.path += suite["fallback"]
+
+    def serve_cold(self) -> NoReturn:
+        """Configure pytest anew in each cell, after the target is bound."""
+        self._serve(lambda cell: cell.run_pytest(configure.arguments(self._suite)))
+
+    def serve_warm(self) -> NoReturn:
+        try:
+            arguments = ["--noconftest", *configure.arguments(self._suite)]
+            pytest.main(arguments, plugins=[configure, self])
+        finally:
+            os._exit(NOT_WARMED)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection(self, session: pytest.Session) -> NoReturn:
+        if self._has_imported_the_suite():
+            os._exit(NOT_WARMED)
+        gc.freeze()
+        run_and_exit(lambda: self._serve(lambda cell: cell.run_in(session)))
+
+    def _has_imported_the_suite(self) -> bool:
+        """A `-p` plugin or a warning filter can import the user's code, before it is bound."""
+        files = (getattr(module, "__dict__", {}).get("__file__") for module in sys.modules.values())
+        return any(str(file).startswith(self._suite["mirror"]) for file in list(files))
+
+    def _serve(self, start: Callable[[Cell], None]) -> NoReturn:
+        def job(request: Message, events: Writer) -> None:
+            start(Cell(self._suite, request, self._tracer, events))
+
+        for request in iter(self._requests.read, None):
+            if request["do"] == "close":
+                break
+            if request["do"] == "run":
+                supervise(partial(job, request), self._requests, self._events)
+        os._exit(0)

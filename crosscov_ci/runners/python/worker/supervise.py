@@ -1,0 +1,148 @@
+"""Run a job in a forked child that may hang, crash or flood, and leave no process behind."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import faulthandler
+import os
+import select
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from typing import NoReturn
+
+from .channel import Reader, Writer
+
+NOT_WARMED = 75
+"""The exit status of a session that found it cannot share one configuration between cells."""
+
+_KEPT_OUTPUT = 4000
+_PR_SET_CHILD_SUBREAPER = 36
+_libc = ctypes.CDLL(None)
+
+
+def adopt_orphans() -> None:
+    """Become the parent of every descendant that loses its own, daemons included."""
+    if sys.platform == "linux":
+        _libc.prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def kill_descendants() -> None:
+    while True:
+        try:
+            if os.waitpid(-1, os.WNOHANG)[0]:
+                continue
+        except ChildProcessError:
+            return
+        children = _children()
+        if not children:
+            return
+        for pid in children:
+            os.kill(pid, signal.SIGKILL)
+            os.waitpid(pid, 0)
+
+
+def _children() -> list[int]:
+    children = []
+    for name in os.listdir("/proc") if sys.platform == "linux" else ():
+        if name.isdigit():
+            with contextlib.suppress(OSError), open(f"/proc/{name}/stat", "rb") as stat:
+                if int(stat.read().rpartition(b")")[2].split()[1]) == os.getpid():
+                    children.append(int(name))
+    return children
+
+
+def run_and_exit(job: Callable[[], object]) -> NoReturn:
+    """End a forked process without running the exit handlers that it inherited."""
+    status = 70
+    try:
+        job()
+        status = 0
+    except BaseException:
+        traceback.print_exc(limit=-4, file=sys.__stderr__)
+    finally:
+        for stream in (sys.__stdout__, sys.__stderr__):
+            with contextlib.suppress(BaseException):
+                stream.flush()  # type: ignore[union-attr]
+        os._exit(status)
+
+
+def supervise(job: Callable[[Writer], object], requests: Reader, events: Writer) -> None:
+    """Relay the child's events until it ends, or until any request arrives. Then send `ended`."""
+    event_pipe, output_pipe = os.pipe(), os.pipe()
+    sys.stdout.flush()
+    pid = os.fork()
+    if pid == 0:
+        os.setsid()
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        os.dup2(output_pipe[1], 1)
+        os.dup2(output_pipe[1], 2)
+        for descriptor in (requests.descriptor, events.descriptor, event_pipe[0], *output_pipe):
+            os.close(descriptor)
+        faulthandler.enable(2, all_threads=False)
+        with contextlib.suppress(OSError), open("/proc/self/oom_score_adj", "w") as score:
+            score.write("1000")  # If a test eats the memory, the kernel should pick the test.
+        run_and_exit(lambda: job(Writer(event_pipe[1])))
+    os.close(event_pipe[1])
+    os.close(output_pipe[1])
+    relay = _Relay(event_pipe[0], output_pipe[0], events)
+    status = None
+    try:
+        status = relay.watch(pid, requests)
+    finally:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(pid, signal.SIGKILL)
+        if status is None:
+            os.kill(pid, signal.SIGKILL)
+            status = os.waitpid(pid, 0)[1]
+        kill_descendants()
+    relay.drain()
+    events.send("ended", status=os.waitstatus_to_exitcode(status), output=relay.last_output())
+
+
+class _Relay:
+    def __init__(self, event_pipe: int, output_pipe: int, events: Writer) -> None:
+        self._event_pipe = event_pipe
+        self._open = [event_pipe, output_pipe]
+        self._events = events
+        self._partial = b""
+        self._output = b""
+
+    def watch(self, pid: int, requests: Reader) -> int | None:
+        """Return the child's wait status, or None if it is still to be killed."""
+        while self._event_pipe in self._open and not requests.has_buffered():
+            ready = select.select([requests.descriptor, *self._open], [], [], 0.1)[0]
+            if requests.descriptor in ready:
+                break
+            for descriptor in ready:
+                self._read(descriptor)
+            if self._event_pipe not in ready:  # A fork of the child may be holding the pipe open.
+                ended, status = os.waitpid(pid, os.WNOHANG)
+                if ended:
+                    return status
+        return None
+
+    def drain(self) -> None:
+        for descriptor in list(self._open):
+            os.set_blocking(descriptor, False)
+            try:
+                while descriptor in self._open:
+                    self._read(descriptor)
+            except BlockingIOError:
+                os.close(descriptor)
+
+    def last_output(self) -> str:
+        return self._output.decode(errors="replace")
+
+    def _read(self, descriptor: int) -> None:
+        chunk = os.read(descriptor, 1 << 16)
+        if not chunk:
+            self._open.remove(descriptor)
+            os.close(descriptor)
+        elif descriptor == self._event_pipe:
+            whole, newline, self._partial = (self._partial + chunk).rpartition(b"\n")
+            self._events.forward(whole + newline)
+        else:
+            self._output = (self._output + chunk)[-_KEPT_OUTPUT:]

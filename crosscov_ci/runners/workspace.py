@@ -1,0 +1,110 @@
+"""The scratch folder of a run, and the processes started for it."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from crosscov_ci.errors import MeasurementError
+
+TOOL_TIMEOUT = 1800
+_GRACE_SECONDS = 5
+
+
+class Workspace:
+    def __init__(self, scratch: Path, environ: Mapping[str, str]) -> None:
+        self.scratch = scratch
+        self.environ = dict(environ)
+        """What builds and tests see."""
+        self._processes: set[subprocess.Popen[bytes]] = set()
+        self._lock = threading.Lock()
+        self._cancelled = False
+
+    def folder(self, kind: str) -> Path:
+        """A new, empty folder."""
+        (self.scratch / kind).mkdir(exist_ok=True)
+        return Path(tempfile.mkdtemp(dir=self.scratch / kind, prefix=""))
+
+    def spawn(self, command: Sequence[str | Path], **options: Any) -> subprocess.Popen[bytes]:
+        """Start a process in a group of its own, which ends with the workspace at the latest."""
+        options = {"env": self.environ, "stdin": subprocess.DEVNULL, **options}
+        with self._lock:
+            if self._cancelled:
+                raise MeasurementError("the run was interrupted")
+            try:
+                process = subprocess.Popen(command, start_new_session=True, **options)
+            except OSError as error:
+                raise MeasurementError(f"cannot start {command[0]}: {error.strerror}") from None
+            self._processes.add(process)
+        return process
+
+    def run(self, command: Sequence[str | Path], purpose: str, **options: Any) -> str:
+        """Run a tool and return its output. If it fails, the error has the tool's own words."""
+        with tempfile.TemporaryFile(dir=self.scratch) as output:
+            process = self.spawn(command, stdout=output, stderr=output, **options)
+            try:
+                status = process.wait(TOOL_TIMEOUT)
+            except subprocess.TimeoutExpired:
+                raise MeasurementError(f"could not {purpose} in {TOOL_TIMEOUT} s") from None
+            finally:
+                self.end(process)
+            output.seek(0)
+            text = output.read().decode(errors="replace")
+        if status:
+            raise MeasurementError(f"could not {purpose}:\n{text.strip()[-4000:]}")
+        return text
+
+    def end(self, process: subprocess.Popen[bytes]) -> None:
+        """Ask a process to end, so that it can collect its children, and then insist."""
+        with self._lock:
+            if process not in self._processes:
+                return
+            self._processes.remove(process)
+        _signal_group(process, signal.SIGTERM)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(_GRACE_SECONDS)
+        _signal_group(process, signal.SIGKILL)
+        process.wait()
+
+    def cancel(self) -> None:
+        """End every process, and refuse to start more."""
+        with self._lock:
+            self._cancelled = True
+            running = list(self._processes)
+        for process in running:
+            self.end(process)
+
+
+@contextlib.contextmanager
+def open_workspace(environ: Mapping[str, str]) -> Iterator[Workspace]:
+    workspace = Workspace(Path(tempfile.mkdtemp(prefix="crosscov-")).resolve(), environ)
+    try:
+        yield workspace
+    finally:
+        workspace.cancel()
+        remove(workspace.scratch)
+
+
+def remove(path: Path) -> None:
+    """Delete a file or a tree, even one that a test has made read-only."""
+    if path.is_symlink() or not path.is_dir():
+        path.unlink(missing_ok=True)
+        return
+    shutil.rmtree(path, ignore_errors=True)
+    if path.exists():
+        with contextlib.suppress(OSError):
+            path.chmod(0o700)
+            for child in path.iterdir():
+                remove(child)
+            path.rmdir()
+
+
+def _signal_group(process: subprocess.Popen[bytes], number: int) -> None:
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, number)
