@@ -83,10 +83,11 @@ class Binding:
     def contents(self, path: Path) -> dict[str, object]:
         """The target's module under the donor's names, as `vars` gives it."""
         contents = dict(getattr(self.resolve(path), "__dict__", {}))
-        for renamed in (*self._renaming.native, *self.donor.renaming.native.values()):
-            found = self.resolve((*path, renamed[-1]))
+        renamed = (*self._renaming.native, *self.donor.renaming.native.values())
+        for name in (*(key[-1] for key in renamed), *self._adapted_names()):
+            found = self.resolve((*path, name))
             if found is not ABSENT:
-                contents[renamed[-1]] = found
+                contents[name] = found
         return contents
 
     def is_from_target(self, value: object) -> bool:
@@ -138,12 +139,15 @@ class Binding:
         restoring = any(key[-1] == path[-1] for key in self._renaming.native)
         return self.is_own or self.donor.name is None or restoring or self.donor.lacks_too(path)
 
+    def _adapted_names(self) -> list[str]:
+        adapter = None if self.is_own and not self.donor.group_alias else self.target.adapter()
+        return [name for name in dir(adapter) if not name.startswith("_")]
+
     def _star_names(self, path: Path) -> list[str]:
         names = {name for name in self.contents(path) if not name.startswith("_")}
-        if not self.is_own and self.target.adapter():
-            names.update(name for name in vars(self.target.adapter()) if not name.startswith("_"))
-        elif hasattr(self.resolve(path), "__all__"):
-            names -= set(vars(self.resolve(path))) - set(self.resolve(path).__all__)
+        module = self.resolve(path)
+        if hasattr(module, "__all__"):
+            names -= set(vars(module)) - {*module.__all__, *self._adapted_names()}
         return sorted(names | (self.donor.exports(self.donor.canonical(path)) or set()))
 
     def _report_absence(self, path: Path, caller: FrameType) -> Any:
@@ -181,15 +185,14 @@ class Binding:
             if isinstance(item, type) and item not in self._classes_seen
         }
         self._classes_seen |= classes
-        for key in keys:
-            wanted, native = self.donor.renaming.to_native(key), self._renaming.to_native(key)
-            owner = self.target.lookup(self.target.api(), native[:-1]) if len(key) > 1 else None
+        for key in keys if classes else ():
+            wanted, native = self.donor.renaming.member(key), self._renaming.member(key)
+            owner = self._locate_shared(key[:-1]) if len(key) > 1 else (None, ())
             for item in filter(self.target.defines, classes):
-                guessed = len(key) == 1 and hasattr(item, native[-1])
-                if (item is owner or guessed) and not hasattr(item, wanted[-1]):
+                has_it = hasattr(item, native) or item is self.target.lookup(*owner)
+                if wanted != native and has_it and not hasattr(item, wanted):
                     with contextlib.suppress(TypeError):  # A class written in C.
-                        if wanted[-1] != native[-1]:
-                            setattr(item, wanted[-1], Renamed(native[-1]))
+                        setattr(item, wanted, Renamed(native))
 
 
 def forget_facades(top: str) -> None:

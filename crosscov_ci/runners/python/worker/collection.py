@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Generator
 from fnmatch import fnmatch
 from pathlib import Path
@@ -29,6 +30,14 @@ class Collection:
 
     def wants(self, test: str) -> bool:
         return test not in self._skip and (self._only is None or test in self._only)
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_load_initial_conftests(self) -> Generator[None, Any, None]:
+        outcome = yield
+        if outcome.excinfo:
+            self._lose("", outcome.excinfo[1])
+            self._events.send("done")
+            os._exit(0)
 
     def pytest_collect_file(self, file_path: Path, parent: pytest.Collector) -> Any:
         """Also take files that only unittest would find, such as `tests.py` or `testfoo.py`."""

@@ -53,6 +53,17 @@ class Donor:
     def exports(self, module: Path) -> set[str] | None:
         return self._public.get(module)
 
+    def hides(self, function: str) -> bool:
+        """Whether the donor has a function or class of this name, and does not offer it."""
+        name = function.rpartition(".")[2]
+        if self.name is None or name.startswith("__"):
+            return False
+        offered = name in self.public_members or any(
+            name in names for names in self._public.values()
+        )
+        known = name in self.members or any(name in names for names in self._present.values())
+        return name.startswith("_") or (known and not offered)
+
     def is_public(self, path: Path, target_has_parent: bool) -> bool:
         if self.name is None:
             return True  # The common suite is the specification: all that it needs is required.

@@ -52,6 +52,9 @@ class Facade(ModuleType):
         return f"<module {self.__name__!r}, bound to {identify(self)[0].target.name}>"
 
 
+Facade.__name__ = "module"  # As it appears in error messages, which tests compare.
+
+
 def identify(facade: Facade) -> tuple[Binding, Path]:
     return object.__getattribute__(facade, "_binding"), object.__getattribute__(facade, "_path")
 

@@ -19,7 +19,7 @@ _KEYWORD = re.compile(
     r"|some positional-only arguments passed as keyword arguments:) '(?P<name>\w+)"
     r"|'(?P<c_name>\w+)' is an invalid keyword argument"
 )
-_ARITY = re.compile(r"(?P<function>[\w.<>]+)\(\) (?:takes .* given|missing \d+ required .*)")
+_ARITY = re.compile(r"(?P<function>[\w.<>]+)\(\) (?:takes .* given\)?|missing \d+ required .*)")
 _ATTRIBUTE = re.compile(
     r"(?:type object )?'(?P<owner>[\w.]+)' (?:object )?has no attribute '(?P<name>\w+)'"
 )
@@ -43,7 +43,7 @@ class Judge:
         for miss in ledger.used:
             return miss
         for miss in ledger.probed:
-            if not reached or miss.name.rpartition(".")[2] in describe(error):
+            if (miss.public and not reached) or miss.name.rpartition(".")[2] in describe(error):
                 return miss
         return self._placeholder_in_use(error)
 
@@ -96,14 +96,17 @@ class Judge:
                 return None
             called = through[0].f_code.co_name if through else keyword["function"] or ""
             call = f"{called.replace('.__init__', '')}({name}=)"
-            if name.startswith("_") and self._donor.name:
-                return Miss(call, False, f"uses `{call}`, which is internal to {self._donor.name}")
+            if (name.startswith("_") and self._donor.name) or self._donor.hides(
+                call.partition("(")[0]
+            ):
+                return self._internal(call)
             return Miss(call, True, f"{target} has no parameter `{call}`")
         arity = _ARITY.fullmatch(str(error))
         if arity and direct and not known_only:
             function = arity["function"].replace(".__init__", "")
-            public = not function.rpartition(".")[2].startswith("_")
-            return Miss(f"{function}(...)", public, f"in {target}, {error}")
+            if self._donor.hides(function):
+                return self._internal(function)
+            return Miss(f"{function}(...)", True, f"in {target}, {error}")
         return None
 
     def _member_miss(self, error: BaseException, known_only: bool) -> Miss | None:
@@ -118,15 +121,19 @@ class Judge:
         member = f"{found['owner']}.{name}" if ours else f".{name}"
         hidden = name.startswith("_") or name in donor.members - donor.public_members
         if hidden and donor.name:
-            return Miss(member, False, f"uses `{member}`, which is internal to {donor.name}")
+            return self._internal(member)
         return Miss(member, True, f"{self._target.name}'s `{found['owner']}` has no `{name}`")
+
+    def _internal(self, name: str) -> Miss:
+        return Miss(name, False, f"uses `{name}`, which is internal to {self._donor.name}")
 
     def _placeholder_in_use(self, error: BaseException) -> Miss | None:
         """A placeholder cannot notice `is` or `except`, so look at what the test had loaded."""
         step: TracebackType | None = error.__traceback__
         while step:
             frame = step.tb_frame
-            if self._is_suite(frame) and frame.f_code.co_name != "<module>":
+            is_users = self._is_suite(frame) or self._target.owns(frame.f_code.co_filename)
+            if is_users and frame.f_code.co_name != "<module>":
                 names = _global_names(frame.f_code, until=step.tb_lasti)
                 values = [*(frame.f_globals.get(name) for name in names), *frame.f_locals.values()]
                 for miss in filter(None, map(placeholder_miss, values)):

@@ -21,6 +21,11 @@ class Renaming:
     def to_native(self, path: Path) -> Path:
         return _replace_prefix(path, self.native)
 
+    def member(self, path: Path) -> str:
+        """The last part, as renamed by an entry for this path or for its last part alone."""
+        alike = (key for key in self.native if key[-1] == path[-1] and 1 in (len(key), len(path)))
+        return self.to_native(path if path in self.native else next(alike, path))[-1]
+
     def to_shared(self, path: Path) -> Path | None:
         """None if the group uses this name for something else."""
         shared = _replace_prefix(path, self._shared)

@@ -1,0 +1,36 @@
+name: crosscov
+description: Run each implementation's tests on its siblings, and comment on the pull request.
+branding:
+  icon: grid
+  color: purple
+inputs:
+  manifest:
+    description: The manifest, relative to the workspace.
+    default: crosscov.yml
+  github-token:
+    description: Writes the comment, and fetches the base commit.
+    default: ${{ github.token }}
+  fail-on:
+    description: new, any, missing-functionality or never. By default, the manifest's.
+    required: false
+  base:
+    description: A git ref, an earlier report, or none. By default, the event's base commit.
+    required: false
+  out:
+    description: The folder for the report.
+    default: crosscov-report
+  jobs:
+    description: Cells at a time. By default, one for each core.
+    required: false
+outputs:
+  verdict:
+    description: pass, fail or error.
+  new-findings:
+    description: The number of new findings.
+  new-failures:
+    description: The number of newly failing tests.
+  report:
+    description: The path of report.json.
+runs:
+  using: docker
+  image: Dockerfile

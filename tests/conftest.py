@@ -1,0 +1,14 @@
+import pytest
+
+from tests.support.project import Project
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path / "project")
+
+
+@pytest.fixture(scope="module")
+def new_project(tmp_path_factory):
+    """For a module whose tests all read one run."""
+    return lambda: Project(tmp_path_factory.mktemp("shared") / "project")

@@ -1,0 +1,88 @@
+"""The user's pytest settings hold, unless they would break or cut short a cell."""
+
+import pytest
+
+from tests.support.project import PAIR
+
+FILES = {
+    "crosscov.yml": PAIR,
+    "alpha/calc.py": "class Odd(Warning): pass\ndef one(): return 1\ndef two(): return 2",
+    "beta/calc.py": "import warnings\nwarnings.warn('old')\ndef one(): return 0\ndef two(): return 2",
+    "alpha/tests/test_it.py": """
+        import calc
+        def test_one(): assert calc.one() == 1
+        def test_two(): assert calc.two() == 2
+    """,
+}
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "addopts = --cov=calc --cov-report xml --cov-fail-under=100 --cov",
+        "addopts = -x --pdb --lf --junitxml=out.xml -vv",
+        "addopts = -n auto --dist loadfile --timeout=5 --strict-config\nrequired_plugins = pytest-cov",
+        "filterwarnings = error",
+        "filterwarnings =\n  error\n  ignore::calc.Odd",
+        "pythonpath = .\naddopts = -p tests.plugin",
+        "testpaths = elsewhere\naddopts = -p no:cacheprovider",
+    ],
+)
+def test_a_setting_does_not_break_the_cell(project, setting):
+    extra = {"alpha/pytest.ini": f"[pytest]\n{setting}", "alpha/tests/plugin.py": "import calc"}
+    assert project.write(FILES | extra).run().outcomes() == {
+        "test_one": "failed",
+        "test_two": "passed",
+    }
+
+
+def test_selection_and_naming_settings_hold(project):
+    settings = "[tool.pytest.ini_options]\naddopts = '-k \"not one\"'\npython_files = 'check_*.py'"
+    project.write(FILES | {"alpha/pyproject.toml": settings})
+    (project.path / "alpha/tests/test_it.py").rename(project.path / "alpha/tests/check_it.py")
+    assert project.run().outcomes() == {"test_two": "passed"}
+
+
+@pytest.mark.parametrize(
+    "hook", ["", "def pytest_addoption(parser): parser.addoption('--slow', action='store_true')"]
+)
+def test_a_conftest_imports_the_target(project, hook):
+    conftest = (
+        f"import pytest\nfrom calc import one\n{hook}\n@pytest.fixture\ndef value(): return one()"
+    )
+    test = "def test_it(value): assert value == 1"
+    project.write(FILES | {"alpha/conftest.py": conftest, "alpha/tests/test_it.py": test})
+    assert project.run().tests()["test_it"].message == "assert 0 == 1"
+
+
+@pytest.mark.parametrize("hook", ["", "def pytest_configure(config): pass"])
+def test_a_conftest_that_fails_on_the_target_fails_its_tests(project, hook):
+    project.write(FILES | {"alpha/tests/conftest.py": f"import calc\n1 / calc.one()\n{hook}"})
+    tests = project.run().tests().values()
+    assert [test.outcome for test in tests] == ["error", "error"]
+    assert all("ZeroDivisionError" in test.message for test in tests)
+
+
+def test_suites_may_share_module_names(project):
+    project.write(FILES | {"alpha/tests/__init__.py": "", "beta/tests/__init__.py": ""})
+    project.write({"beta/tests/test_it.py": "import calc\ndef test_zero(): assert calc.one() == 0"})
+    assert project.run().outcomes("beta", "alpha") == {"test_zero": "failed"}
+
+
+def test_ids_do_not_depend_on_the_scratch_folder(project):
+    test = """
+        import calc, pytest
+        @pytest.mark.parametrize("x", [__file__, repr(object())])
+        def test_it(x): assert calc.two()
+    """
+    project.write(FILES | {"alpha/tests/test_it.py": test})
+    assert list(project.run().outcomes()) == [
+        "test_it[tests/test_it.py]",
+        "test_it[<object object>]",
+    ]
+
+
+def test_settings_that_pytest_refuses_are_reported_in_its_words(project):
+    run = project.write(FILES | {"alpha/pytest.ini": "[pytest]\naddopts = --nonsense"}).run()
+    assert run.verdict == "error"
+    assert "unrecognized arguments: --nonsense" in run.problems[0]
