@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint format
+.PHONY: demo test tools lint format
 
 demo: .venv/installed  ## Run the main job on the example, in which one sibling forgot something.
 	$(BIN)/crosscov run examples/duration/crosscov.yml --fail-on never
 
-test: .venv/installed lint
+test: .venv/installed tools lint
 	$(BIN)/pytest -n auto
+
+tools:
+	.ci/install-tools
 
 lint: .venv/installed
 	$(BIN)/ruff check

@@ -36,6 +36,7 @@ _FAILING = {Outcome.FAILED, Outcome.ERROR, Outcome.TIMEOUT, Outcome.CRASHED, Out
 class GoalKind(StrEnum):
     STATEMENT = "statement"
     BRANCH = "branch"
+    INSTRUCTION = "instruction"
 
 
 class Goal(NamedTuple):

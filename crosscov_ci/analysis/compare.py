@@ -37,6 +37,9 @@ class _Comparison:
         self._digests = {item.name: item.digest for item in head.implementations}
         self._outcomes_now, self._outcomes_before = _outcomes(head), _outcomes(base)
         self._statuses_now, self._statuses_before = _statuses(head), _statuses(base)
+        self._messages_before = {
+            (f.target, t.suite, t.id): t.message for f in base.findings for t in f.tests
+        }
         self._cells_now = {(cell.target, cell.suite) for cell in head.cells}
 
     def judge(self, finding: Finding) -> Finding:
@@ -76,8 +79,14 @@ class _Comparison:
             return Change.TARGET_NEW
         suite, old_id = self._lineage.earlier(test.suite, test.id)
         status = self._statuses_before.get((before.name, suite, old_id))
-        if status:
-            return Change.NO_LONGER_ACCEPTED if status is Status.ACCEPTED else None
+        was_edited = self._lineage.was_edited(test.suite, test.id)
+        if status is Status.ACCEPTED:
+            return Change.NO_LONGER_ACCEPTED
+        if status:  # An edited test that fails in another way may be showing another fault.
+            is_same = (
+                not was_edited or self._messages_before[before.name, suite, old_id] == test.message
+            )
+            return None if is_same else Change.TEST_CHANGED
         outcome = self._outcomes_before.get((before.name, suite, old_id))
         has_changed = before.digest != self._digests[target]
         if outcome is None:
@@ -92,9 +101,7 @@ class _Comparison:
             return Change.DONOR_FIXED
         if has_changed:
             return Change.TARGET_CHANGED
-        now = self._lineage.head_tests.get(test.suite, {}).get(test.id)
-        then = self._lineage.base_tests.get(suite, {}).get(old_id)
-        if now and then and now.fingerprint != then.fingerprint:
+        if was_edited:
             return Change.TEST_CHANGED
         return Change.SURROUNDINGS if outcome is Outcome.PASSED else Change.NOT_MEASURED
 
@@ -152,9 +159,9 @@ class _Comparison:
             ):
                 continue
             if self._statuses_before.get(execution) in (Status.NEW, Status.KNOWN):
-                failed.setdefault(target, []).append(f"`{test}` ({_fate(now)})")
+                failed.setdefault(target, []).append(f"`{test or execution[2]}` ({_fate(now)})")
             elif outcome is Outcome.PASSED and now in (Outcome.PRIVATE, Outcome.SKIPPED):
-                passed.setdefault(target, []).append(f"`{test}` ({_fate(now)})")
+                passed.setdefault(target, []).append(f"`{test or execution[2]}` ({_fate(now)})")
         for target, tests in failed.items():
             text = f"{count(len(tests), 'test')} that failed on {target} went quiet without passing"
             yield Note(text=f"{text}: {listing(tests)}.", warning=True)

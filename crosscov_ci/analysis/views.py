@@ -50,4 +50,8 @@ def view(goals: CoverageMap, covered: int) -> View:
         mask = goals.masks[kind]
         return Counter(covered=((covered | goals.free) & mask).bit_count(), total=mask.bit_count())
 
-    return View(statements=counter(GoalKind.STATEMENT), branches=counter(GoalKind.BRANCH))
+    return View(
+        statements=counter(GoalKind.STATEMENT),
+        branches=counter(GoalKind.BRANCH),
+        instructions=counter(GoalKind.INSTRUCTION) if goals.masks[GoalKind.INSTRUCTION] else None,
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from crosscov_ci.errors import ManifestError
-from crosscov_ci.manifest.discover import discover, name_of
+from crosscov_ci.manifest.discover import discover, expand, name_of
 from crosscov_ci.manifest.document import Document, Key, read_document
 from crosscov_ci.manifest.model import (
     COMMON,
@@ -13,6 +13,7 @@ from crosscov_ci.manifest.model import (
     GitSource,
     Group,
     Implementation,
+    Language,
     Manifest,
     folder_of,
 )
@@ -59,8 +60,9 @@ class _GroupResolver:
     def resolve(self) -> Group:
         entry = self.entry
         common_tests = tuple(
-            self._existing(("common-tests", index), path, self.home)
-            for index, path in enumerate(entry.common_tests)
+            path
+            for index, written in enumerate(entry.common_tests)
+            for path in self._matching(("common-tests", index), written, self.home)
         )
         if common_tests and not entry.api:
             raise self._error(("api",), "required: it names what the common tests import")
@@ -81,28 +83,34 @@ class _GroupResolver:
                 for item in entry.accepted
             ),
             requirements=tuple(entry.requirements),
+            java_options=tuple(entry.java_options),
             timeout=entry.timeout or self.manifest.timeout,
             reruns=self.manifest.reruns if entry.reruns is None else entry.reruns,
         )
 
     def _implementation(self, name: str, entry: ImplementationEntry) -> Implementation:
         key = ("implementations", name)
+        language = entry.language or self.entry.language
         if name == COMMON:
             raise self._error(key, f"`{COMMON}` is reserved for the common suite; rename it")
         if entry.ref and not entry.git:
             raise self._error((*key, "ref"), "`ref` needs `git`, the repository to take it from")
+        if entry.artifact and (entry.path or entry.git or language is not Language.JAVA):
+            raise self._error((*key, "artifact"), "is for Java, in place of `path` and `git`")
+        if language is not self.entry.language:
+            raise self._error((*key, "language"), "the siblings of a group share one language")
         if len(set(entry.names.values())) < len(entry.names):
             raise self._error((*key, "names"), "two of the group's names map to the same name")
         path = None
         if entry.path and not entry.git:
             path = self._existing((*key, "path"), entry.path, self.home)
             for index, tests in enumerate(entry.tests or ()):
-                self._existing((*key, "tests", index), tests, folder_of(path))
+                self._matching((*key, "tests", index), tests, folder_of(path))
         if not (entry.api or self.entry.api):
             raise self._error((*key, "api"), "required, here or in the group")
         return Implementation(
             name=name,
-            language=entry.language or self.entry.language,
+            language=language,
             api=entry.api or self.entry.api,
             path=path,
             tree=self.tree,
@@ -113,6 +121,7 @@ class _GroupResolver:
             private_tests=tuple(entry.private_tests),
             requirements=None if entry.requirements is None else tuple(entry.requirements),
             python=entry.python or self.entry.python,
+            artifact=entry.artifact,
         )
 
     def _git(self, entry: ImplementationEntry) -> GitSource | None:
@@ -154,6 +163,9 @@ class _GroupResolver:
                 names.add(unique)
                 found.append(self._implementation(unique, ImplementationEntry(path=relative)))
         return found
+
+    def _matching(self, key: Key, written: str, base: Path) -> list[Path]:
+        return expand(written, base) or [self._existing(key, written, base)]
 
     def _existing(self, key: Key, written: str, base: Path) -> Path:
         path = base / written

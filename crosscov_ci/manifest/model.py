@@ -10,9 +10,13 @@ from pathlib import Path
 COMMON = "common"
 """The name of the suite that no implementation owns."""
 
+COORDINATES = re.compile(r"[\w.-]+:[\w.-]+:[\w.+-]+")
+"""A Maven artifact, as `group:name:version`."""
+
 
 class Language(StrEnum):
     PYTHON = "python"
+    JAVA = "java"
 
 
 class FailOn(StrEnum):
@@ -46,6 +50,7 @@ class Implementation:
     private_tests: tuple[str, ...]
     requirements: tuple[str, ...] | None
     python: str | None
+    artifact: str | None
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,7 @@ class Group:
     implementations: tuple[Implementation, ...]
     accepted: tuple[Acceptance, ...]
     requirements: tuple[str, ...]
+    java_options: tuple[str, ...]
     timeout: float
     reruns: int
 

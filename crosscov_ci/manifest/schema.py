@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from crosscov_ci.manifest.model import FailOn, Language
+from crosscov_ci.manifest.model import COORDINATES, FailOn, Language
 
 
 def _as_list(value: object) -> object:
@@ -15,6 +15,12 @@ def _dotted(name: str) -> str:
     if not all(part.replace("$", "_").isidentifier() for part in name.split(".")):
         raise ValueError(f"`{name}` is not a dotted name such as `package.module`")
     return name
+
+
+def _coordinates(artifact: str) -> str:
+    if not COORDINATES.fullmatch(artifact):
+        raise ValueError(f"`{artifact}` is not of the form `group:name:version`")
+    return artifact
 
 
 def _known_version(version: int) -> int:
@@ -57,6 +63,7 @@ class ImplementationEntry(Entry):
     ref: Text | None = None
     requirements: Texts | None = None
     python: Text | None = None
+    artifact: Annotated[str, AfterValidator(_coordinates)] | None = None
 
 
 class AcceptedEntry(Entry):
@@ -75,6 +82,7 @@ class GroupEntry(Entry):
     accepted: list[AcceptedEntry] = []
     requirements: Texts = []
     python: Text | None = None
+    java_options: Texts = []
     timeout: Annotated[float, Field(gt=0, le=86_400)] | None = None
     reruns: Annotated[int, Field(ge=0, le=20)] | None = None
 

@@ -1,5 +1,6 @@
 """Run one cell to the end: resume after a hang or crash, and rerun failures to find flaky ones."""
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
@@ -28,7 +29,7 @@ def run_cell(lane: Lane, request: Request, on_donor: CellResult | None) -> CellR
         message = f"passed when rerun, after: {tests[test].message}"
         tests[test] = replace(tests[test], outcome=Outcome.FLAKY, message=message)
     if on_donor is None:
-        _check_it_tested_something(request, tests.values(), attempt.losses)
+        _check_it_tested_something(request, tests.values(), attempt)
     return CellResult(tests, attempt.loaded)
 
 
@@ -77,13 +78,31 @@ def _account_for_all(
             yield result
         elif loss:
             yield Result(test, loss.outcome, loss.message, lacks=loss.lacks)
-        elif any(function_of(other) == function_of(test) for other in attempt.results):
-            yield Result(test, Outcome.PRIVATE, f"on {target} it has other parameters")
+        elif variants := [
+            other
+            for other in attempt.results.values()
+            if function_of(other.id) == function_of(test)
+        ]:
+            assert on_donor
+            yield _without_its_parameters(test, variants, on_donor, target)
         else:
             yield Result(test, Outcome.PRIVATE, f"the suite does not define it for {target}")
     if on_donor is None:
         for loss in attempt.losses:
             yield Result(loss.container or ".", loss.outcome, loss.message, lacks=loss.lacks)
+
+
+def _without_its_parameters(
+    test: str, variants: list[Result], on_donor: CellResult, target: str
+) -> Result:
+    """The suite takes this test's parameters from the implementation, as from an enum's members."""
+    if any(
+        other.id not in on_donor.tests and other.outcome is not Outcome.SKIPPED
+        for other in variants
+    ):
+        return Result(test, Outcome.PRIVATE, f"on {target} it has other parameters")
+    name = re.split("::|#", test, maxsplit=1)[-1]
+    return Result(test, Outcome.UNSUPPORTED, f"{target} offers no value for `{name}`", lacks=name)
 
 
 def _flaky(lane: Lane, request: Request, first: Attempt, suspects: list[str]) -> Collection[str]:
@@ -118,15 +137,19 @@ def _passing(lane: Lane, request: Request, tests: set[str]) -> set[str]:
 
 
 def _check_it_tested_something(
-    request: Request, tests: Collection[Result], losses: list[Loss]
+    request: Request, tests: Collection[Result], attempt: Attempt
 ) -> None:
     """An own or common suite that tests nothing would otherwise look like one that passes."""
+    losses = attempt.losses
     if len(tests) == len(losses):
         why = f": {losses[0].container} {losses[0].message}".replace(":  ", ": ") if losses else ""
         raise MeasurementError(f"no test was found{why}")
     if all(test.outcome is Outcome.SKIPPED for test in tests):
         raise MeasurementError("every test was skipped")
-    if not any(test.reached or test.outcome.failing for test in tests):
+    is_loaded_by_own_tests = request.donor is not None and attempt.loaded
+    if not is_loaded_by_own_tests and not any(
+        test.reached or test.outcome.failing for test in tests
+    ):
         raise MeasurementError(
             f"no test reaches {request.target.name}; check that `api` is what the tests import"
         )

@@ -56,7 +56,8 @@ class GroupRun:
 
     def request(self, cell: Cell) -> Request:
         donor = None if cell.suite == COMMON else self.programs[cell.suite]
-        return Request(self.group, donor, self.programs[cell.target], self.group.timeout)
+        siblings = tuple(self.programs[name] for name in self._targets())
+        return Request(self.group, donor, self.programs[cell.target], siblings, self.group.timeout)
 
     def matrix(self) -> Matrix:
         problems = sorted(self.problems, key=lambda p: (p.implementation or "", p.suite or ""))

@@ -43,22 +43,21 @@ def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> tuple[list[Res
 
     def rerun(lane: Lane) -> list[Task]:
         request = replace(run.request(cell), verbose=True)
-        listing = exhaust(lane, replace(request, only=frozenset()))
-        ids = listing.collected or []
-        chosen = frozenset([glob] if glob in ids else (id for id in ids if matches(id, (glob,))))
-        results.extend(
-            Result(loss.container, loss.outcome, loss.message)
-            for loss in listing.losses
-            if loss.holds(glob) or matches(loss.container, (glob,))
-        )
-        if chosen:
-            attempt = exhaust(lane, replace(request, only=chosen))
-            if not any(test.outcome.failing for test in attempt.results.values()):
-                # It may fail only after the tests that come before it.
-                leading = frozenset(ids[: max(map(ids.index, chosen)) + 1])
-                attempt = exhaust(lane, replace(request, only=leading))
-            results.extend(test for test in attempt.results.values() if test.id in chosen)
-            printed.append(attempt.output)
+        # One test by itself is quickest, but it may fail only after those that come before it.
+        for only in (frozenset([glob]), None):
+            attempt = exhaust(lane, replace(request, only=only))
+            lost = [
+                loss
+                for loss in attempt.losses
+                if loss.holds(glob) or matches(loss.container, (glob,))
+            ]
+            results[:] = [
+                *(Result(loss.container, loss.outcome, loss.message) for loss in lost),
+                *(test for test in attempt.results.values() if matches(test.id, (glob,))),
+            ]
+            printed[:] = [attempt.output]
+            if any(test.outcome.failing for test in results):
+                break
         return []
 
     pool.run([Task(group.implementation(cell.target).language, None, rerun)])

@@ -60,6 +60,7 @@ class Counter(Model):
 class View(Model):
     statements: Counter
     branches: Counter
+    instructions: Counter | None = Field(default=None, exclude_if=lambda value: value is None)
 
 
 class Coverage(Model):

@@ -10,3 +10,7 @@ def create_runner(language: Language, workspace: Workspace) -> Runner:
             from crosscov_ci.runners.python.runner import PythonRunner
 
             return PythonRunner(workspace)
+        case Language.JAVA:
+            from crosscov_ci.runners.java.runner import JavaRunner
+
+            return JavaRunner(workspace)

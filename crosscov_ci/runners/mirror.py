@@ -16,6 +16,7 @@ from crosscov_ci.runners.workspace import remove
 _LEFT_OUT = {".git", "__pycache__", ".mypy_cache", ".pytest_cache", ".ruff_cache"}
 _TOO_BIG = {"node_modules", ".tox", ".nox", ".gradle"}
 _LARGEST_NEIGHBOUR = 1 << 20
+_NOTHING = ".crosscov-nothing"
 
 
 class _Kind(Enum):
@@ -25,8 +26,11 @@ class _Kind(Enum):
 
 
 class Mirror:
-    def __init__(self, tree: Path, copied: Iterable[Path], destination: Path) -> None:
-        copied = set(copied)
+    def __init__(
+        self, tree: Path, copied: Iterable[Path], destination: Path, through: Path | None = None
+    ) -> None:
+        """`through` is a folder that must be a real one, even if nothing in it is copied."""
+        copied = {*copied, *([through / _NOTHING] if through else [])}
         self.tree = Path(os.path.commonpath([tree, *copied]))
         self.root = destination / (self.tree.name or "root")
         self._plan = dict(_surroundings(self.tree, copied, scratch=destination))

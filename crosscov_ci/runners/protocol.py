@@ -22,12 +22,19 @@ class Request:
     donor: Program | None
     """None for the common suite."""
     target: Program
+    siblings: tuple[Program, ...]
+    """All of the group's implementations that were prepared, in the manifest's order."""
     timeout: float
     only: frozenset[str] | None = None
     skip: frozenset[str] = frozenset()
     """Ids of tests not to run, and of containers not to load."""
     verbose: bool = False
     """Give whole tracebacks as messages."""
+
+    @property
+    def suite_key(self) -> object:
+        """Equal for the requests of one suite. The same name at the base is another suite."""
+        return self.group.home, self.group.name, self.donor and self.donor.name
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import signal
 import subprocess
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,9 @@ class Workspace:
         self.scratch = scratch
         self.environ = dict(environ)
         """What builds and tests see."""
+        cache_home = environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        self.cache = Path(environ.get("CROSSCOV_CACHE") or Path(cache_home, "crosscov")).resolve()
+        """What is kept between runs."""
         self._processes: set[subprocess.Popen[bytes]] = set()
         self._lock = threading.Lock()
         self._cancelled = False
@@ -44,7 +47,13 @@ class Workspace:
             self._processes.add(process)
         return process
 
-    def run(self, command: Sequence[str | Path], purpose: str, **options: Any) -> str:
+    def run(
+        self,
+        command: Sequence[str | Path],
+        purpose: str,
+        tidy: Callable[[str], str] = str,
+        **options: Any,
+    ) -> str:
         """Run a tool and return its output. If it fails, the error has the tool's own words."""
         with tempfile.TemporaryFile(dir=self.scratch) as output:
             process = self.spawn(command, stdout=output, stderr=output, **options)
@@ -57,7 +66,7 @@ class Workspace:
             output.seek(0)
             text = output.read().decode(errors="replace")
         if status:
-            raise MeasurementError(f"could not {purpose}:\n{text.strip()[-4000:]}")
+            raise MeasurementError(f"could not {purpose}:\n{tidy(text).strip()[-4000:]}")
         return text
 
     def end(self, process: subprocess.Popen[bytes]) -> None:

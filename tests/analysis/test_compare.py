@@ -164,3 +164,13 @@ def test_a_base_that_cannot_be_measured_excuses_nothing(head, file, text, expect
 def test_an_unknown_base_is_wrong_usage(head):
     with pytest.raises(UsageError, match="`mian` is neither a report nor a commit"):
         head.run(base="mian")
+
+
+@pytest.mark.parametrize(
+    ("cases", "status"), [("(4, 2), (-4, None)", "known"), ("(-9, None)", "new")]
+)
+def test_parameters_are_matched_by_value_and_not_by_position(head, cases, status):
+    test = "import calc, pytest\n@pytest.mark.parametrize('c', [%s])\ndef test_it(c): assert calc.root(c[0]) == c[1]"
+    head.write({TESTS: test % "(-4, None)"}).commit()
+    head.write({TESTS: test % cases})
+    assert [finding.status for finding in head.run(base="HEAD").findings] == [status]

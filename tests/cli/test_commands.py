@@ -110,3 +110,13 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
+
+
+def test_the_java_example_shows_what_tokens_forgot(project):
+    shutil.copytree(EXAMPLES / "semver", project.path, dirs_exist_ok=True)
+    run = project.run(jobs=2)
+    assert run.summary() == [("missing-functionality", "tokens", "new")]
+    failing = run.findings[0].tests[0]
+    done = project.crosscov("repro", "--suite", failing.suite, "--target=tokens", "--test", failing.id)
+    assert done.returncode == 1
+    assert "at tokens.VersionOrder.tokens(VersionOrder.java:" in done.stdout

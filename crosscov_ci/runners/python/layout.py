@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.discover import expand
 from crosscov_ci.manifest.model import folder_of
 from crosscov_ci.runners.mirror import walk
 
 _TEST_FOLDERS = ("tests", "test")
 _TEST_FILE = re.compile(r"(test_.*|.*_test|tests)\.py")
+_TEST_HELPER = re.compile(r"test(utils?|helpers?|support)\.py|conftest\.py")
+_TESTPATHS = re.compile(r"^testpaths\s*=\s*(\[[^]]*]|.*(?:\n[ \t]+.*)*)", re.MULTILINE)
 _TOOLING = {
     *("setup", "conftest", "noxfile", "fabfile", "tasks", "__init__"),
     *("bench", "benchmark", "benchmarks", "build", "doc", "docs", "examples", "scripts"),
@@ -44,7 +47,7 @@ def find_layout(
     path: Path, api: str, tests: tuple[Path, ...] | None, others: Collection[Path]
 ) -> Layout:
     """Lay out the implementation at `path`. `others` are paths that belong to someone else."""
-    root, code, attribute = _find_api(path, api)
+    root, code, attribute = _find_api(path, api, others)
     if tests is None:
         tests = _default_tests(path, code, shared=path in others, others=others)
     exclusive = root.is_relative_to(path) and path not in others
@@ -55,7 +58,7 @@ def find_layout(
         for file in _modules(top)
         if file == code or not (is_test_code(file, root, tests) or _within(file, foreign))
     )
-    home = root if (path / "__init__.py").exists() and root not in (path, path / "src") else path
+    home = path if root.is_relative_to(path) else root
     return Layout(folder_of(home), root, module_name(code, root), attribute, files, tests)
 
 
@@ -76,13 +79,13 @@ def is_test_code(file: Path, root: Path, tests: Collection[Path]) -> bool:
     folders = [path for path in tests if not root.is_relative_to(path)]
     return (
         in_test_folder
-        or file.name == "conftest.py"
+        or bool(_TEST_HELPER.fullmatch(file.name))
         or bool(_TEST_FILE.fullmatch(file.name))
         or _within(file, folders)
     )
 
 
-def _find_api(path: Path, api: str) -> tuple[Path, Path, tuple[str, ...]]:
+def _find_api(path: Path, api: str, others: Collection[Path]) -> tuple[Path, Path, tuple[str, ...]]:
     parts = tuple(api.split("."))
     beneath = [path, path / "src", path / "lib"] if path.is_dir() else []
     for length in range(len(parts), 0, -1):
@@ -91,7 +94,8 @@ def _find_api(path: Path, api: str) -> tuple[Path, Path, tuple[str, ...]]:
             if code and code.is_relative_to(path):
                 return root, code, parts[length:]
     # The path is the module itself, whatever the group calls it.
-    if path.is_file() or (path / "__init__.py").exists():
+    is_like_sibling = any(other.name == api and other.parent == path.parent for other in others)
+    if path.is_file() or (path / "__init__.py").exists() or is_like_sibling:
         attribute = parts[-1:] if len(parts) > 1 and parts[-1][0].isupper() else ()
         return package_root(path), path, attribute
     candidates = {
@@ -140,6 +144,12 @@ def _default_tests(
         names = (f"test_{code.stem}.py", f"{code.stem}_test.py")
         found = [code.parent / folder / name for folder in (".", *_TEST_FOLDERS) for name in names]
         return tuple(file for file in found if file.is_file() and not _within(file, others))
+    if not shared and (
+        listed := [
+            p for p in _testpaths(path) if not code.is_relative_to(p) and not _within(p, others)
+        ]
+    ):
+        return tuple(listed)
     places = [code] if shared else dict.fromkeys([path, folder_of(code)])
     foreign = [other for other in others if not path.is_relative_to(other)]
     folders = [
@@ -154,6 +164,20 @@ def _default_tests(
     }
     files = [file for file in sorted(beside) if _TEST_FILE.fullmatch(file.name)]
     return (*folders, *(file for file in files if not _within(file, [*folders, *foreign])))
+
+
+def _testpaths(folder: Path) -> list[Path]:
+    """pytest's `testpaths`, in whichever of its files the implementation sets them."""
+    for name in ("pytest.toml", "pytest.ini", "pyproject.toml", "tox.ini", "setup.cfg"):
+        text = (folder / name).read_text(errors="replace") if (folder / name).is_file() else ""
+        if found := _TESTPATHS.search(text):
+            words = (
+                re.findall(r"[\"'](.*?)[\"']", found[1])
+                if name.endswith("toml")
+                else found[1].split()
+            )
+            return [path for word in words for path in expand(word, folder)]
+    return []
 
 
 def _within(path: Path, folders: Collection[Path]) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.discover import find_tests
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
 from crosscov_ci.results import CoverageMap, Goal, GoalKind, Program, union
 from crosscov_ci.runners.mirror import Mirror
@@ -114,15 +115,7 @@ def _installed_layout(group: Group, implementation: Implementation, installed: P
 
 
 def _named_tests(implementation: Implementation, bases: list[Path]) -> tuple[Path, ...] | None:
-    if implementation.tests is None:
-        return None
-    found = []
-    for name in implementation.tests:
-        path = next((base / name for base in bases if (base / name).exists()), None)
-        if path is None:
-            raise MeasurementError(f"its tests, `{name}`, do not exist")
-        found.append(path.resolve())
-    return tuple(found)
+    return None if implementation.tests is None else find_tests(implementation.tests, bases)
 
 
 def _python(group: Group, implementation: Implementation) -> str | None:

@@ -22,7 +22,7 @@ _EARLY_HOOKS = re.compile(
     rb"pytest_(addoption|addhooks|plugins|cmdline|configure|unconfigure|session|collection\b)"
 )
 _NO_SURFACE: dict[str, object] = {
-    **{key: {} for key in ("public", "present", "reexported")},
+    **{key: {} for key in ("public", "present", "imports", "reexported")},
     **{key: [] for key in ("members", "public_members", "parameters", "adapted")},
 }
 
@@ -38,7 +38,7 @@ class Suite:
         if donor and layout:
             self.mirror = Mirror(donor.tree, [*donor.copied, *self._tests], self._folder)
         else:
-            self.mirror = Mirror(group.tree, self._tests, self._folder)
+            self.mirror = Mirror(group.tree, self._tests, self._folder, through=group.home)
         self._home = layout.home if layout else group.home
         self._stubs = {
             file: _STUB.replace("MODULE", repr(module_name(file, layout.root))).encode()

@@ -25,6 +25,7 @@ class Binding:
         self._renaming = Renaming(target.names)
         self._facades: dict[Path, Facade] = {}
         self._handed_out: dict[int, object] = {}
+        self._patched: set[Path] = set()
         self._classes_seen: set[type] = set()
 
     def facade(self, path: Path) -> Facade:
@@ -45,6 +46,10 @@ class Binding:
 
     def get(self, parent: Path, name: str, caller: FrameType) -> Any:
         path = (*parent, name)
+        if caller.f_globals.get("__name__") == "doctest" and name == "__doc__":
+            self.ledger.used.append(
+                Miss(name, False, "runs the examples in the donor's docstrings")
+            )
         if self.donor.is_suite_module(path):
             return import_module(".".join(path))
         if name == "__all__":
@@ -65,6 +70,14 @@ class Binding:
     def resolve(self, path: Path) -> Any:
         start, rest = self._locate(path)
         found = self.target.lookup(start, rest)
+        is_module = isinstance(found, ModuleType)
+        if (
+            self.donor.imports.get(self.donor.canonical(path), is_module) != is_module
+            and path not in self._patched
+        ):
+            found = (
+                ABSENT  # Such as `import time` in one, and `from time import time` in the other.
+            )
         exported_as = self.donor.reexported.get(self.donor.canonical(path))
         if found is ABSENT and exported_as and not self.is_own:
             return self.resolve((*self.donor.module, exported_as))
@@ -75,9 +88,13 @@ class Binding:
         path = (*parent, name)
         start, rest = self._locate(path)
         holder = self.target.lookup(start, rest[:-1])
-        if holder is ABSENT or not (hasattr(holder, rest[-1]) or self._may_create(path)):
+        exists = path in self._patched or (
+            hasattr(holder, rest[-1]) and self.resolve(path) is not ABSENT
+        )
+        if holder is ABSENT or not (exists or self._may_create(path)):
             self.ledger.use(self._miss(path))
             return ModuleType("nowhere"), name
+        self._patched.add(path)
         return holder, rest[-1]
 
     def contents(self, path: Path) -> dict[str, object]:
@@ -136,8 +153,7 @@ class Binding:
         return self.donor.canonical(path) in self.donor.modules or (bool(inner) and renamed)
 
     def _may_create(self, path: Path) -> bool:
-        restoring = any(key[-1] == path[-1] for key in self._renaming.native)
-        return self.is_own or self.donor.name is None or restoring or self.donor.lacks_too(path)
+        return self.is_own or self.donor.name is None or self.donor.lacks_too(path)
 
     def _adapted_names(self) -> list[str]:
         adapter = None if self.is_own and not self.donor.group_alias else self.target.adapter()
@@ -180,7 +196,6 @@ class Binding:
         classes = {
             item
             for module in self.target.loaded_modules().values()
-            if type(module) is not Facade
             for item in vars(module).values()
             if isinstance(item, type) and item not in self._classes_seen
         }

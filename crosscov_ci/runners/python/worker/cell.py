@@ -154,6 +154,8 @@ class Cell:
             test.message = "expected to fail" if expected else self._namer.message(str(reason))
 
     def _uses_target(self, item: pytest.Item) -> bool:
+        if hasattr(item, "callspec") and item.path in self._collection.files_that_use_target:
+            return True  # The target may have computed its parameters.
         arguments = getattr(item, "funcargs", None) or {}
         return not self._fixtures_that_reach.isdisjoint(arguments) or self._judge.refers_to_target(
             getattr(item, "function", None), arguments

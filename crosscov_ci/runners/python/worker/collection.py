@@ -21,8 +21,10 @@ class Collection:
         self, request: Message, namer: Namer, judge: Judge, ledger: Ledger, events: Writer
     ) -> None:
         self._only = None if request["only"] is None else set(request["only"])
+        self._stubs = set(request["stubs"])
         self._skip = set(request["skip"])
-        self._files = {test.partition("::")[0] for test in self._only or ()}
+        self._files = None if self._only is None else {test.split("::")[0] for test in self._only}
+        self.files_that_use_target: set[Path] = set()
         self._namer = namer
         self._judge = judge
         self._ledger = ledger
@@ -39,6 +41,11 @@ class Collection:
             self._events.send("done")
             os._exit(0)
 
+    def pytest_collectstart(self, collector: pytest.Collector) -> None:
+        """pytest looks for `setup_module` in the packages around a test, which are the donor's."""
+        if str(collector.path / "__init__.py") in self._stubs:
+            collector.setup = lambda: None  # type: ignore[method-assign]
+
     def pytest_collect_file(self, file_path: Path, parent: pytest.Collector) -> Any:
         """Also take files that only unittest would find, such as `tests.py` or `testfoo.py`."""
         if not fnmatch(file_path.name, "test*.py") or parent.session.isinitpath(file_path):
@@ -51,8 +58,8 @@ class Collection:
     @pytest.hookimpl(tryfirst=True, specname="pytest_make_collect_report")
     def pytest_skip_unwanted(self, collector: pytest.Collector) -> pytest.CollectReport | None:
         name = self._namer.node(collector)
-        unwanted = isinstance(collector, pytest.File) and self._files and name not in self._files
-        if unwanted or name in self._skip:
+        is_unwanted = self._files is not None and name not in self._files
+        if (is_unwanted and isinstance(collector, pytest.File)) or name in self._skip:
             return pytest.CollectReport(collector.nodeid, "passed", None, [])
         return None
 
@@ -63,6 +70,8 @@ class Collection:
             self._events.send("loading", id=name)
             self._ledger.reset()
         outcome = yield
+        if self._ledger.touched:
+            self.files_that_use_target.add(collector.path)
         if outcome.excinfo:  # `sys.exit` at the top of a file.
             self._lose(name, outcome.excinfo[1])
         elif outcome.get_result().skipped:

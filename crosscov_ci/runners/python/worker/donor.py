@@ -27,6 +27,8 @@ class Donor:
         self._public = {split(name): set(names) for name, names in surface["public"].items()}
         self._present = {split(name): set(names) for name, names in surface["present"].items()}
         self.reexported = {split(path): name for path, name in surface["reexported"].items()}
+        self.imports = {split(path): is_module for path, is_module in surface["imports"].items()}
+        """Whether each name that its modules hold but do not offer is itself a module."""
         self.members = set(surface["members"])
         self.public_members = set(surface["public_members"])
         self.parameters = set(surface["parameters"])

@@ -55,8 +55,19 @@ def fingerprint(item: pytest.Item) -> str | None:
     code = getattr(getattr(item, "function", None), "__code__", None)
     if code is None:
         return None
-    parameters = item.name.partition("[")[2]
+    values = getattr(getattr(item, "callspec", None), "params", {})
+    parameters = repr(values) if _is_data(values) else item.name.partition("[")[2]
     return hashlib.sha256(ascii((_essence(code), parameters)).encode()).hexdigest()[:12]
+
+
+def _is_data(value: object, depth: int = 0) -> bool:
+    """Whether `repr` says what it is, without running any of the target's code."""
+    if isinstance(value, (list, tuple, dict)) and type(value).__module__ == "builtins":
+        parts = value.items() if isinstance(value, dict) else value
+        return depth < 10 and all(_is_data(part, depth + 1) for part in parts)
+    return type(value) in (str, bytes, float, bool, type(None)) or (
+        type(value) is int and value.bit_length() < 10_000
+    )
 
 
 def _essence(value: object) -> object:

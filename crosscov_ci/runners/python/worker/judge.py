@@ -114,6 +114,8 @@ class Judge:
         if not found or found["owner"] == "NoneType":
             return None
         name, donor = found["name"], self._donor
+        if found["owner"] == "function" and donor.name:  # A decorator's, such as `cache_clear`.
+            return None if known_only else self._internal(f".{name}")
         holder = getattr(error, "obj", None)
         ours = self._target.defines(holder if isinstance(holder, type) else type(holder))
         if not (name in donor.members or (ours and not known_only)):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import inspect
+import linecache
 import os
+import re
 import traceback
 from types import FunctionType, ModuleType
 from typing import Any
@@ -37,10 +39,10 @@ def survey(request: Message, events: Writer) -> None:
 
 
 def _has(target: Target, api: object, name: str) -> bool:
-    owner, _, last = name.rpartition(".")
-    return target.lookup(api, name.split(".")) is not ABSENT or (
-        not owner and any(hasattr(item, last) for item in _classes(target))
-    )
+    """An attribute that only instances have cannot be looked up, but its name is in the source."""
+    word = re.compile(rf"\b{name.rpartition('.')[2]}\b")
+    texts = ("".join(linecache.getlines(file)) for file in target.files if file.endswith(".py"))
+    return target.lookup(api, name.split(".")) is not ABSENT or any(map(word.search, texts))
 
 
 def _surface(target: Target, api: object, adapter: ModuleType | None) -> Message:
@@ -73,6 +75,12 @@ def _surface(target: Target, api: object, adapter: ModuleType | None) -> Message
             name: dir(module)
             for name, module in modules.items()
             if "__getattr__" not in dir(module)
+        },
+        "imports": {
+            f"{name}.{attribute}": isinstance(item, ModuleType)
+            for name, module in modules.items()
+            for attribute, item in vars(module).items()
+            if (callable(item) or isinstance(item, ModuleType)) and attribute not in public[name]
         },
         "reexported": reexported,
         "members": sorted({name for item in classes for name in dir(item)}),

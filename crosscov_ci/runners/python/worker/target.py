@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any
 
 from .channel import Message
+from .facade import Facade
 
 ABSENT: Any = object()
 
@@ -29,7 +30,7 @@ class Target:
         self.tops = frozenset(description["tops"])
         self._adapter_file: str | None = description["adapter"]
         self._adapter: ModuleType | None = None
-        self._files = {os.path.join(self.root or "", name) for name in description["files"]}
+        self.files = {os.path.join(self.root or "", name) for name in description["files"]}
 
     def install(self) -> None:
         if self.root is None:
@@ -46,7 +47,7 @@ class Target:
         return PathFinder.find_spec(name, [self.root]) if self.root and name in self.tops else None
 
     def owns(self, file: object) -> bool:
-        return file in self._files or (file is not None and file == self._adapter_file)
+        return file in self.files or (file is not None and file == self._adapter_file)
 
     def defines(self, thing: object) -> bool:
         """Whether a class or function was written in this implementation."""
@@ -54,7 +55,7 @@ class Target:
         return isinstance(name, str) and self.is_own_module(sys.modules.get(name))
 
     def is_own_module(self, module: object) -> bool:
-        if not isinstance(module, ModuleType):
+        if not isinstance(module, ModuleType) or type(module) is Facade:
             return False
         known = vars(module)
         top = str(known.get("__name__")).partition(".")[0]
@@ -69,11 +70,12 @@ class Target:
                 # The donor's `filterwarnings = error` is not meant for another's import.
                 filters = [rule for rule in warnings.filters if rule[0] != "error"]
                 warnings.filters[:] = filters  # type: ignore[index]
-                return import_module(name)
+                module = import_module(name)
         except ModuleNotFoundError as error:
             if f"{name}.".startswith(f"{error.name}."):
                 return ABSENT
             raise
+        return ABSENT if type(module) is Facade else module  # Registered for tests inside it.
 
     def api(self) -> Any:
         found = self.lookup(self.load(self.module), self.attribute)

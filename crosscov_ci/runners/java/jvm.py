@@ -1,0 +1,114 @@
+"""A lane's warm JVMs, and the working folder that they share."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.runners.java.toolchain import Toolchain, join_path
+from crosscov_ci.runners.worker import Worker, describe_death
+from crosscov_ci.runners.workspace import TOOL_TIMEOUT, remove
+
+_MOST_JVMS = 3
+_OPTIONS = (
+    "-XX:+IgnoreUnrecognizedVMOptions",
+    "-XX:+UseSerialGC",
+    "-XX:-UsePerfData",
+    "-XX:-OmitStackTraceInFastThrow",  # It drops exceptions' messages once the JVM is warm.
+    "-Xmx1g",
+    "-ea",  # As under Maven and Gradle. The worker and its libraries are not under test.
+    "-da:com.sun.tools...",
+    "-Djava.awt.headless=true",
+    "-Dfile.encoding=UTF-8",
+    # For mocking libraries.
+    "-XX:+EnableDynamicAgentLoading",
+    "-Djdk.attach.allowAttachSelf=true",
+    "--add-opens=java.base/java.lang=ALL-UNNAMED",
+)
+
+
+class Jvm:
+    """A JVM cannot change its working folder, so the folder itself is moved to each suite."""
+
+    def __init__(self, toolchain: Toolchain) -> None:
+        self._toolchain = toolchain
+        self._workers: dict[tuple[object, ...], Worker] = {}
+        self._folder = toolchain.workspace.folder("jvm")
+        self._parked = self._folder / "parked"
+        self._parked.mkdir()
+        self._link = self._folder / "cwd"
+        self._link.symlink_to(self._parked)
+        self._held = os.open(self._parked, os.O_RDONLY)
+        """Keeps its inode from being reused, by which a replaced folder is noticed."""
+        self.temporary = toolchain.workspace.folder("temporary")
+
+    def worker(self, frameworks: Sequence[Path] = (), options: Sequence[str] = ()) -> Worker:
+        key = (*frameworks, *options)
+        worker = self._workers.pop(key, None)
+        if worker is None or not worker.alive:
+            if len(self._workers) >= _MOST_JVMS:
+                self._workers.pop(next(iter(self._workers))).close()
+            toolchain = self._toolchain
+            command: list[str | Path] = [
+                toolchain.home / "bin/java",
+                *_OPTIONS,
+                *options,
+                f"-Duser.dir={self._link}",
+                f"-Djava.io.tmpdir={self.temporary}",
+                *("-cp", join_path([*frameworks, *toolchain.worker_path])),
+                "crosscov.worker.Main",
+            ]
+            worker = Worker(toolchain.workspace, command, cwd=self._link, env=toolchain.environ)
+        self._workers[key] = worker
+        return worker
+
+    def ask(self, refusal: str | None, **request: object) -> Any:
+        """Make a request that has one answer. If it is refused, `refusal` opens the error."""
+        worker = self.worker()
+        worker.send(**request)
+        answer = worker.receive(TOOL_TIMEOUT)
+        if answer is None:
+            worker.close()
+            raise MeasurementError(f"building it did not finish in {TOOL_TIMEOUT} s")
+        if answer["event"] == "ended":
+            raise MeasurementError(f"building it {describe_death(answer)}")
+        if answer["event"] == "refused":
+            raise MeasurementError(":\n".join(filter(None, [refusal, answer["message"]])))
+        return answer.get("value")
+
+    def work_in(self, folder: Path) -> None:
+        """Make `folder` the working folder, with the contents that it has now."""
+        if os.path.samestat(os.fstat(self._held), folder.stat()):
+            return
+        self.leave()
+        for child in folder.iterdir():
+            child.rename(self._parked / child.name)
+        self._parked.chmod(folder.stat().st_mode)
+        self._move(folder)
+
+    def leave(self) -> None:
+        """Take the working folder out of the suite's mirror, before that is deleted."""
+        current = self._link.resolve()
+        if current.is_dir() and os.path.samestat(os.fstat(self._held), current.stat()):
+            for child in current.iterdir():
+                remove(child)
+            self._move(self._parked)
+        else:  # A test deleted it, and the JVMs are left in a folder that does not exist.
+            self.close()
+            self._parked.mkdir()
+            self._held = os.open(self._parked, os.O_RDONLY)
+            self._point_at(self._parked)
+
+    def close(self) -> None:
+        for worker in self._workers.values():
+            worker.close()
+        os.close(self._held)
+
+    def _move(self, destination: Path) -> None:
+        self._link.resolve().rename(destination)
+        self._point_at(destination)
+
+    def _point_at(self, destination: Path) -> None:
+        self._link.unlink()
+        self._link.symlink_to(destination)

@@ -1,0 +1,80 @@
+"""Build a Maven project, or one module of it, in a mirror."""
+
+import os
+import re
+from pathlib import Path
+
+from crosscov_ci.runners.java.build import Build
+from crosscov_ci.runners.java.toolchain import DEPENDENCY_PLUGIN, Toolchain
+from crosscov_ci.runners.mirror import Mirror
+from crosscov_ci.runners.workspace import remove
+
+_CLASS_PATH_FILE = "target/crosscov.classpath"
+_CHECKS = "enforcer checkstyle jacoco rat spotless.check spotless.apply license animal.sniffer"
+# Current compilers refuse these language levels, and accept the same source at level 8.
+_OLD_LEVEL = re.compile(
+    rb"(<(?:maven\.compiler\.|maven\.compile\.)?(?:source|target|release|java\.version)>)"
+    rb"\s*(1\.)?[3-7]\s*(?=</)"
+)
+
+
+def build_with_maven(path: Path, tree: Path, toolchain: Toolchain) -> Build:
+    reactor = _reactor(path, tree)
+    mirror = Mirror(tree, [reactor], toolchain.workspace.folder("builds"))
+    mirror.reset()
+    top, module = mirror.locate(reactor), mirror.locate(path)
+    for pom in list(top.rglob("pom.xml")):
+        if pom.exists() and pom.resolve().is_relative_to(top):
+            remove(pom.with_name("target"))  # Classes of sources that have gone would count.
+            pom.write_bytes(_OLD_LEVEL.sub(rb"\g<1>\g<2>8", pom.read_bytes()))
+    modules = _modules(module)
+    chosen = ",".join(os.path.relpath(folder, top) for folder in modules)
+    toolchain.maven(
+        [
+            *(["--projects", chosen, "--also-make"] if module != top else []),
+            *(f"-D{check}.skip" for check in _CHECKS.split()),
+            f"-Dmdep.outputFile={_CLASS_PATH_FILE}",
+            "process-test-resources",
+            f"{DEPENDENCY_PLUGIN}:build-classpath",
+        ],
+        top,
+        "build it with Maven",
+    )
+    classes = _existing(modules, "target/classes")
+    needed = (
+        Path(entry)
+        for file in _existing(modules, _CLASS_PATH_FILE)
+        for entry in file.read_text().split(os.pathsep)
+        if entry
+    )
+    tested = [folder for folder in modules if (folder / "src/test/java").is_dir()]
+    return Build(
+        classes=classes,
+        libraries=tuple(dict.fromkeys(entry for entry in needed if entry not in classes)),
+        tests=_existing(modules, "src/test/java")
+        + _existing(tested, "target/generated-test-sources"),
+        test_resources=_existing(modules, "target/test-classes"),
+        home=path / tested[0].relative_to(module) if len(tested) == 1 else None,
+    )
+
+
+def _reactor(path: Path, tree: Path) -> Path:
+    """The outermost project that has `path` among its modules."""
+    above = (folder for folder in reversed(path.parents) if folder.is_relative_to(tree))
+    return next((folder for folder in above if path in _modules(folder)), path)
+
+
+def _modules(folder: Path, seen: tuple[Path, ...] = ()) -> list[Path]:
+    """A project and all of its modules."""
+    if folder in seen or not (folder / "pom.xml").is_file():
+        return []
+    text = (folder / "pom.xml").read_text(errors="replace")
+    text = re.sub(r"<!--.*?-->|<profiles>.*?</profiles>", "", text, flags=re.DOTALL)
+    inner = (
+        (folder / name).resolve() for name in re.findall(r"<module>\s*(.*?)\s*</module>", text)
+    )
+    return [folder, *(module for child in inner for module in _modules(child, (*seen, folder)))]
+
+
+def _existing(modules: list[Path], name: str) -> tuple[Path, ...]:
+    return tuple(module / name for module in modules if (module / name).exists())

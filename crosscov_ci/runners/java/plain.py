@@ -1,0 +1,87 @@
+"""Build a folder of sources, or a single file, that has no build tool."""
+
+import re
+import shutil
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.runners.java.build import Build
+from crosscov_ci.runners.java.jvm import Jvm
+from crosscov_ci.runners.mirror import walk
+
+_TEST_FOLDERS = ("src/test/java", "src/test", "tests", "test")
+_TEST_LIBRARY = re.compile(rb"\b(org\.junit|junit\.framework|org\.testng)\.")
+_PACKAGE = re.compile(r"^\s*package\s+([\w.]+)\s*;", re.MULTILINE)
+
+
+def build_plainly(
+    path: Path, foreign: Collection[Path], libraries: tuple[Path, ...], jvm: Jvm, output: Path
+) -> Build:
+    """`foreign` are paths that are not its source: siblings, adapters and named tests."""
+    inside = [other for other in foreign if not path.is_relative_to(other)]
+    folder = next((path / name for name in _TEST_FOLDERS if java_files([path / name])), None)
+    files = [file for file in java_files([path]) if not any(map(file.is_relative_to, inside))]
+    tests = [
+        file
+        for file in files
+        if (folder and file.is_relative_to(folder)) or _TEST_LIBRARY.search(file.read_bytes())
+    ]
+    sources = [file for file in files if file not in tests]
+    if not sources:
+        raise MeasurementError("there is no Java source in its folder")
+    if path.is_file():
+        tests = [file for file in [path.with_stem(f"{path.stem}Test")] if file.is_file()]
+    roots = source_roots(sources)
+    libraries = (*libraries, *sorted(path.glob("lib/*.jar")), *sorted(path.glob("libs/*.jar")))
+    jvm.ask(
+        "it does not compile",
+        do="compile",
+        sources=sources,
+        classPath=libraries,
+        sourcePath=roots,
+        output=output / "classes",
+        neighbours=output / "neighbours",
+    )
+    # Files beside the sources are resources too, but stale classes there must not be found.
+    resources = _copy_resources([*roots, path / "src/main/resources"], path, output / "resources")
+    test_places = [path / "src/test/resources", *source_roots(tests)]
+    return Build(
+        classes=(output / "classes",),
+        libraries=(output / "neighbours", resources, *libraries),
+        tests=tuple(tests),
+        test_resources=(_copy_resources(test_places, path, output / "test-resources"),),
+        source_path=roots,
+    )
+
+
+def java_files(paths: Iterable[Path]) -> list[Path]:
+    files = (file for path in paths for file in (walk(path) if path.is_dir() else [path]))
+    return [file for file in files if file.suffix == ".java" and "-info." not in file.name]
+
+
+def package_of(source: Path) -> tuple[str, ...]:
+    declared = _PACKAGE.search(source.read_text(encoding="utf-8-sig", errors="replace"))
+    return tuple(declared[1].split(".")) if declared else ()
+
+
+def source_roots(sources: Iterable[Path]) -> tuple[Path, ...]:
+    """The folders from which the files' packages are counted."""
+    roots: dict[Path, None] = {}
+    for folder, source in {source.parent: source for source in sources}.items():
+        package = package_of(source)
+        follows_packages = package and folder.parts[-len(package) :] == package
+        roots[folder.parents[len(package) - 1] if follows_packages else folder] = None
+    return tuple(roots)
+
+
+def _copy_resources(roots: Iterable[Path], within: Path, destination: Path) -> Path:
+    destination.mkdir()
+    for root in roots:
+        start = root if root.is_relative_to(within) else within
+        for file in walk(start) if start.is_dir() and start.is_relative_to(root) else ():
+            copy = destination / file.relative_to(root)
+            if file.suffix not in (".java", ".class") and not copy.exists():
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(file, copy)
+    return destination

@@ -1,0 +1,121 @@
+"""The Java runner, whose lanes keep a JVM warm and give each cell a class loader of its own."""
+
+import contextlib
+import re
+import threading
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.model import Group, Implementation, folder_of
+from crosscov_ci.runners.java import libraries
+from crosscov_ci.runners.java.jvm import Jvm
+from crosscov_ci.runners.java.program import JavaProgram, prepare
+from crosscov_ci.runners.java.suite import Suite, compile_suite
+from crosscov_ci.runners.java.toolchain import Toolchain
+from crosscov_ci.runners.mirror import Mirror
+from crosscov_ci.runners.protocol import Attempt, Request
+from crosscov_ci.runners.worker import follow
+from crosscov_ci.runners.workspace import Workspace, remove
+
+
+class JavaRunner:
+    def __init__(self, workspace: Workspace) -> None:
+        self.toolchain = Toolchain(workspace)
+        self._suites: dict[object, Suite | MeasurementError] = {}
+        self._locks: defaultdict[object, threading.Lock] = defaultdict(threading.Lock)
+
+    def open_lane(self) -> "JavaLane":
+        return JavaLane(self)
+
+    def suite(self, request: Request, jvm: Jvm) -> Suite:
+        """Compiled by the first lane that needs it."""
+        key = request.suite_key
+        with self._locks[key]:
+            if key not in self._suites:
+                donor = request.donor
+                assert donor is None or isinstance(donor, JavaProgram)
+                targets = [item for item in request.siblings if isinstance(item, JavaProgram)]
+                try:
+                    self._suites[key] = compile_suite(
+                        request.group, donor, targets, self.toolchain, jvm
+                    )
+                except MeasurementError as error:
+                    self._suites[key] = error
+        suite = self._suites[key]
+        if isinstance(suite, MeasurementError):
+            raise suite
+        return suite
+
+
+class JavaLane:
+    def __init__(self, runner: JavaRunner) -> None:
+        self._runner = runner
+        self._workspace = runner.toolchain.workspace
+        self._jvm = Jvm(runner.toolchain)
+        self._mirror: tuple[object, Mirror, Path] | None = None
+
+    def prepare(self, group: Group, implementation: Implementation) -> JavaProgram:
+        with self._short_paths(group):
+            return prepare(group, implementation, self._runner.toolchain, self._jvm)
+
+    def attempt(self, request: Request) -> Attempt:
+        target = request.target
+        assert isinstance(target, JavaProgram)
+        with self._short_paths(request.group):
+            suite = self._runner.suite(request, self._jvm)
+        self._enter_mirror(request)
+        theirs = [entry for entry in target.build.libraries if not libraries.is_replaced(entry)]
+        worker = self._jvm.worker(suite.frameworks, request.group.java_options)
+        worker.send(
+            do="run",
+            suite=suite.description,
+            target=target.api,
+            group=request.group.api,
+            probes=target.probes,
+            resources=suite.resources,
+            libraries=[
+                *target.api["adapter"],
+                *target.build.classes,
+                *(entry for entry in theirs if not libraries.is_framework(entry)),
+                *suite.libraries,
+            ],
+            only=None if request.only is None else list(request.only),
+            skip=list(request.skip),
+            verbose=request.verbose,
+            fingerprints=request.donor is None or request.donor is target,
+        )
+        return follow(worker, request.timeout, stop=worker.close)
+
+    def close(self) -> None:
+        self._jvm.close()
+
+    def _enter_mirror(self, request: Request) -> None:
+        """Give the tests a fresh copy of their working folder."""
+        if self._mirror is None or self._mirror[0] != request.suite_key:
+            self._jvm.leave()
+            if self._mirror:
+                remove(self._mirror[1].root.parent)
+            group, donor = request.group, request.donor
+            tree, home, copied = group.tree, group.home, list(group.common_tests)
+            if isinstance(donor, JavaProgram) and (path := donor.implementation.path):
+                tree, home = donor.implementation.tree, donor.build.home or folder_of(path)
+                copied = [path]
+            mirror = Mirror(tree, copied, self._workspace.folder("code"), through=home)
+            self._mirror = (request.suite_key, mirror, mirror.locate(home))
+        _, mirror, home = self._mirror
+        mirror.reset()
+        self._jvm.work_in(home)
+        for leftover in self._jvm.temporary.iterdir():
+            remove(leftover)
+
+    @contextlib.contextmanager
+    def _short_paths(self, group: Group) -> Iterator[None]:
+        """The compiler names files by where they are, which is often a mirror."""
+        try:
+            yield
+        except MeasurementError as error:
+            mirrors = rf"{re.escape(str(self._workspace.scratch))}/builds/[^/]+/[^/]+"
+            message = re.sub(mirrors, lambda _: str(group.tree), str(error))
+            raise MeasurementError(message.replace(f"{group.home}/", "")) from None

@@ -1,0 +1,180 @@
+"""The JDK, Maven, the jars that Maven resolves, and the compiled worker."""
+
+import contextlib
+import hashlib
+import os
+import re
+import shutil
+import tempfile
+import threading
+import zipfile
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.model import COORDINATES
+from crosscov_ci.runners.java import libraries
+from crosscov_ci.runners.workspace import Workspace, remove
+
+DEPENDENCY_PLUGIN = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1"
+_LEAST_JDK = 17
+_HERE = Path(__file__).parent
+
+
+class Toolchain:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self._lock = threading.RLock()
+
+    @cached_property
+    def home(self) -> Path:
+        """The JDK. In a container, `JAVA_HOME` may name one that only the host has."""
+        named = Path(self.workspace.environ.get("JAVA_HOME") or "/", "bin", "javac")
+        javac = (
+            named
+            if "JAVA_HOME" in self.workspace.environ and named.exists()
+            else self.which("javac")
+        )
+        if javac is None:
+            raise MeasurementError(
+                f"Java needs JDK {_LEAST_JDK} or later: there is no `javac` on PATH or in JAVA_HOME"
+            )
+        home = javac.resolve().parents[1]
+        if not (home / "release").exists():  # A version manager's shim.
+            said = self.workspace.run(
+                [javac, "-J-XshowSettings:properties", "-version"], "run javac"
+            )
+            home = Path(re.findall(r"java\.home = (.*)", said)[0])
+        version = re.findall(r'JAVA_VERSION="(?:1\.)?(\d+)', (home / "release").read_text())
+        if version and int(version[0]) < _LEAST_JDK:
+            raise MeasurementError(
+                f"Java needs JDK {_LEAST_JDK} or later, and {home} is {version[0]}"
+            )
+        return home
+
+    @property
+    def environ(self) -> dict[str, str]:
+        return {**self.workspace.environ, "JAVA_HOME": str(self.home)}
+
+    def which(self, tool: str) -> Path | None:
+        found = shutil.which(tool, path=self.workspace.environ.get("PATH"))
+        return Path(found) if found else None
+
+    def maven(self, arguments: Sequence[str], folder: Path, purpose: str) -> None:
+        environ = self.environ
+        mvn = self.which("mvn")
+        if mvn is None:
+            raise MeasurementError(
+                "Java needs Maven, to resolve its jars: there is no `mvn` on PATH"
+            )
+        # Maven's runs are short, so the optimising compiler would only cost time.
+        environ["MAVEN_OPTS"] = f"-XX:TieredStopAtLevel=1 {environ.get('MAVEN_OPTS', '')}"
+        command: list[str | Path] = [
+            mvn,
+            "--batch-mode",
+            "--quiet",
+            "-Dstyle.color=never",
+            *arguments,
+        ]
+        self.workspace.run(command, purpose, cwd=folder, env=environ, tidy=_maven_errors)
+
+    def resolve(self, coordinates: Iterable[str]) -> tuple[Path, ...]:
+        """The jars of some artifacts and of what they need, through the user's Maven settings."""
+        wanted = sorted(set(coordinates))
+        for item in wanted:
+            if not COORDINATES.fullmatch(item):
+                raise MeasurementError(f"`{item}` is not of the form `group:name:version`")
+
+        def fill(folder: Path) -> None:
+            pom = (_HERE / "pom.xml.in").read_text()
+            project = self.workspace.folder("maven")
+            (project / "pom.xml").write_text(
+                pom.replace("DEPENDENCIES", "".join(map(_xml, wanted)))
+            )
+            goal = f"{DEPENDENCY_PLUGIN}:copy-dependencies"
+            self.maven(
+                [goal, f"-DoutputDirectory={folder}"], project, f"resolve {', '.join(wanted)}"
+            )
+
+        if not wanted:
+            return ()
+        is_fixed = not any(re.search("SNAPSHOT|LATEST|RELEASE$", item) for item in wanted)
+        folder = self._kept("jars", "\n".join(wanted).encode(), fill, between_runs=is_fixed)
+        return tuple(sorted(folder.glob("*.jar")))
+
+    @cached_property
+    def worker_path(self) -> tuple[Path, ...]:
+        """The class path of the worker, which is compiled on first use."""
+        files = sorted(path for path in (_HERE / "worker").rglob("*") if path.is_file())
+        jars = self.resolve(libraries.WORKER)
+
+        def fill(folder: Path) -> None:
+            classes = self.workspace.folder("maven")
+            path = join_path([*jars, *self.resolve([libraries.TESTNG])])
+            sources = [file for file in files if file.suffix == ".java"]
+            options = [
+                "--release",
+                str(_LEAST_JDK),
+                "-encoding",
+                "UTF-8",
+                "-proc:none",
+                "-cp",
+                path,
+            ]
+            javac = self.home / "bin/javac"
+            self.workspace.run([javac, *options, "-d", classes, *sources], "compile the worker")
+            shutil.copytree(_HERE / "worker/META-INF", classes / "META-INF")
+            with zipfile.ZipFile(folder / "worker.jar", "w", strict_timestamps=False) as jar:
+                for file in sorted(classes.rglob("*")):
+                    jar.write(file, file.relative_to(classes))
+
+        key = b"".join(
+            [*(file.read_bytes() for file in files), *(jar.name.encode() for jar in jars)]
+        )
+        return (self._kept("worker", key, fill) / "worker.jar", *jars)
+
+    def _kept(
+        self, kind: str, key: bytes, fill: Callable[[Path], None], between_runs: bool = True
+    ) -> Path:
+        """A folder that is filled once. It appears whole or not at all, even to another run."""
+        name = f"{kind}-{hashlib.sha256(key).hexdigest()[:16]}"
+        with self._lock:
+            for parent in (self.workspace.cache / "java", self.workspace.scratch)[
+                not between_runs :
+            ]:
+                if (parent / name).is_dir():
+                    return parent / name
+                try:
+                    parent.mkdir(parents=True, exist_ok=True)
+                    draft = Path(tempfile.mkdtemp(dir=parent, prefix=".draft-"))
+                except OSError:  # The cache is read-only.
+                    continue
+                try:
+                    fill(draft)
+                    draft.chmod(0o755)
+                    with contextlib.suppress(OSError):  # Another run got there first.
+                        draft.rename(parent / name)
+                finally:
+                    remove(draft)
+                return parent / name
+        raise MeasurementError(f"cannot write to {self.workspace.scratch}")
+
+
+def join_path(places: Iterable[Path]) -> str:
+    return os.pathsep.join(map(str, places))
+
+
+def _xml(coordinates: str) -> str:
+    dependency = Element("dependency")
+    for tag, text in zip(("groupId", "artifactId", "version"), coordinates.split(":"), strict=True):
+        SubElement(dependency, tag).text = text
+    return tostring(dependency, encoding="unicode")
+
+
+def _maven_errors(output: str) -> str:
+    """Maven says everything twice, and then how to get help."""
+    text = re.sub(r"\x1b\[[\d;]*m|\[ERROR\] ?", "", output).partition("-> [Help 1]")[0]
+    compiler, _, summary = text.partition("Failed to execute goal")
+    return compiler if "COMPILATION ERROR" in compiler else text if summary else output

@@ -1,0 +1,85 @@
+package crosscov.run;
+
+import crosscov.bind.Api;
+import crosscov.bind.Binding;
+import crosscov.bind.Classes;
+import crosscov.bind.Rewriter;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+
+/** The classes of one cell: the suite's, relinked, and the target's, instrumented. */
+final class CellClasses implements AutoCloseable {
+  private static final Pattern REFUSED_METHOD = Pattern.compile("Location:\\s+(\\S+?)\\(");
+
+  final Binding binding;
+
+  private final Probes.Table table;
+  private final Classes suite;
+  private final CellLoader libraries;
+  private final Cell cell;
+  private final Map<String, byte[]> rewritten = new HashMap<>();
+  private final Set<String> illTyped = new HashSet<>();
+
+  CellClasses(Cell cell, Probes.Table table) throws IOException {
+    this.table = table;
+    this.cell = cell;
+    libraries = new CellLoader(List.of(), cell.libraries(), name -> null, UnaryOperator.identity());
+    // What the compiler found beside the tests is part of the suite, unless the target has it.
+    suite =
+        Classes.in(List.of(cell.suite().classes()))
+            .plus(
+                Classes.in(List.of(cell.suite().neighbours())),
+                name -> libraries.findResource(name + ".class") == null);
+    Api group = cell.group() == null ? null : Api.ofGroup(cell.group(), List.of());
+    binding = new Binding(cell.suite().api(), cell.target(), group, suite, libraries);
+    suite.names().forEach(name -> generate(binding.map(name)));
+    while (binding.changesHierarchy() && findIllTypedMethods()) {
+      rewritten.clear();
+    }
+  }
+
+  CellLoader newLoader() {
+    return new CellLoader(
+        cell.resources(), cell.libraries(), this::generate, binding::originalResource);
+  }
+
+  @Override
+  public void close() throws IOException {
+    libraries.close();
+  }
+
+  private synchronized byte[] generate(String name) {
+    String original = binding.original(name);
+    if (original == null) {
+      return table.instrumented().get(name);
+    }
+    return rewritten.computeIfAbsent(
+        name,
+        key ->
+            suite.has(original)
+                ? Rewriter.rewrite(binding, suite.bytes(original), illTyped)
+                : binding.shell(original));
+  }
+
+  /** The verifier refuses a whole class for one method. Find those, so that only they fail. */
+  private boolean findIllTypedMethods() throws IOException {
+    boolean found = false;
+    try (var trial = newLoader()) {
+      for (String name : suite.names()) {
+        try {
+          trial.loadClass(binding.map(name).replace('/', '.')).getDeclaredMethods();
+        } catch (ClassNotFoundException | LinkageError error) {
+          var location = REFUSED_METHOD.matcher("" + error.getMessage());
+          found |= location.find() && illTyped.add(location.group(1));
+        }
+      }
+    }
+    return found;
+  }
+}

@@ -1,0 +1,105 @@
+"""Misbehaviour costs one test, and no state passes from one cell to the next."""
+
+import shutil
+
+import pytest
+
+from tests.support.java import JAVA_PAIR, calc
+
+MISCHIEF = [
+    ("", "passed"),
+    ("System.exit(0);", "crashed"),
+    ("while (n > 0) System.out.println(n);", "timeout"),
+    ("act(n);", "failed"),
+    (
+        "for (var all = new java.util.ArrayList<long[]>(); n > 0; ) all.add(new long[1 << 20]);",
+        "crashed",
+    ),
+    ("new Thread(() -> { while (true) Thread.onSpinWait(); }).start();", "passed"),
+    ("", "passed"),
+]
+
+
+def test_mischief_costs_one_invocation(project):
+    cases = "".join(f"if (n == {n}) {{ {code} }}" for n, (code, _) in enumerate(MISCHIEF))
+    project.write(
+        {
+            "crosscov.yml": JAVA_PAIR + "        timeout: 3\n        java-options: -Xmx256m",
+            "alpha/Calc.java": calc("public static void act(int n) {}"),
+            "beta/Calc.java": calc(f"public static void act(int n) {{ {cases} }}"),
+            "alpha/tests/Jupiter.java": """
+                class Jupiter {
+                  @org.junit.jupiter.params.ParameterizedTest
+                  @org.junit.jupiter.params.provider.ValueSource(ints = {0, 1, 2, 3, 4, 5, 6})
+                  void act(int n) { calc.Calc.act(n); }
+                }
+            """,
+            "alpha/tests/Four.java": "public class Four { @org.junit.Test(timeout = 1000) public void own() { calc.Calc.act(2); } }",
+            "alpha/tests/Loads.java": "public class Loads { static { calc.Calc.act(1); } @org.junit.Test public void loads() {} }",
+        }
+    )
+    outcomes = project.run().outcomes()
+    assert outcomes == {
+        **{f"act[{n + 1}]": outcome for n, (_, outcome) in enumerate(MISCHIEF)},
+        "own": "timeout", "loads": "crashed",
+    }
+
+
+def test_a_crash_in_a_data_provider_costs_one_invocation(project):
+    project.write(
+        {
+            "crosscov.yml": JAVA_PAIR,
+            "alpha/Calc.java": calc("public static void act(int n) {}"),
+            "beta/Calc.java": calc(
+                "public static void act(int n) { if (n == 1) Runtime.getRuntime().halt(9); }"
+            ),
+            "alpha/tests/Ng.java": """
+                import org.testng.annotations.*;
+                public class Ng {
+                  @DataProvider public Object[][] data() { return new Object[][] {{1}, {2}}; }
+                  @Test(dataProvider = "data") public void act(int n) { calc.Calc.act(n); }
+                }
+            """,
+        }
+    )
+    tests = project.run().tests()
+    assert [test.outcome for test in tests.values()] == ["crashed", "passed"]
+    assert tests["act[0]"].message.startswith("ended the process with exit status 9")
+
+
+def test_cells_share_no_state(project):
+    code = calc("static int calls; public static int count() { return ++calls; }")
+    test = """
+        import static org.junit.Assert.*;
+        public class State {
+          static int runs;
+          @org.junit.Test public void fresh() throws Exception {
+            assertEquals(2, calc.Calc.count() + ++runs);
+            assertNull(System.setProperty("seen", "yes"));
+            assertTrue(new java.io.File("left-behind").createNewFile());
+          }
+        }
+    """
+    project.write({"crosscov.yml": JAVA_PAIR, "alpha/Calc.java": code, "beta/Calc.java": code})
+    project.write({"alpha/tests/State.java": test, "beta/tests/State.java": test})
+    before = project.files()
+    run = project.run()
+    assert [test.outcome for cell in run.group.cells for test in cell.tests] == ["passed"] * 4
+    assert project.files() == before
+
+
+@pytest.mark.parametrize(("tools", "expected"), [((), "no `javac`"), (("javac",), "no `mvn`")])
+def test_a_missing_tool_is_named(project, tmp_path, tools, expected):
+    for tool in tools:
+        (tmp_path / tool).symlink_to(shutil.which(tool))
+    project.write(
+        {"crosscov.yml": JAVA_PAIR, "alpha/Calc.java": calc(""), "beta/Calc.java": calc("")}
+    )
+    environ = {
+        "PATH": str(tmp_path),
+        "JAVA_HOME": "/gone",
+        "CROSSCOV_CACHE": str(tmp_path / "cache"),
+    }
+    run = project.run(environ=environ)
+    assert run.verdict == "error"
+    assert expected in run.problems[0]

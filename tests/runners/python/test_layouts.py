@@ -1,0 +1,101 @@
+"""Layouts and habits of real suites, between siblings that differ only where a test says so."""
+
+import pytest
+
+from tests.support.project import PAIR
+
+ONE = "def f(): return 1"
+TWO = "def f(): return 2"
+TEST = "from calc import f\ndef test_it(): assert f() == 1"
+CASES = {
+    "tests in a subpackage that the target lacks": (
+        {
+            "alpha/calc/__init__.py": ONE,
+            "alpha/calc/m/__init__.py": "",
+            "alpha/calc/m/tests/test_it.py": TEST,
+            "beta/calc/__init__.py": ONE,
+        },
+        ["passed"],
+    ),
+    "the same, as a package": (
+        {
+            "alpha/calc/__init__.py": ONE,
+            "alpha/calc/m/__init__.py": "",
+            "alpha/calc/m/tests/__init__.py": "",
+            "alpha/calc/m/tests/test_it.py": TEST,
+            "beta/calc/__init__.py": TWO,
+        },
+        ["failed"],
+    ),
+    "testpaths": (
+        {
+            "alpha/tox.ini": "[pytest]\ntestpaths =\n  tests\n  more",
+            "alpha/tests/test_it.py": TEST,
+            "alpha/more/test_b.py": TEST.replace("_it", "_b"),
+        },
+        ["failed", "failed"],
+    ),
+    "a helper beside the source": (
+        {
+            "alpha/testutils.py": "from calc import f",
+            "alpha/tests/test_it.py": TEST.replace("calc", "testutils"),
+        },
+        ["failed"],
+    ),
+    "docstring examples": (
+        {
+            "alpha/tests/test_it.py": "import calc, doctest\ndef test_it(): assert not doctest.testmod(calc).failed"
+        },
+        ["private"],
+    ),
+    "a member missing from an enum": (
+        {
+            "alpha/calc.py": "import enum\nC = enum.Enum('C', 'R G')",
+            "beta/calc.py": "import enum\nC = enum.Enum('C', 'R')",
+            "alpha/tests/test_it.py": "import calc, pytest\n@pytest.mark.parametrize('c', calc.C)\ndef test_it(c): assert c.value",
+        },
+        ["passed", "unsupported"],
+    ),
+    "a patch of another style of import": (
+        {
+            "alpha/calc.py": "from time import time\ndef f(): return time()",
+            "beta/calc.py": "import time\ndef f(): return time.time()",
+            "alpha/tests/test_it.py": "import calc\nfrom unittest.mock import patch\n@patch('calc.time', lambda: 5)\ndef test_it(): assert calc.f() == 5",
+        },
+        ["private"],
+    ),
+    "a decorator's attribute": (
+        {
+            "alpha/calc.py": "import functools\n@functools.cache\n" + ONE,
+            "alpha/tests/test_it.py": "from calc import f\ndef test_it(): f.cache_clear()",
+        },
+        ["private"],
+    ),
+    "a renamed field of a dataclass": (
+        {
+            "crosscov.yml": PAIR.replace("beta}", "beta, names: {P.x: column}}"),
+            "alpha/calc.py": "import dataclasses\n@dataclasses.dataclass\nclass P:\n    x: int",
+            "beta/calc.py": "import dataclasses\n@dataclasses.dataclass\nclass P:\n    column: int",
+            "alpha/tests/test_it.py": "import calc\ndef test_it(): assert calc.P(1).x == 1",
+        },
+        ["passed"],
+    ),
+    "folders without __init__.py": (
+        {
+            "crosscov.yml": PAIR.replace("api: calc", "api: alpha"),
+            "alpha/tests/test_it.py": TEST.replace("calc", "alpha.calc"),
+        },
+        ["failed"],
+    ),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_outcomes_on_the_sibling(project, case):
+    files, expected = CASES[case]
+    single = (
+        {} if "alpha/calc/__init__.py" in files else {"alpha/calc.py": ONE, "beta/calc.py": TWO}
+    )
+    run = project.write({"crosscov.yml": PAIR} | single | files).run()
+    assert set(run.outcomes("alpha", "alpha").values()) == {"passed"}
+    assert list(run.outcomes().values()) == expected
