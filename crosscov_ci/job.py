@@ -49,13 +49,16 @@ def run_job(job: Job, progress: Callable[[str, int, int], None]) -> Report:
     base = _find_base(job.base, repository) if job.base else None
     notes, label = list(job.notes), None
     with open_pool(job.environ, job.jobs) as pool:
-        groups = _measure(manifest, pool, partial(progress, "head"))
+        groups = _measure(manifest, pool, partial(progress, "cells"))
         try:
             if isinstance(base, Report):
                 earlier, label = base.groups, job.base
             elif base:
                 at_base = _manifest_at(base, manifest, repository, pool.workspace.folder("base"))
-                earlier, label = _measure(at_base, pool, partial(progress, "base")), base
+                earlier, label = (
+                    _measure(at_base, pool, partial(progress, "cells at the base")),
+                    base,
+                )
         except NoBaseline as reason:
             notes.append(Note(text=f"{reason}, so every finding counts as new."))
     if label:

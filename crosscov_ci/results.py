@@ -12,6 +12,7 @@ from operator import or_
 from typing import NamedTuple
 
 from crosscov_ci.manifest.model import COMMON, Group
+from crosscov_ci.source import SourceFile
 
 
 class Outcome(StrEnum):
@@ -37,6 +38,8 @@ class GoalKind(StrEnum):
     STATEMENT = "statement"
     BRANCH = "branch"
     INSTRUCTION = "instruction"
+    ATOM = "atom"
+    """One way for part of a condition to go, where the coverage tool has no branch for it."""
 
 
 class Goal(NamedTuple):
@@ -73,6 +76,8 @@ class Program:
     """Changes when, and only when, its source does."""
     coverage: CoverageMap | None
     has_suite: bool
+    sources: Mapping[str, SourceFile]
+    """By the paths that its goals have."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +95,10 @@ class Result:
     """The name that the target lacks, for an unsupported or private test."""
     fingerprint: str | None = None
     """A digest of the test's body, by which it is recognised under another name."""
+    expected: str | None = None
+    actual: str | None = None
+    wording: bool = False
+    """Whether it got the exception that it wanted, and failed only over the message."""
 
 
 class Cell(NamedTuple):
@@ -138,6 +147,10 @@ class Matrix:
     programs: Mapping[str, Program]
     cells: Mapping[Cell, CellResult]
     problems: tuple[Problem, ...]
+
+    def is_evidence(self, cell: Cell, test: str) -> bool:
+        """A cross test says something about its target only if it passes on its donor."""
+        return not cell.is_cross or self.cells[Cell(cell.suite, cell.suite)].vouches_for(test)
 
 
 def union(masks: Iterable[int]) -> int:

@@ -10,6 +10,16 @@ from crosscov_ci.errors import ExitStatus
 from crosscov_ci.manifest.model import FailOn
 
 _manifest = click.argument("manifest", type=click.Path(path_type=Path), default="crosscov.yml")
+_out = click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="crosscov-report",
+    show_default=True,
+    help="The folder for the report.",
+)
+_jobs = click.option(
+    "--jobs", "-j", type=click.IntRange(min=1), help="Cells at a time.  [default: one a core]"
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -25,21 +35,13 @@ def crosscov() -> None:
 @crosscov.command()
 @_manifest
 @click.option("--base", metavar="REF_OR_REPORT", help="A git ref or a report to compare with.")
-@click.option(
-    "--out",
-    type=click.Path(file_okay=False, path_type=Path),
-    default="crosscov-report",
-    show_default=True,
-    help="The folder for the report.",
-)
+@_out
 @click.option(
     "--fail-on",
     type=click.Choice([item.value for item in FailOn]),
     help="Which findings fail the run.  [default: the manifest's, or new]",
 )
-@click.option(
-    "--jobs", "-j", type=click.IntRange(min=1), help="Cells at a time.  [default: one a core]"
-)
+@_jobs
 def run(manifest: Path, base: str | None, out: Path, fail_on: str | None, jobs: int | None) -> int:
     """Run every suite on every sibling, and write the report."""
     from crosscov_ci.cli.display import console, progress_bar
@@ -85,3 +87,24 @@ def repro(manifest: Path, group: str | None, suite: str, target: str, test: str)
     print_results(results, output, console())
     failed = any(result.outcome.failing for result in results)
     return ExitStatus.GATE_FAILED if failed else ExitStatus.PASSED
+
+
+@crosscov.command()
+@_manifest
+@click.option("--first-only", is_flag=True, help="Take only each function's first decision.")
+@_out
+@_jobs
+def audit(manifest: Path, first_only: bool, out: Path, jobs: int | None) -> int:
+    """Remove functionality on purpose, and measure what the tests catch."""
+    from crosscov_ci.audit import run
+    from crosscov_ci.audit.render import print_audit, write_audit
+    from crosscov_ci.cli.display import console, progress_bar
+    from crosscov_ci.job import open_pool
+    from crosscov_ci.manifest.load import load_manifest
+
+    loaded = load_manifest(manifest)
+    with progress_bar() as progress, open_pool(os.environ, jobs) as pool:
+        result = run.audit(loaded, pool, first_only, progress)
+    write_audit(result, out)
+    print_audit(result, console())
+    return ExitStatus.NOT_MEASURED if result.problems else ExitStatus.PASSED

@@ -33,5 +33,5 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("preparing", total=None)
         yield lambda stage, done, total: bar.update(
-            task, description=f"cells at the {stage}", completed=done, total=total
+            task, description=stage, completed=done, total=total
         )

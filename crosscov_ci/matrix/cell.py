@@ -1,22 +1,30 @@
 """Run one cell to the end: resume after a hang or crash, and rerun failures to find flaky ones."""
 
+import math
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.manifest.model import matches
+from crosscov_ci.manifest.model import Group, matches
 from crosscov_ci.results import CellResult, Outcome, Result, function_of
 from crosscov_ci.runners.protocol import Attempt, Lane, Loss, Request
 
+_SLOWDOWN = 50
+_LEAST_TIMEOUT = 3
 _WORTH_RERUNNING = (Outcome.FAILED, Outcome.ERROR, Outcome.CRASHED, Outcome.TIMEOUT)
 
 
-def run_cell(lane: Lane, request: Request, on_donor: CellResult | None) -> CellResult:
+def run_cell(
+    lane: Lane, request: Request, on_donor: CellResult | None, is_slow: bool = False
+) -> CellResult:
     """`on_donor` is the same suite's own cell, if this is a cross cell."""
     private = _private_globs(request) if on_donor else ()
     excluded = [test for test in (on_donor.tests if on_donor else ()) if matches(test, private)]
-    request = replace(request, skip=frozenset(excluded))
+    timeout = (
+        cross_timeout(request.group, on_donor) if on_donor and not is_slow else request.timeout
+    )
+    request = replace(request, skip=frozenset(excluded), timeout=timeout)
     attempt = exhaust(lane, request)
     tests = {test.id: test for test in _account_for_all(attempt, request, on_donor, private)}
     suspects = [
@@ -25,12 +33,26 @@ def run_cell(lane: Lane, request: Request, on_donor: CellResult | None) -> CellR
         if tests[test.id].outcome in _WORTH_RERUNNING
         and (on_donor is None or on_donor.vouches_for(test.id))
     ]
+    hung = [test for test in suspects if tests[test].outcome is Outcome.TIMEOUT]
+    if hung and timeout < request.group.timeout:
+        # One gets the whole limit. If it then ends, the target is only slow, and they all do.
+        patient = replace(request, timeout=request.group.timeout)
+        first = exhaust(lane, replace(patient, only=frozenset(hung[:1]))).results.get(hung[0])
+        if first and first.outcome is not Outcome.TIMEOUT:
+            return run_cell(lane, patient, on_donor, is_slow=True)
+        suspects = [test for test in suspects if test not in hung]
     for test in _flaky(lane, request, attempt, suspects):
         message = f"passed when rerun, after: {tests[test].message}"
         tests[test] = replace(tests[test], outcome=Outcome.FLAKY, message=message)
     if on_donor is None:
         _check_it_tested_something(request, tests.values(), attempt)
     return CellResult(tests, attempt.loaded)
+
+
+def cross_timeout(group: Group, reference: CellResult) -> float:
+    """Allow for a much slower sibling, without waiting out the whole limit for every hang."""
+    slowest = max((test.seconds for test in reference.tests.values()), default=0)
+    return min(group.timeout, max(_LEAST_TIMEOUT, math.ceil(_SLOWDOWN * slowest)))
 
 
 def exhaust(lane: Lane, request: Request) -> Attempt:

@@ -1,6 +1,7 @@
 """Read and write the output folder."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -14,12 +15,16 @@ REPORT_NAME = "report.json"
 
 
 def write_report(report: Report, folder: Path) -> None:
-    """Write every file or none, so that a full disk cannot leave half a report."""
     contents = {
         REPORT_NAME: report.model_dump_json(indent=1).encode() + b"\n",
         "report.md": render_markdown(report).encode(),
         "junit.xml": render_junit(report),
     }
+    write_files(folder, contents)
+
+
+def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """Write every file or none, so that a full disk cannot leave half a report."""
     drafts = {name: folder / f".{name}.draft" for name in contents}
     try:
         folder.mkdir(parents=True, exist_ok=True)

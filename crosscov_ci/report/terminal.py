@@ -24,8 +24,8 @@ def print_report(report: Report, console: Console) -> None:
     for group in report.groups:
         if group.cells:
             console.print(Text(printable(group.name), "bold"))
-            console.print(_table(tables.coverage_table(group)))
-            console.print(_table(_matrix(group, console.width)))
+            console.print(rich_table(tables.coverage_table(group)))
+            console.print(rich_table(_matrix(group, console.width)))
             if left_out := tables.left_out(group):
                 console.print(Text(f"  Not counted: {left_out}\n", "dim"))
     for text, style in (*_findings(report), *_closing(report)):
@@ -70,7 +70,7 @@ def _matrix(group: GroupReport, width: int) -> tables.Table:
     return (tables.matrix_table if fits else tables.totals_table)(group, _MARKS)
 
 
-def _table(source: tables.Table) -> Table:
+def rich_table(source: tables.Table) -> Table:
     table = Table(box=box.SIMPLE_HEAD)
     for index, header in enumerate(source.headers):
         table.add_column(

@@ -4,6 +4,7 @@ A runner prepares implementations and makes single attempts at a cell. Resuming 
 rerunning failures and judging the results are the same for every language, and are not its job.
 """
 
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -70,6 +71,11 @@ class Lane(Protocol):
 
     def prepare(self, group: Group, implementation: Implementation) -> Program:
         """Build an implementation for every lane of the runner, or raise `MeasurementError`."""
+
+    def variant(
+        self, group: Group, program: Program, file: str, text: str
+    ) -> AbstractContextManager[Program]:
+        """`program` with other text in one of its `sources`, or `MeasurementError`."""
 
     def attempt(self, request: Request) -> Attempt: ...
 

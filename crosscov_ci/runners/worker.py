@@ -140,6 +140,9 @@ def _result(event: Mapping[str, Any]) -> Result:
         reached=event.get("reached", False),
         lacks=event.get("lacks"),
         fingerprint=event.get("fingerprint"),
+        expected=event.get("expected"),
+        actual=event.get("actual"),
+        wording=event.get("wording", False),
     )
 
 

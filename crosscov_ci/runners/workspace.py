@@ -34,6 +34,14 @@ class Workspace:
         (self.scratch / kind).mkdir(exist_ok=True)
         return Path(tempfile.mkdtemp(dir=self.scratch / kind, prefix=""))
 
+    @contextlib.contextmanager
+    def passing_folder(self, kind: str) -> Iterator[Path]:
+        folder = self.folder(kind)
+        try:
+            yield folder
+        finally:
+            remove(folder)
+
     def spawn(self, command: Sequence[str | Path], **options: Any) -> subprocess.Popen[bytes]:
         """Start a process in a group of its own, which ends with the workspace at the latest."""
         options = {"env": self.environ, "stdin": subprocess.DEVNULL, **options}

@@ -117,6 +117,8 @@ def test_the_java_example_shows_what_tokens_forgot(project):
     run = project.run(jobs=2)
     assert run.summary() == [("missing-functionality", "tokens", "new")]
     failing = run.findings[0].tests[0]
-    done = project.crosscov("repro", "--suite", failing.suite, "--target=tokens", "--test", failing.id)
+    done = project.crosscov(
+        "repro", "--suite", failing.suite, "--target=tokens", "--test", failing.id
+    )
     assert done.returncode == 1
     assert "at tokens.VersionOrder.tokens(VersionOrder.java:" in done.stdout

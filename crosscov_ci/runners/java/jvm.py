@@ -77,6 +77,26 @@ class Jvm:
             raise MeasurementError(":\n".join(filter(None, [refusal, answer["message"]])))
         return answer.get("value")
 
+    def compile(
+        self,
+        refusal: str,
+        sources: Sequence[Path],
+        path: Sequence[Path],
+        output: Path,
+        source_path: Sequence[Path] = (),
+    ) -> None:
+        """Classes that are found on `source_path` go to `neighbours`, beside `output`."""
+        neighbours = output.with_name("neighbours")
+        self.ask(
+            refusal,
+            do="compile",
+            sources=sources,
+            classPath=path,
+            sourcePath=source_path,
+            output=output,
+            neighbours=neighbours,
+        )
+
     def work_in(self, folder: Path) -> None:
         """Make `folder` the working folder, with the contents that it has now."""
         if os.path.samestat(os.fstat(self._held), folder.stat()):

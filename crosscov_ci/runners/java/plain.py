@@ -11,7 +11,7 @@ from crosscov_ci.runners.java.jvm import Jvm
 from crosscov_ci.runners.mirror import walk
 
 _TEST_FOLDERS = ("src/test/java", "src/test", "tests", "test")
-_TEST_LIBRARY = re.compile(rb"\b(org\.junit|junit\.framework|org\.testng)\.")
+_TEST_LIBRARY = re.compile(r"\b(org\.junit|junit\.framework|org\.testng)\.")
 _PACKAGE = re.compile(r"^\s*package\s+([\w.]+)\s*;", re.MULTILINE)
 
 
@@ -25,7 +25,7 @@ def build_plainly(
     tests = [
         file
         for file in files
-        if (folder and file.is_relative_to(folder)) or _TEST_LIBRARY.search(file.read_bytes())
+        if (folder and file.is_relative_to(folder)) or _TEST_LIBRARY.search(read_source(file))
     ]
     sources = [file for file in files if file not in tests]
     if not sources:
@@ -34,15 +34,7 @@ def build_plainly(
         tests = [file for file in [path.with_stem(f"{path.stem}Test")] if file.is_file()]
     roots = source_roots(sources)
     libraries = (*libraries, *sorted(path.glob("lib/*.jar")), *sorted(path.glob("libs/*.jar")))
-    jvm.ask(
-        "it does not compile",
-        do="compile",
-        sources=sources,
-        classPath=libraries,
-        sourcePath=roots,
-        output=output / "classes",
-        neighbours=output / "neighbours",
-    )
+    jvm.compile("it does not compile", sources, libraries, output / "classes", roots)
     # Files beside the sources are resources too, but stale classes there must not be found.
     resources = _copy_resources([*roots, path / "src/main/resources"], path, output / "resources")
     test_places = [path / "src/test/resources", *source_roots(tests)]
@@ -60,8 +52,18 @@ def java_files(paths: Iterable[Path]) -> list[Path]:
     return [file for file in files if file.suffix == ".java" and "-info." not in file.name]
 
 
+def read_source(file: Path) -> str:
+    """As the worker reads it: UTF-8 or UTF-16, and otherwise Windows-1252."""
+    raw = file.read_bytes()
+    try:
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    return re.sub("\r\n?", "\n", text)
+
+
 def package_of(source: Path) -> tuple[str, ...]:
-    declared = _PACKAGE.search(source.read_text(encoding="utf-8-sig", errors="replace"))
+    declared = _PACKAGE.search(read_source(source))
     return tuple(declared[1].split(".")) if declared else ()
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,21 +15,24 @@ from crosscov_ci.runners.java.build import Build
 from crosscov_ci.runners.java.gradle import build_with_gradle, is_gradle_project
 from crosscov_ci.runners.java.jvm import Jvm
 from crosscov_ci.runners.java.maven import build_with_maven
-from crosscov_ci.runners.java.plain import build_plainly, java_files, package_of
+from crosscov_ci.runners.java.outline import outline
+from crosscov_ci.runners.java.plain import build_plainly, java_files, package_of, read_source
 from crosscov_ci.runners.java.toolchain import Toolchain
 from crosscov_ci.runners.mirror import walk
 from crosscov_ci.runners.naming import describe_location, reported_path
+from crosscov_ci.source import SourceFile
 
 
 @dataclass(frozen=True)
 class JavaProgram(Program):
     implementation: Implementation
     build: Build
-    tests: tuple[Path, ...]
+    folder: Path
+    """Where the worker keeps its instrumented classes."""
+    tests: tuple[Path, ...] = ()
     """Its suite's source files."""
-    api: Mapping[str, Any]
+    api: Mapping[str, Any] = field(default_factory=dict)
     """The worker's `Api`."""
-    probes: Path
 
 
 def prepare(
@@ -39,8 +42,46 @@ def prepare(
     folder = toolchain.workspace.folder("code")
     named = find_tests(implementation.tests or (), [folder_of(path) if path else group.home])
     build = _build(group, implementation, named, toolchain, jvm, folder)
-    others = [other.path for other in group.implementations if other.name != implementation.name]
-    is_shared = path is not None and path in others
+    program = JavaProgram(
+        name=implementation.name,
+        location=describe_location(group, implementation),
+        digest="",
+        coverage=None,
+        has_suite=False,
+        sources={},
+        implementation=implementation,
+        build=build,
+        folder=folder,
+    )
+    program = _surveyed(group, program, jvm)
+    tests = java_files(build.tests if implementation.tests is None else named)
+    if _is_shared(group, implementation) and implementation.tests is None:
+        tests = [file for file in tests if _is_about(file, program.api)]
+    if implementation.tests and not tests:
+        raise MeasurementError("there is no Java source among its `tests`")
+    return replace(program, has_suite=bool(tests), tests=tuple(tests))
+
+
+def vary(
+    group: Group, program: JavaProgram, file: str, text: str, folder: Path, jvm: Jvm
+) -> JavaProgram:
+    """Compile the one file, and put its classes before the others."""
+    source, build = folder / Path(file).name, program.build
+    source.write_text(text, encoding="utf-8")
+    jvm.compile(
+        "it does not compile", [source], [*build.classes, *build.libraries], folder / "classes"
+    )
+    changed = replace(
+        program, build=replace(build, classes=(folder / "classes", *build.classes)), folder=folder
+    )
+    sources = {**program.sources, file: replace(program.sources[file], text=text)}
+    return replace(_surveyed(group, changed, jvm), sources=sources)
+
+
+def _surveyed(group: Group, program: JavaProgram, jvm: Jvm) -> JavaProgram:
+    """Fill in what the worker learns from its classes."""
+    implementation, build, folder = program.implementation, program.build, program.folder
+    path = implementation.path
     found = jvm.ask(
         None,
         do="survey",
@@ -48,30 +89,35 @@ def prepare(
         api=implementation.api,
         names=dict(implementation.names),
         built=build.classes,
-        isShared=is_shared,
+        isShared=_is_shared(group, implementation),
         fallback=path.stem if path and path.is_file() else None,
         folder=folder,
     )
     api = found["api"]
     if implementation.adapter:
         api["adapter"] = [_compile_adapter(implementation.adapter, build, jvm, folder)]
-    tests = java_files(build.tests if implementation.tests is None else named)
-    if is_shared and implementation.tests is None:
-        tests = [file for file in tests if _is_about(file, api)]
-    if implementation.tests and not tests:
-        raise MeasurementError("there is no Java source among its `tests`")
-    return JavaProgram(
-        name=implementation.name,
-        location=describe_location(group, implementation),
+    on_disk = java_files([path] if path else [])
+    shown, sources = {}, {}
+    for name in sorted({name for name, _, _ in found["goals"]}):
+        alike = [file for file in on_disk if file.name == Path(name).name]
+        file = next((file for file in alike if file.match(name)), alike[0] if alike else None)
+        shown[name] = f"{implementation.name}:{name}"
+        if file:
+            shown[name] = reported_path(group, implementation, file, file.parent)
+            sources[shown[name]] = SourceFile(read_source(file), "java", outline)
+    goals = tuple(Goal(shown[name], line, GoalKind(kind)) for name, line, kind in found["goals"])
+    return replace(
+        program,
         digest=_digest([folder / "own", *api["adapter"]], implementation),
-        coverage=_coverage_map(group, implementation, found["goals"]) if build.classes else None,
-        has_suite=bool(tests),
-        implementation=implementation,
-        build=build,
-        tests=tuple(tests),
+        coverage=CoverageMap(goals) if build.classes else None,
+        sources=sources,
         api=api,
-        probes=folder / "probes",
     )
+
+
+def _is_shared(group: Group, implementation: Implementation) -> bool:
+    others = (other.path for other in group.implementations if other.name != implementation.name)
+    return implementation.path is not None and implementation.path in others
 
 
 def _build(
@@ -118,14 +164,11 @@ def _build(
 
 def _compile_adapter(adapter: Path, build: Build, jvm: Jvm, folder: Path) -> Path:
     output = folder / "adapter"
-    jvm.ask(
+    jvm.compile(
         "its adapter does not compile",
-        do="compile",
-        sources=java_files([adapter]),
-        classPath=[*build.classes, *build.libraries],
-        sourcePath=[],
-        output=output,
-        neighbours=output,
+        java_files([adapter]),
+        [*build.classes, *build.libraries],
+        output,
     )
     for file in walk(output):
         if (folder / "own" / file.relative_to(output)).exists():
@@ -149,14 +192,3 @@ def _digest(folders: Iterable[Path], implementation: Implementation) -> str:
     for file in files:
         digest.update(hashlib.sha256(file.read_bytes()).digest())
     return digest.hexdigest()[:16]
-
-
-def _coverage_map(group: Group, implementation: Implementation, goals: list[Any]) -> CoverageMap:
-    sources = java_files([implementation.path] if implementation.path else [])
-    shown = {}
-    for name in {name for name, _, _ in goals}:
-        alike = [file for file in sources if file.name == Path(name).name]
-        file = next((file for file in alike if file.match(name)), alike[0] if alike else None)
-        outside = f"{implementation.name}:{name}"
-        shown[name] = reported_path(group, implementation, file, file.parent) if file else outside
-    return CoverageMap(tuple(Goal(shown[name], line, GoalKind(kind)) for name, line, kind in goals))

@@ -9,9 +9,11 @@ from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
+from crosscov_ci.results import Program
 from crosscov_ci.runners.java import libraries
+from crosscov_ci.runners.java.failures import with_comparison
 from crosscov_ci.runners.java.jvm import Jvm
-from crosscov_ci.runners.java.program import JavaProgram, prepare
+from crosscov_ci.runners.java.program import JavaProgram, prepare, vary
 from crosscov_ci.runners.java.suite import Suite, compile_suite
 from crosscov_ci.runners.java.toolchain import Toolchain
 from crosscov_ci.runners.mirror import Mirror
@@ -60,6 +62,12 @@ class JavaLane:
         with self._short_paths(group):
             return prepare(group, implementation, self._runner.toolchain, self._jvm)
 
+    @contextlib.contextmanager
+    def variant(self, group: Group, program: Program, file: str, text: str) -> Iterator[Program]:
+        assert isinstance(program, JavaProgram)
+        with self._workspace.passing_folder("code") as folder:
+            yield vary(group, program, file, text, folder, self._jvm)
+
     def attempt(self, request: Request) -> Attempt:
         target = request.target
         assert isinstance(target, JavaProgram)
@@ -73,7 +81,7 @@ class JavaLane:
             suite=suite.description,
             target=target.api,
             group=request.group.api,
-            probes=target.probes,
+            probes=target.folder / "probes",
             resources=suite.resources,
             libraries=[
                 *target.api["adapter"],
@@ -86,7 +94,9 @@ class JavaLane:
             verbose=request.verbose,
             fingerprints=request.donor is None or request.donor is target,
         )
-        return follow(worker, request.timeout, stop=worker.close)
+        attempt = follow(worker, request.timeout, stop=worker.close)
+        attempt.results = {test: with_comparison(item) for test, item in attempt.results.items()}
+        return attempt
 
     def close(self) -> None:
         self._jvm.close()

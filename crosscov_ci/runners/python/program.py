@@ -1,10 +1,13 @@
 """Prepare a Python implementation: find it, copy it, give it an interpreter, and import it."""
 
 import hashlib
+import io
 import marshal
 import os
+import tokenize
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from importlib.util import decode_source
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +19,10 @@ from crosscov_ci.runners.mirror import Mirror
 from crosscov_ci.runners.naming import describe_location, reported_path
 from crosscov_ci.runners.python.environments import Environment, Environments
 from crosscov_ci.runners.python.layout import Layout, find_layout, module_name
+from crosscov_ci.runners.python.outline import outline
 from crosscov_ci.runners.python.requirements import declared_requirements
 from crosscov_ci.runners.workspace import Workspace
+from crosscov_ci.source import SourceFile
 
 Survey = Callable[[Environment, Mapping[str, object]], Mapping[str, Any]]
 
@@ -30,10 +35,10 @@ class PythonProgram(Program):
     tree: Path
     copied: tuple[Path, ...]
     environment: Environment
-    description: Mapping[str, Any]
-    """For the worker's `Target`."""
     table: Path
-    surface: Mapping[str, Any]
+    description: Mapping[str, Any] = field(default_factory=dict)
+    """For the worker's `Target`."""
+    surface: Mapping[str, Any] = field(default_factory=dict)
 
 
 def prepare(
@@ -61,39 +66,83 @@ def prepare(
     if mirror and implementation.path:
         environment = _environment(group, implementation, mirror, environments)
 
-    description = _describe(implementation, layout, mirror)
-    table = folder / "goals.marshal"
-    table.write_bytes(marshal.dumps({}))
-    sources = [str(file.relative_to(layout.root)) for file in layout.sources] if layout else []
-    found = survey(
-        environment,
-        {
-            "target": description,
-            "home": mirror.locate(layout.home) if mirror and layout else folder,
-            "original": layout and layout.root,
-            "tree": tree,
-            "files": sources,
-            "table": table,
-            "timeout": group.timeout,
-        },
-    )
-    if found["unknown_names"]:
-        raise MeasurementError(f"`names` maps to `{found['unknown_names'][0]}`, which it lacks")
-    return PythonProgram(
+    program = PythonProgram(
         name=implementation.name,
         location=describe_location(group, implementation),
         digest=_digest(layout, implementation),
-        coverage=_coverage_map(group, implementation, layout, found),
+        coverage=None,
         has_suite=bool(layout and layout.tests),
+        sources={},
         implementation=implementation,
         layout=layout,
         tree=tree,
         copied=copied,
         environment=environment,
+        table=folder / "goals.marshal",
+    )
+    return _surveyed(group, program, mirror, survey)
+
+
+def vary(
+    group: Group, program: PythonProgram, file: str, text: str, folder: Path, survey: Survey
+) -> PythonProgram:
+    mirror = Mirror(program.tree, program.copied, folder)
+    encoding = tokenize.detect_encoding(io.BytesIO(text.encode()).readline)[0]
+    mirror.reset({_reported(group, program)[file]: text.encode(encoding)})
+    digest = hashlib.sha256(f"{program.digest}{file}{text}".encode()).hexdigest()[:16]
+    return _surveyed(
+        group, replace(program, digest=digest, table=folder / "goals.marshal"), mirror, survey
+    )
+
+
+def _surveyed(
+    group: Group, program: PythonProgram, mirror: Mirror | None, survey: Survey
+) -> PythonProgram:
+    """Fill in what can only be learnt by reading and importing the copy in `mirror`."""
+    layout, files = program.layout, _reported(group, program)
+    names = {str(path.relative_to(layout.root)): file for file, path in files.items() if layout}
+    description = _describe(program.implementation, layout, mirror)
+    program.table.write_bytes(marshal.dumps({}))
+    found = survey(
+        program.environment,
+        {
+            "target": description,
+            "home": mirror.locate(layout.home) if mirror and layout else program.table.parent,
+            "original": layout and layout.root,
+            "tree": program.tree,
+            "files": list(names),
+            "table": program.table,
+            "timeout": group.timeout,
+        },
+    )
+    if found["unknown_names"]:
+        raise MeasurementError(f"`names` maps to `{found['unknown_names'][0]}`, which it lacks")
+    goals = tuple(
+        Goal(names[name], line, GoalKind(kind)) for name, line, kind in found.get("goals", ())
+    )
+    measured = {goal.file for goal in goals}
+    return replace(
+        program,
+        coverage=CoverageMap(goals, union(1 << bit for bit in found["free"])) if files else None,
+        sources={
+            file: SourceFile(decode_source(mirror.locate(path).read_bytes()), "python", outline)
+            for file, path in files.items()
+            if mirror and file in measured
+        },
         description=description,
-        table=table,
         surface=found["surface"],
     )
+
+
+def _reported(group: Group, program: PythonProgram) -> dict[str, Path]:
+    """Its source files, by the paths that reports give them."""
+    layout = program.layout
+    if layout is None:
+        return {}
+    return {
+        reported_path(group, program.implementation, file, layout.root): file
+        for file in layout.sources
+    }
 
 
 def _local_layout(group: Group, implementation: Implementation, path: Path) -> Layout:
@@ -157,16 +206,3 @@ def _digest(layout: Layout | None, implementation: Implementation) -> str:
     for file in filter(None, (*(layout.files if layout else ()), implementation.adapter)):
         digest.update(hashlib.sha256(file.read_bytes()).digest())
     return digest.hexdigest()[:16]
-
-
-def _coverage_map(
-    group: Group, implementation: Implementation, layout: Layout | None, found: Mapping[str, Any]
-) -> CoverageMap | None:
-    if layout is None or "goals" not in found:
-        return None
-    shown = {
-        name: reported_path(group, implementation, layout.root / name, layout.root)
-        for name in {name for name, _, _ in found["goals"]}
-    }
-    goals = tuple(Goal(shown[name], line, GoalKind(kind)) for name, line, kind in found["goals"])
-    return CoverageMap(goals, union(1 << bit for bit in found["free"]))

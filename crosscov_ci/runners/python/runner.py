@@ -1,15 +1,17 @@
 """The Python runner, whose lanes keep a worker for each interpreter and a session for one suite."""
 
+import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation
+from crosscov_ci.results import Program
 from crosscov_ci.runners.protocol import Attempt, Request
 from crosscov_ci.runners.python.environments import Environment, Environments
-from crosscov_ci.runners.python.program import PythonProgram, prepare
+from crosscov_ci.runners.python.program import PythonProgram, prepare, vary
 from crosscov_ci.runners.python.suite import Suite
 from crosscov_ci.runners.worker import (
     LEAST_LOAD_TIMEOUT,
@@ -48,6 +50,12 @@ class PythonLane:
     def prepare(self, group: Group, implementation: Implementation) -> PythonProgram:
         return prepare(group, implementation, self._workspace, self._environments, self._survey)
 
+    @contextlib.contextmanager
+    def variant(self, group: Group, program: Program, file: str, text: str) -> Iterator[Program]:
+        assert isinstance(program, PythonProgram)
+        with self._workspace.passing_folder("code") as folder:
+            yield vary(group, program, file, text, folder, self._survey)
+
     def attempt(self, request: Request) -> Attempt:
         donor, target = request.donor, request.target
         assert isinstance(target, PythonProgram)
@@ -81,7 +89,6 @@ class PythonLane:
             worker.close()
 
     def _survey(self, environment: Environment, request: Mapping[str, Any]) -> dict[str, Any]:
-        self._close_session()
         worker = self._worker(environment)
         worker.send(do="survey", **request)
         answer = worker.receive(START_TIMEOUT)

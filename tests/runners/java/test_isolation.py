@@ -41,7 +41,8 @@ def test_mischief_costs_one_invocation(project):
     outcomes = project.run().outcomes()
     assert outcomes == {
         **{f"act[{n + 1}]": outcome for n, (_, outcome) in enumerate(MISCHIEF)},
-        "own": "timeout", "loads": "crashed",
+        "own": "timeout",
+        "loads": "crashed",
     }
 
 

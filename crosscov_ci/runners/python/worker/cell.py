@@ -15,6 +15,7 @@ from . import configure
 from .binding import Binding
 from .channel import Message, Writer
 from .collection import Collection
+from .comparison import Comparison
 from .donor import Donor
 from .guards import Tripwire, watch_expected_errors
 from .identity import Namer, fingerprint
@@ -48,7 +49,8 @@ class Cell:
         self._fixtures_that_reach: set[str] = set()
         self._test = _Progress()
         os.environ["PYTHONPATH"] = os.pathsep.join(request["subprocess_path"])
-        watch_expected_errors(self._judge)
+        self._comparison = Comparison(imports.is_suite)
+        watch_expected_errors(self._judge, self._comparison)
         imports.install()
         tracer.start(target.root or "", request["table"])
 
@@ -91,6 +93,7 @@ class Cell:
     def _run(self, name: str, item: pytest.Item, following: pytest.Item | None) -> None:
         self._events.send("started", id=name)
         self._ledger.reset()
+        self._comparison.reset()
         self._test = test = _Progress()
         if not self._request["verbose"]:  # Formatting a traceback costs more than most tests.
             item.repr_failure = item._repr_failure_py = lambda *args, **kwargs: ""  # type: ignore[method-assign,assignment]
@@ -121,7 +124,11 @@ class Cell:
             reached=test.reached,
             lacks=test.miss and test.miss.name,
             fingerprint=fingerprint(item) if self._request["fingerprints"] else None,
+            **test.comparison,
         )
+
+    def pytest_assertrepr_compare(self, op: str, left: object, right: object) -> None:
+        self._comparison.operands = (left, right) if op in ("==", "is") else None
 
     def _harvest(self) -> bool:
         covered, reached = self._tracer.harvest()
@@ -146,7 +153,7 @@ class Cell:
         if call.when == "call" and not (self._harvest() or test.reached):
             test.reached = self._uses_target(item)
         if report.failed:
-            self._record_failure(report, call.excinfo and call.excinfo.value)
+            self._record_failure(item, report, call.excinfo and call.excinfo.value)
         elif report.skipped and test.outcome == "passed" and call.start:  # Subtests have no start.
             test.outcome = "skipped"
             reason = call.excinfo.value if call.excinfo else ""
@@ -161,7 +168,9 @@ class Cell:
             getattr(item, "function", None), arguments
         )
 
-    def _record_failure(self, report: pytest.TestReport, error: BaseException | None) -> None:
+    def _record_failure(
+        self, item: pytest.Item, report: pytest.TestReport, error: BaseException | None
+    ) -> None:
         test = self._test
         if test.outcome in ("failed", "error") and test.miss is None:
             test.further_failures += 1
@@ -173,6 +182,11 @@ class Cell:
             return
         test.miss = miss
         test.outcome = "failed" if report.when == "call" else "error"
+        if error and not miss:
+            parameters = getattr(getattr(item, "callspec", None), "params", {}).values()
+            found = self._comparison.explain(error, list(parameters))
+            scrub = self._namer.scrub
+            test.comparison = {k: scrub(v) if isinstance(v, str) else v for k, v in found.items()}
         if self._request["verbose"]:
             test.message = self._namer.scrub(report.longreprtext)
         else:
@@ -189,3 +203,4 @@ class _Progress:
         self.covered = 0
         self.reached = False
         self.further_failures = 0
+        self.comparison: Message = {}

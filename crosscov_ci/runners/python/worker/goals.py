@@ -11,6 +11,7 @@ import coverage
 from coverage.files import GlobMatcher, prep_patterns
 from coverage.python import PythonFileReporter
 
+from .atoms import compile_with_probes
 from .channel import Message
 
 _SECTIONS = {
@@ -28,11 +29,11 @@ def map_goals(request: Message) -> Message:
     omitted = GlobMatcher(prep_patterns([*settings.config.run_omit, *_report_omit(settings)]))
     goals: list[tuple[str, int, str]] = []
     free: list[int] = []
-    tables: dict[str, tuple[Any, Any, Any]] = {}
+    tables: dict[str, tuple[Any, ...]] = {}
     for name in request["files"]:
-        path = os.path.join(request["original"], name)
-        tables[name] = ({}, {}, {})
-        if omitted.match(path):
+        path = os.path.join(request["target"]["root"], name)
+        tables[name] = ({}, {}, {}, None)
+        if omitted.match(os.path.join(request["original"], name)):
             continue
         try:
             with warnings.catch_warnings():
@@ -73,7 +74,7 @@ def _initialised(config_file: str | bool) -> coverage.Coverage:
 
 def _map_file(
     name: str, reporter: PythonFileReporter, goals: list[tuple[str, int, str]], free: list[int]
-) -> tuple[Any, Any, Any]:
+) -> tuple[Any, ...]:
     statements = {}
     for line in sorted(reporter.lines()):
         statements[line] = len(goals)
@@ -106,4 +107,10 @@ def _map_file(
         for sign in (1, -1)
         if first != line
     }
-    return first_lines, statements, arcs
+
+    def number(line: int) -> int:
+        goals.append((name, line, "atom"))
+        return len(goals) - 1
+
+    with open(reporter.filename, "rb") as file:
+        return first_lines, statements, arcs, compile_with_probes(file.read(), name, number)

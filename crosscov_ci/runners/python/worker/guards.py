@@ -9,6 +9,7 @@ from typing import Any
 
 import pytest
 
+from .comparison import Comparison
 from .judge import Judge
 from .misses import Ledger, Miss
 
@@ -41,20 +42,22 @@ class Tripwire:
                 self._ledger.used.append(Miss(name, False, f"reads {self._donor}'s `{name}`"))
 
 
-def watch_expected_errors(judge: Judge) -> None:
+def watch_expected_errors(judge: Judge, comparison: Comparison) -> None:
     contexts = (
         getattr(unittest.case, "_AssertRaisesContext", None),
         getattr(pytest, "RaisesExc", None),
         getattr(sys.modules.get("_pytest.python_api"), "RaisesContext", None),  # Before pytest 8.4.
     )
     for context in filter(None, contexts):
-        context.__exit__ = _watching(context.__exit__, judge)
+        context.__exit__ = _watching(context.__exit__, judge, comparison)
 
 
-def _watching(leave: Any, judge: Judge) -> Any:
+def _watching(leave: Any, judge: Judge, comparison: Comparison) -> Any:
     def watched(context: object, kind: object, error: BaseException | None, trace: object) -> Any:
         __tracebackhide__ = True
         judge.notice_expected(error)
+        wanted = getattr(context, "expected_exceptions", [getattr(context, "expected", None)])
+        comparison.caught, comparison.wanted = error, next(iter(wanted), None)
         return leave(context, kind, error, trace)
 
     return watched

@@ -85,6 +85,7 @@ class _Session:
         adopt_orphans()
         os.chdir(suite["home"])
         os.environ.update(suite["environ"])
+        self._plain_path = list(sys.path)
         sys.path[:0] = suite["path"]
         sys.path += suite["fallback"]
 
@@ -111,6 +112,11 @@ class _Session:
         files = (getattr(module, "__dict__", {}).get("__file__") for module in sys.modules.values())
         return any(str(file).startswith(self._suite["mirror"]) for file in list(files))
 
+    def _survey(self, request: Message, events: Writer) -> None:
+        """Surveying here spares closing the session, but must not see the suite's folders."""
+        sys.path[:] = self._plain_path
+        survey(request, events)
+
     def _serve(self, start: Callable[[Cell], None]) -> NoReturn:
         def job(request: Message, events: Writer) -> None:
             start(Cell(self._suite, request, self._tracer, events))
@@ -120,4 +126,6 @@ class _Session:
                 break
             if request["do"] == "run":
                 supervise(partial(job, request), self._requests, self._events)
+            elif request["do"] == "survey":
+                supervise(partial(self._survey, request), self._requests, self._events)
         os._exit(0)

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import _imp
 import marshal
 import os
 import sys
 from collections.abc import Iterable, Mapping
+from importlib.machinery import SourceFileLoader
+from typing import Any
 
 import coverage
 
+from .atoms import start_recording
+
 Arc = tuple[int, int]
+Table = tuple[dict[int, int], dict[int, int], dict[Arc, list[int]], Any]
+"""A file's statements' first lines, the goals of its lines and of its arcs, and its code."""
 
 
 class Tracer:
@@ -25,7 +32,7 @@ class Tracer:
         self._coverage.start()  # The first start is the slow one: pay for it before any fork.
         self._coverage.stop()
         del os.environ["COVERAGE_CORE"]
-        self._tables: dict[str, tuple[dict[int, int], dict[int, int], dict[Arc, list[int]]]] = {}
+        self._tables: dict[str, Table] = {}
         self._masks: dict[str, dict[Arc, int]] = {}
         self._covered = 0
         self._reached = False
@@ -34,6 +41,8 @@ class Tracer:
         with open(table_file, "rb") as file:
             tables = marshal.loads(file.read())
         self._tables = {os.path.join(root, name): table for name, table in tables.items()}
+        self._atoms = start_recording()
+        self._serve_probed_code()
         self._coverage.start()
         assert self._coverage._collector is not None
         self._collector = self._coverage._collector
@@ -44,6 +53,8 @@ class Tracer:
         """The goals executed since the last harvest, and whether any of the target ran."""
         self._covered, self._reached = 0, False
         self._collector.flush_data()
+        while self._atoms:
+            self._covered |= 1 << self._atoms.pop()
         if sys.gettrace() is not self._trace_function:  # A test replaced or removed it.
             sys.settrace(self._trace_function)
         return self._covered, self._reached
@@ -61,8 +72,20 @@ class Tracer:
     def add_file_tracers(self, tracers: object) -> None:
         """There are no coverage plugins."""
 
+    def _serve_probed_code(self) -> None:
+        compile_file = SourceFileLoader.get_code
+
+        def get_code(loader: SourceFileLoader, name: str) -> Any:
+            code = self._tables[loader.path][3] if loader.path in self._tables else None
+            if code is None:
+                return compile_file(loader, name)
+            _imp._fix_co_filename(code, loader.path)  # type: ignore[attr-defined]
+            return code
+
+        SourceFileLoader.get_code = get_code  # type: ignore[method-assign,assignment]
+
     def _translate(self, file: str, arc: Arc) -> int:
-        first_lines, statements, branches = self._tables[file]
+        first_lines, statements, branches, _ = self._tables[file]
         start, end = (first_lines.get(line, line) for line in arc)
         goals = {statements[line] for line in (start, end) if line in statements}
         return sum(1 << goal for goal in goals.union(branches.get((start, end), ())))

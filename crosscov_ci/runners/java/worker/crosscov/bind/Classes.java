@@ -16,6 +16,7 @@ import org.objectweb.asm.tree.ClassNode;
 
 /** The class files in some folders and jars, by internal name. */
 public final class Classes {
+  private static final int MOST_KEPT = 500;
   private static final Map<List<String>, Classes> READ = new HashMap<>();
 
   private final Map<String, byte[]> files = new TreeMap<>();
@@ -25,6 +26,9 @@ public final class Classes {
 
   /** The places must not change afterwards. */
   public static synchronized Classes in(List<String> places) {
+    if (READ.size() > MOST_KEPT) {
+      READ.clear();
+    }
     return READ.computeIfAbsent(List.copyOf(places), Classes::read);
   }
 

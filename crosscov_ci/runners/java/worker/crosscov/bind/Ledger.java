@@ -24,11 +24,22 @@ public final class Ledger {
   private static volatile Miss used;
   private static volatile Miss suspected;
   private static boolean touched;
+  private static boolean hasReadMessage;
 
   private Ledger() {}
 
   public static void touch() {
     touched = true;
+    hasReadMessage = false;
+  }
+
+  public static void readMessage() {
+    hasReadMessage = true;
+  }
+
+  /** Whether the test has asked an exception for its message since it last used the API. */
+  public static boolean hasReadMessage() {
+    return hasReadMessage;
   }
 
   public static void lack(int miss) {
@@ -84,6 +95,7 @@ public final class Ledger {
 
   public static void nextTest() {
     used = suspected = null;
+    hasReadMessage = false;
     Dispatch.forgetReceivers();
   }
 

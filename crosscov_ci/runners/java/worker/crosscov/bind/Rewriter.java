@@ -68,6 +68,9 @@ public final class Rewriter {
 
   private void relink(InsnList code, AbstractInsnNode instruction) {
     if (instruction instanceof MethodInsnNode call) {
+      if (call.name.matches("get(Localized)?Message")) {
+        code.insert(call, new MethodInsnNode(INVOKESTATIC, LEDGER, "readMessage", "()V"));
+      }
       call.name = relinkMember(code, call, call.owner, call.name, call.desc);
       if (binding.isDonors(call.owner) && !binding.isMissing(call.owner)) {
         call.itf = (binding.after.find(binding.map(call.owner)).access & ACC_INTERFACE) != 0;

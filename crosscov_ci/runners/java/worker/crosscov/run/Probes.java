@@ -24,6 +24,7 @@ public final class Probes {
       Map<String, byte[]> instrumented, Map<String, Map<Integer, int[]>> goals, BitSet initialisers)
       implements Serializable {}
 
+  private static final int MOST_KEPT = 64;
   private static final Map<String, Table> TABLES = new HashMap<>();
   private static final Map<String, boolean[]> ARRAYS = new ConcurrentHashMap<>();
 
@@ -51,6 +52,9 @@ public final class Probes {
   static Table begin(String file) throws IOException, ClassNotFoundException {
     ARRAYS.clear();
     if (!TABLES.containsKey(file)) {
+      if (TABLES.size() > MOST_KEPT) {
+        TABLES.clear();
+      }
       try (var stream = new ObjectInputStream(Files.newInputStream(Path.of(file)))) {
         TABLES.put(file, (Table) stream.readObject());
       }

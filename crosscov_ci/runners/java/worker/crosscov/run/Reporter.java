@@ -161,6 +161,8 @@ final class Reporter implements TestExecutionListener {
         verdict.message(),
         "lacks",
         verdict.lacks(),
+        "wording",
+        verdict.isAboutWording(),
         "seconds",
         test.seconds,
         "covered",

@@ -59,6 +59,14 @@ record Verdict(String outcome, String message, String lacks, boolean spoilsJvm) 
     return new Verdict(failing, message, null, false);
   }
 
+  /** Whether the test got an exception, and then failed an assertion about its message. */
+  boolean isAboutWording() {
+    return outcome.equals("failed")
+        && message.matches("(?s)(Assertion|Comparison).*")
+        && (Ledger.hasReadMessage()
+            || message.matches("(?s).*(Expecting (throwable )?message|but: .*message was).*"));
+  }
+
   private static boolean isThrownAtSuite(Throwable thrown, Cell cell) {
     for (var frame : thrown.getStackTrace()) {
       if (cell.target().owns(frame.getClassName().replace('.', '/'))) {

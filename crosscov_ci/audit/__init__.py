@@ -1,0 +1,1 @@
+"""Remove functionality on purpose, and measure which tests notice."""

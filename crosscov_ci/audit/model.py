@@ -1,0 +1,42 @@
+"""audit.json."""
+
+from enum import StrEnum
+from typing import Literal
+
+from pydantic import Field
+
+from crosscov_ci.report.model import Model, ProblemReport
+from crosscov_ci.source import RemovalKind
+
+
+class Fate(StrEnum):
+    COMMON = "caught-by-common"
+    CROSS = "caught-by-cross"
+    SURVIVED = "survived"
+    UNREACHED = "unreached"
+    DISCARDED = "discarded"
+
+
+class RemovalReport(Model):
+    file: str
+    line: int
+    kind: RemovalKind
+    fate: Fate
+    caught_by: str | None = None
+    """A suite, a colon and a test."""
+    diff: str
+
+
+class ImplementationAudit(Model):
+    group: str
+    name: str
+    removals: list[RemovalReport]
+
+    def having(self, *fates: Fate) -> list[RemovalReport]:
+        return [removal for removal in self.removals if removal.fate in fates]
+
+
+class Audit(Model):
+    schema_version: Literal[1] = Field(default=1, alias="schema")
+    implementations: list[ImplementationAudit]
+    problems: list[ProblemReport]

@@ -1,0 +1,119 @@
+"""Try every removal on the tests that reach it: the common suite first, and then the siblings'."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from crosscov_ci.audit.model import Audit, Fate, ImplementationAudit, RemovalReport
+from crosscov_ci.audit.mutants import Mutant, mutants
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.model import COMMON, Manifest
+from crosscov_ci.matrix.cell import cross_timeout
+from crosscov_ci.matrix.measure import measure
+from crosscov_ci.matrix.pool import Pool, Task
+from crosscov_ci.report.model import ProblemReport
+from crosscov_ci.results import Cell, Matrix, Outcome, Program
+from crosscov_ci.runners.protocol import Lane, Request
+
+
+def audit(
+    manifest: Manifest, pool: Pool, first_only: bool, progress: Callable[[str, int, int], None]
+) -> Audit:
+    matrices = measure(manifest.groups, pool, partial(progress, "cells"))
+    work = [
+        (matrix, program, list(mutants(program, first_only)))
+        for matrix in matrices
+        for program in matrix.programs.values()
+    ]
+    total = sum(len(planned) for _, _, planned in work)
+    reports: dict[int, RemovalReport] = {}
+
+    def run(matrix: Matrix, program: Program, mutant: Mutant, lane: Lane) -> list[Task]:
+        fate, test = _fate(lane, matrix, program, mutant)
+        reports[id(mutant)] = RemovalReport(
+            file=mutant.file,
+            line=mutant.decision.lines.start,
+            kind=mutant.removal.kind,
+            fate=fate,
+            caught_by=test,
+            diff=mutant.diff(),
+        )
+        progress("removals", len(reports), total)
+        return []
+
+    pool.run(
+        Task(
+            matrix.group.implementation(program.name).language,
+            id(program),
+            partial(run, matrix, program, mutant),
+        )
+        for matrix, program, planned in work
+        for mutant in planned
+    )
+    return Audit(
+        implementations=[
+            ImplementationAudit(
+                group=matrix.group.name,
+                name=program.name,
+                removals=[reports[id(item)] for item in planned],
+            )
+            for matrix, program, planned in work
+        ],
+        problems=[
+            ProblemReport.model_validate(problem, from_attributes=True)
+            for matrix in matrices
+            for problem in matrix.problems
+        ],
+    )
+
+
+def _fate(lane: Lane, matrix: Matrix, program: Program, mutant: Mutant) -> tuple[Fate, str | None]:
+    witnesses = dict(_witnesses(matrix, program.name, mutant.reach))
+    try:
+        with lane.variant(matrix.group, program, mutant.file, mutant.text) as variant:
+            for suite, tests in witnesses.items():
+                if test := _first_failure(lane, matrix, variant, suite, tests):
+                    return Fate.COMMON if suite == COMMON else Fate.CROSS, f"{suite}: {test}"
+    except MeasurementError:
+        return Fate.DISCARDED, None
+    return Fate.SURVIVED if witnesses else Fate.UNREACHED, None
+
+
+def _witnesses(matrix: Matrix, target: str, reach: int) -> Iterator[tuple[str, frozenset[str]]]:
+    """For each suite but the target's own, the tests that pass on it and reach the change."""
+    for cell, run in matrix.cells.items():
+        if cell.target == target != cell.suite:
+            tests = frozenset(
+                test.id
+                for test in run.tests.values()
+                if test.outcome is Outcome.PASSED
+                and (test.covered | run.loaded) & reach
+                and matrix.is_evidence(cell, test.id)
+            )
+            if tests:
+                yield cell.suite, tests
+
+
+def _first_failure(
+    lane: Lane, matrix: Matrix, variant: Program, suite: str, tests: frozenset[str]
+) -> str | None:
+    group, original = matrix.group, matrix.programs[variant.name]
+    timeout = cross_timeout(group, matrix.cells[Cell(suite, variant.name)])
+    siblings = tuple(matrix.programs.values())
+    request = Request(group, matrix.programs.get(suite), variant, siblings, timeout, only=tests)
+    failing = _failing(lane, request)
+    if failing:  # A test may need others that were left out; then it fails on the original too.
+        excused = _failing(lane, replace(request, target=original))
+        failing = [test for test in failing if test not in excused]
+    return next(iter(failing), None)
+
+
+def _failing(lane: Lane, request: Request) -> list[str]:
+    attempt = lane.attempt(request)
+    lost = (
+        test
+        for loss in attempt.losses
+        for test in sorted(request.only or ())
+        if loss.outcome.failing and loss.holds(test)
+    )
+    return [*(test.id for test in attempt.results.values() if test.outcome.failing), *lost]
