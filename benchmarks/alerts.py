@@ -14,11 +14,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 from faults import Fault, bugs, removals, sample, with_fault
 from subjects import Library, lay_out
 from tabulate import tabulate
 
+from crosscov_ci.analysis import diagnosis
 from crosscov_ci.analysis.findings import find
 from crosscov_ci.job import open_pool
 from crosscov_ci.manifest.load import load_manifest
@@ -48,12 +50,7 @@ HELD_OUT = (
         ("commons-io:commons-io:2.5", "org.apache.commons:commons-lang3:3.14.0"),
         left_out=("CSVBenchmark.java", "PerformanceTest.java", "CSVPrinterTest.java"),
     ),
-    Library(
-        "org.apache.commons:commons-numbers-fraction:1.1",
-        "org.apache.commons.numbers.fraction",
-        ("org.apache.commons:commons-numbers-core:1.1",),
-        left_out=("*ContinuedFractionTest.java",),
-    ),
+    Library("org.apache.commons:commons-numbers-primes:1.1", "org.apache.commons.numbers.primes"),
 )
 SAMPLE = {"python": (60, 27), "java": (100, 40)}
 """Removals and bugs from each library. The examples give every removal, and 15 bugs a sibling."""
@@ -88,7 +85,8 @@ def main() -> None:
     )
     parser.add_argument("--tuning", action="store_true", help="use the tuning libraries")
     arguments = parser.parse_args()
-    trials = list(all_trials(arguments.folder, TUNING if arguments.tuning else HELD_OUT))
+    libraries = TUNING if arguments.tuning else HELD_OUT
+    trials = list(all_trials(arguments.folder, libraries))
     columns = {
         f"{language}, {setting}": [
             t for t in trials if (t.language, t.setting) == (language, setting)
@@ -96,7 +94,11 @@ def main() -> None:
         for language in ("python", "java")
         for setting in ("examples", "libraries")
     }
-    scores = {name: score(chosen) for name, chosen in {**columns, "all": trials}.items()}
+    # A library's siblings are copies, whose text can be compared. Independent siblings' cannot.
+    with mock.patch.object(diagnosis, "_by_text", return_value=None):
+        blind = [t for t in all_trials(arguments.folder, libraries) if t.setting == "libraries"]
+    columns |= {"all": trials, "libraries, by coverage alone": blind}
+    scores = {name: score(chosen) for name, chosen in columns.items()}
     rows = [
         [measure, *(column[measure] for column in scores.values())] for measure in scores["all"]
     ]
@@ -155,7 +157,7 @@ def score(trials: list[Trial]) -> dict[str, object]:
     alerted = [trial for trial in exposed if trial.alerts]
     told = [trial for trial in alerted if trial.setting == "libraries"]
     high = [t for t in removed + buggy for alert in t.alerts if alert.confidence is Confidence.HIGH]
-    counts = [len(trial.cross) for trial in removed + buggy if trial.cross]
+    counts = [len(trial.cross) for trial in removed + buggy if trial.cross] or [0]
     return {
         "Removals (exposed)": f"{len(removed)} ({len(exposed)})",
         "Plain bugs (exposed)": f"{len(buggy)} ({sum(bool(trial.cross) for trial in buggy)})",
@@ -170,7 +172,8 @@ def score(trials: list[Trial]) -> dict[str, object]:
         "Exposed bugs called missing functionality": share(
             sum(bool(t.alerts) for t in buggy), sum(bool(t.cross) for t in buggy)
         ),
-        "Findings for one fault: median (mean)": f"{statistics.median(counts):g} ({statistics.mean(counts):.2f})",
+        "Median findings for one fault": statistics.median(counts),
+        "Mean findings for one fault": f"{statistics.mean(counts):.2f}",
         "Findings on equivalent siblings": sum(
             len(t.findings) for t in trials if t.fault.kind == "none"
         ),

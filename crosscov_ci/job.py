@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from crosscov_ci import __version__
-from crosscov_ci.analysis.gate import verdict
+from crosscov_ci.analysis.gate import verdict, with_breaches
 from crosscov_ci.analysis.groups import compare_groups, report_group
 from crosscov_ci.errors import ExitStatus, ManifestError, UsageError
 from crosscov_ci.manifest.load import find_manifest, load_manifest
@@ -64,6 +64,7 @@ def run_job(job: Job, progress: Callable[[str, int, int], None]) -> Report:
     if label:
         groups, changes = compare_groups(groups, earlier)
         notes += changes
+    groups = [with_breaches(group) for group in groups]
     fail_on = job.fail_on or manifest.fail_on
     return Report(
         tool_version=__version__,

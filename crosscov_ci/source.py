@@ -16,6 +16,10 @@ class Function:
     name: str
     lines: range
 
+    @property
+    def short_name(self) -> str:
+        return self.name.rpartition(".")[2]
+
 
 @dataclass(frozen=True)
 class Removal:

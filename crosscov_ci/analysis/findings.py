@@ -1,172 +1,198 @@
 """Turn a target's failing tests into findings, one for each cause."""
 
+import hashlib
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
+from crosscov_ci.analysis.acceptance import entry_for
+from crosscov_ci.analysis.causes import by_cause
+from crosscov_ci.analysis.diagnosis import Diagnosis, Place, diagnose, top_places
+from crosscov_ci.analysis.spectrum import Failure, Spectrum, Suspicion
 from crosscov_ci.manifest.model import COMMON, Acceptance
 from crosscov_ci.report import words
-from crosscov_ci.report.model import Confidence, Evidence, FailingTest, Finding, Kind, Status
-from crosscov_ci.results import Cell, Matrix, Outcome, Result, bits, function_of, union
+from crosscov_ci.report.model import Confidence, Evidence, FailingTest, Finding, Kind, Site, Status
+from crosscov_ci.results import Cell, Matrix, Outcome, function_of
 
-
-@dataclass(frozen=True, eq=False)
-class Failure:
-    suite: str
-    result: Result
+_MOST_WITNESSES = 6
+_MOST_SHOWN_LINES = 12
 
 
 def find(matrix: Matrix, target: str) -> list[Finding]:
     """Findings as they would be with no base: new, unless accepted."""
-    by_acceptance: dict[Acceptance | None, list[Failure]] = {}
-    for failure in _failures(matrix, target):
-        rules = (
-            r for r in matrix.group.accepted if r.covers(target, failure.suite, failure.result.id)
-        )
-        by_acceptance.setdefault(next(rules, None), []).append(failure)
-    diagnosis = _Diagnosis(matrix, target)
+    by_rule: dict[Acceptance | None, list[Failure]] = {}
+    for cell, run in matrix.cells.items():
+        for test in run.tests.values() if cell.target == target else ():
+            if test.outcome.failing and matrix.is_evidence(cell, test.id):
+                rules = (
+                    r
+                    for r in matrix.group.accepted
+                    if r.covers(target, cell.suite, test.id, test.lacks)
+                )
+                by_rule.setdefault(next(rules, None), []).append(Failure(cell.suite, test))
     return [
-        finding.model_copy(update={"status": Status.ACCEPTED, "reason": rule.reason})
+        finding.model_copy(
+            update={"status": Status.ACCEPTED, "reason": rule.reason, "accept": None}
+        )
         if rule
         else finding
-        for rule, failures in by_acceptance.items()
-        for finding in diagnosis.findings(failures)
+        for rule, failures in by_rule.items()
+        for finding in _Finder(matrix, target, failures).findings()
     ]
 
 
-def _failures(matrix: Matrix, target: str) -> Iterator[Failure]:
-    for cell, run in matrix.cells.items():
-        for result in run.tests.values() if cell.target == target else ():
-            if result.outcome.failing and (
-                not cell.is_cross
-                or matrix.cells[Cell(cell.suite, cell.suite)].vouches_for(result.id)
-            ):
-                yield Failure(cell.suite, result)
-
-
-class _Diagnosis:
-    def __init__(self, matrix: Matrix, target: str) -> None:
+class _Finder:
+    def __init__(self, matrix: Matrix, target: str, failures: list[Failure]) -> None:
         self._matrix = matrix
         self._target = target
+        self._lacking = [failure for failure in failures if failure.result.lacks]
+        self._wrong = [failure for failure in failures if not failure.result.lacks]
+        donors = Counter(failure.suite for failure in self._wrong)
+        others = [name for name in matrix.programs if name != target and self._wrong]
+        witnesses = sorted(others, key=lambda name: -donors[name])[:_MOST_WITNESSES]
+        self._siblings = [Spectrum(matrix, name, target, self._wrong) for name in witnesses]
+        self._own = Spectrum(matrix, target, target, self._wrong)
 
-    def findings(self, failures: list[Failure]) -> Iterator[Finding]:
-        lacking: dict[str, list[Failure]] = {}
-        own: dict[object, list[Failure]] = {}
-        cross = []
-        for failure in failures:
-            if failure.result.lacks:
-                lacking.setdefault(failure.result.lacks, []).append(failure)
-            elif failure.suite in (COMMON, self._target):
-                own.setdefault((failure.suite, function_of(failure.result.id)), []).append(failure)
-            else:
-                cross.append(failure)
-        for same in own.values():
-            whose = "the common" if same[0].suite == COMMON else "its own"
-            summary = f"{self._target} fails {whose} test `{function_of(same[0].result.id)}`"
-            yield self._finding(Kind.OWN_FAILURE, Confidence.HIGH, summary, same)
-        for name, same in sorted(lacking.items(), key=lambda item: -len(item[1])):
-            summary = f"{self._target} has no `{name}`"
-            yield self._finding(
-                Kind.MISSING_FUNCTIONALITY, Confidence.HIGH, summary, same, lacks=name
-            )
-        for same in self._by_cause(cross):
-            yield self._explain(same)
+    def findings(self) -> Iterator[Finding]:
+        at_home = [failure for failure in self._wrong if failure.suite in (COMMON, self._target)]
+        cross = [failure for failure in self._wrong if failure.suite not in (COMMON, self._target)]
+        yield from map(self._own_failure, by_cause(at_home, [self._own, *self._siblings]))
+        yield from (self._cross_finding(*pair) for pair in self._diagnoses(cross))
+        names: dict[str | None, list[Failure]] = {}
+        for failure in self._lacking:
+            names.setdefault(failure.result.lacks, []).append(failure)
+        yield from map(self._missing_name, sorted(names.values(), key=len, reverse=True))
 
-    @cached_property
-    def _ordinary(self) -> dict[str, int]:
-        """For each implementation, what it executes for the tests that pass on the target."""
-        ordinary = dict.fromkeys(self._matrix.programs, 0)
-        for cell, run in self._matrix.cells.items():
-            here = self._matrix.cells.get(Cell(cell.suite, self._target))
-            passing = (
-                t for t in (here.tests.values() if here else ()) if t.outcome is Outcome.PASSED
-            )
-            masks = (run.tests[test.id].covered for test in passing if test.id in run.tests)
-            ordinary[cell.target] |= run.loaded | union(masks)
-        return ordinary
+    def _diagnoses(self, failures: list[Failure]) -> Iterator[tuple[Diagnosis, list[Failure]]]:
+        """Causes that turn out to be at one place are one, and so is all wording."""
+        merged: dict[object, tuple[Diagnosis, list[Failure]]] = {}
+        wording = [failure for failure in failures if failure.result.wording]
+        others = [failure for failure in failures if not failure.result.wording]
+        for same in (*by_cause(others, [*self._siblings, self._own]), *filter(None, [wording])):
+            found = diagnose(same, self._siblings, self._own)
+            key = (found.kind, found.is_wording, found.places[0]) if found.places else id(same)
+            merged.setdefault(key, (found, []))[1].extend(same)
+        order = {failure: index for index, failure in enumerate(failures)}
+        return ((found, sorted(same, key=order.__getitem__)) for found, same in merged.values())
 
-    def _special(self, failure: Failure, implementation: str) -> int:
-        """What only failing tests drive in an implementation."""
-        run = self._matrix.cells.get(Cell(failure.suite, implementation))
-        result = run.tests.get(failure.result.id) if run else None
-        if result is None or not (
-            implementation == self._target or result.outcome is Outcome.PASSED
-        ):
-            return 0
-        return result.covered & ~self._ordinary[implementation]
+    def _own_failure(self, failures: list[Failure]) -> Finding:
+        whose = "the common" if failures[0].suite == COMMON else "its own"
+        functions = dict.fromkeys(function_of(failure.result.id) for failure in failures)
+        others = f" and {len(functions) - 1} more" if len(functions) > 1 else ""
+        summary = f"{self._target} fails {whose} test `{next(iter(functions))}`{others}"
+        places = tuple(top_places(Suspicion(self._own, failures))[:1])
+        return self._finding(
+            Diagnosis(Kind.OWN_FAILURE, Confidence.HIGH, (), places), summary, failures
+        )
 
-    def _by_cause(self, failures: list[Failure]) -> Iterator[list[Failure]]:
-        """Repeatedly take all the tests that share the commonest special statement or branch."""
-        marks: dict[Failure, list[tuple[str, object]]] = {
-            failure: [
-                (name, bit)
-                for name in self._matrix.programs
-                for bit in bits(self._special(failure, name))
-            ]
-            or [(failure.suite, function_of(failure.result.id))]
-            for failure in failures
-        }
-        while marks:
-            commonest = Counter(mark for own in marks.values() for mark in own).most_common(1)[0][0]
-            same = [failure for failure, own in marks.items() if commonest in own]
-            marks = {failure: own for failure, own in marks.items() if failure not in same}
-            yield same
+    def _missing_name(self, failures: list[Failure]) -> Finding:
+        name = failures[0].result.lacks
+        reason = f"The tests use `{name}`, which is public in the API that they were written for."
+        found = Diagnosis(Kind.MISSING_FUNCTIONALITY, Confidence.HIGH, (reason,), ())
+        return self._finding(found, f"{self._target} has no `{name}`", failures, lacks=name)
 
-    def _explain(self, failures: list[Failure]) -> Finding:
-        donors = list(dict.fromkeys(failure.suite for failure in failures))
-        theirs = [item for donor in donors for item in self._evidence(failures, donor)]
-        ours = self._evidence(failures, self._target)
-        if theirs and not ours:
-            first = theirs[0]
+    def _cross_finding(self, found: Diagnosis, failures: list[Failure]) -> Finding:
+        donors = words.listing(failure.suite for failure in failures)
+        own = [place for place in found.places if place.implementation == self._target]
+        if found.kind is Kind.MISSING_FUNCTIONALITY:
+            first = self._evidence(found.places[0])
             what = f"what {first.implementation} does at `{words.place(first)}`"
             summary = f"{self._target} has nothing for {what}"
-            confidence = Confidence.HIGH if len(donors) > 1 else Confidence.MEDIUM
-            return self._finding(Kind.MISSING_FUNCTIONALITY, confidence, summary, failures, theirs)
-        where = (
-            f"at `{words.place(ours[0])}`" if ours else f"in `{function_of(failures[0].result.id)}`"
-        )
-        summary = f"{self._target} disagrees with {words.listing(donors)} {where}"
-        return self._finding(Kind.DIVERGENCE, Confidence.MEDIUM, summary, failures, theirs + ours)
-
-    def _evidence(self, failures: list[Failure], implementation: str) -> list[Evidence]:
-        goals = self._matrix.programs[implementation].coverage
-        hits = Counter(
-            bit for failure in failures for bit in bits(self._special(failure, implementation))
-        )
-        files: dict[str, set[int]] = {}
-        for bit, times in hits.items():
-            if goals and times == max(hits.values()):
-                files.setdefault(goals.goals[bit].file, set()).add(goals.goals[bit].line)
-        return [
-            Evidence(implementation=implementation, file=file, lines=sorted(lines))
-            for file, lines in sorted(files.items(), key=lambda item: -len(item[1]))
-        ]
+        elif found.is_wording:
+            summary = f"{self._target} words its errors differently from {donors}"
+        elif own:
+            summary = (
+                f"{self._target} disagrees with {donors} at `{words.place(self._evidence(own[0]))}`"
+            )
+        else:
+            summary = (
+                f"{self._target} disagrees with {donors} in `{function_of(failures[0].result.id)}`"
+            )
+        return self._finding(found, summary, failures)
 
     def _finding(
-        self,
-        kind: Kind,
-        confidence: Confidence,
-        summary: str,
-        failures: list[Failure],
-        evidence: list[Evidence] | None = None,
-        lacks: str | None = None,
+        self, found: Diagnosis, summary: str, failures: Sequence[Failure], lacks: str | None = None
     ) -> Finding:
+        passing, failing = self._sides(failures)
+        suites = {failure.suite for failure in failures}
+        is_alone = len(failing) > 1 and len(passing) == 1 and suites == set(passing)
+        if is_alone:
+            reason = f"Only {passing[0]} passes these tests, so it may be the odd one."
+            confidence = (
+                Confidence.MEDIUM if found.confidence is Confidence.HIGH else Confidence.LOW
+            )
+            found = replace(found, confidence=confidence, reasons=(*found.reasons, reason))
+        home = found.belongs_in
         return Finding(
-            kind=kind,
+            id=self._identity(found, failures, lacks),
+            kind=found.kind,
             target=self._target,
             status=Status.NEW,
-            confidence=confidence,
+            confidence=found.confidence,
             summary=summary,
+            reasons=list(found.reasons),
             lacks=lacks,
-            tests=[
-                FailingTest(
-                    suite=f.suite,
-                    id=f.result.id,
-                    outcome=f.result.outcome,
-                    message=f.result.message,
-                )
-                for f in failures
-            ],
-            evidence=evidence or [],
+            tests=[_failing_test(failure) for failure in failures],
+            evidence=[self._evidence(place) for place in found.places],
+            belongs_in=home and Site(file=home[0], line=home[1].lines.start, function=home[1].name),
+            passing=passing,
+            failing=failing,
+            odd_one=passing[0] if is_alone else None,
+            accept=entry_for(self._matrix, self._target, failures, lacks),
         )
+
+    def _sides(self, failures: Sequence[Failure]) -> tuple[list[str], list[str]]:
+        """The siblings that pass all of the tests that they could run, and those that fail all."""
+        passing: list[str] = []
+        failing: list[str] = []
+        for name in self._matrix.programs:
+            runs = ((self._matrix.cells.get(Cell(f.suite, name)), f.result.id) for f in failures)
+            outcomes = {run.tests[test].outcome for run, test in runs if run and test in run.tests}
+            has_failure = any(outcome.failing for outcome in outcomes)
+            if has_failure != (Outcome.PASSED in outcomes):
+                (failing if has_failure else passing).append(name)
+        return passing, failing
+
+    def _evidence(self, place: Place) -> Evidence:
+        source = self._matrix.programs[place.implementation].sources.get(place.file)
+        details: dict[str, Any] = {}
+        if source:
+            function = source.function_at(place.lines[0])
+            shown = range(place.lines[0], place.lines[-1] + 1)
+            shown_lines = (
+                shown if len(shown) <= _MOST_SHOWN_LINES else place.lines[:_MOST_SHOWN_LINES]
+            )
+            details = {
+                "function": function and function.name,
+                "language": source.language,
+                "code": {line: source.line(line) for line in shown_lines},
+            }
+        return Evidence(
+            implementation=place.implementation, file=place.file, lines=list(place.lines), **details
+        )
+
+    def _identity(self, found: Diagnosis, failures: Sequence[Failure], lacks: str | None) -> str:
+        """From what the code says and not where it stands, so that it survives moved lines."""
+        what: object = lacks or min(function_of(failure.result.id) for failure in failures)
+        if found.places and found.kind is not Kind.OWN_FAILURE and not found.is_wording:
+            first = self._evidence(found.places[0])
+            what = (
+                first.implementation,
+                first.function,
+                first.code.get(first.lines[0], str(what)).split(),
+            )
+        key = self._matrix.group.name, self._target, found.kind.value, what
+        return hashlib.sha256(repr(key).encode()).hexdigest()[:12]
+
+
+def _failing_test(failure: Failure) -> FailingTest:
+    result = failure.result
+    return FailingTest(
+        suite=failure.suite,
+        id=result.id,
+        outcome=result.outcome,
+        message=result.message,
+        expected=result.expected,
+        actual=result.actual,
+    )

@@ -1,16 +1,57 @@
 """Red or green."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
-from crosscov_ci.manifest.model import FailOn
-from crosscov_ci.report.model import Finding, GroupReport, Kind, Status, Verdict
+from crosscov_ci.manifest.model import FailOn, Gates
+from crosscov_ci.report.model import (
+    Counter,
+    Finding,
+    GroupReport,
+    ImplementationReport,
+    Kind,
+    Status,
+    Verdict,
+)
+from crosscov_ci.report.words import percent
 
 
 def verdict(groups: Sequence[GroupReport], fail_on: FailOn) -> Verdict:
     if any(group.problems for group in groups):
         return Verdict.ERROR
     gating = (_gates(finding, fail_on) for group in groups for finding in group.findings)
-    return Verdict.FAIL if any(gating) else Verdict.PASS
+    is_breached = fail_on is not FailOn.NEVER and any(group.breaches for group in groups)
+    return Verdict.FAIL if is_breached or any(gating) else Verdict.PASS
+
+
+def with_breaches(group: GroupReport) -> GroupReport:
+    breaches = [
+        text for item in group.implementations for text in _breaches(item, group.rules.gates)
+    ]
+    return group.model_copy(update={"breaches": breaches})
+
+
+def _breaches(item: ImplementationReport, gates: Gates) -> Iterator[str]:
+    for measure, least in (("statements", gates.min_statements), ("branches", gates.min_branches)):
+        now: Counter | None = getattr(item.coverage.all, measure) if item.coverage else None
+        before: Counter | None = (
+            getattr(item.base_coverage.all, measure) if item.base_coverage else None
+        )
+        if now and least is not None and _share(now) < Fraction(str(least)):
+            yield f"{item.name} has {percent(now)} of its {measure} covered, and needs {least:g}%"
+        drop = gates.max_drop
+        if (
+            now
+            and before
+            and drop is not None
+            and _share(before) - _share(now) > Fraction(str(drop))
+        ):
+            change = f"from {percent(before)} to {percent(now)}"
+            yield f"{item.name}'s covered {measure} fell {change}, by more than {drop:g} points"
+
+
+def _share(counter: Counter) -> Fraction:
+    return Fraction(100 * counter.covered, counter.total) if counter.total else Fraction(100)
 
 
 def _gates(finding: Finding, fail_on: FailOn) -> bool:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from crosscov_ci.analysis import augmentation
 from crosscov_ci.analysis.compare import compare
 from crosscov_ci.analysis.findings import find
-from crosscov_ci.analysis.views import coverage_views, cross_suites
+from crosscov_ci.analysis.views import coverage_views
 from crosscov_ci.report.model import (
     CellReport,
     Finding,
@@ -13,6 +14,7 @@ from crosscov_ci.report.model import (
     Note,
     ProblemReport,
     ResultReport,
+    Rules,
 )
 from crosscov_ci.report.words import count, listing
 from crosscov_ci.results import Matrix, Outcome
@@ -20,11 +22,10 @@ from crosscov_ci.results import Matrix, Outcome
 
 def report_group(matrix: Matrix) -> GroupReport:
     findings = [finding for target in matrix.programs for finding in find(matrix, target)]
+    implementations = [_implementation(matrix, item.name) for item in matrix.group.implementations]
     return GroupReport(
         name=matrix.group.name,
-        implementations=[
-            _implementation(matrix, item.name) for item in matrix.group.implementations
-        ],
+        implementations=implementations,
         cells=[
             CellReport(
                 suite=cell.suite,
@@ -40,7 +41,15 @@ def report_group(matrix: Matrix) -> GroupReport:
         problems=[
             ProblemReport.model_validate(item, from_attributes=True) for item in matrix.problems
         ],
-        notes=[*_idle_cells(matrix), *_stale_acceptances(matrix, findings), *_flaky_tests(matrix)],
+        notes=[
+            *_idle_cells(matrix),
+            *_stale_acceptances(matrix, findings),
+            *_flaky_tests(matrix),
+            *augmentation.unequal_start(matrix, implementations),
+        ],
+        rules=Rules(accepted=list(matrix.group.accepted), gates=matrix.group.gates),
+        least_covered=augmentation.least_covered(implementations),
+        ranking=augmentation.ranking(implementations, findings),
     )
 
 
@@ -77,7 +86,9 @@ def _implementation(matrix: Matrix, name: str) -> ImplementationReport:
         location=program.location,
         digest=program.digest,
         coverage=coverage_views(matrix, name),
-        cross_suites=cross_suites(matrix, name),
+        cross_suites=augmentation.cross_suites(matrix, name),
+        tests_to_adopt=augmentation.tests_to_adopt(matrix, name),
+        private_tests=list(matrix.group.implementation(name).private_tests),
     )
 
 
@@ -97,9 +108,11 @@ def _idle_cells(matrix: Matrix) -> Iterator[Note]:
 def _stale_acceptances(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
     for rule in matrix.group.accepted if not matrix.problems else ():
         if not any(
-            rule.covers(f.target, test.suite, test.id) for f in findings for test in f.tests
+            rule.covers(f.target, test.suite, test.id, f.lacks)
+            for f in findings
+            for test in f.tests
         ):
-            globs = listing(f"`{glob}`" for glob in rule.tests)
+            globs = listing(f"`{glob}`" for glob in (*rule.tests, *rule.lacks))
             entry = f"The `accepted` entry for {globs} on {rule.target}"
             yield Note(text=f"{entry} is stale: nothing that it matches fails.")
 

@@ -20,27 +20,6 @@ def coverage_views(matrix: Matrix, target: str) -> Coverage | None:
     )
 
 
-def cross_suites(matrix: Matrix, target: str) -> list[str]:
-    """A few sibling suites that give all of the target's gain over the common suite."""
-    suites = covered_by_suite(matrix, target)
-    common = suites.pop(COMMON, 0)
-    suites.pop(target, None)
-    return small_cover({name: mask & ~common for name, mask in sorted(suites.items())})
-
-
-def small_cover(candidates: dict[str, int]) -> list[str]:
-    """Take the candidate that adds most until none adds anything, then drop what became spare."""
-    chosen: list[str] = []
-    wanted = left = union(candidates.values())
-    while left:
-        chosen.append(max(candidates, key=lambda name: (candidates[name] & left).bit_count()))
-        left &= ~candidates[chosen[-1]]
-    for name in list(chosen):
-        if union(candidates[other] for other in chosen if other != name) == wanted:
-            chosen.remove(name)
-    return chosen
-
-
 def covered_by_suite(matrix: Matrix, target: str) -> dict[str, int]:
     return {cell.suite: run.covered for cell, run in matrix.cells.items() if cell.target == target}
 

@@ -10,6 +10,7 @@ from crosscov_ci.manifest.document import Document, Key, read_document
 from crosscov_ci.manifest.model import (
     COMMON,
     Acceptance,
+    Gates,
     GitSource,
     Group,
     Implementation,
@@ -79,10 +80,15 @@ class _GroupResolver:
             common_tests=common_tests,
             implementations=tuple(implementations),
             accepted=tuple(
-                Acceptance(item.target, tuple(item.tests), item.suite, item.reason)
+                Acceptance(
+                    item.target, tuple(item.tests), tuple(item.lacks), item.suite, item.reason
+                )
                 for item in entry.accepted
             ),
             requirements=tuple(entry.requirements),
+            gates=Gates(
+                **self.manifest.gates.model_dump() | entry.gates.model_dump(exclude_none=True)
+            ),
             java_options=tuple(entry.java_options),
             timeout=entry.timeout or self.manifest.timeout,
             reruns=self.manifest.reruns if entry.reruns is None else entry.reruns,

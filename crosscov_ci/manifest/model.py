@@ -59,15 +59,25 @@ class Acceptance:
 
     target: str
     tests: tuple[str, ...]
+    lacks: tuple[str, ...]
     suite: str | None
     reason: str
 
-    def covers(self, target: str, suite: str, test: str) -> bool:
+    def covers(self, target: str, suite: str, test: str, lacks: str | None = None) -> bool:
         return (
             matches(target, (self.target,))
             and self.suite in (None, suite)
-            and matches(test, self.tests)
+            and (matches(test, self.tests) or (lacks is not None and matches(lacks, self.lacks)))
         )
+
+
+@dataclass(frozen=True)
+class Gates:
+    """Limits on the `all` view of every implementation, in percent."""
+
+    min_statements: float | None = None
+    min_branches: float | None = None
+    max_drop: float | None = None
 
 
 @dataclass(frozen=True)
@@ -82,6 +92,7 @@ class Group:
     implementations: tuple[Implementation, ...]
     accepted: tuple[Acceptance, ...]
     requirements: tuple[str, ...]
+    gates: Gates
     java_options: tuple[str, ...]
     timeout: float
     reruns: int

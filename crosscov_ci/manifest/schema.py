@@ -1,6 +1,6 @@
 """The manifest as users write it."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -33,6 +33,7 @@ Text = Annotated[str, Field(min_length=1)]
 Texts = Annotated[list[Text], BeforeValidator(_as_list)]
 PathText = Annotated[Text, AfterValidator(lambda path: path.replace("\\", "/"))]
 PathTexts = Annotated[list[PathText], BeforeValidator(_as_list)]
+Percent = Annotated[float, Field(ge=0, le=100), BeforeValidator(lambda v: str(v).rstrip("%"))]
 Dotted = Annotated[str, AfterValidator(_dotted)]
 
 
@@ -68,9 +69,22 @@ class ImplementationEntry(Entry):
 
 class AcceptedEntry(Entry):
     target: Text
-    tests: Texts
+    tests: Texts = []
+    lacks: Texts = []
     suite: Text | None = None
     reason: Text
+
+    @model_validator(mode="after")
+    def _says_what(self) -> Self:
+        if not (self.tests or self.lacks):
+            raise ValueError("an entry needs `tests` or `lacks`")
+        return self
+
+
+class GatesEntry(Entry):
+    min_statements: Percent | None = None
+    min_branches: Percent | None = None
+    max_drop: Percent | None = None
 
 
 class GroupEntry(Entry):
@@ -82,6 +96,7 @@ class GroupEntry(Entry):
     accepted: list[AcceptedEntry] = []
     requirements: Texts = []
     python: Text | None = None
+    gates: GatesEntry = GatesEntry()
     java_options: Texts = []
     timeout: Annotated[float, Field(gt=0, le=86_400)] | None = None
     reruns: Annotated[int, Field(ge=0, le=20)] | None = None
@@ -91,5 +106,6 @@ class ManifestEntry(Entry):
     version: Annotated[int, AfterValidator(_known_version)] = 1
     groups: Annotated[dict[Text, GroupEntry], Field(min_length=1)]
     fail_on: FailOn = FailOn.NEW
+    gates: GatesEntry = GatesEntry()
     timeout: Annotated[float, Field(gt=0, le=86_400)] = 30
     reruns: Annotated[int, Field(ge=0, le=20)] = 2

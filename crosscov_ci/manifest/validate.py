@@ -12,6 +12,7 @@ from crosscov_ci.manifest.document import Document, Key
 from crosscov_ci.manifest.schema import (
     AcceptedEntry,
     Entry,
+    GatesEntry,
     GroupEntry,
     ImplementationEntry,
     ManifestEntry,
@@ -22,6 +23,7 @@ _PLACES: dict[type[Entry], str] = {
     GroupEntry: "in a group",
     ImplementationEntry: "in an implementation",
     AcceptedEntry: "in an `accepted` entry",
+    GatesEntry: "under `gates`",
 }
 _EXPECTED = {
     "model_type": "expected keys and values, such as `key: value`",
@@ -85,6 +87,8 @@ def _entry_at(key: Key) -> type[Entry]:
     """The kind of entry that holds the last part of `key`."""
     if len(key) == 1:
         return ManifestEntry
+    if key[-2] == "gates" and len(key) in (2, 4):
+        return GatesEntry
     if len(key) == 3:
         return GroupEntry
     return AcceptedEntry if key[2] == "accepted" else ImplementationEntry

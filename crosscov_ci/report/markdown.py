@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from tabulate import tabulate
 
 from crosscov_ci.report import digest, escape, tables, words
-from crosscov_ci.report.model import GroupReport, Report, Status, Verdict
+from crosscov_ci.report.model import Confidence, GroupReport, Report, Status, Verdict
 
 COMMENT_LIMIT = 65_000
 _MARKS = tables.Marks(new="❌ ", old="⚠️ ")
@@ -19,6 +19,7 @@ _LONGEST_NAME = 200
 class _Budget:
     failures: int
     alerts: int
+    excerpts: int
     folded: int
     groups: int
     rows: int
@@ -27,10 +28,10 @@ class _Budget:
 
 # In the order in which they are tried: what is folded away goes first, and failures go last.
 _BUDGETS = (
-    _Budget(failures=10, alerts=8, folded=50, groups=20, rows=60, problem_length=2000),
-    _Budget(failures=10, alerts=8, folded=10, groups=5, rows=25, problem_length=1000),
-    _Budget(failures=10, alerts=4, folded=3, groups=1, rows=10, problem_length=400),
-    _Budget(failures=2, alerts=1, folded=0, groups=0, rows=0, problem_length=100),
+    _Budget(failures=6, alerts=6, excerpts=3, folded=50, groups=20, rows=60, problem_length=2000),
+    _Budget(failures=6, alerts=6, excerpts=3, folded=10, groups=5, rows=25, problem_length=1000),
+    _Budget(failures=6, alerts=4, excerpts=1, folded=3, groups=1, rows=10, problem_length=400),
+    _Budget(failures=2, alerts=1, excerpts=0, folded=0, groups=0, rows=0, problem_length=100),
 )
 
 
@@ -44,9 +45,13 @@ def render_markdown(report: Report, limit: int = COMMENT_LIMIT) -> str:
             failures=failures[: budget.failures],
             more_failures=sum(failure.times for failure in failures[budget.failures :]),
             failure_table=_failure_table(report, failures[: budget.failures]),
-            alerts=digest.alerts(report),
+            alerts=[
+                item
+                for item in digest.alerts(report)
+                if item.finding.confidence is not Confidence.LOW
+            ],
+            causes=partial(digest.causes, report),
             groups=sorted(report.groups, key=_is_quiet),
-            with_status=partial(digest.with_status, report),
             Status=Status,
         )
         if len(text.encode()) <= limit:
@@ -72,7 +77,11 @@ def _template(name: str) -> Template:
         plain=escape.plain, code=escape.code, prose=escape.prose, block=escape.block
     )
     environment.globals.update(
-        words=words, left_out=tables.left_out, coverage=_coverage, matrix=_matrix
+        words=words,
+        advice=tables.advice,
+        left_out=tables.left_out,
+        coverage=_coverage,
+        matrix=_matrix,
     )
     return environment.get_template(name)
 
@@ -81,7 +90,10 @@ def _icon(report: Report) -> str:
     if report.verdict is not Verdict.PASS:
         return "❌"
     notes = [*report.notes, *(note for group in report.groups for note in group.notes)]
-    has_doubts = digest.with_status(report, Status.NEW) or any(note.warning for note in notes)
+    is_breached = any(group.breaches for group in report.groups)
+    has_doubts = (
+        is_breached or digest.with_status(report, Status.NEW) or any(note.warning for note in notes)
+    )
     return "⚠️" if has_doubts else "✅"
 
 
@@ -93,8 +105,8 @@ def _failure_table(report: Report, failures: list[digest.Failure]) -> str:
     headers = ["Fails on", "Suite", "Test", "Result", *(["Why now"] if report.base else [])]
     rows = []
     for failure in sorted(failures, key=lambda item: (item.group.name, item.finding.target)):
-        test, target = failure.test, failure.finding.target
-        others = f" and {failure.times - 1} more" if failure.times > 1 else ""
+        test, target = failure.test, words.listing(failure.targets)
+        others = f" and {more} more" if (more := failure.times // len(failure.targets) - 1) else ""
         row = [
             escape.plain(f"{failure.group.name} / {target}" if len(report.groups) > 1 else target),
             escape.plain(test.suite),

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from enum import StrEnum
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from crosscov_ci.manifest.model import COMMON, FailOn
+from crosscov_ci.manifest.model import COMMON, Acceptance, FailOn, Gates
 from crosscov_ci.results import Outcome
 
 
@@ -70,12 +70,22 @@ class Coverage(Model):
     all: View
 
 
+class Adoption(Model):
+    suite: str
+    id: str
+    outcome: Outcome
+    adds: int
+    """Statements and branches that the target's own tests miss."""
+
+
 class ImplementationReport(Model):
     name: str
     location: str | None = None
     digest: str | None = None
     """None if it could not be measured."""
     cross_suites: list[str] = []
+    tests_to_adopt: list[Adoption] = []
+    private_tests: list[str] = []
     coverage: Coverage | None = None
     base_coverage: Coverage | None = None
 
@@ -99,6 +109,8 @@ class FailingTest(Model):
     id: str
     outcome: Outcome = Outcome.FAILED
     message: str = ""
+    expected: str | None = None
+    actual: str | None = None
     new: bool = True
     change: Change | None = None
 
@@ -107,9 +119,20 @@ class Evidence(Model):
     implementation: str
     file: str
     lines: list[int]
+    function: str | None = None
+    language: Annotated[str, Field(pattern="^[a-z]*$")] = ""
+    code: dict[int, str] = {}
+    """The text of those lines, and of the few between them."""
+
+
+class Site(Model):
+    file: str
+    line: int
+    function: str
 
 
 class Finding(Model):
+    id: str = ""
     kind: Kind
     target: str
     status: Status
@@ -121,6 +144,16 @@ class Finding(Model):
     """Why it is accepted."""
     tests: list[FailingTest]
     evidence: list[Evidence] = []
+    reasons: list[str] = []
+    """What the kind and the confidence follow from."""
+    belongs_in: Site | None = None
+    passing: list[str] = []
+    failing: list[str] = []
+    """The siblings that pass its tests, and those that fail them."""
+    odd_one: str | None = None
+    """The donor, if it stands alone against all its siblings."""
+    accept: str | None = None
+    """The `accepted:` entries that would accept it."""
 
     @property
     def is_open(self) -> bool:
@@ -142,12 +175,31 @@ class Note(Model):
     """Whether it weakens what a green verdict means."""
 
 
+class Rank(Model):
+    implementation: str
+    failures: int
+    unused: int | None
+    """Statements that no test executes."""
+
+
+class Rules(Model):
+    """What the manifest lets pass, by which a later run can tell that it was loosened."""
+
+    accepted: list[Acceptance] = []
+    gates: Gates = Gates()
+
+
 class GroupReport(Model):
     name: str
     implementations: list[ImplementationReport]
     cells: list[CellReport]
     findings: list[Finding]
     problems: list[ProblemReport] = []
+    breaches: list[str] = []
+    """The coverage gates that are not met, in words."""
+    rules: Rules = Rules()
+    least_covered: str | None = None
+    ranking: list[Rank] = []
     notes: list[Note] = []
 
 

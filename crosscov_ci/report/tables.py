@@ -1,10 +1,11 @@
 """The coverage table and the matrix, as rows of plain text."""
 
 from collections import Counter as Tally
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from crosscov_ci.report.model import CellReport, Counter, GroupReport, ImplementationReport, Status
-from crosscov_ci.report.words import percent, points
+from crosscov_ci.report.words import listing, percent, points, quote
 from crosscov_ci.results import Outcome
 
 _LEFT_OUT = (Outcome.PRIVATE, Outcome.SKIPPED, Outcome.FLAKY)
@@ -85,6 +86,23 @@ def left_out(group: GroupReport) -> str:
     """What the matrix does not count, such as `3 private, 1 flaky`."""
     tally = Tally(test.outcome for cell in group.cells for test in cell.tests)
     return ", ".join(f"{tally[outcome]:,} {outcome}" for outcome in _LEFT_OUT if tally[outcome])
+
+
+def advice(group: GroupReport, most: int) -> Iterator[str]:
+    """The paper's measures, as sentences."""
+    if group.least_covered:
+        yield f"Write tests for {group.least_covered} next: it is the least covered."
+    for item in group.implementations[:most]:
+        if tests := [
+            f"{test.suite}'s {quote(test.id)}" for test in item.tests_to_adopt if test.adds
+        ]:
+            yield f"Tests worth adopting in {item.name}: {listing(tests, 4)}."
+    if len(group.ranking) > 1:
+        ranks = (
+            f"{r.implementation} ({r.failures}, {'–' if r.unused is None else r.unused})"
+            for r in group.ranking
+        )
+        yield f"Ranked by failures, then unused statements: {listing(ranks, max(most, 2))}."
 
 
 def _score(cell: CellReport | None, marks: Marks, newly: bool) -> str:

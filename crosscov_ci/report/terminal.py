@@ -9,7 +9,7 @@ from rich.text import Text
 
 from crosscov_ci.report import digest, tables, words
 from crosscov_ci.report.escape import printable
-from crosscov_ci.report.model import GroupReport, Report, Status, Verdict
+from crosscov_ci.report.model import GroupReport, Kind, Report, Status, Verdict
 from crosscov_ci.results import Result
 
 _MARKS = tables.Marks(new="✗ ", old="! ")
@@ -27,21 +27,42 @@ def print_report(report: Report, console: Console) -> None:
             console.print(rich_table(tables.coverage_table(group)))
             console.print(rich_table(_matrix(group, console.width)))
             if left_out := tables.left_out(group):
-                console.print(Text(f"  Not counted: {left_out}\n", "dim"))
+                console.print(Text(f"  Not counted: {left_out}.", "dim"))
+            for tip in tables.advice(group, _MOST_TESTS):
+                console.print(Text(printable(f"  {tip}"), "dim"), soft_wrap=True)
+            console.print()
     for text, style in (*_findings(report), *_closing(report)):
         console.print(Text(printable(text), style), soft_wrap=True)
 
 
 def _findings(report: Report) -> Iterator[_Line]:
-    new = digest.with_status(report, Status.NEW)
-    for group, finding in new[:_MOST_FINDINGS]:
-        yield f"{finding.kind}: {finding.summary}", "bold red"
-        tests = [test for test in finding.tests if test.new]
+    new = digest.causes(report, Status.NEW)
+    for cause in new[:_MOST_FINDINGS]:
+        group, finding = cause.group, cause.finding
+        yield f"{finding.kind} ({finding.confidence} confidence): {cause.summary()}", "bold red"
+        if (
+            finding.kind is Kind.MISSING_FUNCTIONALITY
+            and finding.evidence
+            and finding.evidence[0].code
+        ):
+            yield from (
+                (f"    {row}", "") for row in words.excerpt(finding.evidence[0]).split("\n")
+            )
+        yield from (
+            (f"  {text}", "") for text in (words.home_of(finding), words.sides(finding)) if text
+        )
+        tests = [
+            test
+            for item in cause.findings
+            if item.target == finding.target
+            for test in item.tests
+            if test.new
+        ]
         for test in tests[:_MOST_TESTS]:
             why = words.why_now(finding, test)
             yield f"  {test.suite}: {test.id}" + (f" ({why})" if why else ""), ""
             if not finding.lacks:
-                yield f"    {words.gist(test)}", "dim"
+                yield f"    {words.comparison(test)}", "dim"
         if len(tests) > _MOST_TESTS:
             yield f"  and {len(tests) - _MOST_TESTS} more", ""
         yield f"  $ {words.repro_command(report, group, finding.target, tests[0])}", "cyan"
@@ -49,14 +70,15 @@ def _findings(report: Report) -> Iterator[_Line]:
     if len(new) > _MOST_FINDINGS:
         yield f"And {words.count(len(new) - _MOST_FINDINGS, 'more finding')}, in report.json.", ""
     for status in (Status.FIXED, Status.KNOWN, Status.ACCEPTED):
-        for _, finding in digest.with_status(report, status)[:_MOST_FINDINGS]:
-            yield f"{status}: {finding.summary}", "dim"
+        for cause in digest.causes(report, status)[:_MOST_FINDINGS]:
+            yield f"{status}: {cause.summary()}", "dim"
 
 
 def _closing(report: Report) -> Iterator[_Line]:
     for note in (*report.notes, *(note for group in report.groups for note in group.notes)):
         yield (f"warning: {note.text}", "yellow") if note.warning else (f"note: {note.text}", "")
     for group in report.groups:
+        yield from ((f"gate: {breach}", "red") for breach in group.breaches)
         for problem in group.problems:
             subject = words.problem_subject(group, problem)
             for line in f"error: could not measure {subject}: {problem.message}".splitlines():

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import textwrap
 from collections import Counter as Tally
 from collections.abc import Iterable, Sequence
 from itertools import groupby
@@ -9,6 +10,7 @@ from itertools import groupby
 from crosscov_ci.manifest.model import COMMON, FailOn
 from crosscov_ci.report.model import (
     Change,
+    Confidence,
     Counter,
     Evidence,
     FailingTest,
@@ -55,17 +57,28 @@ def headline(report: Report) -> str:
         parts.append(f"could not measure {listing(subjects)}")
     if new:
         parts.append(_failures(new, newly=report.base is not None))
-        if lacking := {f.target: None for f in new if f.kind is Kind.MISSING_FUNCTIONALITY}:
+        alerts = (
+            f
+            for f in new
+            if f.kind is Kind.MISSING_FUNCTIONALITY and f.confidence is not Confidence.LOW
+        )
+        if lacking := {f.target: None for f in alerts if not f.odd_one}:
             verb = "is" if len(lacking) == 1 else "are"
             parts.append(f"{listing(lacking)} {verb} probably missing functionality")
-    elif report.verdict is Verdict.FAIL:
+        elif odd := [finding.odd_one for finding in new if finding.odd_one]:
+            parts.append(f"{listing(odd)} may be the odd one")
+    if breaches := [text for group in report.groups for text in group.breaches]:
+        parts.append(
+            breaches[0] if len(breaches) == 1 else f"{len(breaches)} coverage gates are not met"
+        )
+    if not parts and report.verdict is Verdict.FAIL:
         parts.append(f"{count(statuses[Status.KNOWN], 'known finding')} still open")
-    elif not problems:
+    elif not parts:
         parts.append("no new failures" if report.base else "no failures")
         others = (Status.FIXED, Status.KNOWN, Status.ACCEPTED)
         parts.append(", ".join(f"{statuses[item]} {item}" for item in others if statuses[item]))
     text = "; ".join(filter(None, parts))
-    is_notable = report.verdict is (Verdict.PASS if new else Verdict.FAIL)
+    is_notable = report.verdict is (Verdict.PASS if new or breaches else Verdict.FAIL)
     return (
         f"{text} (`fail-on: {report.fail_on}`)"
         if is_notable and report.fail_on is not FailOn.NEW
@@ -111,6 +124,60 @@ def gist(test: FailingTest, width: int = 100) -> str:
     if test.outcome in (Outcome.TIMEOUT, Outcome.CRASHED):
         line = f"{test.outcome}: {line}"
     return shorten(line, width)
+
+
+def comparison(test: FailingTest) -> str:
+    """What was expected and what came, or else the failure's first line."""
+    if test.actual is None:
+        return quote(gist(test))
+    actual = quote(test.actual) if test.expected else quote(test.actual.removeprefix("raises "))
+    return f"expected {quote(test.expected)}, got {actual}" if test.expected else f"raised {actual}"
+
+
+def sides(finding: Finding) -> str:
+    """Which siblings agree with whom."""
+    if finding.odd_one:
+        against = listing(finding.failing, 5)
+        return f"Only {finding.odd_one} passes, against {against}: it may be the odd one."
+    others = [name for name in finding.failing if name != finding.target]
+    parts = [
+        f"{listing(finding.passing, 5)} {'passes' if len(finding.passing) == 1 else 'pass'}"
+        * bool(finding.passing),
+        f"{listing(others, 5)} {'fails' if len(others) == 1 else 'fail'} too" * bool(others),
+    ]
+    return "; ".join(filter(None, parts)) + "." * any(parts)
+
+
+def home_of(finding: Finding) -> str:
+    if home := finding.belongs_in:
+        return f"The code probably belongs in `{home.function}` (`{home.file}:{home.line}`)."
+    return ""
+
+
+def explanation(finding: Finding, test: FailingTest) -> str:
+    name = re.split("::|#", test.id, maxsplit=1)[-1]
+    parts = [
+        f"{quote(name)}: {comparison(test)}.",
+        home_of(finding),
+        sides(finding),
+    ]
+    return " ".join(filter(None, parts))
+
+
+def excerpt(evidence: Evidence) -> str:
+    text = textwrap.dedent("\n".join(line.expandtabs(4) for line in evidence.code.values()))
+    width = len(str(max(evidence.code)))
+    rows = zip(evidence.code, text.split("\n"), strict=False)
+    return "\n".join(f"{number:>{width}}  {shorten(row, 120)}".rstrip() for number, row in rows)
+
+
+def quote(text: str) -> str:
+    """Users' text as code within one of these sentences."""
+    return (
+        "`" + shorten(" ".join(text.replace("`", "'").split()), 100) + "`"
+        if text.strip()
+        else "nothing"
+    )
 
 
 def shorten(text: str, width: int) -> str:

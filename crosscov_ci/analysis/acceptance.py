@@ -1,0 +1,37 @@
+"""The `accepted:` entry that would accept a finding, and nothing else."""
+
+import json
+from collections.abc import Sequence
+
+from crosscov_ci.analysis.spectrum import Failure
+from crosscov_ci.results import Cell, Matrix, function_of
+
+_REASON = "why this difference is intended"
+
+
+def entry_for(matrix: Matrix, target: str, failures: Sequence[Failure], lacks: str | None) -> str:
+    """One line of YAML for each suite. JSON's strings and lists are YAML's too."""
+    if lacks:
+        return _line(target=target, lacks=lacks)
+    lines = []
+    for suite in dict.fromkeys(failure.suite for failure in failures):
+        failing = dict.fromkeys(failure.result.id for failure in failures if failure.suite == suite)
+        spared = {
+            function_of(test)
+            for test in matrix.cells[Cell(suite, target)].tests
+            if test not in failing
+        }
+        globs = (
+            f"{function_of(test)}[*" if "[" in test and function_of(test) not in spared else test
+            for test in failing
+        )
+        lines.append(_line(target=target, suite=suite, tests=list(dict.fromkeys(globs))))
+    return "\n".join(lines)
+
+
+def _line(**fields: object) -> str:
+    pairs = (
+        f"{key}: {json.dumps(value, ensure_ascii=False)}"
+        for key, value in {**fields, "reason": _REASON}.items()
+    )
+    return f"- {{{', '.join(pairs)}}}"

@@ -1,0 +1,192 @@
+"""Decide what a set of cross failures with one cause means, and how sure that is."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from crosscov_ci.analysis.spectrum import Failure, Spectrum, Suspicion
+from crosscov_ci.analysis.twins import compare_twins
+from crosscov_ci.report.model import Confidence, Kind
+from crosscov_ci.results import Goal, GoalKind, bits
+from crosscov_ci.source import Function
+
+_RAISES = re.compile(r"\b(raise|throw)\b")
+_CLEAR_LEAD = 0.05
+
+
+@dataclass(frozen=True)
+class Place:
+    implementation: str
+    file: str
+    lines: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    kind: Kind
+    confidence: Confidence
+    reasons: tuple[str, ...]
+    places: tuple[Place, ...]
+    """The donors' first, the best of them at the front, and then the target's."""
+    belongs_in: tuple[str, Function] | None = None
+    is_wording: bool = False
+
+
+def diagnose(failures: Sequence[Failure], siblings: Sequence[Spectrum], own: Spectrum) -> Diagnosis:
+    target = Suspicion(own, failures)
+    suites = [failure.suite for failure in failures]
+    donors = sorted(
+        (found for spectrum in siblings if (found := Suspicion(spectrum, failures)).scores),
+        key=lambda item: (item.spectrum.name not in suites, -item.witnessed, -item.best),
+    )
+    places = tuple(place for found in (*donors[:3], target) for place in top_places(found)[:1])
+    if all(failure.result.wording for failure in failures):
+        reason = "It raises the expected exception, with another message."
+        return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), places, is_wording=True)
+    if not donors:
+        return Diagnosis(
+            Kind.DIVERGENCE, Confidence.LOW, ("The donor's coverage shows nothing.",), places
+        )
+    verdict = _by_text(donors[0], target) or _by_coverage(donors, target, places)
+    if verdict.kind is Kind.DIVERGENCE or verdict.belongs_in:
+        return verdict
+    return replace(verdict, belongs_in=_likely_home(donors[0], target))
+
+
+def top_places(suspicion: Suspicion) -> list[Place]:
+    """The best-separating lines, a function at a time, those that start at a decision first."""
+    groups: dict[object, list[Goal]] = {}
+    for goal in suspicion.top:
+        groups.setdefault((goal.file, suspicion.spectrum.function(goal)), []).append(goal)
+    ordered = sorted(groups.values(), key=lambda goals: not _forks(suspicion, goals))
+    name = suspicion.spectrum.name
+    return [
+        Place(name, goals[0].file, tuple(sorted({goal.line for goal in goals})))
+        for goals in ordered
+    ]
+
+
+def _by_text(donor: Suspicion, target: Suspicion) -> Diagnosis | None:
+    kinship = compare_twins(donor, target)
+    found, theirs, ours = kinship.difference, donor.spectrum.name, target.spectrum.name
+    if found is None:
+        if not kinship.is_close:
+            return None
+        reason = (
+            f"The failing tests run the same code in {ours} and {theirs}, so their data differ."
+        )
+        return Diagnosis(
+            Kind.DIVERGENCE,
+            Confidence.MEDIUM,
+            (reason,),
+            (*top_places(donor)[:1], *top_places(target)[:1]),
+        )
+    place = Place(theirs, found.file, tuple(found.lines))
+    confidence = Confidence.HIGH if kinship.is_close or found.score == 1 else Confidence.MEDIUM
+    twins = f"`{found.twin.name}` is much the same in {ours} and {theirs}"
+    if found.is_absence:
+        reason = f"{twins}, but {ours}'s lacks this part, which the failing tests run."
+        return Diagnosis(
+            Kind.MISSING_FUNCTIONALITY,
+            confidence,
+            (reason,),
+            (place,),
+            (found.twin_file, found.twin),
+        )
+    other = Place(ours, found.twin_file, tuple(found.twin_lines))
+    return Diagnosis(
+        Kind.DIVERGENCE, confidence, (f"{twins}, but for these lines.",), (place, other)
+    )
+
+
+def _by_coverage(
+    donors: list[Suspicion], target: Suspicion, places: tuple[Place, ...]
+) -> Diagnosis:
+    donor, ours = donors[0], target.spectrum.name
+    theirs = donor.spectrum.name
+    own_path = _own_path(target)
+    lead = donor.best - own_path
+    has_more_cases = len(_forks(donor, donor.top)) > len(_forks(target, target.top))
+    if not (lead > _CLEAR_LEAD or (lead > -_CLEAR_LEAD and has_more_cases)):
+        reason = f"The failing tests take a path of their own in {ours}, as they do in {theirs}."
+        return Diagnosis(Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), places)
+
+    is_exact = donor.best == 1
+    has_unused = _unused_branches(target) > _unused_branches(donor)
+    agreeing = [found.spectrum.name for found in donors[1:] if found.best - own_path > _CLEAR_LEAD]
+    reasons = [
+        f"In {theirs}, these lines run in every failing test and in no passing one."
+        if is_exact
+        else f"In {theirs}, these lines go with failure best, but not exactly ({donor.best:.2f}).",
+        f"{ours} has no coverage to compare."
+        if not target.spectrum.goals
+        else f"In {ours}, the failing tests take no path of their own, except to an error."
+        if lead > _CLEAR_LEAD
+        else f"In {ours}, they meet fewer decisions of their own.",
+        *(
+            [f"{ours} has branches nearby that no test takes, which may be meant for this."]
+            * has_unused
+        ),
+        *(f"{name} has code of its own for these tests too." for name in agreeing[:3]),
+    ]
+    doubts = sum([not is_exact, has_unused, lead <= _CLEAR_LEAD, not target.spectrum.goals])
+    confidence = [Confidence.HIGH, Confidence.MEDIUM, Confidence.LOW][min(doubts, 2)]
+    shown = tuple(place for place in places if place.implementation != ours)
+    return Diagnosis(Kind.MISSING_FUNCTIONALITY, confidence, tuple(reasons), shown)
+
+
+def _own_path(target: Suspicion) -> float:
+    """The target's best score, leaving out errors: input that it has no code for ends in one."""
+    spectrum = target.spectrum
+    errors = {
+        (file, line)
+        for file, line in target.lines
+        if (source := spectrum.program.sources.get(file)) and _RAISES.search(source.line(line))
+    }
+    scores = (
+        score
+        for bit, score in target.scores.items()
+        for goal in [spectrum.goals[bit]]
+        if (goal.file, goal.line) not in errors
+        and not (goal.kind is not GoalKind.STATEMENT and (goal.file, goal.line + 1) in errors)
+    )
+    return max(scores, default=0.0)
+
+
+def _forks(suspicion: Suspicion, goals: list[Goal]) -> set[tuple[str, int]]:
+    """Decisions that passing tests meet too, and at which the failing tests go another way."""
+    spectrum = suspicion.spectrum
+    met = {
+        (goal.file, goal.line)
+        for bit, score in suspicion.scores.items()
+        if score < suspicion.best and (goal := spectrum.goals[bit])
+    }
+    return {(goal.file, goal.line) for goal in goals if goal.kind is not GoalKind.STATEMENT} & met
+
+
+def _unused_branches(suspicion: Suspicion) -> int:
+    """Decisions on the failing tests' path with a way that no test at all has taken."""
+    spectrum = suspicion.spectrum
+    coverage = spectrum.program.coverage
+    unused = coverage.masks[GoalKind.BRANCH] | coverage.masks[GoalKind.ATOM] if coverage else 0
+    goals = (spectrum.goals[bit] for bit in bits(unused & ~spectrum.executed))
+    return len({(goal.file, goal.line) for goal in goals} & suspicion.lines.keys())
+
+
+def _likely_home(donor: Suspicion, target: Suspicion) -> tuple[str, Function] | None:
+    """Of the target's functions that the failing tests enter, the one most like the donor's."""
+    if not donor.functions:
+        return next(iter(target.functions), None)
+    theirs = _vocabulary(donor, *donor.functions[0])
+
+    def likeness(candidate: tuple[str, Function]) -> float:
+        ours = _vocabulary(target, *candidate)
+        same_name = candidate[1].short_name == donor.functions[0][1].short_name
+        return same_name + len(ours & theirs) / len(ours | theirs)
+
+    return max(target.functions, key=likeness, default=None)
+
+
+def _vocabulary(suspicion: Suspicion, file: str, function: Function) -> set[str]:
+    source = suspicion.spectrum.program.sources[file]
+    return set(re.findall(r"\w+|'.*?'|\".*?\"", "\n".join(map(source.line, function.lines))))
