@@ -7,11 +7,18 @@ from dataclasses import dataclass, replace
 from crosscov_ci.analysis.spectrum import Failure, Spectrum, Suspicion
 from crosscov_ci.analysis.twins import compare_twins
 from crosscov_ci.report.model import Confidence, Kind
+from crosscov_ci.report.words import listing
 from crosscov_ci.results import Goal, GoalKind, bits
 from crosscov_ci.source import Function
 
 _RAISES = re.compile(r"\b(raise|throw)\b")
+_GUARD = re.compile(r"\b(if|elif|case)\b(?! _:)")
+_NEGATION = re.compile(r"\bnot\b|!|\bis None|== null")
+# By how much the donor's best score must exceed the target's. Tuned with benchmarks/alerts.py.
 _CLEAR_LEAD = 0.05
+_WIDE_LEAD = 0.25
+_NAME_BONUS = 0.1
+"""Small, because a function of the same name may only pass the call on."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ def diagnose(failures: Sequence[Failure], siblings: Sequence[Spectrum], own: Spe
         return Diagnosis(
             Kind.DIVERGENCE, Confidence.LOW, ("The donor's coverage shows nothing.",), places
         )
-    verdict = _by_text(donors[0], target) or _by_coverage(donors, target, places)
+    verdict = _by_text(donors[0], target) or _by_coverage(failures, donors, target, places)
     if verdict.kind is Kind.DIVERGENCE or verdict.belongs_in:
         return verdict
     return replace(verdict, belongs_in=_likely_home(donors[0], target))
@@ -100,57 +107,70 @@ def _by_text(donor: Suspicion, target: Suspicion) -> Diagnosis | None:
 
 
 def _by_coverage(
-    donors: list[Suspicion], target: Suspicion, places: tuple[Place, ...]
+    failures: Sequence[Failure],
+    donors: list[Suspicion],
+    target: Suspicion,
+    places: tuple[Place, ...],
 ) -> Diagnosis:
     donor, ours = donors[0], target.spectrum.name
     theirs = donor.spectrum.name
     own_path = _own_path(target)
     lead = donor.best - own_path
-    has_more_cases = len(_forks(donor, donor.top)) > len(_forks(target, target.top))
-    if not (lead > _CLEAR_LEAD or (lead > -_CLEAR_LEAD and has_more_cases)):
-        reason = f"The failing tests take a path of their own in {ours}, as they do in {theirs}."
+    forks = len(_forks(donor, donor.top))
+    has_unused = _unused_branches(target) > _unused_branches(donor)
+    is_guard = own_path < 1 and all(
+        (item.result.expected or "").startswith("raises") for item in failures
+    )
+    has_fewer_cases = (
+        lead > -_CLEAR_LEAD and not has_unused and forks > len(_forks(target, target.top))
+    )
+    if not (lead > _CLEAR_LEAD or is_guard or has_fewer_cases):
+        reason = f"The failing tests have a path of their own in {ours} as much as in {theirs}."
         return Diagnosis(Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), places)
 
-    is_exact = donor.best == 1
-    has_unused = _unused_branches(target) > _unused_branches(donor)
+    is_exact, is_measured = donor.best == 1, bool(target.spectrum.goals)
     agreeing = [found.spectrum.name for found in donors[1:] if found.best - own_path > _CLEAR_LEAD]
-    reasons = [
-        f"In {theirs}, these lines run in every failing test and in no passing one."
-        if is_exact
-        else f"In {theirs}, these lines go with failure best, but not exactly ({donor.best:.2f}).",
-        f"{ours} has no coverage to compare."
-        if not target.spectrum.goals
-        else f"In {ours}, the failing tests take no path of their own, except to an error."
-        if lead > _CLEAR_LEAD
-        else f"In {ours}, they meet fewer decisions of their own.",
-        *(
-            [f"{ours} has branches nearby that no test takes, which may be meant for this."]
-            * has_unused
-        ),
-        *(f"{name} has code of its own for these tests too." for name in agreeing[:3]),
-    ]
-    doubts = sum([not is_exact, has_unused, lead <= _CLEAR_LEAD, not target.spectrum.goals])
-    confidence = [Confidence.HIGH, Confidence.MEDIUM, Confidence.LOW][min(doubts, 2)]
+    reasons = {
+        f"In {theirs}, these lines run in every failing test and in no passing one.": is_exact,
+        f"In {theirs}, these lines go with failure best, but not exactly.": not is_exact,
+        f"The tests expect an error, which {ours} does not raise.": is_guard,
+        f"In {ours}, the failing tests take no path of their own.": is_measured and own_path < 1,
+        f"In {ours}, the failing tests meet fewer decisions of their own.": own_path == 1,
+        f"{ours} has no coverage to compare.": not is_measured,
+        f"{ours} has branches nearby that no test takes, which may be meant for this.": has_unused,
+        f"There is code for the case in {listing(agreeing)} too.": agreeing,
+    }
+    is_clear = is_measured and not has_unused and (is_guard or lead > _WIDE_LEAD)
+    confidence = Confidence.LOW
+    if is_exact and is_clear:
+        confidence = Confidence.HIGH
+    elif is_guard or is_clear or (is_exact and lead > _CLEAR_LEAD):
+        confidence = Confidence.MEDIUM
     shown = tuple(place for place in places if place.implementation != ours)
-    return Diagnosis(Kind.MISSING_FUNCTIONALITY, confidence, tuple(reasons), shown)
+    return Diagnosis(
+        Kind.MISSING_FUNCTIONALITY,
+        confidence,
+        tuple(text for text, holds in reasons.items() if holds),
+        shown,
+    )
 
 
 def _own_path(target: Suspicion) -> float:
-    """The target's best score, leaving out errors: input that it has no code for ends in one."""
+    """The target's best score, leaving out catch-all errors: input without code ends in one."""
     spectrum = target.spectrum
-    errors = {
-        (file, line)
+    catch_alls = {
+        (file, above)
         for file, line in target.lines
         if (source := spectrum.program.sources.get(file)) and _RAISES.search(source.line(line))
+        for guard in [
+            source.line(line - 1) + source.line(line).partition("throw")[0].partition("raise")[0]
+        ]
+        if not _GUARD.search(guard) or _NEGATION.search(guard)
+        for above in (line - 1, line)
     }
-    scores = (
-        score
-        for bit, score in target.scores.items()
-        for goal in [spectrum.goals[bit]]
-        if (goal.file, goal.line) not in errors
-        and not (goal.kind is not GoalKind.STATEMENT and (goal.file, goal.line + 1) in errors)
+    return max(
+        (score for place, score in target.lines.items() if place not in catch_alls), default=0.0
     )
-    return max(scores, default=0.0)
 
 
 def _forks(suspicion: Suspicion, goals: list[Goal]) -> set[tuple[str, int]]:
@@ -182,7 +202,7 @@ def _likely_home(donor: Suspicion, target: Suspicion) -> tuple[str, Function] | 
     def likeness(candidate: tuple[str, Function]) -> float:
         ours = _vocabulary(target, *candidate)
         same_name = candidate[1].short_name == donor.functions[0][1].short_name
-        return same_name + len(ours & theirs) / len(ours | theirs)
+        return _NAME_BONUS * same_name + len(ours & theirs) / len(ours | theirs)
 
     return max(target.functions, key=likeness, default=None)
 

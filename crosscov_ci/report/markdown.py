@@ -28,7 +28,7 @@ class _Budget:
 
 # In the order in which they are tried: what is folded away goes first, and failures go last.
 _BUDGETS = (
-    _Budget(failures=6, alerts=6, excerpts=3, folded=50, groups=20, rows=60, problem_length=2000),
+    _Budget(failures=6, alerts=6, excerpts=3, folded=20, groups=20, rows=60, problem_length=2000),
     _Budget(failures=6, alerts=6, excerpts=3, folded=10, groups=5, rows=25, problem_length=1000),
     _Budget(failures=6, alerts=4, excerpts=1, folded=3, groups=1, rows=10, problem_length=400),
     _Budget(failures=2, alerts=1, excerpts=0, folded=0, groups=0, rows=0, problem_length=100),

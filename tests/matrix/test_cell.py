@@ -76,3 +76,9 @@ def test_a_cell_with_only_private_tests_is_pointed_out(project):
     project.write({"alpha/hidden.py": "x = 1\ndef f(): return x"})
     run = run_with(project, "", "import hidden\ndef test_it(): assert hidden.f()")
     assert run.notes == ["None of alpha's tests checks beta: all are private or skipped."]
+
+
+def test_a_target_that_is_only_slow_gets_the_whole_time_out(project):
+    test = "import calc\ndef test_it(): assert calc.f() == 1"
+    run = run_with(project, "import time\ndef f():\n    time.sleep(3.3)\n    return 1", test)
+    assert run.outcomes() == {"test_it": "passed"}
