@@ -52,7 +52,7 @@ HELD_OUT = (
     ),
     Library("org.apache.commons:commons-numbers-primes:1.1", "org.apache.commons.numbers.primes"),
 )
-SAMPLE = {"python": (60, 27), "java": (100, 40)}
+SAMPLE = {"python": (60, 27), "java": (140, 40)}
 """Removals and bugs from each library. The examples give every removal, and 15 bugs a sibling."""
 
 
@@ -109,7 +109,7 @@ def all_trials(folder: Path, libraries: tuple[Library, ...]) -> Iterator[Trial]:
     subjects = {EXAMPLES / name / "crosscov.yml": "examples" for name in ("duration", "semver")}
     subjects |= {lay_out(library, folder / library.api): "libraries" for library in libraries}
     for manifest, setting in subjects.items():
-        kept = folder / f"{manifest.parent.name}.pickle.gz"
+        kept = folder / f"{setting}-{manifest.parent.name}.pickle.gz"
         if not kept.exists():
             kept.write_bytes(gzip.compress(pickle.dumps(measure_faults(manifest, setting)), 1))
         for fault, matrix in pickle.loads(gzip.decompress(kept.read_bytes())):

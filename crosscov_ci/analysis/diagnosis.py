@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from crosscov_ci.analysis.spectrum import Failure, Spectrum, Suspicion
-from crosscov_ci.analysis.twins import compare_twins
+from crosscov_ci.analysis.twins import compare_twins, find_twin
 from crosscov_ci.report.model import Confidence, Kind
 from crosscov_ci.report.words import listing
 from crosscov_ci.results import Goal, GoalKind, bits
@@ -17,6 +17,8 @@ _NEGATION = re.compile(r"\bnot\b|!|\bis None|== null")
 # By how much the donor's best score must exceed the target's. Tuned with benchmarks/alerts.py.
 _CLEAR_LEAD = 0.05
 _WIDE_LEAD = 0.25
+_MOST_FORKS = 2
+_MOST_ATOMS = 4
 _NAME_BONUS = 0.1
 """Small, because a function of the same name may only pass the call on."""
 
@@ -89,7 +91,7 @@ def _by_text(donor: Suspicion, target: Suspicion) -> Diagnosis | None:
             (*top_places(donor)[:1], *top_places(target)[:1]),
         )
     place = Place(theirs, found.file, tuple(found.lines))
-    confidence = Confidence.HIGH if kinship.is_close or found.score == 1 else Confidence.MEDIUM
+    confidence = Confidence.HIGH if kinship.is_close else Confidence.MEDIUM
     twins = f"`{found.twin.name}` is much the same in {ours} and {theirs}"
     if found.is_absence:
         reason = f"{twins}, but {ours}'s lacks this part, which the failing tests run."
@@ -142,9 +144,13 @@ def _by_coverage(
     }
     is_clear = is_measured and not has_unused and (is_guard or lead > _WIDE_LEAD)
     confidence = Confidence.LOW
-    if is_exact and is_clear:
+    # A case starts at a decision. With none, or with many, the lines may be incidental.
+    is_pointed = 1 <= forks <= _MOST_FORKS and not _is_in_long_condition(donor, places[0])
+    if is_exact and is_clear and is_pointed:
         confidence = Confidence.HIGH
-    elif is_guard or is_clear or (is_exact and lead > _CLEAR_LEAD):
+    elif (is_guard and is_pointed) or (
+        is_pointed and (is_clear or (is_exact and lead > _CLEAR_LEAD))
+    ):
         confidence = Confidence.MEDIUM
     shown = tuple(place for place in places if place.implementation != ours)
     return Diagnosis(
@@ -152,6 +158,15 @@ def _by_coverage(
         confidence,
         tuple(text for text, holds in reasons.items() if holds),
         shown,
+    )
+
+
+def _is_in_long_condition(donor: Suspicion, place: Place) -> bool:
+    """Among many atoms, such as a check for default arguments, one is apt to be unique by chance."""
+    source = donor.spectrum.program.sources.get(place.file)
+    decisions = source.outline.decisions if source else ()
+    return any(
+        place.lines[-1] in item.lines and len(item.atoms) > _MOST_ATOMS for item in decisions
     )
 
 
@@ -195,15 +210,21 @@ def _unused_branches(suspicion: Suspicion) -> int:
 
 def _likely_home(donor: Suspicion, target: Suspicion) -> tuple[str, Function] | None:
     """Of the target's functions that the failing tests enter, the one most like the donor's."""
-    if not donor.functions:
+    place = top_places(donor)[0]
+    source = donor.spectrum.program.sources.get(place.file)
+    function = source.function_at(place.lines[0]) if source else None
+    if not (source and function):
         return next(iter(target.functions), None)
-    theirs = _vocabulary(donor, *donor.functions[0])
+    theirs = _vocabulary(donor, place.file, function)
 
     def likeness(candidate: tuple[str, Function]) -> float:
         ours = _vocabulary(target, *candidate)
-        same_name = candidate[1].short_name == donor.functions[0][1].short_name
-        return _NAME_BONUS * same_name + len(ours & theirs) / len(ours | theirs)
+        same_name = candidate[1].short_name == function.short_name
+        return _NAME_BONUS * same_name + len(ours & theirs) / len(theirs)
 
+    twin = find_twin(source, function, target)
+    if twin and len(twin[1].lines) > 2:
+        return twin
     return max(target.functions, key=likeness, default=None)
 
 

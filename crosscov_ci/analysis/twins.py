@@ -9,7 +9,7 @@ from crosscov_ci.analysis.spectrum import Suspicion
 from crosscov_ci.source import Function, SourceFile
 
 _LEAST_LIKENESS = 0.5
-_LEAST_SHARE_OF_BEST = 0.7
+_MOST_WHEN_CLOSE = 2
 _NOISE = re.compile(r"^[\s}]*(el(?=if\b)|else (?=if\b))|^\s*(pass\s*$|#|//|/?\*).*|[\s{}]")
 
 Lines = dict[int, str]
@@ -32,7 +32,7 @@ class Difference:
 @dataclass(frozen=True)
 class Kinship:
     is_close: bool
-    """Whether every function that the failing tests enter in the donor has a twin."""
+    """Whether the donor's functions on the failing tests' path all have twins, nearly the same."""
     difference: Difference | None
 
 
@@ -41,17 +41,20 @@ def compare_twins(donor: Suspicion, target: Suspicion) -> Kinship:
     orphans = 0
     for file, function in donor.functions:
         source = donor.spectrum.program.sources[file]
-        if twin := _twin(source, function, target):
+        if twin := find_twin(source, function, target):
             differences += _differences(donor, file, function, target, *twin)
         else:
             orphans += 1
-    is_close = bool(donor.functions) and not orphans
+    is_close = bool(donor.functions) and not orphans and len(differences) <= _MOST_WHEN_CLOSE
     best = max(differences, key=lambda item: (item.score, item.is_absence), default=None)
-    is_telling = best and (is_close or best.score >= _LEAST_SHARE_OF_BEST * donor.best)
-    return Kinship(is_close, best if is_telling else None)
+    # Among many differences, one only counts if it alone sets the failing tests apart.
+    stands_out = [item.score for item in differences].count(1) == 1
+    return Kinship(is_close, best if is_close or stands_out else None)
 
 
-def _twin(source: SourceFile, function: Function, target: Suspicion) -> tuple[str, Function] | None:
+def find_twin(
+    source: SourceFile, function: Function, target: Suspicion
+) -> tuple[str, Function] | None:
     own = list(_essentials(source, function).values())
     likeness = {}
     for file, theirs in target.spectrum.program.sources.items():

@@ -130,8 +130,10 @@ def comparison(test: FailingTest) -> str:
     """What was expected and what came, or else the failure's first line."""
     if test.actual is None:
         return quote(gist(test))
-    actual = quote(test.actual) if test.expected else quote(test.actual.removeprefix("raises "))
-    return f"expected {quote(test.expected)}, got {actual}" if test.expected else f"raised {actual}"
+    actual = quote(test.actual.removeprefix("raises ")).replace("`no exception`", "no exception")
+    if test.expected is None:
+        return f"raised {actual}"
+    return f"expected {quote(test.expected.removeprefix('raises '))}, got {actual}"
 
 
 def sides(finding: Finding) -> str:
