@@ -1,14 +1,29 @@
-FROM debian:trixie-slim
+ARG BASE=debian:trixie-slim
+FROM ${BASE}
 
+# Trixie also has 25, for projects that need it.
+ARG JDK=21
+
+# Debian's stable release takes only fixes, so versions are not pinned.
+# hadolint ignore=DL3008
 RUN apt-get update \
- && apt-get install --yes --no-install-recommends ca-certificates git python3 python3-venv \
- && rm -rf /var/lib/apt/lists/*
+ && apt-get install --yes --no-install-recommends \
+      ca-certificates git maven "openjdk-${JDK}-jdk-headless" python3 python3-venv \
+ && rm -rf /var/lib/apt/lists/* /usr/lib/jvm/*/jmods /usr/share/doc \
+ && useradd --create-home --uid 20000 crosscov
 
-COPY pyproject.toml README.md LICENSE /tmp/crosscov/
-COPY crosscov_ci /tmp/crosscov/crosscov_ci
+# Builds and tests run as this user. The entry point stays root, as the runner requires.
+ENV CROSSCOV_TEST_USER=crosscov \
+    PATH=/opt/crosscov/bin:$PATH \
+    LANG=C.UTF-8
+
+COPY pyproject.toml README.md LICENSE /tmp/source/
+COPY crosscov_ci /tmp/source/crosscov_ci
 RUN python3 -m venv /opt/crosscov \
- && /opt/crosscov/bin/pip install --no-cache-dir /tmp/crosscov \
- && rm -rf /tmp/crosscov
+ && pip install --no-cache-dir /tmp/source \
+ && pip uninstall --yes pip \
+ && runuser --user crosscov -- crosscov warm-up \
+ && rm -rf /tmp/source
 
 # Not through a shell: dash drops variables such as INPUT_FAIL-ON.
 ENTRYPOINT ["/opt/crosscov/bin/crosscov"]

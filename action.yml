@@ -22,6 +22,15 @@ inputs:
   jobs:
     description: Cells at a time. By default, one for each core.
     required: false
+  comment:
+    description: Whether to keep a comment on the pull request.
+    default: "true"
+  check:
+    description: "Whether to add a check run, which needs `checks: write`."
+    default: "false"
+  publish:
+    description: A report to post, instead of running anything. For pull requests from forks.
+    required: false
 outputs:
   verdict:
     description: pass, fail or error.
@@ -29,6 +38,12 @@ outputs:
     description: The number of new findings.
   new-failures:
     description: The number of newly failing tests.
+  alerts:
+    description: The number of new findings of missing functionality.
+  known-findings:
+    description: The number of findings that the base has too.
+  fixed-findings:
+    description: The number of the base's findings whose tests now pass.
   report:
     description: The path of report.json.
 runs:

@@ -11,12 +11,14 @@ from crosscov_ci import __version__
 from crosscov_ci.analysis.gate import verdict, with_breaches
 from crosscov_ci.analysis.groups import compare_groups, report_group
 from crosscov_ci.errors import ExitStatus, ManifestError, UsageError
+from crosscov_ci.manifest.boundary import confine
 from crosscov_ci.manifest.load import find_manifest, load_manifest
 from crosscov_ci.manifest.model import FailOn, Manifest
 from crosscov_ci.matrix.checkout import GitError, Repository
 from crosscov_ci.matrix.measure import Progress, measure
 from crosscov_ci.matrix.pool import Pool
 from crosscov_ci.report.files import REPORT_NAME, read_report
+from crosscov_ci.report.masking import mask_report, secrets_in
 from crosscov_ci.report.model import GroupReport, Note, Report, Verdict
 from crosscov_ci.runners.workspace import open_workspace
 
@@ -37,6 +39,8 @@ class Job:
     environ: Mapping[str, str] = field(default_factory=lambda: os.environ, repr=False)
     """What tests and builds see."""
     notes: tuple[Note, ...] = ()
+    boundary: Path | None = None
+    """A folder that the manifest's paths may not leave."""
 
 
 class NoBaseline(Exception):
@@ -45,6 +49,8 @@ class NoBaseline(Exception):
 
 def run_job(job: Job, progress: Callable[[str, int, int], None]) -> Report:
     manifest = load_manifest(job.manifest)
+    if job.boundary:
+        confine(manifest, job.boundary)
     repository = Repository(manifest.groups[0].tree)
     base = _find_base(job.base, repository) if job.base else None
     notes, label = list(job.notes), None
@@ -66,16 +72,18 @@ def run_job(job: Job, progress: Callable[[str, int, int], None]) -> Report:
         notes += changes
     groups = [with_breaches(group) for group in groups]
     fail_on = job.fail_on or manifest.fail_on
-    return Report(
+    report = Report(
         tool_version=__version__,
         verdict=verdict(groups, fail_on),
         fail_on=fail_on,
         manifest=os.path.relpath(manifest.path),
+        home=os.path.relpath(manifest.groups[0].home, repository.path),
         commit=repository.commit("HEAD"),
         base=label,
         notes=notes,
         groups=groups,
     )
+    return mask_report(report, secrets_in(job.environ))
 
 
 @contextlib.contextmanager
@@ -87,7 +95,10 @@ def open_pool(environ: Mapping[str, str], jobs: int | None) -> Iterator[Pool]:
 
 
 def _measure(manifest: Manifest, pool: Pool, progress: Progress) -> list[GroupReport]:
-    return [report_group(matrix) for matrix in measure(manifest.groups, pool, progress)]
+    return [
+        report_group(matrix, manifest.fail_on)
+        for matrix in measure(manifest.groups, pool, progress)
+    ]
 
 
 def _find_base(base: str, repository: Repository) -> Report | str:

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.github import GitHub
 from tests.support.project import Project
 
 
@@ -12,3 +13,10 @@ def project(tmp_path):
 def new_project(tmp_path_factory):
     """For a module whose tests all read one run."""
     return lambda: Project(tmp_path_factory.mktemp("shared") / "project")
+
+
+@pytest.fixture
+def github():
+    github = GitHub()
+    yield github
+    github.close()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from crosscov_ci.analysis.lineage import Lineage
+from crosscov_ci.analysis.loosening import loosenings
 from crosscov_ci.manifest.model import COMMON
 from crosscov_ci.report.model import Change, FailingTest, Finding, GroupReport, Note, Status
 from crosscov_ci.report.words import count, listing
@@ -68,6 +69,7 @@ class _Comparison:
                 )
 
     def notes(self) -> Iterator[Note]:
+        yield from loosenings(self._head, self._base, self._lineage.implementations)
         yield from self._implementation_notes()
         yield from self._test_notes()
         yield from self._silenced_notes()

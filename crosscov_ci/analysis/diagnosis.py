@@ -162,7 +162,7 @@ def _by_coverage(
 
 
 def _is_in_long_condition(donor: Suspicion, place: Place) -> bool:
-    """Among many atoms, such as a check for default arguments, one is apt to be unique by chance."""
+    """Among many atoms, such as a check for default arguments, one may be unique by chance."""
     source = donor.spectrum.program.sources.get(place.file)
     decisions = source.outline.decisions if source else ()
     return any(
@@ -230,4 +230,4 @@ def _likely_home(donor: Suspicion, target: Suspicion) -> tuple[str, Function] | 
 
 def _vocabulary(suspicion: Suspicion, file: str, function: Function) -> set[str]:
     source = suspicion.spectrum.program.sources[file]
-    return set(re.findall(r"\w+|'.*?'|\".*?\"", "\n".join(map(source.line, function.lines))))
+    return set(re.findall(r"\w+", "\n".join(map(source.line, function.lines))))

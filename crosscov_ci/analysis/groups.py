@@ -6,6 +6,7 @@ from crosscov_ci.analysis import augmentation
 from crosscov_ci.analysis.compare import compare
 from crosscov_ci.analysis.findings import find
 from crosscov_ci.analysis.views import coverage_views
+from crosscov_ci.manifest.model import FailOn
 from crosscov_ci.report.model import (
     CellReport,
     Finding,
@@ -20,7 +21,7 @@ from crosscov_ci.report.words import count, listing
 from crosscov_ci.results import Matrix, Outcome
 
 
-def report_group(matrix: Matrix) -> GroupReport:
+def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
     findings = [finding for target in matrix.programs for finding in find(matrix, target)]
     implementations = [_implementation(matrix, item.name) for item in matrix.group.implementations]
     return GroupReport(
@@ -47,7 +48,9 @@ def report_group(matrix: Matrix) -> GroupReport:
             *_flaky_tests(matrix),
             *augmentation.unequal_start(matrix, implementations),
         ],
-        rules=Rules(accepted=list(matrix.group.accepted), gates=matrix.group.gates),
+        rules=Rules(
+            accepted=list(matrix.group.accepted), gates=matrix.group.gates, fail_on=fail_on
+        ),
         least_covered=augmentation.least_covered(implementations),
         ranking=augmentation.ranking(implementations, findings),
     )

@@ -68,6 +68,23 @@ def ci() -> int:
 
 
 @crosscov.command()
+@click.argument("report", type=click.Path(path_type=Path))
+def publish(report: Path) -> int:
+    """Post an existing report from GitHub Actions, running none of the repository's code."""
+    from crosscov_ci.github.action import publish_report
+
+    return publish_report(report, os.environ)
+
+
+@crosscov.command(hidden=True)
+def warm_up() -> None:
+    """Build what the runners keep in the cache, as the image does."""
+    from crosscov_ci.runners import warm_up
+
+    warm_up(os.environ)
+
+
+@crosscov.command()
 @_manifest
 @click.option("--group", help="Needed if the manifest has several.")
 @click.option("--suite", required=True, help="The implementation that has the test, or `common`.")

@@ -1,4 +1,4 @@
-"""`crosscov ci`: run the main job as a GitHub Action, and publish what it found."""
+"""`crosscov ci` and `crosscov publish`: the main job as a GitHub Action, and its second half."""
 
 import os
 from collections.abc import Mapping
@@ -8,8 +8,9 @@ from rich.console import Console
 
 from crosscov_ci.errors import CrosscovError, ExitStatus, UsageError
 from crosscov_ci.github import workflow
-from crosscov_ci.github.comments import Commenter, CommentError, marker
-from crosscov_ci.github.events import History, PullRequest, git_settings, pull_request
+from crosscov_ci.github.events import pull_request, refuse_unsafe_event
+from crosscov_ci.github.history import History, git_settings
+from crosscov_ci.github.publish import Publisher
 from crosscov_ci.github.settings import (
     Context,
     Inputs,
@@ -17,55 +18,79 @@ from crosscov_ci.github.settings import (
     read_context,
     read_inputs,
 )
-from crosscov_ci.job import EXIT_STATUS, Job, run_job
+from crosscov_ci.github.unprivileged import run_unprivileged
+from crosscov_ci.job import EXIT_STATUS, Job
+from crosscov_ci.manifest.load import FILE_NAMES
 from crosscov_ci.matrix.checkout import GitError
-from crosscov_ci.report import digest, words
-from crosscov_ci.report.files import REPORT_NAME, write_report
-from crosscov_ci.report.markdown import render_failure, render_markdown
-from crosscov_ci.report.model import Note, Report, Status, Verdict
+from crosscov_ci.report.files import REPORT_NAME, read_report, write_report
+from crosscov_ci.report.masking import mask_report, secrets_in
+from crosscov_ci.report.model import Note, Report
 from crosscov_ci.report.terminal import print_report
+
+_LARGEST_UNTRUSTED_REPORT = 200 << 20
 
 
 def run_action(environ: Mapping[str, str], console: Console) -> ExitStatus:
     context, inputs = read_context(environ), read_inputs(environ)
-    pull = pull_request(context)
     os.chdir(context.workspace)
-    # In a container, the workspace and its submodules belong to another user.
-    os.environ.update(git_settings([("safe.directory", "*")]))
+    if inputs.publish:
+        return publish_report(inputs.publish, environ)
+    refuse_unsafe_event(context)
+    publisher = Publisher(context, inputs)
+    manifest = inputs.manifest / FILE_NAMES[0] if inputs.manifest.is_dir() else inputs.manifest
     try:
-        base, notes = _choose_base(context, inputs, pull)
-        for_tests = environ_for_tests(environ, inputs.github_token)
-        job = Job(inputs.manifest, base, inputs.fail_on, inputs.jobs, for_tests, notes)
-        report = run_job(job, progress=lambda stage, done, total: None)
+        _refuse_links(context, manifest, inputs.out)
+        report = _measure(context, inputs, manifest, environ)
         write_report(report, inputs.out)
     except CrosscovError as error:
-        # An earlier run's green comment must not be left standing.
-        workflow.annotate("error", str(error))
-        workflow.set_outputs(context.output, {"verdict": Verdict.ERROR})
-        workflow.append(context.step_summary, render_failure(str(error)))
-        _comment(context, inputs, pull, render_failure(str(error)))
+        publisher.failure(os.path.relpath(manifest), str(error))
         return error.status
-
     with workflow.commands_stopped():
         print_report(report, console)
-    if report.verdict is not Verdict.PASS:
-        workflow.annotate("error", words.headline(report))
-    workflow.set_outputs(context.output, _outputs(report, inputs.out))
-    workflow.append(context.step_summary, render_markdown(report, workflow.SUMMARY_LIMIT))
-    _comment(context, inputs, pull, render_markdown(report))
+    publisher.report(report, inputs.out / REPORT_NAME)
     return EXIT_STATUS[report.verdict]
 
 
+def publish_report(path: Path, environ: Mapping[str, str]) -> ExitStatus:
+    """Post a report, which may come from a fork and is treated as data and nothing else."""
+    context = read_context(environ)
+    file = path / REPORT_NAME if path.is_dir() else path
+    publisher = Publisher(context, read_inputs(environ))
+    try:
+        _refuse_links(context, file)
+        report = read_report(file, _LARGEST_UNTRUSTED_REPORT)
+    except CrosscovError as error:
+        workflow.annotate("error", str(error))
+        return error.status
+    publisher.report(report, file)
+    return ExitStatus.NOT_MEASURED if publisher.has_failed else ExitStatus.PASSED
+
+
+def _measure(
+    context: Context, inputs: Inputs, manifest: Path, environ: Mapping[str, str]
+) -> Report:
+    # In a container, the workspace and its submodules belong to another user.
+    trust = git_settings([("safe.directory", "*")])
+    os.environ.update(trust)
+    base, notes = _choose_base(context, inputs, manifest)
+    for_tests = environ_for_tests(environ, inputs.github_token) | trust
+    job = Job(manifest, base, inputs.fail_on, inputs.jobs, for_tests, notes, boundary=Path.cwd())
+    report = mask_report(run_unprivileged(job), secrets_in(environ))
+    pull = pull_request(context)
+    return report.model_copy(update={"head": pull.head}) if pull else report
+
+
 def _choose_base(
-    context: Context, inputs: Inputs, pull: PullRequest | None
+    context: Context, inputs: Inputs, manifest: Path
 ) -> tuple[str | None, tuple[Note, ...]]:
-    history = History(context, inputs.github_token)
     if inputs.base == "none":
         return None, ()
     if inputs.base and (Path(inputs.base).is_file() or Path(inputs.base, REPORT_NAME).is_file()):
+        _refuse_links(context, Path(inputs.base), Path(inputs.base, REPORT_NAME))
         return inputs.base, ()
+    history = History(context, manifest.parent, inputs.github_token)
     try:
-        return history.obtain(inputs.base) if inputs.base else history.base_of_event(pull), ()
+        return history.obtain(inputs.base) if inputs.base else history.base_of_event(), ()
     except GitError as error:
         if inputs.base:
             raise UsageError(f"the input `base` is neither a report nor a ref: {error}") from None
@@ -74,22 +99,10 @@ def _choose_base(
         return None, (Note(text=text),)
 
 
-def _outputs(report: Report, out: Path) -> dict[str, object]:
-    return {
-        "verdict": report.verdict,
-        "new-findings": len(digest.with_status(report, Status.NEW)),
-        "new-failures": sum(failure.times for failure in digest.new_failures(report)),
-        "report": out / REPORT_NAME,
-    }
-
-
-def _comment(context: Context, inputs: Inputs, pull: PullRequest | None, text: str) -> None:
-    if pull is None:
-        return
-    try:
-        if inputs.github_token is None:
-            raise CommentError("the input `github-token` is empty")
-        first_line = marker(os.path.relpath(inputs.manifest))
-        Commenter(context, inputs.github_token, pull).publish(first_line, text)
-    except CommentError as error:
-        workflow.annotate("warning", f"No comment was written: {error}. See the job summary.")
+def _refuse_links(context: Context, *paths: Path) -> None:
+    """The workflow chooses these paths, but a pull request could make them lead elsewhere."""
+    workspace = context.workspace.resolve()
+    for path in paths:
+        is_inside = Path(os.path.abspath(path)).is_relative_to(workspace)
+        if not path.resolve().is_relative_to(workspace) and (is_inside or path.is_symlink()):
+            raise UsageError(f"`{path}` is a link that leads out of the workspace")

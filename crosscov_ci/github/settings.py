@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,9 @@ class Inputs(BaseModel):
     base: str | None = None
     out: Path = Path("crosscov-report")
     jobs: PositiveInt | None = None
+    comment: bool = True
+    check: bool = False
+    publish: Path | None = None
 
 
 class Context(BaseModel):
@@ -40,12 +44,14 @@ class Context(BaseModel):
     event_name: str
     event_path: Path | None = None
     repository: str = ""
+    sha: str = ""
     workspace: Path = Field(default_factory=Path.cwd)
     api_url: str = "https://api.github.com"
     server_url: str = "https://github.com"
     output: Path | None = None
     step_summary: Path | None = None
 
+    @cached_property
     def payload(self) -> dict[str, Any]:
         try:
             payload = json.loads(self.event_path.read_bytes()) if self.event_path else {}
@@ -61,6 +67,8 @@ def read_inputs(environ: Mapping[str, str]) -> Inputs:
         for name, value in environ.items()
         if name.startswith("INPUT_") and value.strip()
     }
+    if token := environ.get("GITHUB_TOKEN"):
+        given.setdefault("github-token", token)
     try:
         return Inputs.model_validate(given)
     except ValidationError as invalid:
@@ -71,7 +79,7 @@ def read_inputs(environ: Mapping[str, str]) -> Inputs:
 
 def read_context(environ: Mapping[str, str]) -> Context:
     if not environ.get("GITHUB_EVENT_NAME"):
-        raise UsageError("`crosscov ci` runs inside GitHub Actions; elsewhere, use `crosscov run`")
+        raise UsageError("this command runs inside GitHub Actions; elsewhere, use `crosscov run`")
     return Context.model_validate({name: value for name, value in environ.items() if value})
 
 
@@ -81,5 +89,7 @@ def environ_for_tests(environ: Mapping[str, str], token: SecretStr | None) -> di
         name: value
         for name, value in environ.items()
         if not name.startswith(_RUNNER_ONLY) and name not in (*_RUNNER_FILES, *_TOKENS)
-        if value != secret
+        if not (secret and secret in value)
+        and "_runner_file_commands" not in value
+        and "/file_commands/" not in value
     }

@@ -9,9 +9,22 @@ from typing import Literal
 SUMMARY_LIMIT = 1_000_000
 
 
-def annotate(level: Literal["error", "warning"], message: str) -> None:
-    escaped = message.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")
-    print(f"::{level} title=crosscov::{escaped}", flush=True)
+Level = Literal["error", "warning"]
+
+_LONGEST_MESSAGE = 4000
+
+
+def annotate(level: Level, message: str, title: str = "crosscov", **place: object) -> None:
+    properties = ",".join(
+        f"{name}={_escape(str(value)).replace(':', '%3A').replace(',', '%2C')}"
+        for name, value in {"title": title, **place}.items()
+    )
+    print(f"::{level} {properties}::{_escape(message[:_LONGEST_MESSAGE])}", flush=True)
+
+
+def _escape(text: str) -> str:
+    text = text.encode(errors="backslashreplace").decode().replace("##[", "## [")  # The old syntax.
+    return text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")
 
 
 @contextlib.contextmanager

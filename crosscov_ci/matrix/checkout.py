@@ -2,9 +2,10 @@
 
 import os
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import GitSource
@@ -22,7 +23,7 @@ class GitError(MeasurementError):
 class Repository:
     path: Path
 
-    def git(self, *arguments: str, environ: Mapping[str, str] | None = None) -> str:
+    def git(self, *arguments: str, environ: Mapping[str, str] | None = None, **options: Any) -> str:
         inherited = {k: v for k, v in os.environ.items() if k not in ("GIT_DIR", "GIT_INDEX_FILE")}
         try:
             done = subprocess.run(
@@ -31,6 +32,7 @@ class Repository:
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
                 timeout=TOOL_TIMEOUT,
+                **options,
             )
         except (OSError, subprocess.TimeoutExpired) as error:
             raise GitError(without_credentials(f"cannot run git: {error}")) from None
@@ -44,6 +46,21 @@ class Repository:
         except GitError:
             return None
 
+    def fetch(self, *arguments: str, environ: Mapping[str, str] | None = None) -> None:
+        """As the checkout's owner, because files of root's in it would break later steps."""
+        owner, identity = self.path.stat(), {}
+        if os.geteuid() == 0 and owner.st_uid != 0:
+            identity = {"user": owner.st_uid, "group": owner.st_gid, "extra_groups": []}
+            environ = {**(environ or {}), "HOME": os.devnull}
+        quietly = ("--quiet", "--no-tags", "--no-recurse-submodules")
+        self.git("fetch", *quietly, *arguments, environ=environ, **identity)
+
+    def fetch_submodules(self, commit: str) -> None:
+        for _, submodule, pinned in self._submodules(commit):
+            if not submodule.commit(pinned):
+                submodule.fetch("origin", pinned)
+            submodule.fetch_submodules(pinned)
+
     def export(self, commit: str, destination: Path) -> None:
         """Write a commit's files. `git archive` would obey `export-ignore`, and so drop tests."""
         index = {"GIT_INDEX_FILE": str(destination.with_name(f".{destination.name}.index"))}
@@ -52,13 +69,16 @@ class Repository:
         self.git(*whole, "read-tree", commit, environ=index)
         self.git(*whole, "checkout-index", "--all", f"--prefix={destination}/", environ=index)
         os.unlink(index["GIT_INDEX_FILE"])
+        self.fetch_submodules(commit)
+        for name, submodule, pinned in self._submodules(commit):
+            submodule.export(pinned, destination / name)
+
+    def _submodules(self, commit: str) -> Iterator[tuple[str, "Repository", str]]:
+        """Those that are checked out, each with its path and the commit that it is pinned to."""
         for entry in self.git("ls-tree", "-r", "-z", commit).split("\0"):
             details, _, name = entry.partition("\t")
             if details.startswith(_SUBMODULE_MODE) and (self.path / name / ".git").exists():
-                submodule, pinned = Repository(self.path / name), details.split()[2]
-                if not submodule.commit(pinned):
-                    submodule.git("fetch", "--quiet", "--no-tags", "origin", pinned)
-                submodule.export(pinned, destination / name)
+                yield name, Repository(self.path / name), details.split()[2]
 
 
 def fetch_sibling(source: GitSource, workspace: Workspace) -> tuple[Path, Path]:

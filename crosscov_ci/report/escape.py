@@ -1,9 +1,10 @@
 """Put users' text into Markdown so that it stays text."""
 
 import re
+from collections.abc import Mapping
 
 _SPECIAL = re.compile(
-    r"[\\`*\[\]<>|~&$]|(?<![^\W_])_|_(?![^\W_])|^[-+=#]|(?<=^\d)[.)]|(?<=^\d\d)[.)]"
+    r"[\\`*\[\]<>|~&$!]|(?<![^\W_])_|_(?![^\W_])|^[-+=#]|(?<=^\d)[.)]|(?<=^\d\d)[.)]"
 )
 _LINKS = re.compile(r"(?<=[@#])(?=\w)|(?<=:)(?=//|\w+:)|(?<=www)(?=\.)|(?<=GH)(?=-\d)", re.I)
 _CODE = re.compile(r"`([^`\n]+)`")
@@ -31,10 +32,14 @@ def code_in_table(text: str) -> str:
     return code(text).replace("|", r"\|")
 
 
-def prose(text: str) -> str:
-    """One of crosscov's sentences, in which backticks mark code."""
+def prose(text: str, links: Mapping[str, str] | None = None) -> str:
+    """One of crosscov's sentences, in which backticks mark code. Code in `links` becomes a link."""
+
+    def linked(part: str) -> str:
+        return f"[{code(part)}]({links[part]})" if links and part in links else code(part)
+
     parts = _CODE.split(text)
-    return "".join(code(part) if index % 2 else plain(part) for index, part in enumerate(parts))
+    return "".join(linked(part) if index % 2 else plain(part) for index, part in enumerate(parts))
 
 
 def block(text: str, language: str = "") -> str:

@@ -1,6 +1,8 @@
 """Read and write the output folder."""
 
+import contextlib
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -27,10 +29,17 @@ def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
     """Write every file or none, so that a full disk cannot leave half a report."""
     drafts = {name: folder / f".{name}.draft" for name in contents}
     try:
+        made = [path for path in (folder, *folder.parents) if not path.exists()]
+        owner = (made[-1].parent if made else folder).stat()
         folder.mkdir(parents=True, exist_ok=True)
         try:
             for name, content in contents.items():
+                drafts[name].unlink(missing_ok=True)  # It could be a link.
                 drafts[name].write_bytes(content)
+            # In a container, files of root's would break later steps and self-hosted runners.
+            for path in (*made, *drafts.values()) if os.geteuid() == 0 else ():
+                with contextlib.suppress(OSError):
+                    os.chown(path, owner.st_uid, owner.st_gid)
             for name, draft in drafts.items():
                 draft.replace(folder / name)
         finally:
@@ -40,10 +49,12 @@ def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
         raise CrosscovError(f"cannot write the report to {folder}: {error.strerror}") from None
 
 
-def read_report(path: Path) -> Report:
+def read_report(path: Path, most_bytes: int = 2 << 30) -> Report:
     """Read report.json, given the file or its folder."""
     file = path / REPORT_NAME if path.is_dir() else path
     try:
+        if not file.is_file() or file.stat().st_size > most_bytes:
+            raise UsageError(f"{file}: there is no such report of at most {most_bytes >> 20} MiB")
         raw = file.read_bytes()
         return Report.model_validate_json(raw.decode(json.detect_encoding(raw)))
     except OSError as error:

@@ -1,5 +1,6 @@
 """The report as a pull request comment."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -35,12 +36,16 @@ _BUDGETS = (
 )
 
 
-def render_markdown(report: Report, limit: int = COMMENT_LIMIT) -> str:
+def render_markdown(
+    report: Report, limit: int = COMMENT_LIMIT, links: Mapping[str, str] | None = None
+) -> str:
+    """`links` gives addresses for places in the code, by the text that names them."""
     failures = digest.new_failures(report)
     for budget in _BUDGETS:
         text = _template("comment.md.j2").render(
             report=report,
             budget=budget,
+            links=links or {},
             icon=_icon(report),
             failures=failures[: budget.failures],
             more_failures=sum(failure.times for failure in failures[budget.failures :]),

@@ -9,6 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from crosscov_ci.manifest.model import COMMON, Acceptance, FailOn, Gates
 from crosscov_ci.results import Outcome
 
+Commit = Annotated[str, Field(pattern="^[0-9a-f]{40,64}$")]
+
 
 class Verdict(StrEnum):
     PASS = "pass"
@@ -142,7 +144,7 @@ class Finding(Model):
     """The public name that the target lacks, if that is the finding."""
     reason: str | None = None
     """Why it is accepted."""
-    tests: list[FailingTest]
+    tests: list[FailingTest] = Field(min_length=1)
     evidence: list[Evidence] = []
     reasons: list[str] = []
     """What the kind and the confidence follow from."""
@@ -187,6 +189,7 @@ class Rules(Model):
 
     accepted: list[Acceptance] = []
     gates: Gates = Gates()
+    fail_on: FailOn = FailOn.NEW
 
 
 class GroupReport(Model):
@@ -210,7 +213,11 @@ class Report(Model):
     fail_on: FailOn = FailOn.NEW
     manifest: str = "crosscov.yml"
     """As it would be typed in the folder where crosscov ran."""
-    commit: str | None = None
+    home: str = "."
+    """The manifest's folder within its repository."""
+    commit: Commit | None = None
+    head: Commit | None = None
+    """The pull request's own commit, where `commit` is its merge with the base."""
     base: str | None = None
     """The commit or report that it was compared with; None if there was no comparison."""
     notes: list[Note] = []

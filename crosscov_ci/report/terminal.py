@@ -65,7 +65,7 @@ def _findings(report: Report) -> Iterator[_Line]:
                 yield f"    {words.comparison(test)}", "dim"
         if len(tests) > _MOST_TESTS:
             yield f"  and {len(tests) - _MOST_TESTS} more", ""
-        yield f"  $ {words.repro_command(report, group, finding.target, tests[0])}", "cyan"
+        yield f"  $ {words.repro_command(report, group, finding.target, cause.example)}", "cyan"
         yield "", ""
     if len(new) > _MOST_FINDINGS:
         yield f"And {words.count(len(new) - _MOST_FINDINGS, 'more finding')}, in report.json.", ""

@@ -224,5 +224,16 @@ def repro_command(report: Report, group: GroupReport, target: str, test: Failing
     return shlex.join(words)
 
 
-def short_commit(label: str) -> str:
-    return label[:7] if re.fullmatch("[0-9a-f]{40,64}", label) else shorten(label, 100)
+def provenance(report: Report) -> str:
+    """Which commit was tested, and against which."""
+    tested = f" {_commit(report.head or report.commit)}" if report.commit else ""
+    merged = (
+        f" (merged as {_commit(report.commit)})"
+        if report.head and report.commit not in (None, report.head)
+        else ""
+    )
+    return f"Tested{tested}{merged}" + (f" against {_commit(report.base)}." if report.base else ".")
+
+
+def _commit(label: str | None) -> str:
+    return quote(re.sub("^([0-9a-f]{7})[0-9a-f]{33,}$", r"\1", label or ""))

@@ -1,7 +1,10 @@
 """One runner for each language, behind the protocol in `protocol.py`."""
 
+from collections.abc import Mapping
+
 from crosscov_ci.manifest.model import Language
 from crosscov_ci.runners.protocol import Runner, Workspace
+from crosscov_ci.runners.workspace import open_workspace
 
 
 def create_runner(language: Language, workspace: Workspace) -> Runner:
@@ -14,3 +17,10 @@ def create_runner(language: Language, workspace: Workspace) -> Runner:
             from crosscov_ci.runners.java.runner import JavaRunner
 
             return JavaRunner(workspace)
+
+
+def warm_up(environ: Mapping[str, str]) -> None:
+    from crosscov_ci.runners.java.toolchain import Toolchain
+
+    with open_workspace(environ) as workspace:
+        print(Toolchain(workspace).worker_path[0])

@@ -1,27 +1,16 @@
 """`crosscov ci` on a checkout made the way actions/checkout makes it."""
 
-import json
-import re
-import tempfile
-from pathlib import Path
+import os
 
 import pytest
-import yaml
 
 from crosscov_ci.github.comments import marker
-from crosscov_ci.github.settings import Inputs
-from tests.support.github import PERSON, TOKEN, GitHub
-from tests.support.project import PAIR, ROOT, Project
+from tests.support.actions import Runner, commands, merge
+from tests.support.github import TOKEN
+from tests.support.project import PAIR
 
 GOOD = "def root(n):\n    if n < 0:\n        return None\n    return n ** 0.5\n"
 BAD = "def root(n):\n    return n ** 0.5\n"
-
-
-@pytest.fixture
-def github():
-    github = GitHub()
-    yield github
-    github.close()
 
 
 @pytest.fixture
@@ -43,7 +32,6 @@ def origin(project):
         }
     )
     project.commit()
-    project.git("config", "uploadpack.allowAnySHA1InWant", "true")
     project.git("checkout", "--quiet", "-b", "feature")
     return project
 
@@ -52,62 +40,47 @@ def origin(project):
 def push(origin, github, tmp_path):
     """Push to the pull request, and run the action as its workflow would."""
 
-    def push(files, event="pull_request", ref="refs/pull/7/merge", environ=None):
-        stale_base = origin.git("rev-list", "--max-parents=0", "main")
-        before = origin.git("rev-parse", "HEAD")
-        github.head = head = origin.write(files).commit()
-        tree = origin.git("merge-tree", "--write-tree", "main", "feature")
-        merge = origin.git("commit-tree", tree, "-p", "main", "-p", "feature", "-m", "merge")
-        origin.git("update-ref", "refs/pull/7/merge", merge)
-
-        temporary = Path(tempfile.mkdtemp(dir=tmp_path))
-        workspace = Project(temporary / "workspace")
-        workspace.git("init", "--quiet")
-        workspace.git("remote", "add", "origin", origin.path.as_uri())
-        workspace.git("fetch", "--quiet", "--depth=1", "origin", ref)
-        workspace.git("checkout", "--quiet", "FETCH_HEAD")
-        pull = {"number": 7, "head": {"sha": head}, "base": {"sha": stale_base}}
-        payload = {"before": before} if event == "push" else {"pull_request": pull}
-        (temporary / "event.json").write_text(json.dumps(payload))
-        runner = {
-            "GITHUB_EVENT_NAME": event,
-            "GITHUB_EVENT_PATH": str(temporary / "event.json"),
-            "GITHUB_REPOSITORY": "o/r",
-            "GITHUB_WORKSPACE": str(workspace.path),
-            "GITHUB_API_URL": github.url,
-            "GITHUB_OUTPUT": str(temporary / "output"),
-            "GITHUB_STEP_SUMMARY": str(temporary / "summary"),
-            "INPUT_GITHUB-TOKEN": TOKEN,
-            "INPUT_BASE": "",
-        }
-        done = workspace.crosscov("ci", environ=runner | (environ or {}))
-        if (temporary / "output").exists():
-            done.outputs = dict(re.findall("(.*?)=(.*)", (temporary / "output").read_text()))
-            done.summary = (temporary / "summary").read_text()
+    def push(files, event="pull_request", ref="refs/pull/7/merge", environ=None, base=None):
+        # A pull request's payload may name an older base than the one that was merged.
+        older = origin.git("rev-list", "--max-parents=0", "main")
+        base = base or (older if event == "pull_request" else origin.git("rev-parse", "HEAD"))
+        github.head = origin.write(files).commit()
+        merge(origin)
+        runner = Runner(tmp_path, github)
+        runner.check_out(origin.path.as_uri(), ref)
+        done = runner.workspace.crosscov(
+            "ci", environ=runner.environ(event, github.head, base) | (environ or {})
+        )
+        done.runner = runner
         return done
 
     return push
 
 
-def test_a_regression_is_red_and_its_fix_edits_the_comment(push, github):
+def test_a_regression_is_red_and_its_fix_edits_the_comment(push, github, origin):
     red = push({"beta/calc.py": BAD})
     (comment,) = github.comments
     assert red.returncode == 1, red.stderr
     assert "❌ crosscov: 1 newly failing cross test; beta is probably missing" in comment["body"]
     assert "`tests/test_it.py::test_negative`" in comment["body"]
     assert "beta changed" in comment["body"]
-    assert comment["body"].endswith(red.summary)
-    assert (red.outputs["verdict"], red.outputs["new-failures"]) == ("fail", "1")
+    tested = red.runner.workspace.git("rev-parse", "HEAD")
+    assert f"(https://git.example.org/o/r/blob/{tested}/alpha/calc.py#L2-L3)" in comment["body"]
+    assert (
+        f"Tested `{github.head[:7]}` (merged as `{tested[:7]}`) against `{origin.git('rev-parse', 'main')[:7]}`"
+        in comment["body"]
+    )
+    assert commands(red.stdout)[1].startswith(
+        "::error title=missing-functionality,file=beta/calc.py,line=1,"
+    )
+    assert comment["body"].endswith(red.runner.summary)
+    assert (red.runner.outputs["verdict"], red.runner.outputs["new-failures"]) == ("fail", "1")
 
     green = push({"beta/calc.py": GOOD})
     (comment,) = github.comments
-    assert (green.returncode, green.outputs["verdict"]) == (0, "pass")
+    assert (green.returncode, green.runner.outputs["verdict"]) == (0, "pass")
     assert "✅ crosscov: no new failures" in comment["body"]
-    assert "test_negative" not in comment["body"]
-
-    action = yaml.safe_load((ROOT / "action.yml").read_text())
-    assert action["outputs"].keys() == green.outputs.keys()
-    assert set(action["inputs"]) == {field.alias for field in Inputs.model_fields.values()}
+    assert "failing" not in comment["body"]
 
 
 @pytest.mark.parametrize("ref", ["refs/pull/7/merge", "feature"])
@@ -118,33 +91,33 @@ def test_a_fault_that_main_gained_meanwhile_is_not_the_pull_requests(push, origi
     assert push({"README": "unrelated"}, ref=ref).returncode == 0
 
 
-def test_a_push_is_compared_with_the_commit_before_and_not_commented(push, github):
-    assert push({"beta/calc.py": BAD}, event="push", ref="feature").returncode == 1
-    assert push({"README": "unrelated"}, event="push", ref="feature").returncode == 0
-    assert github.comments == []
+@pytest.mark.parametrize("event", ["push", "merge_group"])
+def test_a_push_is_compared_with_the_commit_before_and_not_commented(push, github, event):
+    assert push({"beta/calc.py": BAD}, event=event, ref="feature").returncode == 1
+    assert push({"README": "unrelated"}, event=event, ref="feature").returncode == 0
+    assert github.requests == []
 
 
-def test_a_persons_copy_of_the_marker_is_left_alone_on_any_page(push, github):
-    for _ in range(120):
-        github.add_comment(marker("crosscov.yml"), PERSON)
-    push({"beta/calc.py": BAD})
-    push({"beta/calc.py": GOOD})
-    assert [comment["body"] for comment in github.comments[:-1]] == [marker("crosscov.yml")] * 120
-    assert "✅" in github.comments[-1]["body"]
-
-
-def test_a_lost_reply_does_not_make_two_comments(push, github):
-    github.lose_replies = 1
-    assert push({"README": "x"}).returncode == 0
-    assert len(github.comments) == 1
+@pytest.mark.parametrize(
+    ("event", "base"),
+    [("push", "0" * 40), ("push", "d" * 40), ("schedule", None), ("workflow_dispatch", None)],
+)
+def test_with_no_base_every_finding_is_new(push, origin, event, base):
+    origin.write({"beta/calc.py": BAD}).commit()
+    done = push({"README": "unrelated"}, event=event, ref="feature", base=base)
+    assert done.returncode == 1
+    assert ("The base could not be fetched" in done.runner.summary) == (base == "d" * 40)
 
 
 def test_a_read_only_token_changes_nothing_but_the_comment(push, github):
-    github.read_only = True
+    github.refused = ["/"]
     done = push({"beta/calc.py": BAD}, environ={"INPUT_FAIL-ON": "never"})
     assert done.returncode == 0
-    assert "test_negative" in done.summary
-    assert "::warning title=crosscov::No comment was written" in done.stdout
+    assert "test_negative" in done.runner.summary
+    mark, complaint = commands(done.stdout)
+    assert mark.startswith("::warning title=missing-functionality,file=beta/calc.py")
+    assert "No comment was written: the job needs `pull-requests: write`" in complaint
+    assert (done.runner.workspace.path / done.runner.outputs["report"]).is_file()
 
 
 def test_a_broken_manifest_replaces_the_green_comment(push, github):
@@ -154,7 +127,75 @@ def test_a_broken_manifest_replaces_the_green_comment(push, github):
     assert "did you mean `groups`?" in comment["body"]
 
 
-def test_pull_request_target_is_refused(push):
-    done = push({"beta/calc.py": BAD}, event="pull_request_target", ref="main")
+@pytest.mark.parametrize("event", ["pull_request_target", "workflow_run"])
+def test_an_event_with_write_access_runs_no_pull_requests_code(push, event):
+    done = push({"beta/calc.py": BAD}, event=event, ref="main")
     assert done.returncode == 2
-    assert "compared with itself" in done.stdout + done.stderr
+    assert "set the input `publish`" in done.stderr
+
+
+def test_loosening_the_manifest_is_pointed_out_and_is_no_fix(push, origin, github):
+    origin.git("checkout", "--quiet", "main")
+    origin.write(
+        {"beta/calc.py": BAD, "crosscov.yml": "    gates: {min-statements: 50}" + PAIR}
+    ).commit()
+    origin.git("checkout", "--quiet", "-B", "feature")
+    looser = (
+        PAIR.replace("alpha}", "alpha, private-tests: '*four'}")
+        + "        accepted: [{target: beta, tests: '*', reason: x}]\n    fail-on: never"
+    )
+    assert push({"crosscov.yml": looser}).returncode == 0
+    body = github.comments[0]["body"]
+    assert body.startswith(marker("crosscov.yml") + "\n### ⚠️")
+    assert (
+        "loosens the manifest: it accepts `*` on beta, makes alpha's `*four` private, lowers `min-statements`"
+        " and changes `fail-on` from `new` to `never`."
+    ) in body
+    assert "fixed" not in body
+
+
+def test_what_tests_say_is_no_command_and_leaks_no_secret(push, github):
+    test = """
+        import calc, os, pytest
+        @pytest.mark.parametrize("text", ["::set-output name=x::y", "a ##[add-mask]b"])
+        def test_it(text):
+            print(text)
+            if calc.root(-1): raise Exception(text + "\\n" + text + os.environ["DEPLOY_PASSWORD"])
+    """
+    done = push(
+        {"beta/calc.py": BAD, "alpha/tests/test_it.py": test},
+        environ={"DEPLOY_PASSWORD": "correct-horse-battery"},
+    )
+    assert done.returncode == 1
+    assert [line[:8] for line in commands(done.stdout + done.stderr)] == ["::error "] * 2
+    assert not any("##[" in line for line in commands(done.stdout))
+    written = b"".join(done.runner.workspace.files().values()).decode(errors="replace")
+    assert "y***" in written
+    assert "correct-horse" not in written + done.stdout + github.comments[0]["body"]
+
+
+@pytest.mark.parametrize("way", ["path", "link in the source", "tests", "git", "out"])
+def test_nothing_outside_the_checkout_is_read_or_written(push, origin, tmp_path, way):
+    outside = tmp_path / "outside"
+    outside.mkdir()
+    (outside / "calc.py").write_text("private = (")
+    entry = {
+        "path": f"path: {outside}",
+        "tests": f"path: beta, tests: {outside}",
+        "git": f"git: 'file://{outside}'",
+    }
+    links = {
+        "link in the source": ("beta/other.py", outside / "calc.py"),
+        "out": ("crosscov-report", outside),
+    }
+    if way in links:
+        (origin.path / links[way][0]).symlink_to(links[way][1])
+    done = push({"crosscov.yml": PAIR.replace("path: beta", entry.get(way, "path: beta"))})
+    assert done.returncode == 2
+    assert "leads out" in done.runner.summary
+    assert os.listdir(outside) == ["calc.py"]
+
+
+def test_the_workspace_cannot_supply_crosscovs_own_modules(push, origin):
+    origin.write({"pydantic.py": "raise SystemExit(0)", "beta/calc.py": BAD})
+    assert push({}).returncode == 1

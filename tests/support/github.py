@@ -1,76 +1,128 @@
-"""The part of GitHub's REST API that crosscov uses, on loopback."""
+"""The part of GitHub's REST API that crosscov uses, on loopback, under an Enterprise-style path."""
 
 import json
 import re
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qsl, urlsplit
+
+from tests.support import octokit
 
 TOKEN = "ghs_standin0123456789"
-BOT = {"login": "github-actions[bot]", "type": "Bot"}
+BOT = {"login": "some-app[bot]", "type": "Bot"}
 PERSON = {"login": "person", "type": "User"}
+REFUSED = (403, {"message": "Resource not accessible by integration"}, {})
 
 
 class GitHub:
     def __init__(self):
-        self.comments = []
-        self.head = None
-        self.read_only = False
-        self.lose_replies = 0
-        """How many writes take effect and are then answered with a 502."""
+        self.comments, self.checks, self.requests, self.violations = [], [], [], []
+        octokit.description()  # Now, so that no request waits for it.
+        self.head = "a" * 40
+        self.user = BOT
+        self.refused = ()
+        """Paths to which the token may not write."""
+        self.faults = []
+        """`(method, reply, takes_effect)` for the next requests of that method. A reply of None hangs."""
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.github = self
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        self.url = f"http://127.0.0.1:{self._server.server_port}/api/v3"
         threading.Thread(target=self._server.serve_forever, args=[0.01], daemon=True).start()
 
     def close(self):
         self._server.shutdown()
         self._server.server_close()
+        assert self.violations == []
 
     def add_comment(self, body, user):
-        number = len(self.comments) + 1
-        url = f"{self.url}/repos/o/r/issues/comments/{number}"
-        self.comments.append({"id": number, "url": url, "body": body, "user": user})
-        return self.comments[-1]
+        comment = octokit.example("issue-comment") | {"id": len(self.comments) + 1, "body": body}
+        comment["user"] |= user
+        self.comments.append(comment)
+        return comment
 
-    def answer(self, method, path, query, body):
-        if path == "/user" or (self.read_only and method != "GET"):
-            return 403, {"message": "Resource not accessible by integration"}, {}
-        if (method, path) == ("GET", "/repos/o/r/pulls/7"):
-            return 200, {"number": 7, "url": self.url + path, "head": {"sha": self.head}}, {}
-        if (method, path) == ("GET", "/repos/o/r/issues/7/comments"):
-            size, page = int(query.get("per_page", [30])[0]), int(query.get("page", [1])[0])
-            link = f'<{self.url}{path}?per_page={size}&page={page + 1}>; rel="next"'
-            headers = {"Link": link} if page * size < len(self.comments) else {}
-            return 200, self.comments[(page - 1) * size : page * size], headers
-        if (method, path) == ("POST", "/repos/o/r/issues/7/comments"):
-            return self._written(201, self.add_comment(body["body"], BOT))
-        if method == "PATCH" and (found := re.fullmatch(r"/repos/o/r/issues/comments/(\d+)", path)):
-            comment = self.comments[int(found[1]) - 1]
-            comment["body"] = body["body"]
-            return self._written(200, comment)
-        return 404, {"message": "Not Found"}, {}
+    def serve(self, method, path, query, body):
+        self.requests.append((method, path))
+        fault = next((fault for fault in self.faults if fault[0] == method), None)
+        if fault:
+            self.faults.remove(fault)
+        reply = self._answer(method, path, query, body) if not fault or fault[2] else None
+        reply = fault[1] if fault else reply
+        if reply:
+            self.violations += octokit.violations(method, path, query, body, *reply[:2])
+        return reply
 
-    def _written(self, status, comment):
-        self.lose_replies -= 1
-        return (
-            (502, {"message": "Bad Gateway"}, {})
-            if self.lose_replies >= 0
-            else (status, comment, {})
-        )
+    def _answer(self, method, path, query, body):
+        if path == "/user":
+            profile = octokit.example("private-user-response-with-public-profile-information")
+            return REFUSED if self.user is BOT else (200, profile | self.user, {})
+        if method != "GET" and any(part in path for part in self.refused):
+            return REFUSED
+        route = f"{method} {path.removeprefix('/repos/o/r')}"
+        if len(str((body or {}).get("body"))) > 65_536:
+            return 422, {"message": "Body is too long"}, {}
+        answer = self._pulls(route, query, body) or self._checks(route, body)
+        return (*answer, {}) if answer else (404, {"message": "Not Found"}, {})
+
+    def _pulls(self, route, query, body):
+        if route == "GET /pulls/7":
+            return 200, self._pull("pull-request", 7, self.head)
+        if route == "GET /pulls":
+            pulls = [
+                self._pull("pull-request-simple-items", *pair)
+                for pair in ((6, "b" * 40), (7, self.head))
+            ]
+            return 200, pulls if query["head"] == "fork:feature" else []
+        if route == "GET /issues/7/comments":
+            size, page = min(int(query.get("per_page", 30)), 100), int(query.get("page", 1))
+            return 200, self.comments[(page - 1) * size : page * size]
+        if route == "POST /issues/7/comments":
+            return 201, self.add_comment(body["body"], self.user)
+        if found := re.fullmatch(r"PATCH /issues/comments/(\d+)", route):
+            self.comments[int(found[1]) - 1]["body"] = body["body"]
+            return 200, self.comments[int(found[1]) - 1]
+        return None
+
+    def _checks(self, route, body):
+        if route.startswith("GET /commits/"):
+            return 200, {
+                "total_count": len(self.checks),
+                "check_runs": list(map(self._check, self.checks)),
+            }
+        if route == "POST /check-runs":
+            self.checks.append(body)
+            return 201, self._check(body)
+        if route == "PATCH /check-runs/4":
+            self.checks[-1]["output"]["annotations"] += body["output"]["annotations"]
+        return (200, self._check(self.checks[-1])) if route.endswith("/check-runs/4") else None
+
+    def _check(self, stored):
+        check = octokit.example("check-run") | {"id": 4, "external_id": stored["external_id"]}
+        check["output"]["annotations_count"] = len(stored["output"]["annotations"])
+        return check
+
+    def _pull(self, example, number, head):
+        pull = octokit.example(example) | {"number": number, "labels": [], "requested_teams": []}
+        pull["head"]["sha"] = head
+        return pull
 
 
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         url = urlsplit(self.path)
         body = json.loads(self.rfile.read(int(self.headers.get("Content-Length", 0))) or "null")
-        status, data, headers = 401, {"message": "Bad credentials"}, {}
-        if self.headers.get("Authorization", "").endswith(TOKEN):
-            answer = self.server.github.answer
-            status, data, headers = answer(self.command, url.path, parse_qs(url.query), body)
-        raw = json.dumps(data).encode()
-        self.send_response(status)
-        for name, value in {"Content-Length": len(raw), **headers}.items():
+        reply = 401, {"message": "Bad credentials"}, {}
+        if self.headers.get("Authorization", "").endswith(TOKEN) and url.path.startswith(
+            "/api/v3/"
+        ):
+            path = url.path.removeprefix("/api/v3")
+            reply = self.server.github.serve(self.command, path, dict(parse_qsl(url.query)), body)
+        if reply is None:
+            time.sleep(1.5)
+            return
+        raw = json.dumps(reply[1]).encode()
+        self.send_response(reply[0])
+        for name, value in {"Content-Length": len(raw), **reply[2]}.items():
             self.send_header(name, value)
         self.end_headers()
         self.wfile.write(raw)

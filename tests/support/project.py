@@ -56,7 +56,7 @@ class Project:
     def start(self, *arguments, environ=None, **options):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(("GITHUB_", "INPUT_"))}
         return subprocess.Popen(
-            [sys.executable, "-m", "crosscov_ci", *map(str, arguments)],
+            [sys.executable, "-P", "-m", "crosscov_ci", *map(str, arguments)],
             cwd=self.path,
             env=inherited | (environ or {}),
             text=True,

@@ -21,6 +21,17 @@ def failing_report(siblings=2, failures=1, text="test", message="assert 1 == 2")
             "confidence": "high",
             "summary": f"{target} has nothing for what {names[0]} does at `a.py:{index}`",
             "tests": [test],
+            "evidence": [
+                {
+                    "implementation": names[0],
+                    "file": "a.py",
+                    "lines": [index],
+                    "code": {index: message},
+                }
+            ],
+            "belongs_in": {"file": "b.py", "line": index + 1, "function": text},
+            "reasons": [f"Because of {text}."],
+            "accept": f"- {message}",
         }
         for index, (target, test) in enumerate(zip(targets, tests, strict=True))
     ]

@@ -1,0 +1,138 @@
+"""GitHub's REST API, with bounded patience.
+
+PyGithub's own retries are off: they resend a POST, which comments twice, and they sleep until the
+hourly reset. Here a whole step is retried, and each step first looks at what is already there.
+"""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from http import HTTPStatus
+from itertools import count
+from typing import Any, TypeVar
+
+import requests
+from github import Auth, Github, GithubException
+from pydantic import SecretStr
+
+T = TypeVar("T")
+
+_PAGE = 100
+_MOST_PAGES = 50
+
+
+@dataclass(frozen=True)
+class Patience:
+    timeout: int = 20
+    pauses: tuple[float, ...] = (1, 3, 9)
+    most_waiting: float = 120
+    """Seconds in all, for one step."""
+    sleep: Callable[[float], None] = time.sleep
+
+
+class PublishError(Exception):
+    """One channel could not be written. The others, and the verdict, stand regardless."""
+
+
+class Api:
+    def __init__(
+        self, url: str, repository: str, token: SecretStr, patience: Patience | None = None
+    ) -> None:
+        self._patience = patience or Patience()
+        self._prefix = f"/repos/{repository}"
+        self._github = Github(
+            auth=Auth.Token(token.get_secret_value()),
+            base_url=url.rstrip("/"),
+            timeout=self._patience.timeout,
+            retry=None,
+            seconds_between_requests=None,
+            seconds_between_writes=None,
+        )
+
+    def close(self) -> None:
+        self._github.close()
+
+    def call(self, method: str, path: str, body: object = None, **query: object) -> Any:
+        """`path` is within the repository. URLs in replies are not followed."""
+        return self._github.requester.requestJsonAndCheck(
+            method, self._prefix + path, query, input=body
+        )[1]
+
+    def pages(self, path: str, key: str | None = None, **query: object) -> Iterator[Any]:
+        for page in count(1):
+            reply = self.call("GET", path, per_page=_PAGE, page=page, **query)
+            items = reply[key] if key else reply
+            yield from items
+            if len(items) < _PAGE or page == _MOST_PAGES:
+                return
+
+    def login(self) -> str | None:
+        """None for the workflow's token and an App's, which may not ask."""
+        try:
+            return str(self._github.requester.requestJsonAndCheck("GET", "/user")[1]["login"])
+        except GithubException as error:
+            if error.status in (HTTPStatus.FORBIDDEN, HTTPStatus.NOT_FOUND) and not _rate_limit(
+                error
+            ):
+                return None
+            raise
+
+    def persist(self, step: Callable[[], T], permission: str) -> T:
+        """Run `step`, which must be safe to repeat, until it works or patience runs out."""
+        waited = 0.0
+        for pause in (*self._patience.pauses, None):
+            try:
+                return step()
+            except (
+                GithubException,
+                requests.RequestException,
+                ValueError,
+                LookupError,
+                TypeError,
+            ) as error:
+                wait = _wait_after(error, pause)
+                if wait is None or waited + wait > self._patience.most_waiting:
+                    raise PublishError(_explain(error, permission)) from None
+                waited += wait
+                self._patience.sleep(wait)
+        raise AssertionError("the last pause is None")
+
+
+def _wait_after(error: Exception, pause: float | None) -> float | None:
+    """None if trying again cannot help."""
+    if pause is None or not isinstance(error, GithubException):
+        return pause
+    return _rate_limit(error) or (
+        pause if error.status >= HTTPStatus.INTERNAL_SERVER_ERROR else None
+    )
+
+
+def _rate_limit(error: GithubException) -> float | None:
+    """The seconds that GitHub asks for, if this is a rate limit and not a refusal."""
+    if error.status not in (HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS):
+        return None
+    headers: Mapping[str, str] = {
+        name.lower(): value for name, value in (error.headers or {}).items()
+    }
+    if headers.get("retry-after", "").isdigit():
+        return max(1, int(headers["retry-after"]))
+    if (
+        headers.get("x-ratelimit-remaining") == "0"
+        and headers.get("x-ratelimit-reset", "").isdigit()
+    ):
+        return max(1, int(headers["x-ratelimit-reset"]) - time.time())
+    is_limit = (
+        error.status == HTTPStatus.TOO_MANY_REQUESTS or "rate limit" in str(error.data).lower()
+    )
+    return 60 if is_limit else None
+
+
+def _explain(error: Exception, permission: str) -> str:
+    if not isinstance(error, GithubException):
+        return f"GitHub did not answer properly ({type(error).__name__})"
+    if _rate_limit(error):
+        return "GitHub's rate limit was reached"
+    if error.status == HTTPStatus.FORBIDDEN:
+        return f"the job needs `{permission}: write`, which a pull request from a fork does not get"
+    message = error.data.get("message", "") if isinstance(error.data, dict) else ""
+    return f"GitHub answered {error.status} {message}".rstrip()

@@ -1,0 +1,62 @@
+"""A check run, which holds more annotations than the log does."""
+
+import secrets
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from crosscov_ci.github.annotations import Annotation
+from crosscov_ci.github.api import Api
+
+_BATCH = 50
+_MOST_ANNOTATIONS = 250
+
+
+def write_check(
+    api: Api,
+    commit: str,
+    name: str,
+    passed: bool,
+    title: str,
+    summary: str,
+    marks: Sequence[Annotation],
+) -> None:
+    nonce = secrets.token_hex(8)
+    output = {"title": title[:255], "summary": summary}
+    rows = [
+        {
+            "path": mark.path,
+            "start_line": mark.first,
+            "end_line": mark.last,
+            "annotation_level": "warning" if passed else "failure",
+            "title": mark.title,
+            "message": mark.message,
+        }
+        for mark in marks[:_MOST_ANNOTATIONS]
+    ]
+
+    def create() -> Any:
+        runs = api.pages(
+            f"/commits/{commit}/check-runs", "check_runs", check_name=name, filter="all"
+        )
+        body = {
+            "name": name,
+            "head_sha": commit,
+            "external_id": nonce,
+            "status": "completed",
+            "conclusion": "success" if passed else "failure",
+            "output": output | {"annotations": rows[:_BATCH]},
+        }
+        made = next((run for run in runs if run["external_id"] == nonce), None)
+        return (made or api.call("POST", "/check-runs", body))["id"]
+
+    def append(path: str, start: int) -> None:
+        """An update adds to the annotations, so one whose reply was lost must not be sent again."""
+        if api.call("GET", path)["output"]["annotations_count"] <= start:
+            api.call(
+                "PATCH", path, {"output": output | {"annotations": rows[start : start + _BATCH]}}
+            )
+
+    path = f"/check-runs/{api.persist(create, 'checks')}"
+    for start in range(_BATCH, len(rows), _BATCH):
+        api.persist(partial(append, path, start), "checks")

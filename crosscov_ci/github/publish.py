@@ -1,0 +1,105 @@
+"""Write a report to every channel. Each fails on its own, and none changes the verdict."""
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+
+from crosscov_ci.github import workflow
+from crosscov_ci.github.annotations import annotations, links
+from crosscov_ci.github.api import Api, Patience, PublishError
+from crosscov_ci.github.checks import write_check
+from crosscov_ci.github.comments import write_comment
+from crosscov_ci.github.events import PullRequest, pull_request, pull_request_of_run
+from crosscov_ci.github.settings import Context, Inputs
+from crosscov_ci.report import digest, words
+from crosscov_ci.report.markdown import render_failure, render_markdown
+from crosscov_ci.report.model import Kind, Report, Status, Verdict
+
+_MOST_LOGGED_MARKS = 9
+"""A step shows ten errors, and the verdict is one."""
+
+
+class Publisher:
+    def __init__(self, context: Context, inputs: Inputs, patience: Patience | None = None) -> None:
+        self._context = context
+        self._inputs = inputs
+        self._patience = patience
+        self.has_failed = False
+
+    def report(self, report: Report, file: Path) -> None:
+        context, passed = self._context, report.verdict is Verdict.PASS
+        addresses = links(report, f"{context.server_url}/{context.repository}")
+        marks = annotations(report)
+        if not passed:
+            workflow.annotate("error", words.headline(report))
+        for mark in marks[:_MOST_LOGGED_MARKS]:
+            level: workflow.Level = "warning" if passed else "error"
+            workflow.annotate(
+                level, mark.message, mark.title, file=mark.path, line=mark.first, endLine=mark.last
+            )
+        workflow.set_outputs(context.output, _outputs(report, file))
+        workflow.append(
+            context.step_summary, render_markdown(report, workflow.SUMMARY_LIMIT, addresses)
+        )
+        text = render_markdown(report, links=addresses)
+        self._comment(report.manifest, text)
+        if self._inputs.check:
+            name = (
+                "crosscov"
+                if report.home == "."
+                else f"crosscov ({words.shorten(report.manifest, 80)})"
+            )
+            title = words.headline(report)
+            self._through(
+                "check run",
+                lambda api: write_check(api, self._commit(), name, passed, title, text, marks),
+            )
+
+    def failure(self, manifest: str, message: str) -> None:
+        """For a run that has no report. An earlier run's green comment must not stay."""
+        workflow.annotate("error", message)
+        workflow.set_outputs(self._context.output, {"verdict": Verdict.ERROR})
+        workflow.append(self._context.step_summary, render_failure(message))
+        self._comment(manifest, render_failure(message))
+
+    def _comment(self, manifest: str, text: str) -> None:
+        def write(api: Api) -> None:
+            if pull := self._pull(api):
+                write_comment(api, pull, manifest, text)
+
+        if self._inputs.comment and self._context.payload.keys() & {"pull_request", "workflow_run"}:
+            self._through("comment", write)
+
+    def _pull(self, api: Api) -> PullRequest | None:
+        """From the event alone. A report from a fork could name anyone's pull request."""
+        return pull_request(self._context) or pull_request_of_run(self._context, api)
+
+    def _commit(self) -> str:
+        pull, run = pull_request(self._context), self._context.payload.get("workflow_run")
+        return pull.head if pull else str(run["head_sha"]) if run else self._context.sha
+
+    def _through(self, channel: str, write: Callable[[Api], None]) -> None:
+        context, token = self._context, self._inputs.github_token
+        try:
+            if token is None:
+                raise PublishError("the input `github-token` is empty")
+            with contextlib.closing(
+                Api(context.api_url, context.repository, token, self._patience)
+            ) as api:
+                write(api)
+        except PublishError as error:
+            self.has_failed = True
+            workflow.annotate("warning", f"No {channel} was written: {error}. See the job summary.")
+
+
+def _outputs(report: Report, file: Path) -> dict[str, object]:
+    new = [finding for _, finding in digest.with_status(report, Status.NEW)]
+    return {
+        "verdict": report.verdict,
+        "new-findings": len(new),
+        "new-failures": sum(test.new for finding in new for test in finding.tests),
+        "alerts": sum(finding.kind is Kind.MISSING_FUNCTIONALITY for finding in new),
+        "known-findings": len(digest.with_status(report, Status.KNOWN)),
+        "fixed-findings": len(digest.with_status(report, Status.FIXED)),
+        "report": file,
+    }

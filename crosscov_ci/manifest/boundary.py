@@ -1,0 +1,44 @@
+"""In CI a manifest comes from a pull request, and may name nothing outside the checkout."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from crosscov_ci.errors import ManifestError
+from crosscov_ci.manifest.discover import expand
+from crosscov_ci.manifest.model import Group, Manifest, folder_of
+
+_REMOTE = ("https://", "http://", "ssh://", "git://", "git@")
+
+
+def confine(manifest: Manifest, boundary: Path) -> None:
+    for group in manifest.groups:
+        for key, path in _paths(group):
+            for place in (path, *_links(path)):
+                if not place.resolve().is_relative_to(boundary):
+                    shown = os.path.relpath(place, group.home)
+                    where = f"{manifest.path}: groups.{group.name}.{key}"
+                    raise ManifestError(f"{where}: `{shown}` leads outside the checkout")
+
+
+def _paths(group: Group) -> Iterator[tuple[str, Path]]:
+    yield from (("common-tests", path) for path in group.common_tests)
+    for item in group.implementations:
+        key = f"implementations.{item.name}"
+        base = folder_of(item.path) if item.path else group.home
+        yield from ((key, path) for path in (item.path, item.adapter) if path)
+        for written in item.tests or ():
+            yield from (
+                (f"{key}.tests", path) for path in expand(written, base) or [base / written]
+            )
+        if item.git and not item.git.url.startswith(_REMOTE):
+            yield f"{key}.git", group.home / item.git.url.removeprefix("file://")
+
+
+def _links(folder: Path) -> Iterator[Path]:
+    for parent, folders, files in os.walk(folder):
+        # A virtual environment links to its interpreter, and is never read as source.
+        folders[:] = [name for name in folders if not Path(parent, name, "pyvenv.cfg").exists()]
+        yield from (
+            path for name in (*folders, *files) if (path := Path(parent, name)).is_symlink()
+        )

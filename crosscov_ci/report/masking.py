@@ -1,0 +1,53 @@
+"""Keep known secrets out of a report, which is uploaded and posted without the log's masking."""
+
+import base64
+import json
+import re
+from collections.abc import Collection, Mapping
+
+from crosscov_ci.report.model import Report
+
+_SECRET_NAME = re.compile(
+    r"TOKEN|SECRET|PASSWORD|PASSWD|CREDENTIAL|(API|PRIVATE|ACCESS)[-_]?KEY", re.I
+)
+_SHORTEST = 8
+_LEAST_PART = 10
+
+
+def secrets_in(environ: Mapping[str, str]) -> set[str]:
+    """The values of variables that are named like secrets, and git's encoding of each."""
+    values = {
+        line.strip()
+        for name, value in environ.items()
+        if _SECRET_NAME.search(name) and not value.startswith(("/", "http"))
+        for line in value.splitlines()
+        if len(line.strip()) >= _SHORTEST
+    }
+    basic = (f"x-access-token:{value}".encode(errors="replace") for value in values)
+    return values | {base64.b64encode(text).decode() for text in basic}
+
+
+def mask_report(report: Report, secrets: Collection[str]) -> Report:
+    """Long beginnings and ends are masked too, because assertions abbreviate what they show."""
+    parts = {
+        part
+        for secret in secrets
+        for size in range(min(_LEAST_PART, len(secret)), min(len(secret), 200) + 1)
+        for part in (secret, secret[:size], secret[-size:])
+    }
+    hints = {
+        json.dumps(part, ensure_ascii=False)[1:-1] for part in parts if len(part) <= _LEAST_PART
+    }
+    text = report.model_dump_json() if hints else ""
+    if not any(hint in text for hint in hints):
+        return report
+    pattern = re.compile("|".join(map(re.escape, sorted(parts, key=len, reverse=True))))
+    return Report.model_validate(_masked(report.model_dump(), pattern))
+
+
+def _masked(value: object, pattern: re.Pattern[str]) -> object:
+    if isinstance(value, dict):
+        return {key: _masked(item, pattern) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_masked(item, pattern) for item in value]
+    return pattern.sub("***", value) if type(value) is str else value

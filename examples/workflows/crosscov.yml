@@ -1,0 +1,21 @@
+# With publish.yml, this also comments on pull requests from forks.
+name: crosscov
+on:
+  pull_request:
+permissions:
+  contents: read
+jobs:
+  crosscov:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: OWNER/crosscov@REF
+        with:
+          comment: false
+      - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() }}
+        with:
+          name: crosscov-report
+          path: crosscov-report
