@@ -31,6 +31,15 @@ inputs:
   publish:
     description: A report to post, instead of running anything. For pull requests from forks.
     required: false
+  cache:
+    description: A folder for results, to keep with actions/cache; or false, to use no cache at all.
+    required: false
+  shard:
+    description: K/N, to measure one of N parts into `out` and publish nothing.
+    required: false
+  merge:
+    description: A folder of shards to join and publish, instead of running anything.
+    required: false
 outputs:
   verdict:
     description: pass, fail or error.

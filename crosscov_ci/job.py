@@ -15,11 +15,12 @@ from crosscov_ci.manifest.boundary import confine
 from crosscov_ci.manifest.load import find_manifest, load_manifest
 from crosscov_ci.manifest.model import FailOn, Manifest
 from crosscov_ci.matrix.checkout import GitError, Repository
-from crosscov_ci.matrix.measure import Progress, measure
+from crosscov_ci.matrix.measure import Shard, measure
 from crosscov_ci.matrix.pool import Pool
 from crosscov_ci.report.files import REPORT_NAME, read_report
 from crosscov_ci.report.masking import mask_report, secrets_in
-from crosscov_ci.report.model import GroupReport, Note, Report, Verdict
+from crosscov_ci.report.model import Note, Report, Verdict
+from crosscov_ci.results import Matrix
 from crosscov_ci.runners.workspace import open_workspace
 
 EXIT_STATUS = {
@@ -39,6 +40,8 @@ class Job:
     environ: Mapping[str, str] = field(default_factory=lambda: os.environ, repr=False)
     """What tests and builds see."""
     notes: tuple[Note, ...] = ()
+    use_cache: bool = True
+    shard: Shard | None = None
     boundary: Path | None = None
     """A folder that the manifest's paths may not leave."""
 
@@ -47,58 +50,80 @@ class NoBaseline(Exception):
     """The base exists, but has nothing to compare with."""
 
 
+@dataclass(frozen=True)
+class Measurements:
+    frame: Report
+    """The report without its groups and verdict."""
+    head: list[Matrix]
+    head_fail_on: FailOn
+    base: list[Matrix]
+    base_fail_on: FailOn
+    earlier: Report | None
+    """The base, if it was given as a report."""
+
+
 def run_job(job: Job, progress: Callable[[str, int, int], None]) -> Report:
-    manifest = load_manifest(job.manifest)
+    return mask_report(conclude(measure_job(job, progress)), secrets_in(job.environ))
+
+
+def measure_job(job: Job, progress: Callable[[str, int, int], None]) -> Measurements:
+    manifest = at_base = load_manifest(job.manifest)
     if job.boundary:
         confine(manifest, job.boundary)
     repository = Repository(manifest.groups[0].tree)
     base = _find_base(job.base, repository) if job.base else None
-    notes, label = list(job.notes), None
-    with open_pool(job.environ, job.jobs) as pool:
-        groups = _measure(manifest, pool, partial(progress, "cells"))
+    notes, before = list(job.notes), []
+    with open_pool(job.environ, job.jobs, job.use_cache) as pool:
+        head = measure(manifest.groups, pool, partial(progress, "cells"), job.shard)
         try:
-            if isinstance(base, Report):
-                earlier, label = base.groups, job.base
-            elif base:
+            if isinstance(base, str):
                 at_base = _manifest_at(base, manifest, repository, pool.workspace.folder("base"))
-                earlier, label = (
-                    _measure(at_base, pool, partial(progress, "cells at the base")),
-                    base,
+                before = measure(
+                    at_base.groups, pool, partial(progress, "cells at the base"), job.shard
                 )
         except NoBaseline as reason:
             notes.append(Note(text=f"{reason}, so every finding counts as new."))
-    if label:
-        groups, changes = compare_groups(groups, earlier)
-        notes += changes
-    groups = [with_breaches(group) for group in groups]
-    fail_on = job.fail_on or manifest.fail_on
-    report = Report(
+            base = None
+    frame = Report(
         tool_version=__version__,
-        verdict=verdict(groups, fail_on),
-        fail_on=fail_on,
+        verdict=Verdict.ERROR,
+        fail_on=job.fail_on or manifest.fail_on,
         manifest=os.path.relpath(manifest.path),
         home=os.path.relpath(manifest.groups[0].home, repository.path),
         commit=repository.commit("HEAD"),
-        base=label,
+        base=job.base if isinstance(base, Report) else base,
         notes=notes,
-        groups=groups,
+        groups=[],
     )
-    return mask_report(report, secrets_in(job.environ))
+    earlier = base if isinstance(base, Report) else None
+    return Measurements(frame, head, manifest.fail_on, before, at_base.fail_on, earlier)
+
+
+def conclude(measured: Measurements, fail_on: FailOn | None = None) -> Report:
+    frame, changes = measured.frame, list[Note]()
+    groups = [report_group(matrix, measured.head_fail_on) for matrix in measured.head]
+    if frame.base:
+        before = [report_group(matrix, measured.base_fail_on) for matrix in measured.base]
+        groups, changes = compare_groups(
+            groups, measured.earlier.groups if measured.earlier else before
+        )
+    groups = [with_breaches(group) for group in groups]
+    fail_on = fail_on or frame.fail_on
+    conclusion = {"groups": groups, "notes": frame.notes + changes, "fail_on": fail_on}
+    return frame.model_copy(update=conclusion | {"verdict": verdict(groups, fail_on)})
 
 
 @contextlib.contextmanager
-def open_pool(environ: Mapping[str, str], jobs: int | None) -> Iterator[Pool]:
+def open_pool(
+    environ: Mapping[str, str], jobs: int | None, use_cache: bool = True
+) -> Iterator[Pool]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     size = jobs or cores or 1
-    with open_workspace(environ) as workspace, contextlib.closing(Pool(workspace, size)) as pool:
+    with (
+        open_workspace(environ, use_cache) as workspace,
+        contextlib.closing(Pool(workspace, size)) as pool,
+    ):
         yield pool
-
-
-def _measure(manifest: Manifest, pool: Pool, progress: Progress) -> list[GroupReport]:
-    return [
-        report_group(matrix, manifest.fail_on)
-        for matrix in measure(manifest.groups, pool, progress)
-    ]
 
 
 def _find_base(base: str, repository: Repository) -> Report | str:

@@ -5,10 +5,11 @@ an int with one bit for each goal, so the coverage of several tests is the `|` o
 """
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
 from functools import cached_property, reduce
 from operator import or_
+from pathlib import Path
 from typing import NamedTuple
 
 from crosscov_ci.manifest.model import COMMON, Group
@@ -78,9 +79,16 @@ class Program:
     has_suite: bool
     sources: Mapping[str, SourceFile]
     """By the paths that its goals have."""
+    _: KW_ONLY
+    folders: tuple[Path, ...] = ()
+    """The files and folders that it and its suite consist of."""
+    recipe: str = ""
+    """A digest of what else its results rest on, such as its interpreter and libraries."""
+    shapes_common_suite: bool = False
+    """Whether the common suite is compiled against it, and so changes with it."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # Not frozen, which would make it several times slower to create.
 class Result:
     """One test on one target."""
 
@@ -115,6 +123,8 @@ class CellResult:
     tests: Mapping[str, Result]
     loaded: int = 0
     """Goals executed outside any test, mostly by imports."""
+    uses: frozenset[Path] | None = None
+    """The files that it read beyond its suite and target; None if that is not known."""
 
     @cached_property
     def covered(self) -> int:
@@ -147,6 +157,8 @@ class Matrix:
     programs: Mapping[str, Program]
     cells: Mapping[Cell, CellResult]
     problems: tuple[Problem, ...]
+    suites_digest: str = ""
+    """In a shard, by which to tell that the others ran the same tests."""
 
     def is_evidence(self, cell: Cell, test: str) -> bool:
         """A cross test says something about its target only if it passes on its donor."""

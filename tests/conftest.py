@@ -20,3 +20,10 @@ def github():
     github = GitHub()
     yield github
     github.close()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CROSSCOV_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

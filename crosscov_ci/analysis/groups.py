@@ -6,7 +6,7 @@ from crosscov_ci.analysis import augmentation
 from crosscov_ci.analysis.compare import compare
 from crosscov_ci.analysis.findings import find
 from crosscov_ci.analysis.views import coverage_views
-from crosscov_ci.manifest.model import FailOn
+from crosscov_ci.manifest.model import COMMON, FailOn
 from crosscov_ci.report.model import (
     CellReport,
     Finding,
@@ -18,7 +18,7 @@ from crosscov_ci.report.model import (
     Rules,
 )
 from crosscov_ci.report.words import count, listing
-from crosscov_ci.results import Matrix, Outcome
+from crosscov_ci.results import Matrix, Outcome, Problem
 
 
 def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
@@ -32,16 +32,16 @@ def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
                 suite=cell.suite,
                 target=cell.target,
                 tests=[
-                    ResultReport.model_validate(test, from_attributes=True)
+                    ResultReport(
+                        test.id, test.outcome, test.message, test.seconds, test.fingerprint
+                    )
                     for test in run.tests.values()
                 ],
             )
             for cell, run in matrix.cells.items()
         ],
         findings=findings,
-        problems=[
-            ProblemReport.model_validate(item, from_attributes=True) for item in matrix.problems
-        ],
+        problems=_problems(matrix),
         notes=[
             *_idle_cells(matrix),
             *_stale_acceptances(matrix, findings),
@@ -93,6 +93,18 @@ def _implementation(matrix: Matrix, name: str) -> ImplementationReport:
         tests_to_adopt=augmentation.tests_to_adopt(matrix, name),
         private_tests=list(matrix.group.implementation(name).private_tests),
     )
+
+
+def _problems(matrix: Matrix) -> list[ProblemReport]:
+    """One that the common suite has on every target is said once."""
+    problems = sorted(
+        matrix.problems, key=lambda item: (item.implementation or "", item.suite or "")
+    )
+    common = [problem for problem in problems if problem.suite == COMMON]
+    if len(common) == len(matrix.programs) and len({item.message for item in common}) == 1:
+        others = [problem for problem in problems if problem.suite != COMMON]
+        problems = [Problem(common[0].message, suite=COMMON), *others]
+    return [ProblemReport.model_validate(item, from_attributes=True) for item in problems]
 
 
 def _idle_cells(matrix: Matrix) -> Iterator[Note]:

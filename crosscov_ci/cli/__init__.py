@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import gc
 import signal
 import sys
 
@@ -10,6 +11,7 @@ from crosscov_ci.errors import CrosscovError
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # A run makes many small objects and almost no cycles.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
         sys.exit(crosscov.main(prog_name="crosscov", standalone_mode=False))

@@ -17,6 +17,12 @@ _out = click.option(
     show_default=True,
     help="The folder for the report.",
 )
+_fail_on = click.option(
+    "--fail-on",
+    type=click.Choice([item.value for item in FailOn]),
+    callback=lambda context, option, value: value and FailOn(value),
+    help="Which findings fail the run.  [default: the manifest's, or new]",
+)
 _jobs = click.option(
     "--jobs", "-j", type=click.IntRange(min=1), help="Cells at a time.  [default: one a core]"
 )
@@ -36,26 +42,57 @@ def crosscov() -> None:
 @_manifest
 @click.option("--base", metavar="REF_OR_REPORT", help="A git ref or a report to compare with.")
 @_out
-@click.option(
-    "--fail-on",
-    type=click.Choice([item.value for item in FailOn]),
-    help="Which findings fail the run.  [default: the manifest's, or new]",
-)
+@_fail_on
 @_jobs
-def run(manifest: Path, base: str | None, out: Path, fail_on: str | None, jobs: int | None) -> int:
+@click.option("--no-cache", is_flag=True, help="Run, build and install everything anew.")
+@click.option("--shard", metavar="K/N", help="Measure one of N parts, for `merge` to join.")
+def run(
+    manifest: Path,
+    base: str | None,
+    out: Path,
+    fail_on: FailOn | None,
+    jobs: int | None,
+    no_cache: bool,
+    shard: str | None,
+) -> int:
     """Run every suite on every sibling, and write the report."""
-    from crosscov_ci.cli.display import console, progress_bar
-    from crosscov_ci.job import EXIT_STATUS, Job, run_job
-    from crosscov_ci.report.files import write_report
-    from crosscov_ci.report.terminal import print_report
+    from crosscov_ci.cli.display import deliver, progress_bar
+    from crosscov_ci.job import Job, run_job
+    from crosscov_ci.matrix.measure import Shard
 
+    job = Job(
+        manifest,
+        base,
+        fail_on,
+        jobs,
+        use_cache=not no_cache,
+        shard=Shard.parse(shard) if shard else None,
+    )
+    if job.shard:
+        from crosscov_ci.shards import run_shard, write_shard
+
+        with progress_bar() as progress:
+            content = run_shard(job, progress)
+        click.echo(write_shard(content, out))
+        return ExitStatus.PASSED
     with progress_bar() as progress:
-        report = run_job(Job(manifest, base, FailOn(fail_on) if fail_on else None, jobs), progress)
-    try:
-        write_report(report, out)
-    finally:
-        print_report(report, console())
-    return EXIT_STATUS[report.verdict]
+        report = run_job(job, progress)
+    return deliver(report, out)
+
+
+@crosscov.command()
+@click.argument(
+    "folders", metavar="DIR...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+@_out
+@_fail_on
+def merge(folders: tuple[Path, ...], out: Path, fail_on: FailOn | None) -> int:
+    """Join the shards of one run, and write its report."""
+    from crosscov_ci.cli.display import deliver
+    from crosscov_ci.job import conclude
+    from crosscov_ci.shards import merge_shards
+
+    return deliver(conclude(merge_shards(folders), fail_on), out)
 
 
 @crosscov.command()

@@ -4,8 +4,15 @@ import contextlib
 import io
 import sys
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from rich.console import Console
+
+from crosscov_ci.errors import ExitStatus
+from crosscov_ci.job import EXIT_STATUS
+from crosscov_ci.report.files import write_report
+from crosscov_ci.report.model import Report
+from crosscov_ci.report.terminal import print_report
 
 _LOG_WIDTH = 140
 
@@ -14,6 +21,14 @@ def console() -> Console:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     return Console(highlight=False, width=None if sys.stdout.isatty() else _LOG_WIDTH)
+
+
+def deliver(report: Report, out: Path) -> ExitStatus:
+    try:
+        write_report(report, out)
+    finally:
+        print_report(report, console())
+    return EXIT_STATUS[report.verdict]
 
 
 @contextlib.contextmanager

@@ -19,13 +19,15 @@ from crosscov_ci.github.settings import (
     read_inputs,
 )
 from crosscov_ci.github.unprivileged import run_unprivileged
-from crosscov_ci.job import EXIT_STATUS, Job
+from crosscov_ci.job import EXIT_STATUS, Job, conclude
 from crosscov_ci.manifest.load import FILE_NAMES
 from crosscov_ci.matrix.checkout import GitError
+from crosscov_ci.matrix.measure import Shard
 from crosscov_ci.report.files import REPORT_NAME, read_report, write_report
 from crosscov_ci.report.masking import mask_report, secrets_in
 from crosscov_ci.report.model import Note, Report
 from crosscov_ci.report.terminal import print_report
+from crosscov_ci.shards import merge_shards, write_shard
 
 _LARGEST_UNTRUSTED_REPORT = 200 << 20
 
@@ -40,7 +42,19 @@ def run_action(environ: Mapping[str, str], console: Console) -> ExitStatus:
     manifest = inputs.manifest / FILE_NAMES[0] if inputs.manifest.is_dir() else inputs.manifest
     try:
         _refuse_links(context, manifest, inputs.out)
-        report = _measure(context, inputs, manifest, environ)
+        if inputs.merge:
+            report = conclude(merge_shards([inputs.merge]), inputs.fail_on)
+        else:
+            content = run_unprivileged(_job(context, inputs, manifest, environ))
+            if inputs.shard:
+                print(write_shard(content, inputs.out))
+                return ExitStatus.PASSED
+            # As JSON, because tests share that process's user and so could forge what it sends.
+            report = Report.model_validate_json(content)
+        pull = pull_request(context)
+        report = mask_report(report, secrets_in(environ)).model_copy(
+            update={"head": pull and pull.head}
+        )
         write_report(report, inputs.out)
     except CrosscovError as error:
         publisher.failure(os.path.relpath(manifest), str(error))
@@ -66,18 +80,20 @@ def publish_report(path: Path, environ: Mapping[str, str]) -> ExitStatus:
     return ExitStatus.NOT_MEASURED if publisher.has_failed else ExitStatus.PASSED
 
 
-def _measure(
-    context: Context, inputs: Inputs, manifest: Path, environ: Mapping[str, str]
-) -> Report:
+def _job(context: Context, inputs: Inputs, manifest: Path, environ: Mapping[str, str]) -> Job:
     # In a container, the workspace and its submodules belong to another user.
     trust = git_settings([("safe.directory", "*")])
     os.environ.update(trust)
     base, notes = _choose_base(context, inputs, manifest)
     for_tests = environ_for_tests(environ, inputs.github_token) | trust
-    job = Job(manifest, base, inputs.fail_on, inputs.jobs, for_tests, notes, boundary=Path.cwd())
-    report = mask_report(run_unprivileged(job), secrets_in(environ))
-    pull = pull_request(context)
-    return report.model_copy(update={"head": pull.head}) if pull else report
+    use_cache = inputs.cache != "false"
+    if inputs.cache and inputs.cache not in ("true", "false"):
+        _refuse_links(context, Path(inputs.cache))
+        for_tests["CROSSCOV_CACHE"] = os.path.abspath(inputs.cache)
+    shard = Shard.parse(inputs.shard) if inputs.shard else None
+    return Job(
+        manifest, base, inputs.fail_on, inputs.jobs, for_tests, notes, use_cache, shard, Path.cwd()
+    )
 
 
 def _choose_base(

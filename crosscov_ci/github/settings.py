@@ -36,6 +36,9 @@ class Inputs(BaseModel):
     comment: bool = True
     check: bool = False
     publish: Path | None = None
+    cache: str | None = None
+    shard: str | None = None
+    merge: Path | None = None
 
 
 class Context(BaseModel):

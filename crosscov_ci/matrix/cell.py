@@ -46,7 +46,8 @@ def run_cell(
         tests[test] = replace(tests[test], outcome=Outcome.FLAKY, message=message)
     if on_donor is None:
         _check_it_tested_something(request, tests.values(), attempt)
-    return CellResult(tests, attempt.loaded)
+    uses = None if None in attempt.uses else frozenset(filter(None, attempt.uses))
+    return CellResult(tests, attempt.loaded, uses)
 
 
 def cross_timeout(group: Group, reference: CellResult) -> float:
@@ -64,6 +65,7 @@ def exhaust(lane: Lane, request: Request) -> Attempt:
         attempt = lane.attempt(replace(request, skip=frozenset(skip)))
         total.results |= attempt.results
         total.loaded |= attempt.loaded
+        total.uses |= attempt.uses
         total.output += attempt.output
         losses |= {loss.container: loss for loss in attempt.losses}
         total.collected = total.collected or attempt.collected

@@ -1,85 +1,116 @@
 """Measure groups: prepare every implementation, then run every suite on every target."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
-from crosscov_ci.errors import MeasurementError
+from crosscov_ci.errors import MeasurementError, UsageError
 from crosscov_ci.manifest.model import COMMON, Group, Implementation
+from crosscov_ci.matrix.cache import CellCache
 from crosscov_ci.matrix.cell import run_cell
 from crosscov_ci.matrix.checkout import fetch_sibling
 from crosscov_ci.matrix.pool import Pool, Task
 from crosscov_ci.results import Cell, CellResult, Matrix, Problem, Program
+from crosscov_ci.runners.digests import digest_path
 from crosscov_ci.runners.protocol import Lane, Request
+from crosscov_ci.runners.store import key_of
 
 Progress = Callable[[int, int], None]
 """Told how many cells are done, and how many there are."""
 
 
-def measure(groups: Sequence[Group], pool: Pool, progress: Progress) -> list[Matrix]:
-    def advance() -> None:
-        progress(sum(run.done for run in runs), sum(run.total for run in runs))
+@dataclass(frozen=True)
+class Shard:
+    number: int
+    of: int
 
-    runs = [GroupRun(group, pool, advance) for group in groups]
+    @classmethod
+    def parse(cls, text: str) -> "Shard":
+        found = re.fullmatch(r"(\d+)/(\d+)", text.strip())
+        if not (found and 1 <= int(found[1]) <= int(found[2])):
+            raise UsageError(f"a shard is written K/N, with K from 1 to N, and not `{text}`")
+        return cls(int(found[1]), int(found[2]))
+
+
+def measure(
+    groups: Sequence[Group], pool: Pool, progress: Progress, shard: Shard | None = None
+) -> list[Matrix]:
+    def advance() -> None:
+        progress(sum(run.done for run in runs), sum(len(run.wanted) for run in runs))
+
+    cache = CellCache(groups, pool.workspace)
+    runs = [GroupRun(group, pool, advance, cache) for group in groups]
     pool.run(task for run in runs for task in run.preparations())
+    # A shard is a stretch of the rows, so that it needs few suites.
+    plan = [(run, cell) for run in runs for cell in plan_cells(run.group, run.programs)]
+    if shard:
+        plan = plan[
+            len(plan) * (shard.number - 1) // shard.of : len(plan) * shard.number // shard.of
+        ]
+    for run, cell in plan:
+        run.wanted |= dict.fromkeys(
+            [Cell(cell.suite, cell.suite), cell] if cell.is_cross else [cell]
+        )
     advance()
     pool.run(task for run in runs for task in run.first_cells())
-    return [run.matrix() for run in runs]
+    return [run.matrix(is_shard=shard is not None) for run in runs]
+
+
+def plan_cells(group: Group, programs: Mapping[str, Program]) -> list[Cell]:
+    targets = [item.name for item in group.implementations if item.name in programs]
+    suites = [COMMON] * bool(group.common_tests) + [
+        name for name in targets if programs[name].has_suite
+    ]
+    return [Cell(suite, target) for suite in suites for target in targets]
 
 
 class GroupRun:
-    def __init__(self, group: Group, pool: Pool, advance: Callable[[], None]) -> None:
+    def __init__(
+        self, group: Group, pool: Pool, advance: Callable[[], None], cache: CellCache
+    ) -> None:
         self.group = group
         self.programs: dict[str, Program] = {}
         self.problems: list[Problem] = []
+        self.wanted: dict[Cell, None] = {}
         self._pool = pool
         self._advance = advance
+        self._cache = cache
         self._cells: dict[Cell, CellResult | None] = {}
 
     @property
     def done(self) -> int:
         return len(self._cells)
 
-    @property
-    def total(self) -> int:
-        return len(self._suites()) * len(self.programs)
-
     def preparations(self) -> Iterator[Task]:
         for item in self.group.implementations:
             yield Task(item.language, (self.group.name, item.name), partial(self._prepare, item))
 
     def first_cells(self) -> Iterator[Task]:
-        """The common and own cells. A cross cell follows its donor's own, which it is judged by."""
-        for suite in self._suites():
-            for target in self._targets() if suite == COMMON else [suite]:
-                yield self._task(Cell(suite, target))
+        """A cross cell follows its donor's own, which it is judged by."""
+        return (self._task(cell) for cell in self.wanted if not cell.is_cross)
 
     def request(self, cell: Cell) -> Request:
         donor = None if cell.suite == COMMON else self.programs[cell.suite]
         siblings = tuple(self.programs[name] for name in self._targets())
         return Request(self.group, donor, self.programs[cell.target], siblings, self.group.timeout)
 
-    def matrix(self) -> Matrix:
-        problems = sorted(self.problems, key=lambda p: (p.implementation or "", p.suite or ""))
-        common = [problem for problem in problems if problem.suite == COMMON]
-        if len(common) == len(self.programs) and len({item.message for item in common}) == 1:
-            others = [problem for problem in problems if problem.suite != COMMON]
-            problems = [Problem(common[0].message, suite=COMMON), *others]
-        if not self._suites() and not problems:
-            problems.append(
-                Problem("no test was found: set `common-tests`, or `tests` on a sibling")
-            )
-        order = (Cell(suite, target) for suite in self._suites() for target in self._targets())
-        cells = {cell: result for cell in order if (result := self._cells.get(cell))}
+    def matrix(self, is_shard: bool) -> Matrix:
+        plan = plan_cells(self.group, self.programs)
+        problems = self.problems
+        if not (plan or problems):
+            problems = [Problem("no test was found: set `common-tests`, or `tests` on a sibling")]
+        cells = {cell: result for cell in plan if (result := self._cells.get(cell))}
         programs = {name: self.programs[name] for name in self._targets()}
-        return Matrix(self.group, programs, cells, tuple(problems))
+        paths = (
+            *self.group.common_tests,
+            *(path for item in programs.values() for path in item.folders),
+        )
+        digest = key_of(*map(digest_path, paths)) if is_shard else ""
+        return Matrix(self.group, programs, cells, tuple(problems), digest)
 
     def _targets(self) -> list[str]:
         return [item.name for item in self.group.implementations if item.name in self.programs]
-
-    def _suites(self) -> list[str]:
-        own = [name for name in self._targets() if self.programs[name].has_suite]
-        return [COMMON, *own] if self.group.common_tests else own
 
     def _prepare(self, implementation: Implementation, lane: Lane) -> list[Task]:
         try:
@@ -97,14 +128,22 @@ class GroupRun:
 
     def _run(self, cell: Cell, lane: Lane) -> list[Task]:
         on_donor = self._cells[Cell(cell.suite, cell.suite)] if cell.is_cross else None
-        result = None
+        request = self.request(cell)
+        key = self._cache.key(request, on_donor)
+        result = self._cache.get(key)
         try:
-            result = run_cell(lane, self.request(cell), on_donor)
+            if result is None:
+                result = run_cell(lane, request, on_donor)
+                self._cache.put(key, request, result)
         except (MeasurementError, OSError) as error:
             self.problems.append(Problem(str(error), cell.target, cell.suite))
         self._cells[cell] = result
-        others = [Cell(cell.suite, target) for target in self._targets() if target != cell.suite]
-        following = others if cell.suite == cell.target else []
+        is_own = cell.suite == cell.target
+        following = (
+            [other for other in self.wanted if other.suite == cell.suite != other.target]
+            if is_own
+            else []
+        )
         if result is None:
             self._cells |= dict.fromkeys(following)
         self._advance()

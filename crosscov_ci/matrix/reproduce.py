@@ -5,6 +5,7 @@ from dataclasses import replace
 from crosscov_ci.errors import MeasurementError, UsageError
 from crosscov_ci.manifest.model import COMMON, Group, Manifest, matches
 from crosscov_ci.manifest.validate import suggest
+from crosscov_ci.matrix.cache import CellCache
 from crosscov_ci.matrix.cell import exhaust
 from crosscov_ci.matrix.measure import GroupRun
 from crosscov_ci.matrix.pool import Pool, Task
@@ -31,7 +32,7 @@ def _one_of(name: str, choices: list[str], kind: str) -> str:
 
 def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> tuple[list[Result], str]:
     """Return the results of the tests that match `glob`, and the end of what they printed."""
-    run = GroupRun(group, pool, advance=lambda: None)
+    run = GroupRun(group, pool, lambda: None, CellCache([group], pool.workspace))
     needed = {(group.name, name) for name in cell}
     pool.run(task for task in run.preparations() if task.row in needed)
     for problem in run.problems:

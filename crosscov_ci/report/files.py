@@ -14,6 +14,7 @@ from crosscov_ci.report.markdown import render_markdown
 from crosscov_ci.report.model import Report
 
 REPORT_NAME = "report.json"
+REPORT_FILES = (REPORT_NAME, "report.md", "junit.xml")
 
 
 def write_report(report: Report, folder: Path) -> None:

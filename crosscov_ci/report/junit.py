@@ -1,8 +1,10 @@
 """The report as JUnit XML, with one test suite for each cell."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
 
-from junitparser import Error, Failure, JUnitXml, Skipped, TestCase, TestSuite
+from junitparser import Error, Failure, Skipped, TestCase, TestSuite
 
 from crosscov_ci.report.model import GroupReport, Report, ResultReport, Status
 from crosscov_ci.report.words import problem_subject
@@ -12,36 +14,43 @@ _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def render_junit(report: Report) -> bytes:
-    xml = JUnitXml("crosscov")
-    for group in report.groups:
-        for suite in _suites(group):
-            xml.add_testsuite(suite)
-    xml.update_statistics()
-    return b'<?xml version="1.0" encoding="utf-8"?>\n' + bytes(xml.tostring())
+    """A suite at a time, because the whole tree of a large matrix would not fit in memory."""
+    parts, totals = [], Counter[str]()
+    for suite in (suite for group in report.groups for suite in _suites(group)):
+        totals.update(
+            tests=suite.tests, failures=suite.failures, errors=suite.errors, skipped=suite.skipped
+        )
+        parts.append(bytes(suite.tostring()))
+    counts = " ".join(f'{name}="{number}"' for name, number in totals.items())
+    opening = f'<?xml version="1.0" encoding="utf-8"?>\n<testsuites name="crosscov" {counts}>'
+    return b"\n".join([opening.encode(), *parts, b"</testsuites>\n"])
 
 
-def _suites(group: GroupReport) -> list[TestSuite]:
+def _suites(group: GroupReport) -> Iterator[TestSuite]:
     statuses = {
         (test.suite, finding.target, test.id): finding.status
         for finding in group.findings
         for test in finding.tests
     }
-    suites = []
     for cell in group.cells:
         name = _clean(f"{group.name}: {cell.suite} on {cell.target}")
-        suites.append(TestSuite(name))
-        suites[-1].add_testcases(
+        yield _suite(
+            name,
             [
                 _case(name, test, statuses.get((cell.suite, cell.target, test.id)))
                 for test in cell.tests
-            ]
+            ],
         )
     for problem in group.problems:
         case = TestCase("measured", _clean(problem_subject(group, problem)))
         case.result = [Error(_clean(problem.message), "not measured")]
-        suites.append(TestSuite(_clean(f"{group.name}: {problem_subject(group, problem)}")))
-        suites[-1].add_testcase(case)
-    return suites
+        yield _suite(_clean(f"{group.name}: {problem_subject(group, problem)}"), [case])
+
+
+def _suite(name: str, cases: list[TestCase]) -> TestSuite:
+    suite = TestSuite(name)
+    suite.add_testcases(cases)
+    return suite
 
 
 def _case(suite: str, test: ResultReport, status: Status | None) -> TestCase:

@@ -28,21 +28,30 @@ def secrets_in(environ: Mapping[str, str]) -> set[str]:
 
 
 def mask_report(report: Report, secrets: Collection[str]) -> Report:
-    """Long beginnings and ends are masked too, because assertions abbreviate what they show."""
+    if secrets and (pattern := _pattern(report.model_dump_json(), secrets)):
+        return Report.model_validate(_masked(report.model_dump(), pattern))
+    return report
+
+
+def mask_data(data: object, secrets: Collection[str]) -> object:
+    pattern = _pattern(json.dumps(data, ensure_ascii=False), secrets)
+    return _masked(data, pattern) if pattern else data
+
+
+def _pattern(serialised: str, secrets: Collection[str]) -> re.Pattern[str] | None:
+    """None if no secret is there. Long beginnings and ends count, because assertions abbreviate."""
     parts = {
         part
         for secret in secrets
         for size in range(min(_LEAST_PART, len(secret)), min(len(secret), 200) + 1)
         for part in (secret, secret[:size], secret[-size:])
     }
-    hints = {
+    hints = (
         json.dumps(part, ensure_ascii=False)[1:-1] for part in parts if len(part) <= _LEAST_PART
-    }
-    text = report.model_dump_json() if hints else ""
-    if not any(hint in text for hint in hints):
-        return report
-    pattern = re.compile("|".join(map(re.escape, sorted(parts, key=len, reverse=True))))
-    return Report.model_validate(_masked(report.model_dump(), pattern))
+    )
+    if not any(hint in serialised for hint in hints):
+        return None
+    return re.compile("|".join(map(re.escape, sorted(parts, key=len, reverse=True))))
 
 
 def _masked(value: object, pattern: re.Pattern[str]) -> object:

@@ -1,6 +1,7 @@
 """report.json, from which every other output is rendered. docs/report.md describes it."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated, Literal
 
@@ -51,7 +52,9 @@ class Change(StrEnum):
 
 
 class Model(BaseModel):
-    model_config = ConfigDict(frozen=True, validate_by_name=True, serialize_by_alias=True)
+    model_config = ConfigDict(
+        frozen=True, defer_build=True, validate_by_name=True, serialize_by_alias=True
+    )
 
 
 class Counter(Model):
@@ -92,12 +95,13 @@ class ImplementationReport(Model):
     base_coverage: Coverage | None = None
 
 
-class ResultReport(Model):
+@dataclass(slots=True)  # A model would take ten times the memory, and there may be 250,000.
+class ResultReport:
     id: str
     outcome: Outcome
     message: str = ""
     seconds: float = 0.0
-    fingerprint: str | None = Field(default=None, exclude_if=lambda value: value is None)
+    fingerprint: Annotated[str | None, Field(exclude_if=lambda value: value is None)] = None
 
 
 class CellReport(Model):

@@ -42,7 +42,10 @@ def _coverage_cells(item: ImplementationReport, compared: bool) -> list[str]:
         own: Counter = getattr(item.coverage.own, measure)
         pooled: Counter = getattr(item.coverage.all, measure)
         gain = points(pooled, own)
-        cells += [percent(own), f"{percent(pooled)} ({gain})" if gain else percent(pooled)]
+        cells += [
+            percent(own),
+            f"{percent(pooled)}\N{NO-BREAK SPACE}({gain})" if gain else percent(pooled),
+        ]
         if item.base_coverage:
             cells.append(points(pooled, getattr(item.base_coverage.all, measure)) or "0")
         elif compared:

@@ -99,7 +99,15 @@ def rich_table(source: tables.Table) -> Table:
             Text(printable(header)), justify="right" if index else "left", overflow="fold"
         )
     for row in source.rows:
-        table.add_row(*(Text(printable(cell), "red" * cell.startswith(_MARKS.new)) for cell in row))
+        table.add_row(
+            *(
+                Text(
+                    printable(cell.replace("\N{NO-BREAK SPACE}", " ")),
+                    "red" * cell.startswith(_MARKS.new),
+                )
+                for cell in row
+            )
+        )
     return table
 
 

@@ -6,6 +6,7 @@ rerunning failures and judging the results are the same for every language, and 
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Protocol
 
 from crosscov_ci.manifest.model import Group, Implementation
@@ -62,6 +63,8 @@ class Attempt:
     loaded: int = 0
     complete: bool = False
     """If not, whatever cut the attempt short is the last of `results` or of `losses`."""
+    uses: set[Path | None] = field(default_factory=set)
+    """Files read beyond the suite and the target. None stands for anything, as a subprocess may."""
     output: str = ""
     """The end of what the tests printed."""
 

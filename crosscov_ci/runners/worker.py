@@ -111,6 +111,8 @@ def follow(worker: Worker, timeout: float, stop: Callable[[], None]) -> Attempt:
                 )
             case "covered":
                 attempt.loaded |= int(event["covered"], 16)
+            case "uses":
+                attempt.uses.add(event["path"] and Path(event["path"]))
             case "done":
                 attempt.complete = True
             case "ended":

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shutil
 import signal
 import subprocess
 import tempfile
@@ -12,19 +11,27 @@ from pathlib import Path
 from typing import Any
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.runners.removal import remove
+from crosscov_ci.runners.store import Store
 
 TOOL_TIMEOUT = 1800
 _GRACE_SECONDS = 5
 
 
 class Workspace:
-    def __init__(self, scratch: Path, environ: Mapping[str, str]) -> None:
+    def __init__(self, scratch: Path, environ: Mapping[str, str], use_cache: bool) -> None:
         self.scratch = scratch
         self.environ = dict(environ)
         """What builds and tests see."""
-        cache_home = environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-        self.cache = Path(environ.get("CROSSCOV_CACHE") or Path(cache_home, "crosscov")).resolve()
-        """What is kept between runs."""
+        home = Path(environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "crosscov").resolve()
+        self.tools = Store(home)
+        """crosscov's own jars and worker, and artifacts of fixed versions."""
+        results = Path(environ.get("CROSSCOV_CACHE") or home / "results").resolve()
+        megabytes = environ.get("CROSSCOV_CACHE_MB", "")
+        self.store = Store(
+            results if use_cache else None, (int(megabytes) if megabytes.isdigit() else 1024) << 20
+        )
+        """Cells, builds and environments."""
         self._processes: set[subprocess.Popen[bytes]] = set()
         self._lock = threading.Lock()
         self._cancelled = False
@@ -99,27 +106,14 @@ class Workspace:
 
 
 @contextlib.contextmanager
-def open_workspace(environ: Mapping[str, str]) -> Iterator[Workspace]:
-    workspace = Workspace(Path(tempfile.mkdtemp(prefix="crosscov-")).resolve(), environ)
+def open_workspace(environ: Mapping[str, str], use_cache: bool = True) -> Iterator[Workspace]:
+    workspace = Workspace(Path(tempfile.mkdtemp(prefix="crosscov-")).resolve(), environ, use_cache)
     try:
         yield workspace
+        workspace.store.prune()
     finally:
         workspace.cancel()
         remove(workspace.scratch)
-
-
-def remove(path: Path) -> None:
-    """Delete a file or a tree, even one that a test has made read-only."""
-    if path.is_symlink() or not path.is_dir():
-        path.unlink(missing_ok=True)
-        return
-    shutil.rmtree(path, ignore_errors=True)
-    if path.exists():
-        with contextlib.suppress(OSError):
-            path.chmod(0o700)
-            for child in path.iterdir():
-                remove(child)
-            path.rmdir()
 
 
 def _signal_group(process: subprocess.Popen[bytes], number: int) -> None:

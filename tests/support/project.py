@@ -50,7 +50,7 @@ class Project:
         return self.git("rev-parse", "HEAD")
 
     def run(self, **options):
-        options.setdefault("jobs", 1)
+        options = {"jobs": 1, "use_cache": False, **options}
         return Run(run_job(Job(self.path, **options), lambda *progress: None))
 
     def start(self, *arguments, environ=None, **options):
@@ -104,3 +104,11 @@ def is_running(pid):
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
     except FileNotFoundError:
         return False
+
+
+def timeless(report):
+    """A report as data, without what differs from run to run."""
+    data = report.model_dump(mode="json")
+    for test in (t for group in data["groups"] for cell in group["cells"] for t in cell["tests"]):
+        del test["seconds"]
+    return data

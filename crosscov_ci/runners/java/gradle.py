@@ -8,7 +8,7 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.runners.java.build import Build
 from crosscov_ci.runners.java.toolchain import Toolchain
 from crosscov_ci.runners.mirror import Mirror
-from crosscov_ci.runners.workspace import remove
+from crosscov_ci.runners.removal import remove
 
 
 def is_gradle_project(path: Path) -> bool:

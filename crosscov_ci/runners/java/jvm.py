@@ -7,8 +7,12 @@ from typing import Any
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.runners.java.toolchain import Toolchain, join_path
+from crosscov_ci.runners.removal import remove
 from crosscov_ci.runners.worker import Worker, describe_death
-from crosscov_ci.runners.workspace import TOOL_TIMEOUT, remove
+from crosscov_ci.runners.workspace import TOOL_TIMEOUT
+
+QUICK_START = ("-XX:TieredStopAtLevel=1",)
+"""The optimising compiler costs more than it saves, unless tests are slow."""
 
 _MOST_JVMS = 3
 _OPTIONS = (
@@ -43,20 +47,25 @@ class Jvm:
         """Keeps its inode from being reused, by which a replaced folder is noticed."""
         self.temporary = toolchain.workspace.folder("temporary")
 
-    def worker(self, frameworks: Sequence[Path] = (), options: Sequence[str] = ()) -> Worker:
+    def worker(
+        self, frameworks: Sequence[Path] = (), options: Sequence[str] = QUICK_START
+    ) -> Worker:
         key = (*frameworks, *options)
         worker = self._workers.pop(key, None)
         if worker is None or not worker.alive:
             if len(self._workers) >= _MOST_JVMS:
                 self._workers.pop(next(iter(self._workers))).close()
             toolchain = self._toolchain
+            # The archive needs the worker's jars first, but the user's Hamcrest must beat ours.
+            first = [jar for jar in frameworks if jar.name.startswith("hamcrest")]
             command: list[str | Path] = [
                 toolchain.home / "bin/java",
                 *_OPTIONS,
+                f"-XX:SharedArchiveFile={toolchain.class_archive}",
                 *options,
                 f"-Duser.dir={self._link}",
                 f"-Djava.io.tmpdir={self.temporary}",
-                *("-cp", join_path([*frameworks, *toolchain.worker_path])),
+                *("-cp", join_path([*first, *toolchain.worker_path, *frameworks])),
                 "crosscov.worker.Main",
             ]
             worker = Worker(toolchain.workspace, command, cwd=self._link, env=toolchain.environ)

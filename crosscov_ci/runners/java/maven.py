@@ -7,7 +7,7 @@ from pathlib import Path
 from crosscov_ci.runners.java.build import Build
 from crosscov_ci.runners.java.toolchain import DEPENDENCY_PLUGIN, Toolchain
 from crosscov_ci.runners.mirror import Mirror
-from crosscov_ci.runners.workspace import remove
+from crosscov_ci.runners.removal import remove
 
 _CLASS_PATH_FILE = "target/crosscov.classpath"
 _CHECKS = "enforcer checkstyle jacoco rat spotless.check spotless.apply license animal.sniffer"

@@ -11,15 +11,19 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.discover import find_tests
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
 from crosscov_ci.results import CoverageMap, Goal, GoalKind, Program
+from crosscov_ci.runners.digests import digest_file, digest_path
 from crosscov_ci.runners.java.build import Build
 from crosscov_ci.runners.java.gradle import build_with_gradle, is_gradle_project
 from crosscov_ci.runners.java.jvm import Jvm
+from crosscov_ci.runners.java.kept import kept_build
 from crosscov_ci.runners.java.maven import build_with_maven
 from crosscov_ci.runners.java.outline import outline
 from crosscov_ci.runners.java.plain import build_plainly, java_files, package_of, read_source
+from crosscov_ci.runners.java.roaming import may_roam
 from crosscov_ci.runners.java.toolchain import Toolchain
 from crosscov_ci.runners.mirror import walk
 from crosscov_ci.runners.naming import describe_location, reported_path
+from crosscov_ci.runners.store import key_of
 from crosscov_ci.source import SourceFile
 
 
@@ -29,6 +33,7 @@ class JavaProgram(Program):
     build: Build
     folder: Path
     """Where the worker keeps its instrumented classes."""
+    may_roam: bool = True
     tests: tuple[Path, ...] = ()
     """Its suite's source files."""
     api: Mapping[str, Any] = field(default_factory=dict)
@@ -59,7 +64,20 @@ def prepare(
         tests = [file for file in tests if _is_about(file, program.api)]
     if implementation.tests and not tests:
         raise MeasurementError("there is no Java source among its `tests`")
-    return replace(program, has_suite=bool(tests), tests=tuple(tests))
+    built = (*build.classes, *build.libraries, *build.test_resources)
+    return replace(
+        program,
+        has_suite=bool(tests),
+        tests=tuple(tests),
+        folders=(*filter(None, [path, implementation.adapter]), *named),
+        recipe=key_of(
+            toolchain.identity, [digest_path(item) for item in built], list(map(digest_file, tests))
+        ),
+        shapes_common_suite=True,
+        may_roam=may_roam(
+            (source.text for source in program.sources.values()), in_own_folder=False
+        ),
+    )
 
 
 def vary(
@@ -141,10 +159,11 @@ def _build(
         return Build(libraries=extra)
     if path.suffix == ".jar":
         return Build((path,), extra)
+    siblings = [other.path for other in group.implementations if other.path]
     if (path / "pom.xml").is_file():
-        build = build_with_maven(path, implementation.tree, toolchain)
+        build = kept_build(build_with_maven, path, implementation.tree, siblings, toolchain)
     elif is_gradle_project(path):
-        build = build_with_gradle(path, implementation.tree, toolchain)
+        build = kept_build(build_with_gradle, path, implementation.tree, siblings, toolchain)
     else:
         foreign = [
             *(

@@ -9,22 +9,26 @@ from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
-from crosscov_ci.results import Program
+from crosscov_ci.results import Outcome, Program
 from crosscov_ci.runners.java import libraries
 from crosscov_ci.runners.java.failures import with_comparison
-from crosscov_ci.runners.java.jvm import Jvm
+from crosscov_ci.runners.java.jvm import QUICK_START, Jvm
 from crosscov_ci.runners.java.program import JavaProgram, prepare, vary
 from crosscov_ci.runners.java.suite import Suite, compile_suite
 from crosscov_ci.runners.java.toolchain import Toolchain
 from crosscov_ci.runners.mirror import Mirror
 from crosscov_ci.runners.protocol import Attempt, Request
+from crosscov_ci.runners.removal import remove
 from crosscov_ci.runners.worker import follow
-from crosscov_ci.runners.workspace import Workspace, remove
+from crosscov_ci.runners.workspace import Workspace
+
+_SLOW_SECONDS = 3
 
 
 class JavaRunner:
     def __init__(self, workspace: Workspace) -> None:
         self.toolchain = Toolchain(workspace)
+        self.slow_suites: set[object] = set()
         self._suites: dict[object, Suite | MeasurementError] = {}
         self._locks: defaultdict[object, threading.Lock] = defaultdict(threading.Lock)
 
@@ -75,7 +79,9 @@ class JavaLane:
             suite = self._runner.suite(request, self._jvm)
         self._enter_mirror(request)
         theirs = [entry for entry in target.build.libraries if not libraries.is_replaced(entry)]
-        worker = self._jvm.worker(suite.frameworks, request.group.java_options)
+        is_slow = request.suite_key in self._runner.slow_suites
+        options = (*(() if is_slow else QUICK_START), *request.group.java_options)
+        worker = self._jvm.worker(suite.frameworks, options)
         worker.send(
             do="run",
             suite=suite.description,
@@ -96,6 +102,11 @@ class JavaLane:
         )
         attempt = follow(worker, request.timeout, stop=worker.close)
         attempt.results = {test: with_comparison(item) for test, item in attempt.results.items()}
+        ended = (item for item in attempt.results.values() if item.outcome is Outcome.PASSED)
+        if sum(item.seconds for item in ended) > _SLOW_SECONDS:
+            self._runner.slow_suites.add(request.suite_key)
+        if suite.may_roam or target.may_roam:
+            attempt.uses.add(None)
         return attempt
 
     def close(self) -> None:

@@ -9,8 +9,9 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group
 from crosscov_ci.runners.java import libraries
 from crosscov_ci.runners.java.jvm import Jvm
-from crosscov_ci.runners.java.plain import java_files, source_roots
+from crosscov_ci.runners.java.plain import java_files, read_source, source_roots
 from crosscov_ci.runners.java.program import JavaProgram
+from crosscov_ci.runners.java.roaming import may_roam
 from crosscov_ci.runners.java.toolchain import Toolchain
 
 
@@ -22,6 +23,7 @@ class Suite:
     """Jars that stay loaded, on the JVM's own class path."""
     libraries: tuple[Path, ...]
     resources: tuple[Path, ...]
+    may_roam: bool
 
 
 def compile_suite(
@@ -61,7 +63,13 @@ def compile_suite(
     )
     frameworks = tuple(filter(libraries.is_framework, needed))
     others = tuple(entry for entry in needed if entry not in frameworks)
-    return Suite(description, frameworks, others, resources)
+    return Suite(
+        description,
+        frameworks,
+        others,
+        resources,
+        may_roam(map(read_source, sources), in_own_folder=donor is not None),
+    )
 
 
 def _common_resources(sources: list[Path]) -> tuple[Path, ...]:

@@ -1,11 +1,9 @@
 """The JDK, Maven, the jars that Maven resolves, and the compiled worker."""
 
 import contextlib
-import hashlib
 import os
 import re
 import shutil
-import tempfile
 import threading
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
@@ -15,8 +13,10 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import COORDINATES
+from crosscov_ci.runners.digests import digest_file
 from crosscov_ci.runners.java import libraries
-from crosscov_ci.runners.workspace import Workspace, remove
+from crosscov_ci.runners.store import Store, key_of
+from crosscov_ci.runners.workspace import Workspace
 
 DEPENDENCY_PLUGIN = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1"
 _LEAST_JDK = 17
@@ -27,6 +27,7 @@ class Toolchain:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
         self._lock = threading.RLock()
+        self._folders: dict[str, Path] = {}
 
     @cached_property
     def home(self) -> Path:
@@ -101,7 +102,7 @@ class Toolchain:
         if not wanted:
             return ()
         is_fixed = not any(re.search("SNAPSHOT|LATEST|RELEASE$", item) for item in wanted)
-        folder = self._kept("jars", "\n".join(wanted).encode(), fill, between_runs=is_fixed)
+        folder = self._kept(key_of(wanted), fill, between_runs=is_fixed)
         return tuple(sorted(folder.glob("*.jar")))
 
     @cached_property
@@ -130,36 +131,44 @@ class Toolchain:
                 for file in sorted(classes.rglob("*")):
                     jar.write(file, file.relative_to(classes))
 
-        key = b"".join(
-            [*(file.read_bytes() for file in files), *(jar.name.encode() for jar in jars)]
-        )
-        return (self._kept("worker", key, fill) / "worker.jar", *jars)
+        key = key_of(*map(digest_file, files), *(jar.name for jar in jars))
+        return (self._kept(key, fill) / "worker.jar", *jars)
 
-    def _kept(
-        self, kind: str, key: bytes, fill: Callable[[Path], None], between_runs: bool = True
-    ) -> Path:
-        """A folder that is filled once. It appears whole or not at all, even to another run."""
-        name = f"{kind}-{hashlib.sha256(key).hexdigest()[:16]}"
+    @cached_property
+    def class_archive(self) -> Path:
+        """The worker's classes as the JVM has parsed them, which halves its time to start."""
+
+        def fill(folder: Path) -> None:
+            options = [
+                f"-XX:ArchiveClassesAtExit={folder}/worker.jsa",
+                "-XX:+UseSerialGC",
+                "-cp",
+                path,
+            ]
+            command: list[str | Path] = [
+                self.home / "bin/java",
+                *options,
+                "crosscov.worker.Training",
+            ]
+            with contextlib.suppress(MeasurementError):  # Not every JVM can, and none needs to.
+                self.workspace.run([*command, self.workspace.folder("maven")], "archive classes")
+
+        path = join_path(self.worker_path)
+        times = [jar.stat().st_mtime for jar in self.worker_path]  # The JVM checks these.
+        return self._kept(key_of(self.identity, path, times), fill) / "worker.jsa"
+
+    @cached_property
+    def identity(self) -> str:
+        return digest_file(self.home / "release")
+
+    def _kept(self, key: str, fill: Callable[[Path], None], between_runs: bool = True) -> Path:
         with self._lock:
-            for parent in (self.workspace.cache / "java", self.workspace.scratch)[
-                not between_runs :
-            ]:
-                if (parent / name).is_dir():
-                    return parent / name
-                try:
-                    parent.mkdir(parents=True, exist_ok=True)
-                    draft = Path(tempfile.mkdtemp(dir=parent, prefix=".draft-"))
-                except OSError:  # The cache is read-only.
-                    continue
-                try:
-                    fill(draft)
-                    draft.chmod(0o755)
-                    with contextlib.suppress(OSError):  # Another run got there first.
-                        draft.rename(parent / name)
-                finally:
-                    remove(draft)
-                return parent / name
-        raise MeasurementError(f"cannot write to {self.workspace.scratch}")
+            if key not in self._folders:
+                store = self.workspace.tools if between_runs else Store(None)
+                self._folders[key] = store.keep_folder(
+                    "java", key, fill, lambda: self.workspace.folder("maven")
+                )
+            return self._folders[key]
 
 
 def join_path(places: Iterable[Path]) -> str:

@@ -1,17 +1,23 @@
 """Interpreters for implementations: crosscov's own, or a virtual environment made with uv."""
 
 import json
+import re
 import sys
 import threading
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from uv import find_uv_bin
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.runners.store import Store, key_of
 from crosscov_ci.runners.workspace import Workspace
 
 _WORKER_NEEDS = ("pytest>=7,<10", "coverage>=7.6,<8")
+_SCRIPTS = re.compile(rb"^(\.\.|[^,/]*\.dist-info/).*", re.MULTILINE)
 _LOCATE = """
 import importlib.util, json, sys
 spec = importlib.util.find_spec(sys.argv[1])
@@ -25,6 +31,8 @@ class Environment:
     python: Path
     packages: Path | None
     """Its site-packages, unless it is crosscov's own."""
+    digest: str
+    """Of the interpreter and of everything that is installed for it."""
 
 
 class Environments:
@@ -36,13 +44,19 @@ class Environments:
     def get(self, python: str | None, requirements: tuple[str, ...], folder: Path) -> Environment:
         """`folder` is what relative paths among the requirements start from."""
         if python is None and not requirements:
-            return Environment(Path(sys.executable), None)
+            return self._own
         is_local = any(line.startswith(("-", ".")) for line in requirements)
         key = (python, frozenset(requirements), folder if is_local else None)
         with self._lock:
             if key not in self._made:
                 self._made[key] = self._create(python or sys.executable, requirements, folder)
             return self._made[key]
+
+    @cached_property
+    def _own(self) -> Environment:
+        return Environment(
+            Path(sys.executable), None, key_of(sys.version, _installed(map(Path, sys.path)))
+        )
 
     def locate(self, environment: Environment, module: str) -> Path | None:
         """The file or folder of an installed top-level module; None if it is built in."""
@@ -60,21 +74,83 @@ class Environments:
         return Path(location).resolve() if location else None
 
     def _create(self, python: str, requirements: tuple[str, ...], folder: Path) -> Environment:
-        home, uv = self._workspace.folder("environments"), find_uv_bin()
-        self._workspace.run(
-            [uv, "venv", "--quiet", "--no-project", "--python", python, home / "venv"],
+        """Versions are resolved in every run, and an environment is kept for each resolution."""
+        workspace = self._workspace
+
+        def uv(purpose: str, *arguments: str | Path) -> str:
+            return workspace.run([find_uv_bin(), *arguments], purpose, cwd=folder)
+
+        scratch = workspace.folder("environments")
+        wanted, locked = scratch / "wanted.txt", scratch / "locked.txt"
+        uv(
             f"find Python {python}",
-            cwd=folder,
+            "venv",
+            "--quiet",
+            "--no-project",
+            "--python",
+            python,
+            scratch / "venv",
         )
-        interpreter = home / "venv/bin/python"
-        arguments = [
-            word
-            for line in (*requirements, *_WORKER_NEEDS)
-            for word in (line.split(" ", 1) if line.startswith("-") else [line])
-        ]
-        self._workspace.run(
-            [uv, "pip", "install", "--quiet", "--python", interpreter, *arguments],
+        interpreter = (scratch / "venv/bin/python").resolve()
+        identity = str(interpreter), (scratch / "venv/pyvenv.cfg").read_text()
+        wanted.write_text("\n".join([*requirements, *_WORKER_NEEDS]))
+        plainly = (
+            "--quiet",
+            "--no-header",
+            "--no-annotate",
+            "--emit-index-url",
+            "--emit-find-links",
+        )
+        uv(
             "install its requirements",
-            cwd=folder,
+            "pip",
+            "compile",
+            *plainly,
+            "--python",
+            interpreter,
+            wanted,
+            "-o",
+            locked,
         )
-        return Environment(interpreter, next(home.glob("venv/lib/*/site-packages")))
+        pins = locked.read_text()
+
+        def fill(home: Path) -> None:
+            uv(
+                f"use Python {python}",
+                "venv",
+                "--quiet",
+                "--no-project",
+                "--relocatable",
+                "--python",
+                interpreter,
+                home / "venv",
+            )
+            uv(
+                "install its requirements",
+                "pip",
+                "install",
+                "--quiet",
+                "--python",
+                home / "venv/bin/python",
+                "-r",
+                locked,
+            )
+
+        is_fixed = all("==" in line or line.startswith("--") for line in pins.splitlines() if line)
+        store = workspace.store if is_fixed else Store(None)
+        home = store.keep_folder(
+            "environments", key_of(identity, pins), fill, lambda: workspace.folder("environments")
+        )
+        packages = next(home.glob("venv/lib/*/site-packages"))
+        return Environment(
+            home / "venv/bin/python", packages, key_of(identity, _installed([packages]))
+        )
+
+
+def _installed(folders: Iterable[Path]) -> list[object]:
+    """A distribution's RECORD has a hash of each file. Those of scripts vary with the place."""
+    records = (record for folder in folders for record in sorted(folder.glob("*.dist-info/RECORD")))
+    return [
+        (record.parent.name, zlib.crc32(_SCRIPTS.sub(b"", record.read_bytes())))
+        for record in records
+    ]

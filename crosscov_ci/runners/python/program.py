@@ -15,16 +15,20 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.discover import find_tests
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
 from crosscov_ci.results import CoverageMap, Goal, GoalKind, Program, union
+from crosscov_ci.runners.digests import digest_file, tool_digest
 from crosscov_ci.runners.mirror import Mirror
 from crosscov_ci.runners.naming import describe_location, reported_path
 from crosscov_ci.runners.python.environments import Environment, Environments
 from crosscov_ci.runners.python.layout import Layout, find_layout, module_name
 from crosscov_ci.runners.python.outline import outline
 from crosscov_ci.runners.python.requirements import declared_requirements
+from crosscov_ci.runners.store import key_of
 from crosscov_ci.runners.workspace import Workspace
 from crosscov_ci.source import SourceFile
 
-Survey = Callable[[Environment, Mapping[str, object]], Mapping[str, Any]]
+_SETTINGS = (".coveragerc", ".coveragerc.toml", "setup.cfg", "tox.ini", "pyproject.toml")
+
+Survey = Callable[[Environment, Mapping[str, object], str | None], Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class PythonProgram(Program):
     copied: tuple[Path, ...]
     environment: Environment
     table: Path
+    mirror: Mirror | None
     description: Mapping[str, Any] = field(default_factory=dict)
     """For the worker's `Target`."""
     surface: Mapping[str, Any] = field(default_factory=dict)
@@ -79,8 +84,27 @@ def prepare(
         copied=copied,
         environment=environment,
         table=folder / "goals.marshal",
+        mirror=mirror,
+        folders=(
+            *copied,
+            *(layout.tests if layout else ()),
+            *filter(None, [implementation.adapter]),
+        ),
+        recipe=environment.digest,
     )
-    return _surveyed(group, program, mirror, survey)
+    if layout is None or workspace.store.folder is None:
+        return _surveyed(group, program, survey, key=None)
+    # The settings above it say what coverage.py counts.
+    above = (up for up in (layout.root, *layout.root.parents) if up.is_relative_to(tree))
+    settings = [digest_file(folder / name) for folder in above for name in _SETTINGS]
+    entry = (
+        implementation.api,
+        dict(implementation.names),
+        program.location,
+        list(_reported(group, program)),
+    )
+    key = key_of(tool_digest(), program.recipe, program.digest, settings, entry)
+    return _surveyed(group, program, survey, key)
 
 
 def vary(
@@ -90,16 +114,15 @@ def vary(
     encoding = tokenize.detect_encoding(io.BytesIO(text.encode()).readline)[0]
     mirror.reset({_reported(group, program)[file]: text.encode(encoding)})
     digest = hashlib.sha256(f"{program.digest}{file}{text}".encode()).hexdigest()[:16]
-    return _surveyed(
-        group, replace(program, digest=digest, table=folder / "goals.marshal"), mirror, survey
-    )
+    changed = replace(program, digest=digest, table=folder / "goals.marshal", mirror=mirror)
+    return _surveyed(group, changed, survey, key=None)
 
 
 def _surveyed(
-    group: Group, program: PythonProgram, mirror: Mirror | None, survey: Survey
+    group: Group, program: PythonProgram, survey: Survey, key: str | None
 ) -> PythonProgram:
-    """Fill in what can only be learnt by reading and importing the copy in `mirror`."""
-    layout, files = program.layout, _reported(group, program)
+    """Fill in what can only be learnt by reading and importing its copy."""
+    layout, mirror, files = program.layout, program.mirror, _reported(group, program)
     names = {str(path.relative_to(layout.root)): file for file, path in files.items() if layout}
     description = _describe(program.implementation, layout, mirror)
     program.table.write_bytes(marshal.dumps({}))
@@ -114,6 +137,7 @@ def _surveyed(
             "table": program.table,
             "timeout": group.timeout,
         },
+        key,
     )
     if found["unknown_names"]:
         raise MeasurementError(f"`names` maps to `{found['unknown_names'][0]}`, which it lacks")

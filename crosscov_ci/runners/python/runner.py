@@ -1,6 +1,7 @@
 """The Python runner, whose lanes keep a worker for each interpreter and a session for one suite."""
 
 import contextlib
+import json
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation
 from crosscov_ci.results import Program
+from crosscov_ci.runners.mirror import Mirror
 from crosscov_ci.runners.protocol import Attempt, Request
 from crosscov_ci.runners.python.environments import Environment, Environments
 from crosscov_ci.runners.python.program import PythonProgram, prepare, vary
@@ -76,19 +78,39 @@ class PythonLane:
             target=description,
             table=target.table,
             stubs=stubs,
+            own_folders=[suite.temporary, target.table],
             subprocess_path=list(filter(None, search_path)),
             only=None if request.only is None else list(request.only),
             skip=list(request.skip),
             verbose=request.verbose,
             fingerprints=donor is None or donor is target,
         )
-        return follow(worker, request.timeout, stop=lambda: worker.send(do="stop"))
+        attempt = follow(worker, request.timeout, stop=lambda: worker.send(do="stop"))
+        attempt.uses = {
+            path and _original(path, suite.mirror, target.mirror) for path in attempt.uses
+        }
+        return attempt
 
     def close(self) -> None:
         for worker in self._workers.values():
             worker.close()
 
-    def _survey(self, environment: Environment, request: Mapping[str, Any]) -> dict[str, Any]:
+    def _survey(
+        self, environment: Environment, request: Mapping[str, Any], key: str | None
+    ) -> dict[str, Any]:
+        store, table = self._workspace.store, Path(request["table"])
+        if key and (kept := store.get("surveys", key)):
+            answer, _, content = kept.partition(b"\n")
+            table.write_bytes(content)
+            return dict(json.loads(answer))
+        found = self._ask_for_survey(environment, request)
+        if key:
+            store.put("surveys", key, json.dumps(found).encode() + b"\n" + table.read_bytes())
+        return found
+
+    def _ask_for_survey(
+        self, environment: Environment, request: Mapping[str, Any]
+    ) -> dict[str, Any]:
         worker = self._worker(environment)
         worker.send(do="survey", **request)
         answer = worker.receive(START_TIMEOUT)
@@ -145,3 +167,10 @@ class PythonLane:
             "PYTHONDONTWRITEBYTECODE": "1",
             "CROSSCOV_SCRATCH": str(self._workspace.scratch),
         }
+
+
+def _original(path: Path, *mirrors: Mirror | None) -> Path:
+    for mirror in mirrors:
+        if mirror and path.is_relative_to(mirror.root):
+            return mirror.tree / path.relative_to(mirror.root)
+    return path

@@ -14,7 +14,8 @@ from crosscov_ci.manifest.model import Group
 from crosscov_ci.runners.mirror import Mirror, walk
 from crosscov_ci.runners.python.layout import is_test_code, module_name, package_root
 from crosscov_ci.runners.python.program import PythonProgram
-from crosscov_ci.runners.workspace import Workspace, remove
+from crosscov_ci.runners.removal import remove
+from crosscov_ci.runners.workspace import Workspace
 
 _STUB = Path(__file__).with_name("stub.py.in").read_text()
 # A conftest that uses one of these has to be loaded before pytest is configured.

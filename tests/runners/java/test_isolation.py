@@ -99,7 +99,7 @@ def test_a_missing_tool_is_named(project, tmp_path, tools, expected):
     environ = {
         "PATH": str(tmp_path),
         "JAVA_HOME": "/gone",
-        "CROSSCOV_CACHE": str(tmp_path / "cache"),
+        "XDG_CACHE_HOME": str(tmp_path / "cache"),
     }
     run = project.run(environ=environ)
     assert run.verdict == "error"

@@ -24,6 +24,7 @@ from .judge import Judge, describe
 from .misses import Ledger, Miss
 from .target import Target
 from .tracing import Tracer
+from .usage import watch_usage
 
 
 class Cell:
@@ -51,6 +52,7 @@ class Cell:
         os.environ["PYTHONPATH"] = os.pathsep.join(request["subprocess_path"])
         self._comparison = Comparison(imports.is_suite)
         watch_expected_errors(self._judge, self._comparison)
+        watch_usage([*request["own_folders"], *suite["fallback"]], events)
         imports.install()
         tracer.start(target.root or "", request["table"])
 
@@ -79,16 +81,32 @@ class Cell:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         self._ledger.collecting = False
-        session.config.pluginmanager.unregister(name="terminalreporter")  # Its dots are not output.
+        session.config.pluginmanager.set_blocked("terminalreporter")  # Its dots are not output.
         named = self._namer.unique(session.items)
         self._events.send("covered", covered=f"{self._tracer.harvest()[0]:x}")
         self._events.send("collected", ids=list(named))
         chosen = [(name, item) for name, item in named.items() if self._collection.wants(name)]
+        self._trace_only_users_code(session)
         for index, (name, item) in enumerate(chosen):
             following = chosen[index + 1][1] if index + 1 < len(chosen) else None
             self._run(name, item, following)
         self._events.send("done")
         return True
+
+    def _trace_only_users_code(self, session: pytest.Session) -> None:
+        """That is fixtures, tests, and the hooks of conftest files and plugins."""
+        state, traced = session._setupstate, self._tracer.traced
+        state.setup, state.teardown_exact = traced(state.setup), traced(state.teardown_exact)  # type: ignore[method-assign]
+        for item in session.items:
+            item.runtest = traced(item.runtest)  # type: ignore[method-assign]
+        hooks = (
+            hook
+            for name, hook in vars(session.config.hook).items()
+            if name.startswith("pytest_runtest_")
+        )
+        modules = (one.function.__module__ for hook in hooks for one in hook.get_hookimpls())
+        if all(module.startswith(("_pytest", "crosscov_worker")) for module in modules):
+            self._tracer.pause()
 
     def _run(self, name: str, item: pytest.Item, following: pytest.Item | None) -> None:
         self._events.send("started", id=name)
@@ -97,6 +115,7 @@ class Cell:
         self._test = test = _Progress()
         if not self._request["verbose"]:  # Formatting a traceback costs more than most tests.
             item.repr_failure = item._repr_failure_py = lambda *args, **kwargs: ""  # type: ignore[method-assign,assignment]
+            vars(item).setdefault("location", (str(item.path), 0, item.name))  # So does finding it.
         started = perf_counter()
         try:
             item.ihook.pytest_runtest_protocol(item=item, nextitem=following)

@@ -151,7 +151,7 @@ class Imports:
 
     def _module(self, path: Path, caller: FrameType) -> Facade:
         binding = self._binding
-        optional = has_fallback(caller) and binding.resolve(path) is ABSENT and len(path) > 1
+        optional = len(path) > 1 and binding.resolve(path) is ABSENT and has_fallback(caller)
         if optional or not binding.is_module(path):
             name = ".".join(path)
             raise ModuleNotFoundError(f"No module named {name!r}", name=name)

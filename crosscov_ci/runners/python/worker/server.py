@@ -6,6 +6,7 @@ import gc
 import os
 import signal
 import sys
+import tempfile
 from collections.abc import Callable
 from functools import partial
 from importlib.machinery import SourceFileLoader
@@ -30,6 +31,7 @@ def serve(request_pipe: int, event_pipe: int) -> None:
     scratch = os.environ.pop("CROSSCOV_SCRATCH")
     _keep_bytecode_in(scratch)
     tracer = Tracer(os.path.join(scratch, "code"))
+    _warm_up(scratch)
     gc.freeze()  # Forks then share these pages, instead of copying them at each collection.
     try:
         for request in iter(requests.read, None):
@@ -39,6 +41,21 @@ def serve(request_pipe: int, event_pipe: int) -> None:
                 _host_session(request, tracer, requests, events)
     finally:
         kill_descendants()
+
+
+def _warm_up(scratch: str) -> None:
+    """Run a small suite once, so that no fork has to import plugins or fill pytest's caches."""
+    folder = tempfile.mkdtemp(dir=scratch)
+    test = os.path.join(folder, "test_crosscov_warm_up.py")
+    with open(test, "w") as file:
+        file.write("import pytest\n@pytest.mark.parametrize('n', range(10))\ndef test(n): pass")
+    suite = {"home": folder, "conftests_from": folder, "temporary": folder, "tests": [folder]}
+    path, environ = list(sys.path), dict(os.environ)
+    os.environ.pop("PYTEST_ADDOPTS", None)
+    os.environ.pop("PYTEST_PLUGINS", None)
+    pytest.main(["-c", os.devnull, "-qq", *configure.arguments(suite)], plugins=[configure])
+    sys.path[:] = path
+    os.environ.update(environ)
 
 
 def _terminate(number: int, frame: object) -> None:

@@ -6,14 +6,15 @@ import _imp
 import marshal
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from importlib.machinery import SourceFileLoader
-from typing import Any
+from typing import Any, TypeVar
 
 import coverage
 
 from .atoms import start_recording
 
+T = TypeVar("T")
 Arc = tuple[int, int]
 Table = tuple[dict[int, int], dict[int, int], dict[Arc, list[int]], Any]
 """A file's statements' first lines, the goals of its lines and of its arcs, and its code."""
@@ -55,9 +56,24 @@ class Tracer:
         self._collector.flush_data()
         while self._atoms:
             self._covered |= 1 << self._atoms.pop()
-        if sys.gettrace() is not self._trace_function:  # A test replaced or removed it.
-            sys.settrace(self._trace_function)
         return self._covered, self._reached
+
+    def pause(self) -> None:
+        sys.settrace(None)
+
+    def traced(self, function: Callable[..., T]) -> Callable[..., T]:
+        """Trace only while `function` runs, because tracing slows pytest's own work."""
+
+        def run(*arguments: object, **keywords: object) -> T:
+            __tracebackhide__ = True
+            before = sys.gettrace()
+            sys.settrace(self._trace_function)
+            try:
+                return function(*arguments, **keywords)
+            finally:
+                sys.settrace(before)
+
+        return run
 
     def add_arcs(self, arcs: Mapping[str, Iterable[Arc]]) -> None:
         for file, executed in arcs.items():

@@ -1,0 +1,126 @@
+"""How fast a run is, as ratios within one run: python benchmarks/speed.py [--scale]
+
+Run it where only crosscov and pytest-cov are installed, as other plugins slow the script down.
+docs/benchmarks.md has the method and the figures.
+"""
+
+import json
+import os
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from script import Passes, fetch_jars, java_matrix, python_matrix
+from subjects import Library, lay_out
+from tabulate import tabulate
+from workloads import generate
+
+CROSSCOV = (sys.executable, "-m", "crosscov_ci")
+_PASSES = ("passed", "private")
+"""The script counts a test that never reaches its target as a pass."""
+
+
+def timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def crosscov(group: Path) -> float:
+    """Cold the first time for each group, because each has a cache of its own."""
+    environ = os.environ | {"CROSSCOV_CACHE": f"{group}-cache"}
+    command = [*CROSSCOV, "run", str(group), f"--out={group}-report"]
+    return timed(lambda: subprocess.run(command, env=environ, check=True, capture_output=True))
+
+
+def passes(group: Path) -> Passes:
+    cells = json.loads(Path(f"{group}-report/report.json").read_text())["groups"][0]["cells"]
+    return {
+        (c["suite"], c["target"]): sum(t["outcome"] in _PASSES for t in c["tests"]) for c in cells
+    }
+
+
+def compare(
+    name: str, group: Path, script: Callable[[list[Path], Path], Passes], has_floor: bool = False
+) -> list[str]:
+    ours, theirs = crosscov(group), Passes()
+    copy = shutil.copytree(group, f"{group}-copy")
+    siblings = sorted(path for path in Path(copy).iterdir() if path.is_dir())
+    seconds = timed(lambda: theirs.update(script(siblings, Path(f"{group}-script"))))
+    assert passes(group) == theirs, (passes(group), theirs)
+    floor = ""
+    if has_floor:
+        alone = subprocess.check_output(
+            [sys.executable, "-B", Path(__file__).with_name("floor.py"), group]
+        )
+        floor = f"{float(alone) / (os.cpu_count() or 1):.2f} s"
+    return [name, f"{seconds:.1f} s", f"{ours:.1f} s", f"{seconds / ours:.1f}×", floor]
+
+
+def against_the_script(folder: Path) -> None:
+    def python(siblings: list[Path], out: Path, api: str = "calc") -> Passes:
+        return python_matrix(siblings, api, out)
+
+    jars = fetch_jars(folder / "jars")
+    subprocess.run([*CROSSCOV, "warm-up"], check=True, capture_output=True)
+    library = folder / "library"
+    lay_out(Library("semver==3.0.2", "semver"), folder / "semver")
+    for name in "abc":
+        shutil.copytree(folder / "semver/donor", library / name)
+    sibling = {"requirements": [], "tests": "tests"}
+    group = {"api": "semver", "implementations": {name: {"path": name} | sibling for name in "abc"}}
+    (library / "crosscov.yml").write_text(json.dumps({"groups": {"g": group}}))
+
+    large = generate(folder / "large", "python", 20, 30)
+    rows = [
+        compare("Python 6×6, 30 tests", generate(folder / "small", "python", 6, 30), python, True),
+        compare(
+            "Java 6×6, 30 tests",
+            generate(folder / "java", "java", 6, 30),
+            lambda s, o: java_matrix(s, jars, o),
+        ),
+        compare(
+            "Python 3×3, 10 tests of 0.2 s",
+            generate(folder / "slow", "python", 3, 10, 0.2),
+            python,
+            True,
+        ),
+        compare("semver 3×3", library, lambda s, o: python(s, o, "semver")),
+        compare("Python 20×20, 30 tests", large, python, True),
+    ]
+    print(tabulate(rows, ["Workload", "Script", "crosscov", "Faster", "Floor"], "github"))
+    cold, unchanged = float(rows[-1][2].split()[0]), crosscov(large)
+    with (large / "v07/calc.py").open("a") as file:
+        file.write("# changed\n")
+    changed = crosscov(large)
+    print(f"20×20 cached: unchanged {unchanged / cold:.0%}, one changed {changed / cold:.0%}")
+
+    def best(*arguments: str) -> float:
+        command = [sys.executable, *arguments]
+        return min(timed(lambda: subprocess.run(command, capture_output=True)) for _ in range(10))
+
+    ratio = best("-m", "crosscov_ci", "--help") / best("-c", "import click")
+    print(f"--help takes {ratio:.2f}× as long as `import click`")
+
+
+def at_scale(folder: Path) -> None:
+    costs = []
+    for siblings in (16, 50):
+        group = generate(folder / f"scale{siblings}", "python", siblings, 100)
+        seconds = crosscov(group)
+        costs.append(seconds / (siblings * siblings * 100))
+        peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss >> 10
+        comment = Path(f"{group}-report/report.md").stat().st_size
+        print(f"{siblings} siblings: {seconds:.0f} s, peak {peak} MiB, comment {comment} bytes")
+    print(f"Time for each execution, 50 against 16: {costs[1] / costs[0]:.2f}×")
+
+
+if __name__ == "__main__":
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    with tempfile.TemporaryDirectory() as scratch:
+        (at_scale if "--scale" in sys.argv else against_the_script)(Path(scratch))

@@ -1,0 +1,81 @@
+"""Made-up groups of any size: N siblings of one small parser, each with a suite of its own."""
+
+import random
+from pathlib import Path
+
+_PYTHON = """\
+import time
+
+def score(text, pause=0):
+    if pause:
+        time.sleep(pause)
+    total = {seed} * 0
+    for character in text:
+        if character.isdigit():
+            total += int(character)
+        elif character in "+-":
+            total = -total
+        elif character == " ":
+            continue
+        else:
+            total += 1
+    return total if total < 50 else 50
+"""
+_JAVA = """\
+package calc;
+
+public class Calc {{
+  public static int score(String text) {{
+    int total = {seed} * 0;
+    for (char character : text.toCharArray()) {{
+      if (Character.isDigit(character)) {{
+        total += character - '0';
+      }} else if (character == '+' || character == '-') {{
+        total = -total;
+      }} else if (character != ' ') {{
+        total += 1;
+      }}
+    }}
+    return total < 50 ? total : 50;
+  }}
+}}
+"""
+
+
+def generate(folder: Path, language: str, siblings: int, tests: int, pause: float = 0) -> Path:
+    oracle: dict = {}
+    exec(_PYTHON.format(seed=0), oracle)
+    for index in range(siblings):
+        rng = random.Random(index)
+        texts = ["".join(rng.choices("0123456789+- ab", k=8)) for _ in range(tests)]
+        cases = [(number, text, oracle["score"](text)) for number, text in enumerate(texts)]
+        if language == "python":
+            files = {
+                "calc.py": _PYTHON.format(seed=index),
+                "tests/test_calc.py": "from calc import score\n"
+                + "".join(
+                    f"def test_{n}():\n    assert score({t!r}, {pause}) == {v}\n"
+                    for n, t, v in cases
+                ),
+            }
+        else:
+            methods = (
+                f'@Test void t{n}() {{ assertEquals({v}, Calc.score("{t}")); }}\n'
+                for n, t, v in cases
+            )
+            files = {
+                "src/main/java/calc/Calc.java": _JAVA.format(seed=index),
+                "src/test/java/calc/CalcTest.java": "package calc;\n"
+                "import org.junit.jupiter.api.Test;\n"
+                "import static org.junit.jupiter.api.Assertions.assertEquals;\n"
+                f"class CalcTest {{\n{''.join(methods)}}}\n",
+            }
+        for name, text in files.items():
+            file = folder / f"v{index:02}" / name
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_text(text)
+    api = "calc" if language == "python" else "calc.Calc"
+    (folder / "crosscov.yml").write_text(
+        f"groups:\n  g: {{language: {language}, api: {api}, discover: 'v*'}}\n"
+    )
+    return folder

@@ -1,0 +1,58 @@
+"""Cells and programs as JSON, for the cache and for shards."""
+
+from typing import Any
+
+from crosscov_ci.results import CellResult, CoverageMap, Goal, GoalKind, Outcome, Program, Result
+from crosscov_ci.runners import outliner
+from crosscov_ci.source import SourceFile
+
+_OUTCOMES = {outcome.value: outcome for outcome in Outcome}
+
+
+def encode_cell(cell: CellResult) -> Any:
+    """Rows and not objects, because there may be a quarter of a million."""
+    return f"{cell.loaded:x}", [
+        (
+            *(test.id, test.outcome, test.message, test.seconds, f"{test.covered:x}", test.reached),
+            *(test.lacks, test.fingerprint, test.expected, test.actual, test.wording),
+        )
+        for test in cell.tests.values()
+    ]
+
+
+def decode_cell(data: Any) -> CellResult:
+    loaded, rows = data
+    tests = {
+        id: Result(id, _OUTCOMES[outcome], message, seconds, int(covered, 16), *rest)
+        for id, outcome, message, seconds, covered, *rest in rows
+    }
+    return CellResult(tests, int(loaded, 16))
+
+
+def encode_program(program: Program) -> dict[str, Any]:
+    return {
+        "name": program.name,
+        "location": program.location,
+        "digest": program.digest,
+        "has_suite": program.has_suite,
+        "coverage": program.coverage and (program.coverage.goals, f"{program.coverage.free:x}"),
+        "sources": {
+            file: (source.text, source.language) for file, source in program.sources.items()
+        },
+    }
+
+
+def decode_program(data: dict[str, Any]) -> Program:
+    coverage = None
+    if data["coverage"]:
+        goals, free = data["coverage"]
+        coverage = CoverageMap(
+            tuple(Goal(file, line, GoalKind(kind)) for file, line, kind in goals), int(free, 16)
+        )
+    sources = {
+        file: SourceFile(text, language, outliner(language))
+        for file, (text, language) in data["sources"].items()
+    }
+    return Program(
+        data["name"], data["location"], data["digest"], coverage, data["has_suite"], sources
+    )

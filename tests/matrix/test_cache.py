@@ -1,0 +1,174 @@
+import os
+import random
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from crosscov_ci.matrix import measure
+from crosscov_ci.runners.store import Store
+from tests.support.java import JAVA_PAIR, calc
+from tests.support.project import PAIR, timeless
+
+MANIFEST = "reruns: 0\ngroups:\n  g: {api: calc, common-tests: spec, discover: 'v/*'}"
+CODE = "import pathlib\nBASE = int((pathlib.Path(__file__).parent / 'base.txt').read_text())\ndef f(): return BASE + 1"
+TEST = """
+    import calc, os, pathlib, shared
+    def test_own(offset): assert calc.f() + offset + shared.N == 4
+    def test_data(): assert calc.f() == int(open("../../data/n.txt").read()) + int(os.environ["N"])
+"""
+FILES = {
+    "crosscov.yml": MANIFEST,
+    "pytest.ini": "[pytest]\npythonpath = lib\nxfail_strict = 1",
+    "lib/shared.py": "N = 1",
+    "data/n.txt": "1",
+    "conftest.py": "import pytest\n@pytest.fixture\ndef offset(): return 1",
+    "spec/test_spec.py": "import calc\ndef test_spec(): assert calc.f() == 1 + 1",
+    **{f"v/{name}/calc.py": CODE for name in "abc"},
+    **{f"v/{name}/base.txt": "1" for name in "abc"},
+    **{f"v/{name}/tests/test_it.py": TEST.replace("== 4", "== 3 + 1") for name in "ab"},
+}
+
+
+@pytest.fixture
+def ran(monkeypatch, tmp_path):
+    """The cells that were really run, as `suite>target`."""
+    monkeypatch.setenv("CROSSCOV_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("N", "1")
+    cells, real = [], measure.run_cell
+
+    def spy(lane, request, on_donor):
+        cells.append(f"{request.donor.name if request.donor else 'common'}>{request.target.name}")
+        return real(lane, request, on_donor)
+
+    monkeypatch.setattr(measure, "run_cell", spy)
+    return cells
+
+
+def test_head_and_base_share_all_but_a_row_and_a_column(project, ran):
+    project.write(FILES | {".gitignore": "ignored"}).commit()
+    project.write({"ignored": "x"}).edit("v/b/calc.py", "+ 1", "+ 2")
+    project.run(base="HEAD", use_cache=True)
+    assert sorted(ran[9:]) == ["a>b", "b>a", "b>b", "b>c", "common>b"]
+    ran.clear()
+    project.crosscov("run")  # Its report is now in the tree.
+    project.run(base="HEAD", use_cache=True)
+    assert ran == []
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_cached_and_uncached_runs_agree_after_random_edits(project, ran, monkeypatch, seed):
+    rng = random.Random(seed)
+    project.write(FILES).run(use_cache=True)
+    places = rng.sample([*sorted(FILES.keys() - {"crosscov.yml"}), "N"], 14)
+    for place in places[seed * 7 :][:7]:
+        if place == "N":
+            monkeypatch.setenv("N", "2")
+        else:
+            project.edit(place, "1", "0")
+        assert timeless(project.run(use_cache=True).report) == timeless(project.run().report), place
+
+
+@pytest.mark.parametrize(
+    "reads",
+    [
+        "open('../beta/n.txt').read()",
+        "open('../ignored.txt').read()",
+        "open(OUTSIDE).read()",
+        "subprocess.check_output(['cat', '../beta/n.txt'])",
+    ],
+)
+def test_a_cell_that_reads_what_the_key_lacks_is_not_kept(project, ran, tmp_path, reads):
+    test = f"import calc, subprocess\nOUTSIDE = '{tmp_path}/outside.txt'\ndef test_it(): assert calc.f() == int({reads})"
+    code = "def f(): return 1"
+    project.write(
+        {
+            "crosscov.yml": PAIR,
+            ".gitignore": "ignored.txt",
+            "alpha/calc.py": code,
+            "beta/calc.py": code,
+        }
+    )
+    project.write({"alpha/tests/test_it.py": test}).commit()
+    for text, expected in (("1", "passed"), ("2", "failed")):
+        project.write(dict.fromkeys(["beta/n.txt", "ignored.txt", "../outside.txt"], text))
+        assert project.run(use_cache=True).outcomes("alpha", "alpha") == {"test_it": expected}
+
+
+def test_a_hang_is_not_kept(project, ran):
+    project.write(
+        {
+            "crosscov.yml": PAIR + "        timeout: 0.5\n        reruns: 0",
+            "alpha/calc.py": "def f(): pass",
+        }
+    )
+    project.write(
+        {
+            "beta/calc.py": "def f():\n    while True: pass",
+            "alpha/tests/test_it.py": "import calc\ndef test_it(): calc.f()",
+        }
+    )
+    project.run(use_cache=True)
+    project.run(use_cache=True)
+    assert ran.count("alpha>beta") == 2
+
+
+def test_corrupt_entries_are_misses(project, ran, tmp_path):
+    first = project.write(FILES).run(use_cache=True)
+    entries = sorted(path for path in (tmp_path / "cache").rglob("*") if path.is_file())
+    for index, entry in enumerate(entries):
+        entry.write_bytes([b"", entry.read_bytes()[:-5], entries[-1].read_bytes()][index % 3])
+    assert timeless(project.run(use_cache=True).report) == timeless(first.report)
+
+
+def test_java_builds_and_cells_are_kept(project, ran, monkeypatch, tmp_path):
+    pom = "<project><modelVersion>4.0.0</modelVersion><groupId>x</groupId><artifactId>x</artifactId><version>1</version></project>"
+    code = calc("public static int f() { return 1; }")
+    test = "public class T { @org.junit.Test public void f() { org.junit.Assert.assertEquals(1, calc.Calc.f()); } }"
+    pom = pom.replace(
+        "</project>",
+        "<properties><maven.compiler.source>8</maven.compiler.source><maven.compiler.target>8</maven.compiler.target></properties></project>",
+    )
+    project.write(
+        {"crosscov.yml": JAVA_PAIR, "alpha/pom.xml": pom, "alpha/src/main/java/Calc.java": code}
+    )
+    project.write({"alpha/src/test/java/T.java": test, "beta/Calc.java": code})
+    assert project.run(use_cache=True).outcomes() == {"f": "passed"}
+    project.edit("beta/Calc.java", "1", "2")
+    assert project.run(use_cache=True).outcomes() == {"f": "failed"}
+    assert ran == ["alpha>alpha", "alpha>beta", "alpha>beta"]
+    assert len(list((tmp_path / "cache/builds").iterdir())) == 1
+
+
+def test_the_store_is_bounded_and_drops_the_oldest(tmp_path):
+    store = Store(tmp_path, most_bytes=2500)
+    (tmp_path / "notes").mkdir()
+    (tmp_path / "notes/mine").write_bytes(bytes(9999))
+    for age, key in enumerate("abcd"):
+        store.put("cells", key, random.Random(age).randbytes(1000))
+        os.utime(tmp_path / "cells" / key, (age, age))
+    store.get("cells", "a")
+    store.prune()
+    assert sorted(path.name for path in tmp_path.glob("*/*")) == ["a", "d", "mine"]
+
+
+def test_a_kept_folder_survives_races_failures_and_damage(tmp_path):
+    def fill(folder):
+        (folder / "file").write_text("whole")
+
+    def keep(fill=fill):
+        return (Store(tmp_path).keep_folder("builds", "key", fill, None) / "file").read_text()
+
+    with pytest.raises(ZeroDivisionError):
+        keep(lambda folder: fill(folder) or 1 / 0)
+    assert list((tmp_path / "builds").iterdir()) == []
+    with ThreadPoolExecutor(8) as threads:
+        assert list(threads.map(lambda _: keep(), range(8))) == ["whole"] * 8
+    (tmp_path / "builds/key/file").write_text("wrong")
+    assert keep() == "whole"
+    shutil.rmtree(tmp_path / "builds")
+    (tmp_path / "builds").touch()  # Now it cannot be written.
+    assert (
+        Store(tmp_path).keep_folder("builds", "key", fill, lambda: tmp_path / "scratch").name
+        == "scratch"
+    )
