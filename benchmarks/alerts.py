@@ -145,7 +145,7 @@ def measure_faults(manifest: Path, setting: str) -> list[tuple[Fault, Matrix]]:
                 # Unchanged, to see that an equivalent sibling raises nothing.
                 file, source = next(iter(program.sources.items()))
                 faults.append(Fault("none", program.name, file, source.text, frozenset()))
-        pool.run(Task(language, fault.target, partial(run, fault)) for fault in faults)
+        pool.run(Task(fault.target, partial(run, fault)) for fault in faults)
     print(f"{manifest.parent.name}: dropped {list(measured.values()).count(None)} of {len(faults)}")
     return [(fault, result) for fault in faults if (result := measured[fault])]
 

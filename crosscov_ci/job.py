@@ -81,7 +81,8 @@ def measure_job(job: Job, progress: Callable[[str, int, int], None]) -> Measurem
                 before = measure(
                     at_base.groups, pool, partial(progress, "cells at the base"), job.shard
                 )
-        except NoBaseline as reason:
+        except (NoBaseline, UsageError) as error:
+            reason = error if isinstance(error, NoBaseline) else "The base has a malformed case"
             notes.append(Note(text=f"{reason}, so every finding counts as new."))
             base = None
     frame = Report(

@@ -10,7 +10,7 @@ from enum import StrEnum
 from functools import cached_property, reduce
 from operator import or_
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from crosscov_ci.manifest.model import COMMON, Group
 from crosscov_ci.source import SourceFile
@@ -77,9 +77,11 @@ class Program:
     """Changes when, and only when, its source does."""
     coverage: CoverageMap | None
     has_suite: bool
+    """Whether it has tests in its own language."""
     sources: Mapping[str, SourceFile]
     """By the paths that its goals have."""
     _: KW_ONLY
+    case_files: tuple[Path, ...] = ()
     folders: tuple[Path, ...] = ()
     """The files and folders that it and its suite consist of."""
     recipe: str = ""
@@ -107,6 +109,9 @@ class Result:
     actual: str | None = None
     wording: bool = False
     """Whether it got the exception that it wanted, and failed only over the message."""
+    answers: tuple[Mapping[str, Any], ...] | None = None
+    """What its calls gave: for a case that awaits the vote, and for a test being recorded."""
+    tolerance: float = 0.0
 
 
 class Cell(NamedTuple):
@@ -162,7 +167,12 @@ class Matrix:
 
     def is_evidence(self, cell: Cell, test: str) -> bool:
         """A cross test says something about its target only if it passes on its donor."""
-        return not cell.is_cross or self.cells[Cell(cell.suite, cell.suite)].vouches_for(test)
+        is_voted = self.cells[cell].tests[test].answers is not None
+        return (
+            not cell.is_cross
+            or is_voted
+            or self.cells[Cell(cell.suite, cell.suite)].vouches_for(test)
+        )
 
 
 def union(masks: Iterable[int]) -> int:

@@ -35,3 +35,7 @@ def _line(**fields: object) -> str:
         for key, value in {**fields, "reason": _REASON}.items()
     )
     return f"- {{{', '.join(pairs)}}}"
+
+
+def entry_for_tie(suite: str, test: str) -> str:
+    return _line(target="*", suite=suite, tests=[test])

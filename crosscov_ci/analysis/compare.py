@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from crosscov_ci.analysis.lineage import Lineage
 from crosscov_ci.analysis.loosening import loosenings
 from crosscov_ci.manifest.model import COMMON
-from crosscov_ci.report.model import Change, FailingTest, Finding, GroupReport, Note, Status
+from crosscov_ci.report.model import NOBODY, Change, FailingTest, Finding, GroupReport, Note, Status
 from crosscov_ci.report.words import count, listing
 from crosscov_ci.results import Outcome
 
@@ -58,7 +58,12 @@ class _Comparison:
         """A finding is fixed when its tests pass, not when they have gone."""
         for finding in self._base.findings:
             later = [self._later(finding.target, test.suite, test.id) for test in finding.tests]
-            outcomes = {self._outcomes_now.get(execution) for execution in later}
+            targets = [later[0][0]] if finding.target else list(self._digests)
+            outcomes = {
+                self._outcomes_now.get((target, suite, test))
+                for _, suite, test in later
+                for target in targets
+            }
             if finding.is_open and outcomes == {Outcome.PASSED}:
                 tests = [
                     FailingTest(suite=suite, id=test, outcome=Outcome.PASSED, new=False)
@@ -76,6 +81,11 @@ class _Comparison:
 
     def _change(self, target: str, test: FailingTest) -> Change | None:
         """None if the test was already a finding on this target."""
+        if target == NOBODY:
+            status = self._statuses_before.get(
+                (NOBODY, *self._lineage.earlier(test.suite, test.id))
+            )
+            return None if status in (Status.NEW, Status.KNOWN) else Change.ANSWERS_CHANGED
         before = self.before.get(target)
         if before is None:
             return Change.TARGET_NEW
@@ -153,6 +163,8 @@ class _Comparison:
             later = target, suite, test = self._later(*execution)
             now = self._outcomes_now.get(later)
             is_measured = (target, suite) in self._cells_now or not self._head.problems
+            if (NOBODY, suite, test) in self._statuses_now:
+                continue
             if (
                 not target
                 or not is_measured

@@ -1,11 +1,13 @@
 """Assemble each group's part of the report."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from crosscov_ci.analysis import augmentation
 from crosscov_ci.analysis.compare import compare
 from crosscov_ci.analysis.findings import find
 from crosscov_ci.analysis.views import coverage_views
+from crosscov_ci.analysis.votes import decide_votes
 from crosscov_ci.manifest.model import COMMON, FailOn
 from crosscov_ci.report.model import (
     CellReport,
@@ -22,7 +24,8 @@ from crosscov_ci.results import Matrix, Outcome, Problem
 
 
 def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
-    findings = [finding for target in matrix.programs for finding in find(matrix, target)]
+    matrix, ties = decide_votes(matrix)
+    findings = [*(finding for target in matrix.programs for finding in find(matrix, target)), *ties]
     implementations = [_implementation(matrix, item.name) for item in matrix.group.implementations]
     return GroupReport(
         name=matrix.group.name,
@@ -46,6 +49,7 @@ def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
             *_idle_cells(matrix),
             *_stale_acceptances(matrix, findings),
             *_flaky_tests(matrix),
+            *_uncarried_tests(matrix),
             *augmentation.unequal_start(matrix, implementations),
         ],
         rules=Rules(
@@ -113,7 +117,12 @@ def _idle_cells(matrix: Matrix) -> Iterator[Note]:
     idle: dict[str, list[str]] = {}
     for cell, run in matrix.cells.items():
         outcomes = {test.outcome for test in run.tests.values()}
-        if cell.is_cross and outcomes <= {Outcome.PRIVATE, Outcome.SKIPPED}:
+        is_tied = any(test.answers is not None for test in run.tests.values())
+        if (
+            cell.suite != cell.target
+            and not is_tied
+            and outcomes <= {Outcome.PRIVATE, Outcome.SKIPPED}
+        ):
             idle.setdefault(cell.suite, []).append(cell.target)
     for suite, targets in idle.items():
         text = f"None of {suite}'s tests checks {listing(targets)}: all are private or skipped."
@@ -143,3 +152,17 @@ def _flaky_tests(matrix: Matrix) -> Iterator[Note]:
         yield Note(
             text=f"{count(len(flaky), 'flaky test')} did not count: {listing(flaky)}.", warning=True
         )
+
+
+def _uncarried_tests(matrix: Matrix) -> Iterator[Note]:
+    reasons = {
+        (cell.suite, test.id): test.message.partition(": ")[2]
+        for cell, run in matrix.cells.items()
+        for test in run.tests.values()
+        if test.outcome is Outcome.PRIVATE and test.message.startswith("not carried")
+    }
+    if reasons:
+        commonest = "; ".join(
+            f"{reason} ({n})" for reason, n in Counter(reasons.values()).most_common(3)
+        )
+        yield Note(text=f"{count(len(reasons), 'test')} could not be replayed: {commonest}.")

@@ -6,20 +6,24 @@ from functools import partial
 
 from crosscov_ci.audit.model import Audit, Fate, ImplementationAudit, RemovalReport
 from crosscov_ci.audit.mutants import Mutant, mutants
+from crosscov_ci.cases.judge import agree
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import COMMON, Manifest
 from crosscov_ci.matrix.cell import cross_timeout
-from crosscov_ci.matrix.measure import measure
+from crosscov_ci.matrix.measure import run_groups
+from crosscov_ci.matrix.parts import Suites
 from crosscov_ci.matrix.pool import Pool, Task
 from crosscov_ci.report.model import ProblemReport
-from crosscov_ci.results import Cell, Matrix, Outcome, Program
-from crosscov_ci.runners.protocol import Lane, Request
+from crosscov_ci.results import Cell, CellResult, Matrix, Outcome, Program
+from crosscov_ci.runners.protocol import Attempter, Lane, Request
 
 
 def audit(
     manifest: Manifest, pool: Pool, first_only: bool, progress: Callable[[str, int, int], None]
 ) -> Audit:
-    matrices = measure(manifest.groups, pool, partial(progress, "cells"))
+    runs = run_groups(manifest.groups, pool, partial(progress, "cells"))
+    suites = {run.group.name: run.suites for run in runs}
+    matrices = [run.matrix() for run in runs]
     work = [
         (matrix, program, list(mutants(program, first_only)))
         for matrix in matrices
@@ -29,7 +33,7 @@ def audit(
     reports: dict[int, RemovalReport] = {}
 
     def run(matrix: Matrix, program: Program, mutant: Mutant, lane: Lane) -> list[Task]:
-        fate, test = _fate(lane, matrix, program, mutant)
+        fate, test = _fate(lane, suites[matrix.group.name], matrix, program, mutant)
         reports[id(mutant)] = RemovalReport(
             file=mutant.file,
             line=mutant.decision.lines.start,
@@ -43,7 +47,6 @@ def audit(
 
     pool.run(
         Task(
-            matrix.group.implementation(program.name).language,
             id(program),
             partial(run, matrix, program, mutant),
         )
@@ -67,12 +70,14 @@ def audit(
     )
 
 
-def _fate(lane: Lane, matrix: Matrix, program: Program, mutant: Mutant) -> tuple[Fate, str | None]:
+def _fate(
+    lane: Lane, suites: Suites, matrix: Matrix, program: Program, mutant: Mutant
+) -> tuple[Fate, str | None]:
     witnesses = dict(_witnesses(matrix, program.name, mutant.reach))
     try:
         with lane.variant(matrix.group, program, mutant.file, mutant.text) as variant:
             for suite, tests in witnesses.items():
-                if test := _first_failure(lane, matrix, variant, suite, tests):
+                if test := _first_failure(lane, suites, matrix, variant, suite, tests):
                     return Fate.COMMON if suite == COMMON else Fate.CROSS, f"{suite}: {test}"
     except MeasurementError:
         return Fate.DISCARDED, None
@@ -95,20 +100,27 @@ def _witnesses(matrix: Matrix, target: str, reach: int) -> Iterator[tuple[str, f
 
 
 def _first_failure(
-    lane: Lane, matrix: Matrix, variant: Program, suite: str, tests: frozenset[str]
+    lane: Lane, suites: Suites, matrix: Matrix, variant: Program, suite: str, tests: frozenset[str]
 ) -> str | None:
     group, original = matrix.group, matrix.programs[variant.name]
     timeout = cross_timeout(group, matrix.cells[Cell(suite, variant.name)])
     siblings = tuple(matrix.programs.values())
     request = Request(group, matrix.programs.get(suite), variant, siblings, timeout, only=tests)
-    failing = _failing(lane, request)
+    failing = _failing(
+        suites.attempter(lane, request), request, matrix.cells[Cell(suite, variant.name)]
+    )
     if failing:  # A test may need others that were left out; then it fails on the original too.
-        excused = _failing(lane, replace(request, target=original))
+        on_original = replace(request, target=original)
+        excused = _failing(
+            suites.attempter(lane, on_original),
+            on_original,
+            matrix.cells[Cell(suite, variant.name)],
+        )
         failing = [test for test in failing if test not in excused]
     return next(iter(failing), None)
 
 
-def _failing(lane: Lane, request: Request) -> list[str]:
+def _failing(lane: Attempter, request: Request, before: CellResult) -> list[str]:
     attempt = lane.attempt(request)
     lost = (
         test
@@ -116,4 +128,11 @@ def _failing(lane: Lane, request: Request) -> list[str]:
         for test in sorted(request.only or ())
         if loss.outcome.failing and loss.holds(test)
     )
-    return [*(test.id for test in attempt.results.values() if test.outcome.failing), *lost]
+    wrong = (
+        test.id
+        for test in attempt.results.values()
+        if test.outcome.failing
+        # A case for the vote is caught if the answer changes.
+        or not agree(test.answers or (), before.tests[test.id].answers or (), test.tolerance)
+    )
+    return [*wrong, *lost]

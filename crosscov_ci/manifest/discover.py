@@ -21,7 +21,7 @@ def discover(pattern: str, home: Path, language: Language, tests: Collection[Pat
         for path in _glob(pattern, home)
         if not _NEVER_A_SIBLING.fullmatch(name_of(path))
         and not any(path.resolve().is_relative_to(suite) for suite in tests)
-        and _holds_source(path, _SUFFIXES[language])
+        and holds_source(path, language)
     )
 
 
@@ -51,5 +51,8 @@ def name_of(path: Path) -> str:
     return path.name if path.is_dir() else path.stem
 
 
-def _holds_source(path: Path, suffix: str) -> bool:
-    return any(path.rglob(f"*{suffix}")) if path.is_dir() else path.suffix == suffix
+def holds_source(path: Path, language: Language) -> bool:
+    suffix = _SUFFIXES.get(language)
+    return bool(suffix) and (
+        any(path.rglob(f"*{suffix}")) if path.is_dir() else path.suffix == suffix
+    )

@@ -36,7 +36,7 @@ class Document:
 
 def read_document(path: Path) -> Document:
     """Read `path`. Scalars stay text, so that `1.10` and `no` mean what they say."""
-    text = _read_text(path)
+    text = read_text(path, MAX_BYTES)
     try:
         root = yaml.compose(text, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
@@ -50,14 +50,14 @@ def read_document(path: Path) -> Document:
     return document
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path, most_bytes: int) -> str:
     try:
         with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
+            raw = file.read(most_bytes + 1)
     except OSError as error:
-        raise ManifestError(f"{path}: cannot read the manifest: {error.strerror}") from None
-    if len(raw) > MAX_BYTES:
-        raise ManifestError(f"{path}: a manifest may be 1 MiB at most")
+        raise ManifestError(f"{path}: cannot read it: {error.strerror}") from None
+    if len(raw) > most_bytes:
+        raise ManifestError(f"{path}: this file may be {most_bytes >> 20} MiB at most")
     utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return raw.decode("utf-16" if utf16 else "utf-8-sig")

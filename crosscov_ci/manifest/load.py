@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from crosscov_ci.errors import ManifestError
-from crosscov_ci.manifest.discover import discover, expand, name_of
+from crosscov_ci.manifest.discover import discover, expand, holds_source, name_of
 from crosscov_ci.manifest.document import Document, Key, read_document
 from crosscov_ci.manifest.model import (
     COMMON,
@@ -65,7 +65,10 @@ class _GroupResolver:
             for index, written in enumerate(entry.common_tests)
             for path in self._matching(("common-tests", index), written, self.home)
         )
-        if common_tests and not entry.api:
+        is_native = any(
+            holds_source(path, language) for path in common_tests for language in Language
+        )
+        if is_native and not entry.api:
             raise self._error(("api",), "required: it names what the common tests import")
         implementations = [self._implementation(*item) for item in entry.implementations.items()]
         implementations += self._discovered(implementations, common_tests)
@@ -96,15 +99,17 @@ class _GroupResolver:
 
     def _implementation(self, name: str, entry: ImplementationEntry) -> Implementation:
         key = ("implementations", name)
-        language = entry.language or self.entry.language
+        language = entry.language or (Language.COMMAND if entry.command else self.entry.language)
         if name == COMMON:
             raise self._error(key, f"`{COMMON}` is reserved for the common suite; rename it")
         if entry.ref and not entry.git:
             raise self._error((*key, "ref"), "`ref` needs `git`, the repository to take it from")
         if entry.artifact and (entry.path or entry.git or language is not Language.JAVA):
             raise self._error((*key, "artifact"), "is for Java, in place of `path` and `git`")
-        if language is not self.entry.language:
-            raise self._error((*key, "language"), "the siblings of a group share one language")
+        if bool(entry.command) != (language is Language.COMMAND):
+            raise self._error(
+                (*key, "command"), "`command` and `language: command` need each other"
+            )
         if len(set(entry.names.values())) < len(entry.names):
             raise self._error((*key, "names"), "two of the group's names map to the same name")
         path = None
@@ -112,7 +117,7 @@ class _GroupResolver:
             path = self._existing((*key, "path"), entry.path, self.home)
             for index, tests in enumerate(entry.tests or ()):
                 self._matching((*key, "tests", index), tests, folder_of(path))
-        if not (entry.api or self.entry.api):
+        if not (entry.api or self.entry.api or entry.command):
             raise self._error((*key, "api"), "required, here or in the group")
         return Implementation(
             name=name,
@@ -128,6 +133,7 @@ class _GroupResolver:
             requirements=None if entry.requirements is None else tuple(entry.requirements),
             python=entry.python or self.entry.python,
             artifact=entry.artifact,
+            command=tuple(entry.command),
         )
 
     def _git(self, entry: ImplementationEntry) -> GitSource | None:

@@ -17,6 +17,7 @@ COORDINATES = re.compile(r"[\w.-]+:[\w.-]+:[\w.+-]+")
 class Language(StrEnum):
     PYTHON = "python"
     JAVA = "java"
+    COMMAND = "command"
 
 
 class FailOn(StrEnum):
@@ -51,6 +52,7 @@ class Implementation:
     requirements: tuple[str, ...] | None
     python: str | None
     artifact: str | None
+    command: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,13 @@ class Group:
     java_options: tuple[str, ...]
     timeout: float
     reruns: int
+
+    def requirements_for(self, language: Language) -> tuple[str, ...]:
+        """In a mixed group, Maven's coordinates are for Java and the rest for Python."""
+        is_java = language is Language.JAVA
+        return tuple(
+            item for item in self.requirements if bool(COORDINATES.fullmatch(item)) == is_java
+        )
 
     def implementation(self, name: str) -> Implementation:
         return next(item for item in self.implementations if item.name == name)

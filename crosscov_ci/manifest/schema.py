@@ -1,5 +1,6 @@
 """The manifest as users write it."""
 
+import shlex
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -9,6 +10,10 @@ from crosscov_ci.manifest.model import COORDINATES, FailOn, Language
 
 def _as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
+
+
+def _as_words(value: object) -> object:
+    return shlex.split(value) if isinstance(value, str) else value
 
 
 def _dotted(name: str) -> str:
@@ -64,6 +69,7 @@ class ImplementationEntry(Entry):
     ref: Text | None = None
     requirements: Texts | None = None
     python: Text | None = None
+    command: Annotated[list[Text], BeforeValidator(_as_words)] = []
     artifact: Annotated[str, AfterValidator(_coordinates)] | None = None
 
 

@@ -46,8 +46,11 @@ class CellCache:
         if donor:
             suite = self._program(group, donor)
         else:
+            is_mixed = len({item.language for item in group.implementations}) > 1
             shaping = (
-                self._program(group, item) for item in request.siblings if item.shapes_common_suite
+                self._program(group, item)
+                for item in request.siblings
+                if item.shapes_common_suite or is_mixed
             )
             suite = key_of(
                 [(self._name(path), self._path(path)) for path in group.common_tests], *shaping

@@ -8,7 +8,7 @@ from dataclasses import replace
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, matches
 from crosscov_ci.results import CellResult, Outcome, Result, function_of
-from crosscov_ci.runners.protocol import Attempt, Lane, Loss, Request
+from crosscov_ci.runners.protocol import Attempt, Attempter, Request
 
 _SLOWDOWN = 50
 _LEAST_TIMEOUT = 3
@@ -16,7 +16,7 @@ _WORTH_RERUNNING = (Outcome.FAILED, Outcome.ERROR, Outcome.CRASHED, Outcome.TIME
 
 
 def run_cell(
-    lane: Lane, request: Request, on_donor: CellResult | None, is_slow: bool = False
+    lane: Attempter, request: Request, on_donor: CellResult | None, is_slow: bool = False
 ) -> CellResult:
     """`on_donor` is the same suite's own cell, if this is a cross cell."""
     private = _private_globs(request) if on_donor else ()
@@ -56,27 +56,21 @@ def cross_timeout(group: Group, reference: CellResult) -> float:
     return min(group.timeout, max(_LEAST_TIMEOUT, math.ceil(_SLOWDOWN * slowest)))
 
 
-def exhaust(lane: Lane, request: Request) -> Attempt:
+def exhaust(lane: Attempter, request: Request) -> Attempt:
     """Make attempts until every test has a result, leaving out whatever ended the last one."""
     total = Attempt()
-    losses: dict[str, Loss] = {}
     while not total.complete:
-        skip = request.skip | total.results.keys() | losses.keys()
+        skip = request.skip | total.results.keys() | {loss.container for loss in total.losses}
         attempt = lane.attempt(replace(request, skip=frozenset(skip)))
-        total.results |= attempt.results
-        total.loaded |= attempt.loaded
-        total.uses |= attempt.uses
-        total.output += attempt.output
-        losses |= {loss.container: loss for loss in attempt.losses}
-        total.collected = total.collected or attempt.collected
-        waiting = set(attempt.collected or ()) - skip - attempt.results.keys()
-        if request.only is not None:
-            waiting &= request.only
-        nothing_left = "" in losses or (attempt.collected is not None and not waiting)
+        total.absorb(attempt)
+        settled = total.results.keys() | {loss.container for loss in total.losses}
+        waiting = [
+            test for test in attempt.collected or () if request.wants(test) and test not in settled
+        ]
+        nothing_left = "" in settled or (attempt.collected is not None and not waiting)
         total.complete = attempt.complete or nothing_left
-        if not total.complete and skip >= total.results.keys() | losses.keys():
+        if not total.complete and skip >= settled:
             raise MeasurementError(f"the tests keep ending early: {attempt.output}")
-    total.losses = list(losses.values())
     return total
 
 
@@ -129,7 +123,9 @@ def _without_its_parameters(
     return Result(test, Outcome.UNSUPPORTED, f"{target} offers no value for `{name}`", lacks=name)
 
 
-def _flaky(lane: Lane, request: Request, first: Attempt, suspects: list[str]) -> Collection[str]:
+def _flaky(
+    lane: Attempter, request: Request, first: Attempt, suspects: list[str]
+) -> Collection[str]:
     """Those of `suspects` whose reruns disagree.
 
     Failures are rerun by themselves, which is quick. But a test that then passes may fail every
@@ -153,7 +149,7 @@ def _flaky(lane: Lane, request: Request, first: Attempt, suspects: list[str]) ->
     return flaky
 
 
-def _passing(lane: Lane, request: Request, tests: set[str]) -> set[str]:
+def _passing(lane: Attempter, request: Request, tests: set[str]) -> set[str]:
     if not tests:
         return set()
     results = exhaust(lane, replace(request, only=frozenset(tests))).results
@@ -171,7 +167,8 @@ def _check_it_tested_something(
     if all(test.outcome is Outcome.SKIPPED for test in tests):
         raise MeasurementError("every test was skipped")
     is_loaded_by_own_tests = request.donor is not None and attempt.loaded
-    if not is_loaded_by_own_tests and not any(
+    is_foreign = any(test.message.startswith("not carried") for test in tests)
+    if not (is_loaded_by_own_tests or is_foreign) and not any(
         test.reached or test.outcome.failing for test in tests
     ):
         raise MeasurementError(

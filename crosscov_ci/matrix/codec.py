@@ -15,6 +15,7 @@ def encode_cell(cell: CellResult) -> Any:
         (
             *(test.id, test.outcome, test.message, test.seconds, f"{test.covered:x}", test.reached),
             *(test.lacks, test.fingerprint, test.expected, test.actual, test.wording),
+            *(test.answers, test.tolerance),
         )
         for test in cell.tests.values()
     ]
@@ -34,7 +35,7 @@ def encode_program(program: Program) -> dict[str, Any]:
         "name": program.name,
         "location": program.location,
         "digest": program.digest,
-        "has_suite": program.has_suite,
+        "has_suite": program.has_suite or bool(program.case_files),
         "coverage": program.coverage and (program.coverage.goals, f"{program.coverage.free:x}"),
         "sources": {
             file: (source.text, source.language) for file, source in program.sources.items()

@@ -10,6 +10,7 @@ from crosscov_ci.manifest.model import COMMON, Group, Implementation
 from crosscov_ci.matrix.cache import CellCache
 from crosscov_ci.matrix.cell import run_cell
 from crosscov_ci.matrix.checkout import fetch_sibling
+from crosscov_ci.matrix.parts import Suites
 from crosscov_ci.matrix.pool import Pool, Task
 from crosscov_ci.results import Cell, CellResult, Matrix, Problem, Program
 from crosscov_ci.runners.digests import digest_path
@@ -36,6 +37,14 @@ class Shard:
 def measure(
     groups: Sequence[Group], pool: Pool, progress: Progress, shard: Shard | None = None
 ) -> list[Matrix]:
+    return [
+        run.matrix(is_shard=shard is not None) for run in run_groups(groups, pool, progress, shard)
+    ]
+
+
+def run_groups(
+    groups: Sequence[Group], pool: Pool, progress: Progress, shard: Shard | None = None
+) -> list["GroupRun"]:
     def advance() -> None:
         progress(sum(run.done for run in runs), sum(len(run.wanted) for run in runs))
 
@@ -54,13 +63,13 @@ def measure(
         )
     advance()
     pool.run(task for run in runs for task in run.first_cells())
-    return [run.matrix(is_shard=shard is not None) for run in runs]
+    return runs
 
 
 def plan_cells(group: Group, programs: Mapping[str, Program]) -> list[Cell]:
     targets = [item.name for item in group.implementations if item.name in programs]
     suites = [COMMON] * bool(group.common_tests) + [
-        name for name in targets if programs[name].has_suite
+        name for name in targets if programs[name].has_suite or programs[name].case_files
     ]
     return [Cell(suite, target) for suite in suites for target in targets]
 
@@ -73,6 +82,7 @@ class GroupRun:
         self.programs: dict[str, Program] = {}
         self.problems: list[Problem] = []
         self.wanted: dict[Cell, None] = {}
+        self.suites = Suites(group)
         self._pool = pool
         self._advance = advance
         self._cache = cache
@@ -84,7 +94,7 @@ class GroupRun:
 
     def preparations(self) -> Iterator[Task]:
         for item in self.group.implementations:
-            yield Task(item.language, (self.group.name, item.name), partial(self._prepare, item))
+            yield Task((self.group.name, item.name), partial(self._prepare, item))
 
     def first_cells(self) -> Iterator[Task]:
         """A cross cell follows its donor's own, which it is judged by."""
@@ -95,7 +105,7 @@ class GroupRun:
         siblings = tuple(self.programs[name] for name in self._targets())
         return Request(self.group, donor, self.programs[cell.target], siblings, self.group.timeout)
 
-    def matrix(self, is_shard: bool) -> Matrix:
+    def matrix(self, is_shard: bool = False) -> Matrix:
         plan = plan_cells(self.group, self.programs)
         problems = self.problems
         if not (plan or problems):
@@ -117,14 +127,14 @@ class GroupRun:
             if implementation.git:
                 path, tree = fetch_sibling(implementation.git, self._pool.workspace)
                 implementation = replace(implementation, path=path, tree=tree)
-            self.programs[implementation.name] = lane.prepare(self.group, implementation)
+            program = lane.prepare(self.group, implementation)
+            self.programs[program.name] = self.suites.add(program, implementation)
         except (MeasurementError, OSError) as error:
             self.problems.append(Problem(str(error), implementation.name))
         return []
 
     def _task(self, cell: Cell) -> Task:
-        language = self.group.implementation(cell.target).language
-        return Task(language, (self.group.name, cell.suite), partial(self._run, cell))
+        return Task((self.group.name, cell.suite), partial(self._run, cell))
 
     def _run(self, cell: Cell, lane: Lane) -> list[Task]:
         on_donor = self._cells[Cell(cell.suite, cell.suite)] if cell.is_cross else None
@@ -133,7 +143,7 @@ class GroupRun:
         result = self._cache.get(key)
         try:
             if result is None:
-                result = run_cell(lane, request, on_donor)
+                result = run_cell(self.suites.attempter(lane, request), request, on_donor)
                 self._cache.put(key, request, result)
         except (MeasurementError, OSError) as error:
             self.problems.append(Problem(str(error), cell.target, cell.suite))

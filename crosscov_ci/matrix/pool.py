@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cache
 
 from crosscov_ci.manifest.model import Language
+from crosscov_ci.matrix.lanes import Lanes
 from crosscov_ci.runners import create_runner
 from crosscov_ci.runners.protocol import Lane, Workspace
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    language: Language
     row: Hashable
     """Tasks of one row are cheaper in one lane, which has their suite ready."""
     run: Callable[[Lane], Iterable["Task"]]
@@ -24,7 +24,7 @@ class Pool:
     def __init__(self, workspace: Workspace, size: int) -> None:
         self.workspace = workspace
         self._runner = cache(lambda language: create_runner(language, workspace))
-        self._lanes: list[dict[Language, Lane]] = [{} for _ in range(size)]
+        self._lanes = [Lanes(self._open_lane) for _ in range(size)]
         self._changed = threading.Condition()
         self._waiting: dict[Hashable, list[Task]] = {}
         self._busy: Counter[Hashable] = Counter()
@@ -47,18 +47,18 @@ class Pool:
 
     def close(self) -> None:
         for lanes in self._lanes:
-            for lane in lanes.values():
-                lane.close()
+            lanes.close()
 
-    def _work(self, lanes: dict[Language, Lane]) -> None:
+    def _open_lane(self, language: Language) -> Lane:
+        with self._changed:
+            return self._runner(language).open_lane()
+
+    def _work(self, lanes: Lanes) -> None:
         row: Hashable = None
         try:
             while task := self._take(row):
                 row = task.row
-                with self._changed:
-                    if task.language not in lanes:
-                        lanes[task.language] = self._runner(task.language).open_lane()
-                following = list(task.run(lanes[task.language]))
+                following = list(task.run(lanes))
                 with self._changed:
                     self._busy[row] -= 1
                     self._add(following)

@@ -7,7 +7,7 @@ from crosscov_ci.manifest.model import COMMON, Group, Manifest, matches
 from crosscov_ci.manifest.validate import suggest
 from crosscov_ci.matrix.cache import CellCache
 from crosscov_ci.matrix.cell import exhaust
-from crosscov_ci.matrix.measure import GroupRun
+from crosscov_ci.matrix.measure import GroupRun, plan_cells
 from crosscov_ci.matrix.pool import Pool, Task
 from crosscov_ci.results import Cell, Result
 from crosscov_ci.runners.protocol import Lane
@@ -33,11 +33,12 @@ def _one_of(name: str, choices: list[str], kind: str) -> str:
 def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> tuple[list[Result], str]:
     """Return the results of the tests that match `glob`, and the end of what they printed."""
     run = GroupRun(group, pool, lambda: None, CellCache([group], pool.workspace))
+    # The common suite may be compiled against a sibling, or recorded on one.
     needed = {(group.name, name) for name in cell}
-    pool.run(task for task in run.preparations() if task.row in needed)
-    for problem in run.problems:
+    pool.run(task for task in run.preparations() if task.row in needed or cell.suite == COMMON)
+    for problem in (problem for problem in run.problems if problem.implementation in cell):
         raise MeasurementError(f"{problem.implementation}: {problem.message}")
-    if not (group.common_tests if cell.suite == COMMON else run.programs[cell.suite].has_suite):
+    if cell not in plan_cells(group, run.programs):
         raise UsageError(f"there is no suite `{cell.suite}`")
     results: list[Result] = []
     printed: list[str] = []
@@ -46,7 +47,7 @@ def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> tuple[list[Res
         request = replace(run.request(cell), verbose=True)
         # One test by itself is quickest, but it may fail only after those that come before it.
         for only in (frozenset([glob]), None):
-            attempt = exhaust(lane, replace(request, only=only))
+            attempt = exhaust(run.suites.attempter(lane, request), replace(request, only=only))
             lost = [
                 loss
                 for loss in attempt.losses
@@ -61,7 +62,7 @@ def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> tuple[list[Res
                 break
         return []
 
-    pool.run([Task(group.implementation(cell.target).language, None, rerun)])
+    pool.run([Task(None, rerun)])
     if not results:
         raise UsageError(f"{cell.suite}'s suite has no test `{glob}`")
     return results, "".join(printed)

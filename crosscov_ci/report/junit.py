@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from junitparser import Error, Failure, Skipped, TestCase, TestSuite
 
-from crosscov_ci.report.model import GroupReport, Report, ResultReport, Status
+from crosscov_ci.report.model import NOBODY, GroupReport, Report, ResultReport, Status
 from crosscov_ci.report.words import problem_subject
 from crosscov_ci.results import Outcome
 
@@ -37,7 +37,12 @@ def _suites(group: GroupReport) -> Iterator[TestSuite]:
         yield _suite(
             name,
             [
-                _case(name, test, statuses.get((cell.suite, cell.target, test.id)))
+                _case(
+                    name,
+                    test,
+                    statuses.get((cell.suite, cell.target, test.id))
+                    or statuses.get((cell.suite, NOBODY, test.id)),
+                )
                 for test in cell.tests
             ],
         )

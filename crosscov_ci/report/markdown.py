@@ -110,7 +110,7 @@ def _failure_table(report: Report, failures: list[digest.Failure]) -> str:
     headers = ["Fails on", "Suite", "Test", "Result", *(["Why now"] if report.base else [])]
     rows = []
     for failure in sorted(failures, key=lambda item: (item.group.name, item.finding.target)):
-        test, target = failure.test, words.listing(failure.targets)
+        test, target = failure.test, words.listing(failure.targets) or "(a tie)"
         others = f" and {more} more" if (more := failure.times // len(failure.targets) - 1) else ""
         row = [
             escape.plain(f"{failure.group.name} / {target}" if len(report.groups) > 1 else target),

@@ -10,6 +10,9 @@ from pydantic import BaseModel, ConfigDict, Field
 from crosscov_ci.manifest.model import COMMON, Acceptance, FailOn, Gates
 from crosscov_ci.results import Outcome
 
+NOBODY = ""
+"""The target of a finding that blames no sibling: a tied vote."""
+
 Commit = Annotated[str, Field(pattern="^[0-9a-f]{40,64}$")]
 
 
@@ -48,6 +51,7 @@ class Change(StrEnum):
     DONOR_FIXED = "donor-fixed"
     NO_LONGER_ACCEPTED = "no-longer-accepted"
     NOT_MEASURED = "not-measured"
+    ANSWERS_CHANGED = "answers-changed"
     SURROUNDINGS = "surroundings"
 
 

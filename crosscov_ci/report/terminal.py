@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from crosscov_ci.cases.judge import show_answers
 from crosscov_ci.report import digest, tables, words
 from crosscov_ci.report.escape import printable
 from crosscov_ci.report.model import GroupReport, Kind, Report, Status, Verdict
@@ -116,7 +117,12 @@ def print_results(results: list[Result], output: str, console: Console) -> None:
     for result in results:
         colour = "red" if result.outcome.failing else "green"
         console.print(Text(printable(f"{result.outcome}: {result.id}"), colour), soft_wrap=True)
-        if result.message:
+        if result.answers is not None:
+            console.print(
+                Text(f"{result.message} gives {show_answers(result.answers)}, for the vote.\n"),
+                soft_wrap=True,
+            )
+        elif result.message:
             console.print(Text(result.message + "\n"), soft_wrap=True)
     if output.strip():
         console.print(Text(f"The end of the output:\n{output.strip()}", "dim"), soft_wrap=True)

@@ -32,6 +32,7 @@ _CHANGES = {
     Change.DONOR_FIXED: "it now passes on {suite}",
     Change.NO_LONGER_ACCEPTED: "no longer accepted",
     Change.NOT_MEASURED: "not run at the base",
+    Change.ANSWERS_CHANGED: "the vote was not tied before",
     Change.SURROUNDINGS: "its data or dependencies changed",
 }
 
@@ -218,7 +219,7 @@ def repro_command(report: Report, group: GroupReport, target: str, test: Failing
         *("crosscov", "repro"),
         *([report.manifest] if report.manifest != "crosscov.yml" else []),
         *(["--group", group.name] if len(report.groups) > 1 else []),
-        *("--suite", test.suite, "--target", target),
+        *("--suite", test.suite, "--target", target or group.implementations[0].name),
         *("--test", "".join(char if char.isprintable() else "?" for char in test.id)),
     ]
     return shlex.join(words)

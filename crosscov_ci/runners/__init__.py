@@ -19,6 +19,10 @@ def create_runner(language: Language, workspace: Workspace) -> Runner:
             from crosscov_ci.runners.java.runner import JavaRunner
 
             return JavaRunner(workspace)
+        case Language.COMMAND:
+            from crosscov_ci.runners.command.runner import CommandRunner
+
+            return CommandRunner(workspace)
 
 
 def warm_up(environ: Mapping[str, str]) -> None:

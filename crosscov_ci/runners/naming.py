@@ -13,6 +13,8 @@ def describe_location(group: Group, implementation: Implementation) -> str:
         return f"{without_credentials(url)}@{git.ref}:{git.path}"
     if implementation.path:
         return os.path.relpath(implementation.path, group.home)
+    if implementation.artifact or implementation.command:
+        return implementation.artifact or " ".join(implementation.command)
     return f"installed:{implementation.api}"
 
 

@@ -4,16 +4,18 @@ A runner prepares implementations and makes single attempts at a cell. Resuming 
 rerunning failures and judging the results are the same for every language, and are not its job.
 """
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
+from crosscov_ci.cases.model import Case
 from crosscov_ci.manifest.model import Group, Implementation
 from crosscov_ci.results import Outcome, Program, Result
 from crosscov_ci.runners.workspace import Workspace
 
-__all__ = ["Attempt", "Lane", "Loss", "Request", "Runner", "Workspace"]
+__all__ = ["Attempt", "Attempter", "Caller", "Lane", "Loss", "Request", "Runner", "Workspace"]
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Request:
     """Ids of tests not to run, and of containers not to load."""
     verbose: bool = False
     """Give whole tracebacks as messages."""
+    record: bool = False
+    """Give the calls that each test makes at the API, as its `answers`."""
+
+    def wants(self, test: str) -> bool:
+        return test not in self.skip and (self.only is None or test in self.only)
 
     @property
     def suite_key(self) -> object:
@@ -68,8 +75,24 @@ class Attempt:
     output: str = ""
     """The end of what the tests printed."""
 
+    def absorb(self, other: "Attempt") -> None:
+        self.results |= other.results
+        self.losses += [loss for loss in other.losses if loss not in self.losses]
+        self.loaded |= other.loaded
+        self.uses |= other.uses
+        self.output += other.output
 
-class Lane(Protocol):
+
+class Attempter(Protocol):
+    def attempt(self, request: Request) -> Attempt: ...
+
+
+class Caller(Protocol):
+    def call(self, group: Group, target: Program, cases: Sequence[Case], timeout: float) -> Attempt:
+        """Make each case's calls. One that could be made is `passed`, and has its `answers`."""
+
+
+class Lane(Attempter, Caller, Protocol):
     """A runner's share of one thread, with whatever it keeps warm between requests."""
 
     def prepare(self, group: Group, implementation: Implementation) -> Program:
@@ -79,8 +102,6 @@ class Lane(Protocol):
         self, group: Group, program: Program, file: str, text: str
     ) -> AbstractContextManager[Program]:
         """`program` with other text in one of its `sources`, or `MeasurementError`."""
-
-    def attempt(self, request: Request) -> Attempt: ...
 
     def close(self) -> None: ...
 

@@ -14,6 +14,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from crosscov_ci.cases.model import Case, rename
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.results import Outcome, Result
 from crosscov_ci.runners.protocol import Attempt, Loss
@@ -73,7 +74,8 @@ class Worker:
         if not self.alive:
             output = self._log.read_text(errors="replace")[-4000:]
             return {"event": "ended", "status": self._process.returncode, "output": output}
-        event: Event = json.loads(self._pending[:end])
+        line = self._pending[:end]
+        event: Event = json.loads(line, object_hook=_untag if b"$int" in line else None)
         del self._pending[: end + 1]
         return event
 
@@ -83,6 +85,33 @@ class Worker:
             os.close(self._requests)
             os.close(self._events)
             self._workspace.end(self._process)
+
+
+def case_requests(cases: Sequence[Case], names: Mapping[str, str]) -> list[Event]:
+    """Cases as a worker takes them, with each name both as the group's and as the target's."""
+    return [
+        {
+            "id": case.id,
+            "steps": [
+                step.request() | {"own": rename(step.name, names), "args": _tag(step.args)}
+                for step in case.steps
+            ],
+        }
+        for case in cases
+    ]
+
+
+def _tag(value: Any) -> Any:
+    """JSON parsers limit the digits of a number, so a huge one travels as text."""
+    if isinstance(value, dict):
+        return {key: _tag(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_tag, value))
+    return {"$int": f"{value:x}"} if type(value) is int and value.bit_length() > 1000 else value
+
+
+def _untag(value: Event) -> object:
+    return int(value["$int"], 16) if value.keys() == {"$int"} else value
 
 
 def follow(worker: Worker, timeout: float, stop: Callable[[], None]) -> Attempt:
@@ -136,7 +165,7 @@ def _result(event: Mapping[str, Any]) -> Result:
     return Result(
         id=event["id"],
         outcome=Outcome(event["outcome"]),
-        message=event.get("message", ""),
+        message=event.get("message", "").encode(errors="backslashreplace").decode(),
         seconds=event.get("seconds", 0.0),
         covered=int(event.get("covered", "0"), 16),
         reached=event.get("reached", False),
@@ -144,6 +173,7 @@ def _result(event: Mapping[str, Any]) -> Result:
         fingerprint=event.get("fingerprint"),
         expected=event.get("expected"),
         actual=event.get("actual"),
+        answers=None if event.get("answers") is None else tuple(event["answers"]),
         wording=event.get("wording", False),
     )
 

@@ -84,7 +84,7 @@ class Workspace:
             raise MeasurementError(f"could not {purpose}:\n{tidy(text).strip()[-4000:]}")
         return text
 
-    def end(self, process: subprocess.Popen[bytes]) -> None:
+    def end(self, process: subprocess.Popen[bytes], grace: float = _GRACE_SECONDS) -> None:
         """Ask a process to end, so that it can collect its children, and then insist."""
         with self._lock:
             if process not in self._processes:
@@ -92,7 +92,7 @@ class Workspace:
             self._processes.remove(process)
         _signal_group(process, signal.SIGTERM)
         with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(_GRACE_SECONDS)
+            process.wait(grace)
         _signal_group(process, signal.SIGKILL)
         process.wait()
 

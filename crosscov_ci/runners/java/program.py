@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from crosscov_ci.cases.read import is_only_cases
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.discover import find_tests
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
@@ -62,7 +63,7 @@ def prepare(
     tests = java_files(build.tests if implementation.tests is None else named)
     if _is_shared(group, implementation) and implementation.tests is None:
         tests = [file for file in tests if _is_about(file, program.api)]
-    if implementation.tests and not tests:
+    if not tests and not all(map(is_only_cases, named)):
         raise MeasurementError("there is no Java source among its `tests`")
     built = (*build.classes, *build.libraries, *build.test_resources)
     return replace(
@@ -147,7 +148,9 @@ def _build(
     folder: Path,
 ) -> Build:
     path, artifact = implementation.path, implementation.artifact
-    extra = toolchain.resolve([*(implementation.requirements or ()), *group.requirements])
+    extra = toolchain.resolve(
+        [*(implementation.requirements or ()), *group.requirements_for(implementation.language)]
+    )
     if artifact:
         jars = toolchain.resolve([artifact])
         _, name, version = artifact.split(":")

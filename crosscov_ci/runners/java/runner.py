@@ -4,9 +4,10 @@ import contextlib
 import re
 import threading
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from crosscov_ci.cases.model import Case
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
 from crosscov_ci.results import Outcome, Program
@@ -19,7 +20,7 @@ from crosscov_ci.runners.java.toolchain import Toolchain
 from crosscov_ci.runners.mirror import Mirror
 from crosscov_ci.runners.protocol import Attempt, Request
 from crosscov_ci.runners.removal import remove
-from crosscov_ci.runners.worker import follow
+from crosscov_ci.runners.worker import case_requests, follow
 from crosscov_ci.runners.workspace import Workspace
 
 _SLOW_SECONDS = 3
@@ -98,6 +99,7 @@ class JavaLane:
             only=None if request.only is None else list(request.only),
             skip=list(request.skip),
             verbose=request.verbose,
+            record=request.record,
             fingerprints=request.donor is None or request.donor is target,
         )
         attempt = follow(worker, request.timeout, stop=worker.close)
@@ -107,6 +109,21 @@ class JavaLane:
             self._runner.slow_suites.add(request.suite_key)
         if suite.may_roam or target.may_roam:
             attempt.uses.add(None)
+        return attempt
+
+    def call(self, group: Group, target: Program, cases: Sequence[Case], timeout: float) -> Attempt:
+        assert isinstance(target, JavaProgram)
+        self._jvm.leave()
+        worker = self._jvm.worker(options=(*QUICK_START, *group.java_options))
+        worker.send(
+            do="call",
+            target=target.api,
+            probes=target.folder / "probes",
+            libraries=[*target.api["adapter"], *target.build.classes, *target.build.libraries],
+            cases=case_requests(cases, target.implementation.names),
+        )
+        attempt = follow(worker, timeout, stop=worker.close)
+        attempt.uses = {None} if target.may_roam else set()
         return attempt
 
     def close(self) -> None:

@@ -11,6 +11,7 @@ from importlib.util import decode_source
 from pathlib import Path
 from typing import Any
 
+from crosscov_ci.cases.read import is_only_cases
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.discover import find_tests
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
@@ -59,7 +60,10 @@ def prepare(
     if implementation.path:
         layout = _local_layout(group, implementation, implementation.path)
     else:
-        requirements = (*(implementation.requirements or ()), *group.requirements)
+        requirements = (
+            *(implementation.requirements or ()),
+            *group.requirements_for(implementation.language),
+        )
         environment = environments.get(_python(group, implementation), requirements, group.home)
         if installed := environments.locate(environment, implementation.api.partition(".")[0]):
             layout, tree = _installed_layout(group, implementation, installed), installed.parent
@@ -188,7 +192,11 @@ def _installed_layout(group: Group, implementation: Implementation, installed: P
 
 
 def _named_tests(implementation: Implementation, bases: list[Path]) -> tuple[Path, ...] | None:
-    return None if implementation.tests is None else find_tests(implementation.tests, bases)
+    if implementation.tests is None:
+        return None
+    return tuple(
+        path for path in find_tests(implementation.tests, bases) if not is_only_cases(path)
+    )
 
 
 def _python(group: Group, implementation: Implementation) -> str | None:
@@ -205,7 +213,11 @@ def _environment(
     own = implementation.requirements
     if own is None:
         own = declared_requirements(folder) if implementation.path.is_dir() else ()
-    return environments.get(_python(group, implementation), (*own, *group.requirements), folder)
+    return environments.get(
+        _python(group, implementation),
+        (*own, *group.requirements_for(implementation.language)),
+        folder,
+    )
 
 
 def _describe(

@@ -3,10 +3,11 @@
 import contextlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from crosscov_ci.cases.model import Case
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation
 from crosscov_ci.results import Program
@@ -19,6 +20,7 @@ from crosscov_ci.runners.worker import (
     LEAST_LOAD_TIMEOUT,
     START_TIMEOUT,
     Worker,
+    case_requests,
     describe_death,
     follow,
 )
@@ -83,12 +85,25 @@ class PythonLane:
             only=None if request.only is None else list(request.only),
             skip=list(request.skip),
             verbose=request.verbose,
+            recording=suite.describe_author(target) if request.record else None,
             fingerprints=donor is None or donor is target,
         )
         attempt = follow(worker, request.timeout, stop=lambda: worker.send(do="stop"))
         attempt.uses = {
             path and _original(path, suite.mirror, target.mirror) for path in attempt.uses
         }
+        return attempt
+
+    def call(self, group: Group, target: Program, cases: Sequence[Case], timeout: float) -> Attempt:
+        assert isinstance(target, PythonProgram)
+        worker = self._worker(target.environment)
+        with self._workspace.passing_folder("temporary") as home:
+            requests = case_requests(cases, target.implementation.names)
+            worker.send(
+                do="call", target=target.description, table=target.table, home=home, cases=requests
+            )
+            attempt = follow(worker, timeout, stop=lambda: worker.send(do="stop"))
+        attempt.uses = {path and _original(path, target.mirror) for path in attempt.uses}
         return attempt
 
     def close(self) -> None:

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from crosscov_ci.manifest.model import Group
+from crosscov_ci.manifest.discover import holds_source
+from crosscov_ci.manifest.model import Group, Language
 from crosscov_ci.runners.mirror import Mirror, walk
 from crosscov_ci.runners.python.layout import is_test_code, module_name, package_root
 from crosscov_ci.runners.python.program import PythonProgram
@@ -33,7 +34,11 @@ class Suite:
         self.group = group
         self.donor = donor
         self._layout = layout = donor.layout if donor else None
-        self._tests = layout.tests if layout else group.common_tests
+        self._tests = (
+            layout.tests
+            if layout
+            else tuple(path for path in group.common_tests if holds_source(path, Language.PYTHON))
+        )
         self._folder = workspace.folder("code")
         self.temporary = workspace.folder("temporary")
         if donor and layout:
@@ -79,7 +84,7 @@ class Suite:
                 "CROSSCOV_TRIPWIRE": self.temporary / "tripwire",
             },
             "warm": not any(_EARLY_HOOKS.search(file.read_bytes()) for file in self._conftests()),
-            "donor": self._describe_donor(),
+            "donor": self.describe_author(self.donor),
         }
 
     def discard(self) -> None:
@@ -106,8 +111,9 @@ class Suite:
             above = (up / "conftest.py" for up in path.parents if up.is_relative_to(top))
             yield from filter(Path.is_file, [*above, *path.rglob("conftest.py")])
 
-    def _describe_donor(self) -> dict[str, Any]:
-        donor, layout, group = self.donor, self._layout, self.group
+    def describe_author(self, donor: PythonProgram | None) -> dict[str, Any]:
+        """For the worker's `Donor`."""
+        layout, group = donor.layout if donor else None, self.group
         known: dict[str, object]
         if donor is None or layout is None:
             known = {"name": None, "api": group.api, "module": group.api, "names": {}}

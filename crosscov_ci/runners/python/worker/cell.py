@@ -22,6 +22,7 @@ from .identity import Namer, fingerprint
 from .imports import Imports
 from .judge import Judge, describe
 from .misses import Ledger, Miss
+from .recorder import Recorder
 from .target import Target
 from .tracing import Tracer
 from .usage import watch_usage
@@ -53,6 +54,8 @@ class Cell:
         self._comparison = Comparison(imports.is_suite)
         watch_expected_errors(self._judge, self._comparison)
         watch_usage([*request["own_folders"], *suite["fallback"]], events)
+        recording = request["recording"]
+        self._recorder = Recorder(target, Donor(recording)) if recording else None
         imports.install()
         tracer.start(target.root or "", request["table"])
 
@@ -112,6 +115,8 @@ class Cell:
         self._events.send("started", id=name)
         self._ledger.reset()
         self._comparison.reset()
+        if self._recorder:
+            self._recorder.take()
         self._test = test = _Progress()
         if not self._request["verbose"]:  # Formatting a traceback costs more than most tests.
             item.repr_failure = item._repr_failure_py = lambda *args, **kwargs: ""  # type: ignore[method-assign,assignment]
@@ -143,6 +148,7 @@ class Cell:
             reached=test.reached,
             lacks=test.miss and test.miss.name,
             fingerprint=fingerprint(item) if self._request["fingerprints"] else None,
+            answers=self._recorder and self._recorder.take(),
             **test.comparison,
         )
 

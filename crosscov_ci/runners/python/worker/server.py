@@ -15,11 +15,18 @@ from typing import Any, NoReturn
 import pytest
 
 from . import configure
+from .calls import make_calls
 from .cell import Cell
 from .channel import Message, Reader, Writer
 from .supervise import NOT_WARMED, adopt_orphans, kill_descendants, run_and_exit, supervise
 from .survey import survey
 from .tracing import Tracer
+
+_JOBS: dict[str, Callable[[Message, Tracer, Writer], None]] = {
+    "survey": lambda request, tracer, events: survey(request, events),
+    "call": make_calls,
+}
+"""Those that need no suite."""
 
 
 def serve(request_pipe: int, event_pipe: int) -> None:
@@ -35,8 +42,8 @@ def serve(request_pipe: int, event_pipe: int) -> None:
     gc.freeze()  # Forks then share these pages, instead of copying them at each collection.
     try:
         for request in iter(requests.read, None):
-            if request["do"] == "survey":
-                supervise(partial(survey, request), requests, events)
+            if request["do"] in _JOBS:
+                supervise(partial(_JOBS[request["do"]], request, tracer), requests, events)
             elif request["do"] == "open":
                 _host_session(request, tracer, requests, events)
     finally:
@@ -129,10 +136,10 @@ class _Session:
         files = (getattr(module, "__dict__", {}).get("__file__") for module in sys.modules.values())
         return any(str(file).startswith(self._suite["mirror"]) for file in list(files))
 
-    def _survey(self, request: Message, events: Writer) -> None:
-        """Surveying here spares closing the session, but must not see the suite's folders."""
+    def _other_job(self, request: Message, events: Writer) -> None:
+        """Doing it here spares closing the session, but must not see the suite's folders."""
         sys.path[:] = self._plain_path
-        survey(request, events)
+        _JOBS[request["do"]](request, self._tracer, events)
 
     def _serve(self, start: Callable[[Cell], None]) -> NoReturn:
         def job(request: Message, events: Writer) -> None:
@@ -143,6 +150,6 @@ class _Session:
                 break
             if request["do"] == "run":
                 supervise(partial(job, request), self._requests, self._events)
-            elif request["do"] == "survey":
-                supervise(partial(self._survey, request), self._requests, self._events)
+            elif request["do"] in _JOBS:
+                supervise(partial(self._other_job, request), self._requests, self._events)
         os._exit(0)

@@ -2,10 +2,12 @@ package crosscov.bind;
 
 import crosscov.bind.Hierarchy.Member;
 import crosscov.bind.Ledger.Miss;
+import crosscov.call.Recorder;
 import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -24,6 +26,7 @@ public final class Binding extends Remapper {
   final Api donor;
   final Api target;
   final boolean isOwn;
+  final boolean isRecording;
   final Hierarchy before;
   final Hierarchy after;
 
@@ -38,8 +41,10 @@ public final class Binding extends Remapper {
   private final Map<String, String> originals = new HashMap<>();
   private final Set<String> missing = new HashSet<>();
 
-  public Binding(Api donor, Api target, Api group, Classes suite, ClassLoader libraries) {
+  public Binding(
+      Api donor, Api target, Api group, Classes suite, ClassLoader libraries, boolean isRecording) {
     super(Opcodes.ASM9);
+    this.isRecording = isRecording;
     this.donor = donor;
     this.target = target;
     this.group = group;
@@ -178,6 +183,28 @@ public final class Binding extends Remapper {
         && donorAdapter.names().stream()
             .flatMap(adapter -> donorAdapter.outline(adapter).methods.stream())
             .anyMatch(method -> method.name.equals(donor.sharedMember(donorClass, name)));
+  }
+
+  /** How a use of the API is recorded: under the target's own names, in which it is replayed. */
+  Recorder.Label label(String donorClass, String name, String descriptor, boolean hasReceiver) {
+    boolean isNew = name.equals("<init>");
+    String type = map(donorClass);
+    String owner =
+        type.equals(target.folder() + target.type()) || targetAdapter.has(type)
+            ? ""
+            : Api.last(Api.last(type, '/'), '$');
+    String member =
+        memberName(donorClass, name)
+            .replaceAll("(?<=[a-z0-9])(?=[A-Z])", "_")
+            .toLowerCase(Locale.ROOT);
+    String shown = isNew ? owner : hasReceiver || owner.isEmpty() ? member : owner + "." + member;
+    String reason = null;
+    if (!descriptor.startsWith("(")) {
+      reason = "it uses the field `" + name + "`";
+    } else if (!memberMiss(donorClass, name, descriptor).isPublic()) {
+      reason = "it uses `" + shown(donorClass) + "." + name + "`, which is internal";
+    }
+    return new Recorder.Label(shown, isNew, !isNew && descriptor.endsWith("V"), reason);
   }
 
   Miss classMiss(String donorClass) {

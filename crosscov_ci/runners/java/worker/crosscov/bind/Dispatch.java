@@ -3,6 +3,7 @@ package crosscov.bind;
 import static crosscov.bind.Conversions.IMPOSSIBLE;
 
 import crosscov.bind.Ledger.Miss;
+import crosscov.call.Recorder;
 import java.lang.invoke.CallSite;
 import java.lang.invoke.ConstantCallSite;
 import java.lang.invoke.MethodHandles;
@@ -41,7 +42,8 @@ public final class Dispatch {
       boolean isField,
       boolean hasReceiver,
       boolean isDiscarded,
-      Miss miss) {}
+      Miss miss,
+      Recorder.Label label) {}
 
   private static final List<Site> SITES = new CopyOnWriteArrayList<>();
   private static final Map<Class<?>, Object> RECEIVERS = new ConcurrentHashMap<>();
@@ -101,6 +103,15 @@ public final class Dispatch {
   }
 
   private Object call(Object[] values) throws Throwable {
+    if (site.label == null) {
+      return dispatch(values);
+    }
+    List<Object> given = Arrays.asList(values).subList(site.hasReceiver ? 1 : 0, values.length);
+    return Recorder.record(
+        site.label, site.hasReceiver ? values[0] : null, given, () -> dispatch(values));
+  }
+
+  private Object dispatch(Object[] values) throws Throwable {
     List<Object> all = Arrays.asList(values);
     List<Object> given = all.subList(site.hasReceiver ? 1 : 0, all.size());
     Object receiver = site.hasReceiver ? values[0] : null;

@@ -4,6 +4,7 @@ import static org.objectweb.asm.Opcodes.*;
 
 import crosscov.bind.Hierarchy.Member;
 import crosscov.bind.Ledger.Miss;
+import crosscov.call.Recorder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -115,8 +116,20 @@ public final class Rewriter {
       if (binding.isTargets(binding.map(api))) {
         code.insertBefore(use, new MethodInsnNode(INVOKESTATIC, LEDGER, "touch", "()V"));
       }
-      if (!binding.isOwn && !hasExactly(api, theirs, descriptor, use.getOpcode())) {
-        dispatch(code, use, api, theirs, descriptor, binding.memberMiss(api, name, descriptor));
+      // A constant is only an input or an expectation, and `super` cannot be dispatched.
+      boolean isRecorded =
+          binding.isRecording
+              && use.getOpcode() != GETSTATIC
+              && (use.getOpcode() != INVOKESPECIAL || isPrecededByNew(use, api));
+      if (isRecorded || !binding.isOwn && !hasExactly(api, theirs, descriptor, use.getOpcode())) {
+        dispatch(
+            code,
+            use,
+            api,
+            theirs,
+            descriptor,
+            binding.memberMiss(api, name, descriptor),
+            isRecorded ? binding.label(api, name, descriptor, !isStatic(use.getOpcode())) : null);
       }
     }
     return theirs;
@@ -138,7 +151,13 @@ public final class Rewriter {
   }
 
   private void dispatch(
-      InsnList code, AbstractInsnNode use, String api, String name, String descriptor, Miss miss) {
+      InsnList code,
+      AbstractInsnNode use,
+      String api,
+      String name,
+      String descriptor,
+      Miss miss,
+      Recorder.Label label) {
     int opcode = use.getOpcode();
     boolean isNew = name.equals("<init>") && isPrecededByNew(use, api);
     if (opcode == INVOKESPECIAL && !isNew) { // A call to `super`, which reflection cannot make.
@@ -162,7 +181,10 @@ public final class Rewriter {
                 ? Type.VOID_TYPE
                 : isField ? Type.getType(descriptor) : Type.getReturnType(descriptor);
     boolean isDiscarded =
-        !isNew && use.getNext() != null && Set.of(POP, POP2).contains(use.getNext().getOpcode());
+        !isNew
+            && label == null
+            && use.getNext() != null
+            && Set.of(POP, POP2).contains(use.getNext().getOpcode());
     var site =
         new Dispatch.Site(
             binding.map(api).replace('/', '.'),
@@ -170,7 +192,8 @@ public final class Rewriter {
             isField,
             !isStatic(opcode) && !isNew,
             isDiscarded,
-            miss);
+            miss,
+            label);
     var call =
         Dispatch.instruction(
             site, Type.getMethodDescriptor(result, parameters.toArray(Type[]::new)));

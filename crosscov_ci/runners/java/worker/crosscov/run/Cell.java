@@ -6,6 +6,7 @@ import crosscov.bind.Api;
 import crosscov.bind.Classes;
 import crosscov.bind.Ledger;
 import crosscov.build.SuiteBuild;
+import crosscov.call.Recorder;
 import crosscov.worker.Channel;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -33,13 +34,15 @@ public record Cell(
     Set<String> only,
     Set<String> skip,
     boolean verbose,
-    boolean fingerprints) {
+    boolean fingerprints,
+    boolean record) {
 
   private static final Set<String> AGGREGATORS =
       Set.of("Lorg/junit/runners/Suite;", "Lorg/junit/experimental/runners/Enclosed;");
 
   public void run(Channel events) throws Exception {
     Ledger.nextCell();
+    Recorder.take();
     var surroundings = new Surroundings();
     Probes.Table table = Probes.begin(probes);
     try (var classes = new CellClasses(this, table)) {
@@ -63,12 +66,7 @@ public record Cell(
       }
       reporter.flush();
     }
-    events.send("done");
-    boolean isClean = surroundings.restore();
-    if (!isClean) {
-      Channel.halt(0);
-    }
-    events.send("ended", "status", 0, "output", surroundings.output());
+    surroundings.end(events);
   }
 
   /** Returns the ids of the tests that the classes hold, whether or not they were run. */

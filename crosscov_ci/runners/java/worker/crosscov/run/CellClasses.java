@@ -37,7 +37,8 @@ final class CellClasses implements AutoCloseable {
                 Classes.in(List.of(cell.suite().neighbours())),
                 name -> libraries.findResource(name + ".class") == null);
     Api group = cell.group() == null ? null : Api.ofGroup(cell.group(), List.of());
-    binding = new Binding(cell.suite().api(), cell.target(), group, suite, libraries);
+    binding =
+        new Binding(cell.suite().api(), cell.target(), group, suite, libraries, cell.record());
     suite.names().forEach(name -> generate(binding.map(name)));
     while (binding.changesHierarchy() && findIllTypedMethods()) {
       rewritten.clear();

@@ -3,6 +3,7 @@ package crosscov.run;
 import crosscov.bind.Binding;
 import crosscov.bind.Classes;
 import crosscov.bind.Ledger;
+import crosscov.call.Recorder;
 import crosscov.worker.Channel;
 import java.util.BitSet;
 import java.util.HashSet;
@@ -163,6 +164,8 @@ final class Reporter implements TestExecutionListener {
         verdict.lacks(),
         "wording",
         verdict.isAboutWording(),
+        "answers",
+        cell.record() ? Recorder.take() : null,
         "seconds",
         test.seconds,
         "covered",

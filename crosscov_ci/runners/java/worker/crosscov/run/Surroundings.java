@@ -38,7 +38,16 @@ final class Surroundings {
     System.setIn(InputStream.nullInputStream());
   }
 
-  String output() {
+  /** Ends an attempt, and the JVM with it if that is no longer clean. */
+  void end(Channel events) throws InterruptedException {
+    events.send("done");
+    if (!restore()) {
+      Channel.halt(0);
+    }
+    events.send("ended", "status", 0, "output", output());
+  }
+
+  private String output() {
     byte[] ordered = new byte[(int) Math.min(written, KEPT_OUTPUT)];
     for (int i = 0; i < ordered.length; i++) {
       ordered[i] = ring[(int) ((written - ordered.length + i) % KEPT_OUTPUT)];
@@ -47,7 +56,7 @@ final class Surroundings {
   }
 
   /** Returns whether the JVM is fit for another cell. A thread cannot be stopped, only the JVM. */
-  boolean restore() throws InterruptedException {
+  private boolean restore() throws InterruptedException {
     Thread.interrupted();
     System.setProperties(properties);
     Locale.setDefault(locale);

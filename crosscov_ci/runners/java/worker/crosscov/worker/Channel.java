@@ -1,6 +1,7 @@
 package crosscov.worker;
 
 import com.google.gson.Gson;
+import com.google.gson.GsonBuilder;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -9,7 +10,7 @@ import java.util.Map;
 
 /** Lines of JSON to the runner. docs/architecture.md lists the events. */
 public final class Channel {
-  public static final Gson JSON = new Gson();
+  public static final Gson JSON = new GsonBuilder().serializeNulls().create();
 
   private final FileOutputStream pipe;
 
@@ -24,10 +25,22 @@ public final class Channel {
       message.put(fields[i], fields[i + 1]);
     }
     try {
-      pipe.write((JSON.toJson(message) + "\n").getBytes(StandardCharsets.UTF_8));
+      pipe.write((escapeSurrogates(JSON.toJson(message)) + "\n").getBytes(StandardCharsets.UTF_8));
     } catch (IOException runnerIsGone) {
       halt(1);
     }
+  }
+
+  /** Half of a pair is a valid Java string, but has no UTF-8. */
+  private static String escapeSurrogates(String json) {
+    var text = new StringBuilder(json.length());
+    for (char c : json.toCharArray()) {
+      text =
+          Character.isSurrogate(c)
+              ? text.append("\\u").append(Integer.toHexString(c))
+              : text.append(c);
+    }
+    return text.toString();
   }
 
   /** Ends the worker and what it started. The runner starts another if it needs one. */

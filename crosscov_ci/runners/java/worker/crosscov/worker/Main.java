@@ -4,6 +4,7 @@ import com.google.gson.JsonObject;
 import crosscov.build.Compilation;
 import crosscov.build.SuiteBuild;
 import crosscov.build.Survey;
+import crosscov.run.Calls;
 import crosscov.run.Cell;
 import java.io.BufferedReader;
 import java.io.FileReader;
@@ -61,6 +62,7 @@ public final class Main {
         case "survey" -> events.send("answer", "value", json.fromJson(request, Survey.class).run());
         case "suite" ->
             events.send("answer", "value", json.fromJson(request, SuiteBuild.class).run());
+        case "call" -> json.fromJson(request, Calls.class).run(events);
         case "run" -> json.fromJson(request, Cell.class).run(events);
         default -> throw new IllegalArgumentException("unknown request " + request);
       }

@@ -51,7 +51,8 @@ public final class Training {
             null,
             Set.of(),
             false,
-            true);
+            true,
+            false);
     Channel.JSON.fromJson(Channel.JSON.toJsonTree(cell), Cell.class).run(new Channel("1"));
     System.exit(0);
   }

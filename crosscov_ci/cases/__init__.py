@@ -1,0 +1,1 @@
+"""Tests as data: calls with their expected results, which run on any language."""

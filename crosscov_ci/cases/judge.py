@@ -1,0 +1,92 @@
+"""Compare what a target answered with what a case expects.
+
+An answer to a step has `returns` or `raises`, and `after` if the call changed its arguments.
+"""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from crosscov_ci.cases.model import Case, Step, Value
+from crosscov_ci.cases.values import same, show
+from crosscov_ci.results import Outcome, Result
+
+Answer = Mapping[str, Value]
+
+
+def judge(case: Case, result: Result) -> Result:
+    """`result` is from the runner: passed, with its answers, if the calls could be made at all."""
+    fingerprint = hashlib.sha256(ascii(case.steps).encode()).hexdigest()[:12]
+    result = replace(result, fingerprint=fingerprint)
+    if result.outcome is not Outcome.PASSED:
+        return result
+    answers = result.answers or ()
+    if case.is_for_vote:
+        return replace(result, message=show_calls(case), tolerance=case.steps[-1].tolerance)
+    for step, answer in zip(case.steps, answers, strict=False):
+        if mismatch := _mismatch(step, answer):
+            expected, actual = mismatch
+            message = f"{show_call(step)}: expected {expected}, got {actual}"
+            is_wording = bool(step.expect.get("raises")) and "raises" in answer
+            return replace(
+                result,
+                outcome=Outcome.FAILED,
+                message=message,
+                expected=expected,
+                actual=actual,
+                wording=is_wording,
+                answers=None,
+            )
+    return replace(result, answers=None)
+
+
+def agree(first: Sequence[Answer], second: Sequence[Answer], tolerance: float) -> bool:
+    """Errors agree whatever they say, because no two languages word them alike."""
+    return len(first) == len(second) and all(
+        ("raises" in one) == ("raises" in other)
+        and (
+            "raises" in one
+            or all(same(one.get(key), other.get(key), tolerance) for key in ("returns", "after"))
+        )
+        for one, other in zip(first, second, strict=True)
+    )
+
+
+def show_answers(answers: Sequence[Answer]) -> str:
+    return ", then ".join(map(show_answer, answers[1:] or answers))
+
+
+def show_answer(answer: Answer) -> str:
+    if "raises" in answer:
+        return f"raises {answer['raises']}".encode(errors="backslashreplace").decode()
+    changed = f" and arguments {show(answer['after'])}" if "after" in answer else ""
+    return show(answer.get("returns")) + changed
+
+
+def show_call(step: Step) -> str:
+    return f"{'new ' * step.is_new}{step.name}({show(step.args)[1:].removesuffix(']')})"
+
+
+def show_calls(case: Case) -> str:
+    return "; ".join(map(show_call, case.steps))[:300]
+
+
+def _mismatch(step: Step, answer: Answer) -> tuple[str, str] | None:
+    expect, wanted = step.expect, step.expect.get("raises", False)
+    if wanted:
+        expected = "raises an error" if wanted is True else f"raises {wanted}"
+        if "raises" not in answer:
+            return expected, show_answer(answer)
+        return (
+            None
+            if wanted is True or wanted in answer["raises"]
+            else (expected, show_answer(answer))
+        )
+    if "raises" in answer:
+        return show(expect["returns"]) if "returns" in expect else "no error", show_answer(answer)
+    if "returns" in expect and not same(expect["returns"], answer["returns"], step.tolerance):
+        return show(expect["returns"]), show(answer["returns"])
+    after = answer.get("after", step.args)
+    if "after" in expect and not same(expect["after"], after, step.tolerance):
+        return f"arguments {show(expect['after'])}", f"arguments {show(after)}"
+    return None

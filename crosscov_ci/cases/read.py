@@ -1,0 +1,139 @@
+"""Find and read `*.cases.jsonl` files."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from crosscov_ci.cases.model import DEFAULT_TOLERANCE, Case, Step, rename
+from crosscov_ci.cases.values import normalise
+from crosscov_ci.errors import UsageError
+from crosscov_ci.manifest.discover import find_tests, holds_source
+from crosscov_ci.manifest.document import read_text
+from crosscov_ci.manifest.model import Group, Implementation, Language, folder_of
+from crosscov_ci.manifest.validate import suggest
+
+SUFFIX = ".cases.jsonl"
+_LARGEST = 64 << 20
+_STEP_KEYS = ("call", "args", "returns", "raises", "after", "tolerance")
+_OBJECT_KEYS = ("id", "new", "args", "steps", "raises", "tolerance")
+
+sys.set_int_max_str_digits(0)  # Integers have any size.
+
+
+def case_files(paths: Iterable[Path]) -> list[Path]:
+    found = (
+        file
+        for path in paths
+        for file in (sorted(path.rglob(f"*{SUFFIX}")) if path.is_dir() else [path])
+    )
+    return list(
+        dict.fromkeys(file for file in found if file.name.endswith(SUFFIX) and file.is_file())
+    )
+
+
+def is_only_cases(path: Path) -> bool:
+    return bool(case_files([path])) and not any(
+        holds_source(path, language) for language in Language
+    )
+
+
+def own_case_files(group: Group, implementation: Implementation) -> list[Path]:
+    path = implementation.path
+    if implementation.tests is not None:
+        return case_files(find_tests(implementation.tests, [folder_of(path)]) if path else [])
+    if path is None or [other.path for other in group.implementations].count(path) > 1:
+        return []
+    if path.is_file():
+        return case_files([path.with_suffix(SUFFIX)])
+    files = case_files(
+        [*sorted(path.glob(f"*{SUFFIX}")), *(path / name for name in ("tests", "test", "src/test"))]
+    )
+    return [file for file in files if not any(map(file.is_relative_to, group.common_tests))]
+
+
+def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> list[Case]:
+    """Ids are relative to `home`. The cases may be written in the donor's `names`."""
+    shared = {own: name for name, own in names.items() if own not in names}
+    cases = []
+    for file in files:
+        shown, seen = os.path.relpath(file), dict[str, int]()
+        for number, line in enumerate(read_text(Path(shown), _LARGEST).split("\n"), 1):
+            try:
+                if line.strip():
+                    data = json.loads(line, object_pairs_hook=_without_duplicates)
+                    steps = tuple(_steps(data, shared))
+                    name = str(data.get("id", f"line {number}"))
+                    if seen.setdefault(name, number) != number:
+                        raise ValueError(f"the id `{name}` is already on line {seen[name]}")
+                    cases.append(Case(f"{os.path.relpath(file, home)}::{name}", steps))
+            except json.JSONDecodeError as error:
+                problem = (
+                    f"not JSON: {error.msg} at column {error.colno}; write each case on one line"
+                )
+                raise UsageError(f"{shown}:{number}: {problem}") from None
+            except (ValueError, RecursionError) as error:
+                raise UsageError(f"{shown}:{number}: {error}") from None
+    return cases
+
+
+def _steps(data: Any, names: Mapping[str, str]) -> Iterator[Step]:
+    is_object = isinstance(data, dict) and "new" in data
+    _check_keys(data, _OBJECT_KEYS if is_object else ("id", *_STEP_KEYS))
+    if not is_object:
+        yield _step(data, data.get("call"), names)
+        return
+    yield _step(data, "" if data["new"] is True else data["new"], names, is_new=True)
+    if not isinstance(data.get("steps", []), list):
+        raise ValueError("`steps` must be a list of calls")
+    for item in data.get("steps", []):
+        _check_keys(item, _STEP_KEYS)
+        yield _step(
+            {"tolerance": data.get("tolerance", DEFAULT_TOLERANCE), **item},
+            item.get("call"),
+            names,
+            on=0,
+        )
+
+
+def _step(
+    data: dict[str, Any],
+    name: Any,
+    names: Mapping[str, str],
+    is_new: bool = False,
+    on: int | None = None,
+) -> Step:
+    if not isinstance(name, str) or not (name or is_new):
+        raise ValueError("`new` must name a class" if is_new else "`call` must name a function")
+    for key in ("args", "after"):
+        if not isinstance(data.get(key, []), list):
+            raise ValueError(f"`{key}` must be a list of arguments")
+    if not isinstance(data.get("raises", True), bool | str):
+        raise ValueError("`raises` must be true, false, or a part of the error's text")
+    if data.get("raises") and "returns" in data:
+        raise ValueError("a call cannot have both `returns` and `raises`")
+    tolerance = data.get("tolerance", DEFAULT_TOLERANCE)
+    if type(tolerance) not in (int, float) or not 0 <= tolerance < float("inf"):
+        raise ValueError("`tolerance` must be a number, 0 or more")
+    expect: dict[str, Any] = {
+        key: normalise(data[key]) for key in ("returns", "raises", "after") if key in data
+    }
+    return Step(rename(name, names), normalise(data.get("args", [])), is_new, on, expect, tolerance)
+
+
+def _check_keys(data: Any, allowed: tuple[str, ...]) -> None:
+    if not isinstance(data, dict):
+        raise ValueError(
+            'expected an object, such as {"call": "parse", "args": ["2h"], "returns": 7200}'
+        )
+    for key in data.keys() - allowed:
+        raise ValueError(f"unknown key `{key}`; {suggest(key, allowed)}")
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    keys = [key for key, _ in pairs]
+    if len(set(keys)) < len(keys):
+        raise ValueError(f"the key `{max(keys, key=keys.count)}` is written twice")
+    return dict(pairs)

@@ -1,0 +1,74 @@
+"""Put a cell together from its parts: native tests, recorded tests and cases."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from crosscov_ci.cases.read import case_files, own_case_files, read_cases
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.discover import holds_source
+from crosscov_ci.manifest.model import COMMON, Group, Implementation, Language, folder_of
+from crosscov_ci.matrix.cell import exhaust
+from crosscov_ci.matrix.portable import CaseRunner, Recordings
+from crosscov_ci.results import Program
+from crosscov_ci.runners.protocol import Attempt, Attempter, Lane, Request
+
+
+class Suites:
+    """What each of a group's suites consists of."""
+
+    def __init__(self, group: Group) -> None:
+        self._group = group
+        self._recordings = Recordings()
+        self._cases = {COMMON: read_cases(case_files(group.common_tests), group.home, {})}
+        self._common_languages = [
+            language
+            for language in Language
+            if any(holds_source(path, language) for path in group.common_tests)
+        ]
+
+    def add(self, program: Program, implementation: Implementation) -> Program:
+        """Read an implementation's cases, which give it a suite even if it has no native tests."""
+        files = own_case_files(self._group, implementation)
+        home = folder_of(implementation.path) if implementation.path else self._group.home
+        self._cases[program.name] = read_cases(files, home, implementation.names)
+        return replace(program, case_files=tuple(files), folders=(*program.folders, *files))
+
+    def attempter(self, lane: Lane, request: Request) -> Attempter:
+        return _Sequence(list(self._parts(lane, request)))
+
+    def _parts(self, lane: Lane, request: Request) -> Iterator[Attempter]:
+        donor, language = request.donor, self._language(request.target)
+        languages = [self._language(donor)] * donor.has_suite if donor else self._common_languages
+        for written_in in languages:
+            authors = (
+                [donor]
+                if donor
+                else [item for item in request.siblings if self._language(item) is written_in]
+            )
+            if written_in is language:
+                yield lane
+            elif authors:
+                recording = self._recordings.of(lane, request, authors)
+                yield CaseRunner(lane, recording.cases, recording.not_carried)
+            elif self._group.language is written_in:
+                raise MeasurementError(
+                    f"its {written_in} tests need a {written_in} sibling to be recorded on"
+                )
+        if cases := self._cases[donor.name if donor else COMMON]:
+            yield CaseRunner(lane, cases)
+
+    def _language(self, program: Program) -> Language:
+        return self._group.implementation(program.name).language
+
+
+class _Sequence:
+    def __init__(self, parts: list[Attempter]) -> None:
+        self._parts = parts
+
+    def attempt(self, request: Request) -> Attempt:
+        if len(self._parts) == 1:
+            return self._parts[0].attempt(request)
+        total = Attempt(complete=True)
+        for part in self._parts:
+            total.absorb(exhaust(part, request))
+        return total

@@ -1,0 +1,135 @@
+"""Native tests cross between languages."""
+
+import shutil
+
+import pytest
+
+from tests.support.java import calc
+from tests.support.project import EXAMPLES
+
+
+@pytest.fixture
+def roman(project):
+    shutil.copytree(EXAMPLES / "roman", project.path, dirs_exist_ok=True)
+    return project
+
+
+def test_the_examples_siblings_agree(roman):
+    run = roman.run()
+    assert (run.problems, run.findings, run.notes) == ([], [], [])
+    assert {test.outcome for cell in run.group.cells for test in cell.tests} == {"passed"}
+    assert len(run.group.cells) == 9
+    assert run.implementation("perl").coverage is None
+    java = run.implementation("java").coverage
+    assert java.all.branches.covered > java.own.branches.covered
+
+
+@pytest.mark.parametrize(
+    ("file", "guard", "test", "cited"),
+    [
+        (
+            "java/Roman.java",
+            "n >= 4000",
+            "tests/test_roman.py::test_too_large",
+            ("python/roman.py", [6, 7]),
+        ),
+        (
+            "python/roman.py",
+            "number < 1",
+            "RomanTest#zeroHasNoNumeral",
+            ("java/Roman.java", [9, 10]),
+        ),
+        (
+            "perl/roman.pl",
+            "$number > 3999",
+            "tests/test_roman.py::test_too_large",
+            ("python/roman.py", [6, 7]),
+        ),
+    ],
+)
+def test_a_removed_guard_is_found_from_another_language(roman, file, guard, test, cited):
+    lines = (roman.path / file).read_text().splitlines()
+    start = next(number for number, line in enumerate(lines) if guard in line)
+    del lines[start : start + {"java": 3, "python": 2, "perl": 1}[file.split("/")[0]]]
+    (finding,) = roman.write({file: "\n".join(lines)}).run().findings
+    assert (finding.kind, finding.target) == ("missing-functionality", file.split("/")[0])
+    assert [failing.id for failing in finding.tests] == [test]
+    assert (finding.evidence[0].file, finding.evidence[0].lines) == cited
+
+
+PYTHON = """
+    import time
+    def sort_all(items): items.sort()
+    def evens(n): yield from range(0, n, 2)
+    def now(): return time.time() > 5
+    def apply(function): return function(1)
+    def _secret(): return 1
+    class Tally:
+        def __init__(self, start): self.total = start
+        def add(self, n, *, twice=False): self.total += n
+        def get(self): return self.total
+"""
+PYTEST = """
+    import calc
+    def test_passed_in_place():
+        items = [2, 1]
+        calc.sort_all(items)
+        assert items == [1, 2]
+    def test_passed_generator(): assert list(calc.evens(n=5)) == [0, 2, 4]
+    def test_failed_object():
+        tally = calc.Tally(1)
+        tally.add(13)
+        assert tally.get() == 14
+    def test_private_attribute(): assert calc.Tally(1).total == 1
+    def test_private_keyword(): calc.Tally(1).add(1, twice=True)
+    def test_private_function(): assert calc.apply(abs) == 1
+    def test_private_internal(): assert calc._secret()
+    def test_private_mock(monkeypatch):
+        monkeypatch.setattr("time.time", lambda: 0)
+        assert not calc.now()
+"""
+JAVA = """
+    public static void sortAll(int[] items) { java.util.Arrays.sort(items); }
+    public static java.util.List<Integer> evens(int n) { return java.util.stream.IntStream.range(0, n).filter(i -> i % 2 == 0).boxed().toList(); }
+    public static Object opaque() { return new Object(); }
+    public static class Tally {
+      public int total;
+      public Tally(int start) { total = start; }
+      public void add(int n) { total += n == 13 ? 0 : n; }
+      public int get() { return total; }
+    }
+"""
+JUNIT = """
+    import static org.junit.Assert.*;
+    import calc.Calc;
+    import org.junit.Test;
+    public class T {
+      @Test public void passedInPlace() { int[] items = {2, 1}; Calc.sortAll(items); assertEquals(1, items[0]); }
+      @Test public void passedObject() { var tally = new Calc.Tally(1); tally.add(2); assertEquals(3, tally.get()); }
+      @Test public void failedObject() { var tally = new Calc.Tally(1); tally.add(13); assertEquals(1, tally.get()); }
+      @Test public void privateField() { assertEquals(1, new Calc.Tally(1).total); }
+      @Test public void privateOpaque() { assertNotNull(Calc.opaque()); }
+    }
+"""
+
+
+def test_what_is_carried_and_what_is_not(project):
+    manifest = "groups:\n  g:\n    api: calc\n    common-tests: spec\n    implementations:\n"
+    manifest += "      py: {path: py}\n      jv: {path: jv, language: java, api: calc.Calc}"
+    project.write({"crosscov.yml": manifest, "py/calc.py": PYTHON, "py/tests/test_it.py": PYTEST})
+    project.write({"jv/Calc.java": calc(JAVA), "jv/tests/T.java": JUNIT})
+    run = project.write(
+        {"spec/test_s.py": "import calc\ndef test_passed(): assert list(calc.evens(1)) == [0]"}
+    ).run()
+    for cell, size in ((("py", "jv"), 8), (("jv", "py"), 5), (("common", "jv"), 1)):
+        tests = run.tests(*cell)
+        assert len(tests) == size
+        assert [
+            test
+            for name, test in tests.items()
+            if not name.removeprefix("test_").startswith(test.outcome)
+        ] == []
+    assert run.tests("py", "jv")["test_private_mock"].message.endswith(
+        "depends on more than its calls"
+    )
+    assert run.notes[0].startswith("7 tests could not be replayed")
