@@ -34,6 +34,9 @@ inputs:
   cache:
     description: A folder for results, to keep with actions/cache; or false, to use no cache at all.
     required: false
+  augment:
+    description: Seconds in which to generate cases before the matrix, for this run alone. Off by default.
+    required: false
   shard:
     description: K/N, to measure one of N parts into `out` and publish nothing.
     required: false

@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from crosscov_ci.analysis.groups import compare_groups, report_group
 from crosscov_ci.errors import ExitStatus, ManifestError, UsageError
 from crosscov_ci.manifest.boundary import confine
 from crosscov_ci.manifest.load import find_manifest, load_manifest
-from crosscov_ci.manifest.model import FailOn, Manifest
+from crosscov_ci.manifest.model import FailOn, Group, Manifest
 from crosscov_ci.matrix.checkout import GitError, Repository
 from crosscov_ci.matrix.measure import Shard, measure
 from crosscov_ci.matrix.pool import Pool
@@ -42,6 +42,8 @@ class Job:
     notes: tuple[Note, ...] = ()
     use_cache: bool = True
     shard: Shard | None = None
+    augment: float | None = None
+    """Seconds in which to look for disagreements first."""
     boundary: Path | None = None
     """A folder that the manifest's paths may not leave."""
 
@@ -74,12 +76,16 @@ def measure_job(job: Job, progress: Callable[[str, int, int], None]) -> Measurem
     base = _find_base(job.base, repository) if job.base else None
     notes, before = list(job.notes), []
     with open_pool(job.environ, job.jobs, job.use_cache) as pool:
-        head = measure(manifest.groups, pool, partial(progress, "cells"), job.shard)
+        extra = _generate(manifest, pool, job.augment, progress) if job.augment else {}
+        head = measure(_with_cases(manifest, extra), pool, partial(progress, "cells"), job.shard)
         try:
             if isinstance(base, str):
                 at_base = _manifest_at(base, manifest, repository, pool.workspace.folder("base"))
                 before = measure(
-                    at_base.groups, pool, partial(progress, "cells at the base"), job.shard
+                    _with_cases(at_base, extra),
+                    pool,
+                    partial(progress, "cells at the base"),
+                    job.shard,
                 )
         except (NoBaseline, UsageError) as error:
             reason = error if isinstance(error, NoBaseline) else "The base has a malformed case"
@@ -125,6 +131,36 @@ def open_pool(
         contextlib.closing(Pool(workspace, size)) as pool,
     ):
         yield pool
+
+
+def _generate(
+    manifest: Manifest, pool: Pool, budget: float, progress: Callable[[str, int, int], None]
+) -> dict[tuple[str, str], Path]:
+    """Cases for this run alone. All are for the vote, which is fair to base and head alike."""
+    from crosscov_ci.augment.files import render
+    from crosscov_ci.augment.run import augment
+
+    files = {}
+    for result in augment(manifest.groups, pool, budget, 0, progress):
+        for gain in (gain for gain in result.gains if gain.cases):
+            file = files[result.group.name, gain.name] = (
+                pool.workspace.folder("cases") / "augment.cases.jsonl"
+            )
+            file.write_bytes(render([case.without_expectations() for case in gain.cases]))
+    return files
+
+
+def _with_cases(manifest: Manifest, files: Mapping[tuple[str, str], Path]) -> list[Group]:
+    return [
+        replace(
+            group,
+            implementations=tuple(
+                replace(item, extra_cases=files.get((group.name, item.name)))
+                for item in group.implementations
+            ),
+        )
+        for group in manifest.groups
+    ]
 
 
 def _find_base(base: str, repository: Repository) -> Report | str:

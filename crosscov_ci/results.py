@@ -109,7 +109,7 @@ class Result:
     actual: str | None = None
     wording: bool = False
     """Whether it got the exception that it wanted, and failed only over the message."""
-    answers: tuple[Mapping[str, Any], ...] | None = None
+    answers: tuple[dict[str, Any], ...] | None = None
     """What its calls gave: for a case that awaits the vote, and for a test being recorded."""
     tolerance: float = 0.0
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from crosscov_ci.report.model import Model, ProblemReport
+from crosscov_ci.report.model import Model, ProblemReport, View
 from crosscov_ci.source import RemovalKind
 
 
@@ -27,10 +27,20 @@ class RemovalReport(Model):
     diff: str
 
 
+class Baseline(Model):
+    """Coverage from the common suite alone, with the cross tests, and with as many random ones."""
+
+    tests: int
+    common: View
+    cross: View
+    random: View
+
+
 class ImplementationAudit(Model):
     group: str
     name: str
     removals: list[RemovalReport]
+    baseline: Baseline | None
 
     def having(self, *fates: Fate) -> list[RemovalReport]:
         return [removal for removal in self.removals if removal.fate in fates]

@@ -9,10 +9,10 @@ from tabulate import tabulate
 from crosscov_ci.audit.model import Audit, Fate, ImplementationAudit
 from crosscov_ci.report import escape
 from crosscov_ci.report.files import write_files
-from crosscov_ci.report.model import Counter
+from crosscov_ci.report.model import Counter, View
 from crosscov_ci.report.tables import Table
 from crosscov_ci.report.terminal import rich_table
-from crosscov_ci.report.words import percent
+from crosscov_ci.report.words import percent, points
 
 _SURVIVING = (Fate.SURVIVED, Fate.UNREACHED)
 _MOST_DIFFS = 10
@@ -33,7 +33,8 @@ def print_audit(audit: Audit, console: Console) -> None:
         console.print()
     if len(survivors) > _MOST_DIFFS:
         console.print(f"And {len(survivors) - _MOST_DIFFS} more survivors, in audit.md.")
-    console.print(rich_table(_table(audit)))
+    for table in _tables(audit):
+        console.print(rich_table(table))
     for problem in audit.problems:
         subject = problem.implementation or problem.suite or "a group"
         console.print(
@@ -42,9 +43,10 @@ def print_audit(audit: Audit, console: Console) -> None:
 
 
 def write_audit(audit: Audit, folder: Path) -> None:
-    table = _table(audit)
-    rows = [[escape.plain(row[0]), *row[1:]] for row in table.rows]
-    parts = ["# crosscov audit", tabulate(rows, table.headers, "github", disable_numparse=True)]
+    parts = ["# crosscov audit"]
+    for table in _tables(audit):
+        rows = [[escape.plain(row[0]), *row[1:]] for row in table.rows]
+        parts.append(tabulate(rows, table.headers, "github", disable_numparse=True))
     for item in audit.implementations:
         if survivors := item.having(*_SURVIVING):
             parts.append(f"## Survivors in {escape.plain(_name(audit, item))}")
@@ -58,7 +60,28 @@ def write_audit(audit: Audit, folder: Path) -> None:
     write_files(folder, {name: f"{text}\n".encode() for name, text in contents.items()})
 
 
-def _table(audit: Audit) -> Table:
+def _tables(audit: Audit) -> list[Table]:
+    """The second has the points of statements / branches that are gained over the common suite."""
+    rows = [
+        [
+            _name(audit, item),
+            str(base.tests),
+            _gain(base.cross, base.common),
+            _gain(base.random, base.common),
+        ]
+        for item in audit.implementations
+        if (base := item.baseline)
+    ]
+    headers = ["Implementation", "Tests", "Gain from cross tests", "Gain from random tests"]
+    return [_removals(audit), *[Table(headers, rows)] * bool(rows)]
+
+
+def _gain(after: View, before: View) -> str:
+    statements = points(after.statements, before.statements) or 0
+    return f"{statements} / {points(after.branches, before.branches) or 0}"
+
+
+def _removals(audit: Audit) -> Table:
     rows = []
     for item in audit.implementations:
         common, cross, survivors, discarded = (

@@ -1,11 +1,14 @@
 """Try every removal on the tests that reach it: the common suite first, and then the siblings'."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from crosscov_ci.audit.model import Audit, Fate, ImplementationAudit, RemovalReport
+from crosscov_ci.analysis.views import coverage_views, covered_by_suite, view
+from crosscov_ci.audit.model import Audit, Baseline, Fate, ImplementationAudit, RemovalReport
 from crosscov_ci.audit.mutants import Mutant, mutants
+from crosscov_ci.augment.baseline import random_coverage
 from crosscov_ci.cases.judge import agree
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import COMMON, Manifest
@@ -19,7 +22,11 @@ from crosscov_ci.runners.protocol import Attempter, Lane, Request
 
 
 def audit(
-    manifest: Manifest, pool: Pool, first_only: bool, progress: Callable[[str, int, int], None]
+    manifest: Manifest,
+    pool: Pool,
+    first_only: bool,
+    with_baseline: bool,
+    progress: Callable[[str, int, int], None],
 ) -> Audit:
     runs = run_groups(manifest.groups, pool, partial(progress, "cells"))
     suites = {run.group.name: run.suites for run in runs}
@@ -53,11 +60,21 @@ def audit(
         for matrix, program, planned in work
         for mutant in planned
     )
+    baselines: dict[tuple[str, str], Baseline] = {}
+
+    def compare(matrix: Matrix, lane: Lane) -> list[Task]:
+        baselines.update(
+            {(matrix.group.name, name): item for name, item in _baselines(lane, matrix)}
+        )
+        return []
+
+    pool.run(Task(id(matrix), partial(compare, matrix)) for matrix in matrices if with_baseline)
     return Audit(
         implementations=[
             ImplementationAudit(
                 group=matrix.group.name,
                 name=program.name,
+                baseline=baselines.get((matrix.group.name, program.name)),
                 removals=[reports[id(item)] for item in planned],
             )
             for matrix, program, planned in work
@@ -68,6 +85,23 @@ def audit(
             for problem in matrix.problems
         ],
     )
+
+
+def _baselines(lane: Lane, matrix: Matrix) -> Iterator[tuple[str, Baseline]]:
+    tests = Counter(
+        cell.target
+        for cell, run in matrix.cells.items()
+        for test in run.tests.values()
+        if cell.is_cross and test.outcome not in (Outcome.PRIVATE, Outcome.SKIPPED)
+    )
+    for name, covered in random_coverage(lane, matrix, tests).items():
+        views, goals = coverage_views(matrix, name), matrix.programs[name].coverage
+        if views and goals:
+            random = view(goals, covered | covered_by_suite(matrix, name).get(COMMON, 0))
+            yield (
+                name,
+                Baseline(tests=tests[name], common=views.common, cross=views.cross, random=random),
+            )
 
 
 def _fate(

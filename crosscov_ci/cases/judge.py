@@ -4,8 +4,9 @@ An answer to a step has `returns` or `raises`, and `after` if the call changed i
 """
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from crosscov_ci.cases.model import Case, Step, Value
 from crosscov_ci.cases.values import same, show
@@ -14,10 +15,10 @@ from crosscov_ci.results import Outcome, Result
 Answer = Mapping[str, Value]
 
 
-def judge(case: Case, result: Result) -> Result:
+def judge(case: Case, result: Result, also: Collection[str]) -> Result:
     """`result` is from the runner: passed, with its answers, if the calls could be made at all."""
     fingerprint = hashlib.sha256(ascii(case.steps).encode()).hexdigest()[:12]
-    result = replace(result, fingerprint=fingerprint)
+    result = replace(comparable(result, also), fingerprint=fingerprint)
     if result.outcome is not Outcome.PASSED:
         return result
     answers = result.answers or ()
@@ -40,16 +41,26 @@ def judge(case: Case, result: Result) -> Result:
     return replace(result, answers=None)
 
 
+def comparable(result: Result, also: Collection[str]) -> Result:
+    """Keep an error's type, and what was printed, only if the group compares them."""
+    unwanted = {"error", "output"}.difference(also)
+    for answer in result.answers or ():
+        for key in unwanted:
+            answer.pop(key, None)
+    return result
+
+
 def agree(first: Sequence[Answer], second: Sequence[Answer], tolerance: float) -> bool:
-    """Errors agree whatever they say, because no two languages word them alike."""
-    return len(first) == len(second) and all(
-        ("raises" in one) == ("raises" in other)
-        and (
-            "raises" in one
-            or all(same(one.get(key), other.get(key), tolerance) for key in ("returns", "after"))
-        )
-        for one, other in zip(first, second, strict=True)
-    )
+    """Errors agree whatever they say, because no two implementations word them alike."""
+    return len(first) == len(second) and all(map(partial(_agree, tolerance), first, second))
+
+
+def _agree(tolerance: float, one: Answer, other: Answer) -> bool:
+    if any(one[key] != other[key] for key in ("error", "output") if key in one and key in other):
+        return False
+    if "raises" in one or "raises" in other:
+        return "raises" in one and "raises" in other
+    return all(same(one.get(key), other.get(key), tolerance) for key in ("returns", "after"))
 
 
 def show_answers(answers: Sequence[Answer]) -> str:
@@ -60,7 +71,8 @@ def show_answer(answer: Answer) -> str:
     if "raises" in answer:
         return f"raises {answer['raises']}".encode(errors="backslashreplace").decode()
     changed = f" and arguments {show(answer['after'])}" if "after" in answer else ""
-    return show(answer.get("returns")) + changed
+    printed = f" and prints {show(answer['output'])}" if answer.get("output") else ""
+    return show(answer.get("returns")) + changed + printed
 
 
 def show_call(step: Step) -> str:

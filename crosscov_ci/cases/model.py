@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 Value = Any
@@ -35,6 +35,9 @@ class Case:
     @property
     def is_for_vote(self) -> bool:
         return not any(step.expect for step in self.steps)
+
+    def without_expectations(self) -> "Case":
+        return Case(self.id, tuple(replace(step, expect={}) for step in self.steps))
 
 
 def loosely(name: str) -> str:

@@ -1,7 +1,9 @@
 """Find and read `*.cases.jsonl` files."""
 
+import glob
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -42,16 +44,34 @@ def is_only_cases(path: Path) -> bool:
 
 def own_case_files(group: Group, implementation: Implementation) -> list[Path]:
     path = implementation.path
-    if implementation.tests is not None:
-        return case_files(find_tests(implementation.tests, [folder_of(path)]) if path else [])
-    if path is None or [other.path for other in group.implementations].count(path) > 1:
-        return []
-    if path.is_file():
-        return case_files([path.with_suffix(SUFFIX)])
-    files = case_files(
-        [*sorted(path.glob(f"*{SUFFIX}")), *(path / name for name in ("tests", "test", "src/test"))]
+    folder, stem = generated_folder(group, implementation)
+    places = [
+        folder / f"{stem}{SUFFIX}",
+        *sorted(folder.glob(f"{glob.escape(stem)}-[0-9]*{SUFFIX}")),
+    ]
+    if path and implementation.tests is not None:
+        places += find_tests(implementation.tests, [folder_of(path)])
+    elif path and path.is_file():
+        places.append(path.with_suffix(SUFFIX))
+    elif path and folder == path:
+        places += [
+            *sorted(path.glob(f"*{SUFFIX}")),
+            *(path / name for name in ("tests", "test", "src/test")),
+        ]
+    return [
+        file for file in case_files(places) if not any(map(file.is_relative_to, group.common_tests))
+    ]
+
+
+def generated_folder(group: Group, implementation: Implementation) -> tuple[Path, str]:
+    """Where `augment` writes, and the stem of the file: in its own folder, if it has one here."""
+    path = implementation.path
+    is_shared = [other.path for other in group.implementations].count(path) > 1
+    if path and path.is_dir() and not is_shared and not implementation.git:
+        return path, "generated"
+    return group.home / "generated-cases", re.sub(
+        r"[^\w.]", "_", f"{group.name}.{implementation.name}"
     )
-    return [file for file in files if not any(map(file.is_relative_to, group.common_tests))]
 
 
 def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> list[Case]:

@@ -40,6 +40,8 @@ def same(expected: Value, actual: Value, tolerance: float) -> bool:
         return same(left, right, tolerance)
 
     kinds = {type(expected), type(actual)}
+    if len(kinds) == 1 and not kinds & {list, dict} and expected == actual:
+        return True
     if kinds <= {int, float} and float in kinds:
         left, right = Fraction(expected), Fraction(actual)
         return abs(left - right) <= Fraction(tolerance) * max(abs(left), abs(right), Fraction(1))

@@ -146,9 +146,10 @@ def repro(manifest: Path, group: str | None, suite: str, target: str, test: str)
 @crosscov.command()
 @_manifest
 @click.option("--first-only", is_flag=True, help="Take only each function's first decision.")
+@click.option("--no-baseline", is_flag=True, help="Do not call the code with random inputs.")
 @_out
 @_jobs
-def audit(manifest: Path, first_only: bool, out: Path, jobs: int | None) -> int:
+def audit(manifest: Path, first_only: bool, no_baseline: bool, out: Path, jobs: int | None) -> int:
     """Remove functionality on purpose, and measure what the tests catch."""
     from crosscov_ci.audit import run
     from crosscov_ci.audit.render import print_audit, write_audit
@@ -158,7 +159,40 @@ def audit(manifest: Path, first_only: bool, out: Path, jobs: int | None) -> int:
 
     loaded = load_manifest(manifest)
     with progress_bar() as progress, open_pool(os.environ, jobs) as pool:
-        result = run.audit(loaded, pool, first_only, progress)
+        result = run.audit(loaded, pool, first_only, not no_baseline, progress)
     write_audit(result, out)
     print_audit(result, console())
     return ExitStatus.NOT_MEASURED if result.problems else ExitStatus.PASSED
+
+
+@crosscov.command()
+@_manifest
+@click.option(
+    "--budget",
+    type=click.FloatRange(min=0, min_open=True),
+    default=30,
+    show_default=True,
+    metavar="SECONDS",
+    help="The most time to explore for.",
+)
+@click.option("--seed", default=0, show_default=True, help="Another seed gives other inputs.")
+@click.option(
+    "--source",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="A folder for the same cases as pytest or JUnit source.",
+)
+def augment(manifest: Path, budget: float, seed: int, source: Path | None) -> int:
+    """Generate cases that cover more of each sibling, and find where siblings disagree.
+
+    This calls your code with made-up inputs. Do not use it on code with side effects.
+    """
+    from crosscov_ci.augment import render, run
+    from crosscov_ci.cli.display import console, progress_bar
+    from crosscov_ci.job import open_pool
+    from crosscov_ci.manifest.load import load_manifest
+
+    groups = load_manifest(manifest).groups
+    with progress_bar() as progress, open_pool(os.environ, None) as pool:
+        results = run.augment(groups, pool, budget, seed, progress)
+    render.deliver(results, source, console())
+    return ExitStatus.PASSED

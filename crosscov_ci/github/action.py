@@ -90,9 +90,20 @@ def _job(context: Context, inputs: Inputs, manifest: Path, environ: Mapping[str,
     if inputs.cache and inputs.cache not in ("true", "false"):
         _refuse_links(context, Path(inputs.cache))
         for_tests["CROSSCOV_CACHE"] = os.path.abspath(inputs.cache)
+    if inputs.shard and inputs.augment:
+        raise UsageError("`augment` cannot go with `shard`: each shard would find other cases")
     shard = Shard.parse(inputs.shard) if inputs.shard else None
     return Job(
-        manifest, base, inputs.fail_on, inputs.jobs, for_tests, notes, use_cache, shard, Path.cwd()
+        manifest,
+        base,
+        inputs.fail_on,
+        inputs.jobs,
+        for_tests,
+        notes,
+        use_cache,
+        shard,
+        inputs.augment,
+        Path.cwd(),
     )
 
 

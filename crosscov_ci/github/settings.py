@@ -6,7 +6,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveInt, SecretStr, ValidationError
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+)
 
 from crosscov_ci.errors import UsageError
 from crosscov_ci.manifest.model import FailOn
@@ -37,6 +45,7 @@ class Inputs(BaseModel):
     check: bool = False
     publish: Path | None = None
     cache: str | None = None
+    augment: NonNegativeFloat | None = None
     shard: str | None = None
     merge: Path | None = None
 

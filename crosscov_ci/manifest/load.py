@@ -10,6 +10,7 @@ from crosscov_ci.manifest.document import Document, Key, read_document
 from crosscov_ci.manifest.model import (
     COMMON,
     Acceptance,
+    AugmentRules,
     Gates,
     GitSource,
     Group,
@@ -92,6 +93,10 @@ class _GroupResolver:
             gates=Gates(
                 **self.manifest.gates.model_dump() | entry.gates.model_dump(exclude_none=True)
             ),
+            augment=AugmentRules(
+                tuple(entry.augment.functions), entry.augment.ranges, entry.augment.nulls
+            ),
+            compare=tuple(entry.compare),
             java_options=tuple(entry.java_options),
             timeout=entry.timeout or self.manifest.timeout,
             reruns=self.manifest.reruns if entry.reruns is None else entry.reruns,

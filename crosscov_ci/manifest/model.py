@@ -1,7 +1,7 @@
 """A resolved manifest: defaults applied, siblings discovered, paths absolute."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
@@ -53,6 +53,8 @@ class Implementation:
     python: str | None
     artifact: str | None
     command: tuple[str, ...]
+    extra_cases: Path | None = None
+    """A file that was generated for this run alone."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,14 @@ class Gates:
 
 
 @dataclass(frozen=True)
+class AugmentRules:
+    functions: tuple[str, ...]
+    ranges: Mapping[str, Sequence[tuple[float, float] | None]]
+    """For each argument of a function, the limits of a number or of a length."""
+    nulls: bool
+
+
+@dataclass(frozen=True)
 class Group:
     name: str
     language: Language
@@ -95,6 +105,9 @@ class Group:
     accepted: tuple[Acceptance, ...]
     requirements: tuple[str, ...]
     gates: Gates
+    augment: AugmentRules
+    compare: tuple[str, ...]
+    """What a vote compares besides results: `error` and `output`."""
     java_options: tuple[str, ...]
     timeout: float
     reruns: int

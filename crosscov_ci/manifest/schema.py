@@ -1,7 +1,7 @@
 """The manifest as users write it."""
 
 import shlex
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -93,6 +93,18 @@ class GatesEntry(Entry):
     max_drop: Percent | None = None
 
 
+def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
+    if not limits[0] <= limits[1]:
+        raise ValueError("a range is [least, most]")
+    return limits
+
+
+class AugmentEntry(Entry):
+    functions: Texts = []
+    ranges: dict[Text, list[Annotated[tuple[float, float], AfterValidator(_ascending)] | None]] = {}
+    nulls: bool = False
+
+
 class GroupEntry(Entry):
     language: Language = Language.PYTHON
     api: Dotted | None = None
@@ -103,6 +115,8 @@ class GroupEntry(Entry):
     requirements: Texts = []
     python: Text | None = None
     gates: GatesEntry = GatesEntry()
+    augment: AugmentEntry = AugmentEntry()
+    compare: Annotated[list[Literal["error", "output"]], BeforeValidator(_as_list)] = []
     java_options: Texts = []
     timeout: Annotated[float, Field(gt=0, le=86_400)] | None = None
     reruns: Annotated[int, Field(ge=0, le=20)] | None = None

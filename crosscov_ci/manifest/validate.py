@@ -11,6 +11,7 @@ from crosscov_ci.errors import ManifestError
 from crosscov_ci.manifest.document import Document, Key
 from crosscov_ci.manifest.schema import (
     AcceptedEntry,
+    AugmentEntry,
     Entry,
     GatesEntry,
     GroupEntry,
@@ -23,6 +24,7 @@ _PLACES: dict[type[Entry], str] = {
     GroupEntry: "in a group",
     ImplementationEntry: "in an implementation",
     AcceptedEntry: "in an `accepted` entry",
+    AugmentEntry: "under `augment`",
     GatesEntry: "under `gates`",
 }
 _EXPECTED = {
@@ -89,6 +91,8 @@ def _entry_at(key: Key) -> type[Entry]:
         return ManifestEntry
     if key[-2] == "gates" and len(key) in (2, 4):
         return GatesEntry
+    if len(key) == 4 and key[2] == "augment":
+        return AugmentEntry
     if len(key) == 3:
         return GroupEntry
     return AcceptedEntry if key[2] == "accepted" else ImplementationEntry

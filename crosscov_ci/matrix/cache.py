@@ -56,7 +56,14 @@ class CellCache:
                 [(self._name(path), self._path(path)) for path in group.common_tests], *shaping
             )
         judged_by = on_donor and [(test.id, test.outcome.value) for test in on_donor.tests.values()]
-        settings = group.api, group.timeout, group.reruns, group.java_options, group.requirements
+        settings = (
+            group.api,
+            group.timeout,
+            group.reruns,
+            group.java_options,
+            group.requirements,
+            group.compare,
+        )
         return key_of(
             self._context, settings, suite, self._program(group, request.target), judged_by
         )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 
 from crosscov_ci.cases.model import Case
+from crosscov_ci.cases.signature import Signature
 from crosscov_ci.manifest.model import Group, Implementation, Language
 from crosscov_ci.results import Program
 from crosscov_ci.runners.protocol import Attempt, Lane, Request
@@ -25,8 +26,18 @@ class Lanes:
     def attempt(self, request: Request) -> Attempt:
         return self._lane(request.group, request.target.name).attempt(request)
 
-    def call(self, group: Group, target: Program, cases: Sequence[Case], timeout: float) -> Attempt:
-        return self._lane(group, target.name).call(group, target, cases, timeout)
+    def call(
+        self,
+        group: Group,
+        target: Program,
+        cases: Sequence[Case],
+        timeout: float,
+        patience: float | None = None,
+    ) -> Attempt:
+        return self._lane(group, target.name).call(group, target, cases, timeout, patience)
+
+    def signatures(self, group: Group, program: Program) -> list[Signature]:
+        return self._lane(group, program.name).signatures(group, program)
 
     def close(self) -> None:
         for lane in self._lanes.values():

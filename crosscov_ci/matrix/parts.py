@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from crosscov_ci.cases.model import Case
 from crosscov_ci.cases.read import case_files, own_case_files, read_cases
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.discover import holds_source
@@ -31,21 +32,23 @@ class Suites:
         files = own_case_files(self._group, implementation)
         home = folder_of(implementation.path) if implementation.path else self._group.home
         self._cases[program.name] = read_cases(files, home, implementation.names)
+        if extra := implementation.extra_cases:
+            self._cases[program.name] += read_cases([extra], extra.parent, {})
+            files.append(extra)
         return replace(program, case_files=tuple(files), folders=(*program.folders, *files))
 
     def attempter(self, lane: Lane, request: Request) -> Attempter:
         return _Sequence(list(self._parts(lane, request)))
 
+    def as_cases(self, lane: Lane, request: Request) -> Iterator[Case]:
+        """All of a suite that can be had as data."""
+        for _, authors in self._authors(request):
+            yield from self._recordings.of(lane, request, authors).cases if authors else ()
+        yield from self._cases[request.donor.name if request.donor else COMMON]
+
     def _parts(self, lane: Lane, request: Request) -> Iterator[Attempter]:
-        donor, language = request.donor, self._language(request.target)
-        languages = [self._language(donor)] * donor.has_suite if donor else self._common_languages
-        for written_in in languages:
-            authors = (
-                [donor]
-                if donor
-                else [item for item in request.siblings if self._language(item) is written_in]
-            )
-            if written_in is language:
+        for written_in, authors in self._authors(request):
+            if written_in is self._language(request.target):
                 yield lane
             elif authors:
                 recording = self._recordings.of(lane, request, authors)
@@ -54,8 +57,17 @@ class Suites:
                 raise MeasurementError(
                     f"its {written_in} tests need a {written_in} sibling to be recorded on"
                 )
-        if cases := self._cases[donor.name if donor else COMMON]:
+        if cases := self._cases[request.donor.name if request.donor else COMMON]:
             yield CaseRunner(lane, cases)
+
+    def _authors(self, request: Request) -> list[tuple[Language, list[Program]]]:
+        """The languages of a suite's native tests, each with the siblings to record them on."""
+        if donor := request.donor:
+            return [(self._language(donor), [donor])] * donor.has_suite
+        return [
+            (language, [item for item in request.siblings if self._language(item) is language])
+            for language in self._common_languages
+        ]
 
     def _language(self, program: Program) -> Language:
         return self._group.implementation(program.name).language

@@ -23,6 +23,7 @@ class Task:
 class Pool:
     def __init__(self, workspace: Workspace, size: int) -> None:
         self.workspace = workspace
+        self.size = size
         self._runner = cache(lambda language: create_runner(language, workspace))
         self._lanes = [Lanes(self._open_lane) for _ in range(size)]
         self._changed = threading.Condition()

@@ -30,7 +30,8 @@ class CaseRunner:
         if chosen:
             attempt = self._lane.call(request.group, request.target, chosen, request.timeout)
         attempt.results = {
-            id: judge(self._cases[id], result) for id, result in attempt.results.items()
+            id: judge(self._cases[id], result, request.group.compare)
+            for id, result in attempt.results.items()
         }
         attempt.results |= {id: self._set_aside[id] for id in wanted if id in self._set_aside}
         attempt.collected = wanted

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Protocol
 
 from crosscov_ci.cases.model import Case
+from crosscov_ci.cases.signature import Signature
 from crosscov_ci.manifest.model import Group, Implementation
 from crosscov_ci.results import Outcome, Program, Result
 from crosscov_ci.runners.workspace import Workspace
@@ -88,8 +89,18 @@ class Attempter(Protocol):
 
 
 class Caller(Protocol):
-    def call(self, group: Group, target: Program, cases: Sequence[Case], timeout: float) -> Attempt:
-        """Make each case's calls. One that could be made is `passed`, and has its `answers`."""
+    def call(
+        self,
+        group: Group,
+        target: Program,
+        cases: Sequence[Case],
+        timeout: float,
+        patience: float | None = None,
+    ) -> Attempt:
+        """Make each case's calls. One that could be made is `passed`, and has its `answers`.
+
+        After `patience` seconds a case is interrupted if it can be; `timeout` costs a worker.
+        """
 
 
 class Lane(Attempter, Caller, Protocol):
@@ -102,6 +113,9 @@ class Lane(Attempter, Caller, Protocol):
         self, group: Group, program: Program, file: str, text: str
     ) -> AbstractContextManager[Program]:
         """`program` with other text in one of its `sources`, or `MeasurementError`."""
+
+    def signatures(self, group: Group, program: Program) -> list[Signature]:
+        """What its API offers that takes plain values, under its own names."""
 
     def close(self) -> None: ...
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from crosscov_ci.cases.model import Case, Step, rename
+from crosscov_ci.cases.signature import Signature
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
 from crosscov_ci.results import Outcome, Program, Result
@@ -63,7 +64,14 @@ class CommandLane:
             home=home,
         )
 
-    def call(self, group: Group, target: Program, cases: Sequence[Case], timeout: float) -> Attempt:
+    def call(
+        self,
+        group: Group,
+        target: Program,
+        cases: Sequence[Case],
+        timeout: float,
+        patience: float | None = None,
+    ) -> Attempt:
         assert isinstance(target, CommandProgram)
         entry = target.implementation
         if id(target) not in self._mirrors:
@@ -95,6 +103,9 @@ class CommandLane:
 
     def variant(self, group: Group, program: Program, file: str, text: str) -> NoReturn:
         raise MeasurementError("a command has no source")
+
+    def signatures(self, group: Group, program: Program) -> list[Signature]:
+        return []
 
     def close(self) -> None:
         pass

@@ -40,6 +40,10 @@ class JavaProgram(Program):
     api: Mapping[str, Any] = field(default_factory=dict)
     """The worker's `Api`."""
 
+    @property
+    def class_path(self) -> list[Path]:
+        return [*self.api["adapter"], *self.build.classes, *self.build.libraries]
+
 
 def prepare(
     group: Group, implementation: Implementation, toolchain: Toolchain, jvm: Jvm

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from crosscov_ci.cases.model import Case
+from crosscov_ci.cases.signature import Signature
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
 from crosscov_ci.results import Outcome, Program
@@ -111,7 +112,14 @@ class JavaLane:
             attempt.uses.add(None)
         return attempt
 
-    def call(self, group: Group, target: Program, cases: Sequence[Case], timeout: float) -> Attempt:
+    def call(
+        self,
+        group: Group,
+        target: Program,
+        cases: Sequence[Case],
+        timeout: float,
+        patience: float | None = None,
+    ) -> Attempt:
         assert isinstance(target, JavaProgram)
         self._jvm.leave()
         worker = self._jvm.worker(options=(*QUICK_START, *group.java_options))
@@ -119,12 +127,20 @@ class JavaLane:
             do="call",
             target=target.api,
             probes=target.folder / "probes",
-            libraries=[*target.api["adapter"], *target.build.classes, *target.build.libraries],
+            libraries=target.class_path,
+            patience=patience,
             cases=case_requests(cases, target.implementation.names),
         )
         attempt = follow(worker, timeout, stop=worker.close)
         attempt.uses = {None} if target.may_roam else set()
         return attempt
+
+    def signatures(self, group: Group, program: Program) -> list[Signature]:
+        assert isinstance(program, JavaProgram)
+        found = self._jvm.ask(
+            None, do="signatures", target=program.api, libraries=program.class_path
+        )
+        return list(map(Signature.read, found))
 
     def close(self) -> None:
         self._jvm.close()

@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from crosscov_ci.cases.model import Case
+from crosscov_ci.cases.signature import Signature
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation
 from crosscov_ci.results import Program
 from crosscov_ci.runners.mirror import Mirror
 from crosscov_ci.runners.protocol import Attempt, Request
 from crosscov_ci.runners.python.environments import Environment, Environments
+from crosscov_ci.runners.python.layout import module_name
 from crosscov_ci.runners.python.program import PythonProgram, prepare, vary
 from crosscov_ci.runners.python.suite import Suite
 from crosscov_ci.runners.worker import (
@@ -94,17 +96,43 @@ class PythonLane:
         }
         return attempt
 
-    def call(self, group: Group, target: Program, cases: Sequence[Case], timeout: float) -> Attempt:
+    def call(
+        self,
+        group: Group,
+        target: Program,
+        cases: Sequence[Case],
+        timeout: float,
+        patience: float | None = None,
+    ) -> Attempt:
         assert isinstance(target, PythonProgram)
         worker = self._worker(target.environment)
         with self._workspace.passing_folder("temporary") as home:
             requests = case_requests(cases, target.implementation.names)
             worker.send(
-                do="call", target=target.description, table=target.table, home=home, cases=requests
+                do="call",
+                target=target.description,
+                table=target.table,
+                home=home,
+                cases=requests,
+                patience=patience,
             )
             attempt = follow(worker, timeout, stop=lambda: worker.send(do="stop"))
         attempt.uses = {path and _original(path, target.mirror) for path in attempt.uses}
         return attempt
+
+    def signatures(self, group: Group, program: Program) -> list[Signature]:
+        assert isinstance(program, PythonProgram)
+        layout, worker = program.layout, self._worker(program.environment)
+        modules = [module_name(file, layout.root) for file in layout.files] if layout else []
+        worker.send(do="signatures", target=program.description, modules=modules)
+        answer = worker.receive(START_TIMEOUT)
+        if answer is None or answer["event"] != "answer":
+            worker.close()
+            raise MeasurementError(
+                f"listing {program.name}'s functions {describe_death(answer) if answer else 'hung'}"
+            )
+        worker.receive(START_TIMEOUT)
+        return list(map(Signature.read, answer["value"]))
 
     def close(self) -> None:
         for worker in self._workers.values():

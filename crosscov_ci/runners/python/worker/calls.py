@@ -5,11 +5,15 @@ from __future__ import annotations
 import dataclasses
 import enum
 import inspect
+import io
 import os
 import pkgutil
+import signal
+import sys
 import typing
 from functools import cache
 from time import perf_counter
+from types import FrameType
 from typing import Any
 
 from .channel import Message, Writer
@@ -24,6 +28,18 @@ class Unsupported(Exception):
     pass
 
 
+class _OutOfTime(BaseException):
+    pass
+
+
+class _Tail(io.StringIO):
+    """What was printed, up to a limit."""
+
+    def write(self, text: str) -> int:
+        super().write(text[: max(0, 2000 - self.tell())])
+        return len(text)
+
+
 def make_calls(request: Message, tracer: Tracer, events: Writer) -> None:
     os.chdir(request["home"])
     target = Target(request["target"])
@@ -31,28 +47,44 @@ def make_calls(request: Message, tracer: Tracer, events: Writer) -> None:
     watch_usage([request["home"], request["table"]], events)
     tracer.start(target.root or "", request["table"])
     caller = _Caller(target)
-    events.send("covered", covered=f"{tracer.harvest()[0]:x}")
+    loaded = tracer.harvest()[0]
+    events.send("covered", covered=f"{loaded:x}")
     for case in request["cases"]:
         events.send("started", id=case["id"])
         started = perf_counter()
-        try:
-            result = {"outcome": "passed", "answers": caller.run(case["steps"])}
-        except Unsupported as name:
-            result = {
-                "outcome": "unsupported",
-                "lacks": str(name),
-                "message": f"{target.name} has no `{name}`",
-            }
+        result = _answer(caller, case["steps"], request["patience"], target.name)
         seconds = round(perf_counter() - started, 4)
         events.send(
             "finished",
             id=case["id"],
             **result,
             seconds=seconds,
-            covered=f"{tracer.harvest()[0]:x}",
+            covered=f"{tracer.harvest()[0] | loaded:x}",
             reached=True,
         )
     events.send("done")
+
+
+def _answer(caller: _Caller, steps: list[Message], patience: float | None, target: str) -> Message:
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        if frame and frame.f_code is not _answer.__code__:
+            raise _OutOfTime
+
+    try:
+        if patience:  # It repeats, because the code may catch it.
+            signal.signal(signal.SIGALRM, interrupt)
+            signal.setitimer(signal.ITIMER_REAL, patience, 0.01)
+        return {"outcome": "passed", "answers": caller.run(steps)}
+    except _OutOfTime:
+        return {"outcome": "timeout"}
+    except Unsupported as name:
+        return {
+            "outcome": "unsupported",
+            "lacks": name.args[0],
+            "message": f"{target} has no `{name.args[0]}`",
+        }
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 class _Caller:
@@ -71,11 +103,21 @@ class _Caller:
                 function, [objects.decode(item) for item in step["args"]], step["name"]
             )
             before = objects.encode(arguments)
+            sys.stdout = sys.stderr = printed = _Tail()
             try:
                 result = function(*arguments)
                 items = None if step["isNew"] else drain(result)
             except (Exception, SystemExit) as error:
-                answers.append({"raises": describe(error)[:500]})
+                standard = next(
+                    kind for kind in type(error).__mro__ if kind.__module__ == "builtins"
+                )
+                answers.append(
+                    {
+                        "raises": describe(error)[:500],
+                        "error": standard.__name__,
+                        "output": printed.getvalue(),
+                    }
+                )
                 continue
             encoded = objects.encode(result if items is None else items)
             if step["isNew"] or encoded == {"$object": None}:
@@ -83,7 +125,13 @@ class _Caller:
             if isinstance(encoded, dict) and encoded.keys() & {"$object", "$fields"}:
                 objects.by_step[index] = result
             after = objects.encode(arguments)
-            answers.append({"returns": encoded, **({} if after == before else {"after": after})})
+            answers.append(
+                {
+                    "returns": encoded,
+                    "output": printed.getvalue(),
+                    **({} if after == before else {"after": after}),
+                }
+            )
         return answers
 
     def _find(self, step: Message, objects: Objects) -> Any:
@@ -111,7 +159,7 @@ class _Caller:
             classes = [
                 item
                 for item in vars(self._api).values()
-                if _is_plain_class(item) and self._target.defines(item)
+                if is_plain_class(item) and self._target.defines(item)
             ]
             has_functions = any(
                 inspect.isfunction(item) and name[0] != "_"
@@ -145,7 +193,7 @@ class _Caller:
         return self._target.lookup(holder, [next(alike, name)])
 
 
-def _is_plain_class(item: object) -> bool:
+def is_plain_class(item: object) -> bool:
     return isinstance(item, type) and not issubclass(item, (BaseException, enum.Enum))
 
 
@@ -159,7 +207,7 @@ def _on_new_instance(holder: Any, function: Any) -> Any:
 
 def _fit(function: Any, arguments: list[Any], name: str) -> list[Any]:
     """Check their number, and make enums and dataclasses where the annotations ask for them."""
-    signature, hints = _signature(getattr(function, "__func__", function))
+    signature, hints = signature_of(getattr(function, "__func__", function))
     if signature is None:
         return arguments
     receiver = [None] * inspect.ismethod(function)
@@ -172,7 +220,7 @@ def _fit(function: Any, arguments: list[Any], name: str) -> list[Any]:
 
 
 @cache
-def _signature(function: Any) -> tuple[inspect.Signature | None, dict[str, Any]]:
+def signature_of(function: Any) -> tuple[inspect.Signature | None, dict[str, Any]]:
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):
@@ -187,7 +235,7 @@ def _as(kind: Any, value: Any) -> Any:
     if isinstance(kind, type) and issubclass(kind, enum.Enum) and isinstance(value, str):
         return kind.__members__.get(value, value)
     if isinstance(kind, type) and dataclasses.is_dataclass(kind) and isinstance(value, dict):
-        hints = _signature(kind)[1]
+        hints = signature_of(kind)[1]
         if value.keys() <= hints.keys():
             return kind(**{name: _as(hints[name], item) for name, item in value.items()})
     if typing.get_origin(kind) is list and isinstance(value, list) and typing.get_args(kind):

@@ -18,6 +18,7 @@ from . import configure
 from .calls import make_calls
 from .cell import Cell
 from .channel import Message, Reader, Writer
+from .signatures import list_signatures
 from .supervise import NOT_WARMED, adopt_orphans, kill_descendants, run_and_exit, supervise
 from .survey import survey
 from .tracing import Tracer
@@ -25,6 +26,7 @@ from .tracing import Tracer
 _JOBS: dict[str, Callable[[Message, Tracer, Writer], None]] = {
     "survey": lambda request, tracer, events: survey(request, events),
     "call": make_calls,
+    "signatures": lambda request, tracer, events: list_signatures(request, events),
 }
 """Those that need no suite."""
 

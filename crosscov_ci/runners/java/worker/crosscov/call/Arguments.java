@@ -52,7 +52,7 @@ final class Arguments {
           TreeSet.class,
           PriorityQueue.class);
   private static final List<Class<?>> FOR_MAPS =
-      List.of(LinkedHashMap.class, TreeMap.class, Hashtable.class);
+      List.of(LinkedHashMap.class, TreeMap.class, Hashtable.class, Properties.class);
 
   final Object[] values;
 

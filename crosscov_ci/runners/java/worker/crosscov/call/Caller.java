@@ -18,6 +18,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Makes the calls of a case on a target. */
@@ -38,9 +39,11 @@ public final class Caller {
 
   private final Api api;
   private final ClassLoader loader;
+  private final Supplier<String> printed;
   private final Map<List<Object>, List<Executable>> found = new HashMap<>();
 
-  public Caller(Api api, ClassLoader loader) {
+  public Caller(Api api, ClassLoader loader, Supplier<String> printed) {
+    this.printed = printed;
     this.api = api;
     this.loader = loader;
   }
@@ -103,7 +106,13 @@ public final class Caller {
           cause.getClass().getSimpleName()
               + (cause.getMessage() == null ? "" : ": " + cause.getMessage());
       answer.addProperty("raises", text.substring(0, Math.min(text.length(), 500)));
+      Class<?> standard = cause.getClass();
+      while (!standard.getName().startsWith("java.")) {
+        standard = standard.getSuperclass();
+      }
+      answer.addProperty("error", standard.getName());
     }
+    answer.addProperty("output", printed.get());
     return answer;
   }
 

@@ -47,6 +47,12 @@ final class Surroundings {
     events.send("ended", "status", 0, "output", output());
   }
 
+  String takeOutput() {
+    String text = output();
+    written = 0;
+    return text;
+  }
+
   private String output() {
     byte[] ordered = new byte[(int) Math.min(written, KEPT_OUTPUT)];
     for (int i = 0; i < ordered.length; i++) {

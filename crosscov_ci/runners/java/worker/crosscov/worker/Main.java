@@ -4,6 +4,7 @@ import com.google.gson.JsonObject;
 import crosscov.build.Compilation;
 import crosscov.build.SuiteBuild;
 import crosscov.build.Survey;
+import crosscov.call.Signatures;
 import crosscov.run.Calls;
 import crosscov.run.Cell;
 import java.io.BufferedReader;
@@ -63,6 +64,8 @@ public final class Main {
         case "suite" ->
             events.send("answer", "value", json.fromJson(request, SuiteBuild.class).run());
         case "call" -> json.fromJson(request, Calls.class).run(events);
+        case "signatures" ->
+            events.send("answer", "value", json.fromJson(request, Signatures.class).run());
         case "run" -> json.fromJson(request, Cell.class).run(events);
         default -> throw new IllegalArgumentException("unknown request " + request);
       }

@@ -1,0 +1,1 @@
+"""Generate coverage-driven cases, and find the inputs on which siblings disagree."""

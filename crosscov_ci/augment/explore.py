@@ -1,0 +1,211 @@
+"""The paper's loop: find inputs that cover more of the least covered sibling, run them on all."""
+
+import random
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from crosscov_ci.augment.inputs import Inputs
+from crosscov_ci.augment.literals import literals_in
+from crosscov_ci.augment.shrink import simpler_cases, size
+from crosscov_ci.augment.surface import Surface, guess_types, merge
+from crosscov_ci.augment.trials import Trial, alike, try_on
+from crosscov_ci.cases.model import Case
+from crosscov_ci.manifest.model import Group
+from crosscov_ci.results import Outcome, Program
+from crosscov_ci.runners.protocol import Lane
+
+_QUICK = 0.01
+"""Seconds for a call while exploring. One that needs more is looked at again, if it matters."""
+_BATCHES = (30, 400)
+_PLATEAU = 30_000
+_MOST_PATHS = 2000
+_MOST_FOR_ONE_SYMPTOM = 3
+_MOST_DOUBTS = 4
+_SHRINK_ROUNDS = 12
+
+
+@dataclass
+class Discoveries:
+    paths: list[Trial] = field(default_factory=list)
+    """Inputs on which the siblings agree, each of which takes a path that none before it did."""
+    witnesses: list[Trial] = field(default_factory=list)
+    tried: int = 0
+
+
+class Explorer:
+    def __init__(
+        self,
+        lane: Lane,
+        group: Group,
+        programs: Sequence[Program],
+        seeds: Sequence[Case],
+        seed: int,
+    ) -> None:
+        self._lane, self._group, self._programs = lane, group, programs
+        self._rng = random.Random(seed)
+        sources = (source.text for program in programs for source in program.sources.values())
+        self._inputs = Inputs(self._rng, literals_in(sources), group.augment.nulls)
+        self.offered = offered = {
+            program.name: lane.signatures(group, program) for program in programs
+        }
+        self.signatures = signatures = [
+            guess_types(item, self._inputs, self._merit) for item in merge(group, offered, seeds)
+        ]
+        self.surface = Surface(group, signatures, self._inputs)
+        self._seeds = [case for case in seeds if self.surface.allows(case)]
+        self._found = Discoveries()
+        self._covered = dict.fromkeys(offered, 0)
+        self._frontier: dict[str, list[Case]] = {name: [] for name in offered}
+        self._paths: dict[object, Trial] = {}
+        self._seen: set[str] = set()
+        self._doubts: dict[object, int] = {}
+        self._patience = self._deadline = 0.0
+
+    def explore(self, budget: float, progress: Callable[[float], None]) -> Discoveries:
+        started = time.monotonic()
+        self._deadline, self._patience = (
+            started + budget,
+            min(self._group.timeout, max(0.2, budget / 20)),
+        )
+        batch, cases, since_news = _BATCHES[0], self._seeds, 0
+        while self.surface.starts and since_news < _PLATEAU and time.monotonic() < self._deadline:
+            cases = cases or self._batch(batch)
+            trials = self._try(cases, _QUICK)
+            has_news = [self._learn(trial) for trial in trials]
+            since_news = 0 if any(has_news) else since_news + batch
+            slow = sum(not trial.ended for trial in trials)
+            if slow > len(trials) / 30:
+                self._inputs.boldness *= 0.6
+            batch = min(max(batch * 2 if slow < 5 else batch // 2, _BATCHES[0]), _BATCHES[1])
+            self._found.tried += len(cases)
+            cases = []
+            progress((time.monotonic() - started) / budget)
+        self._found.paths = self._steady(list(self._paths.values()), _QUICK * 10)
+        return self._found
+
+    def _batch(self, count: int) -> list[Case]:
+        rng, cases = self._rng, []
+        shares = {
+            item.name: self._covered[item.name].bit_count() / len(item.coverage.goals)
+            for item in self._programs
+            if item.coverage and item.coverage.goals
+        }
+        least = self._frontier[min(shares, key=shares.__getitem__)] if shares else []
+        others = [trial.case for trial in self._paths.values()]
+        for _ in range(count):
+            parents = rng.choice((least, least[-3:], others, self._seeds, [], []))
+            case = self.surface.confine(
+                self.surface.vary(rng.choice(parents)) if parents else self.surface.fresh()
+            )
+            if (
+                key := size(case)[1] + case.steps[-1].name
+            ) not in self._seen and self.surface.allows(case):
+                self._seen.add(key)
+                cases.append(case)
+        return cases
+
+    def _learn(self, trial: Trial) -> bool:
+        if len(trial.results) < min(2, len(self._programs)):
+            return False
+        has_news = False
+        for name, result in trial.results.items():
+            if result.covered & ~self._covered[name] and trial.ended:
+                self._covered[name] |= result.covered
+                self._frontier[name].append(trial.case)
+                has_news = True
+        if len(trial.camps) > 1:
+            return self._investigate(trial) or has_news
+        if trial.ended and not trial.is_opaque:
+            path = trial.symptom, tuple(result.covered for result in trial.results.values())
+            known = self._paths.get(path)
+            if (known and size(trial.case) < size(known.case)) or (
+                not known and (has_news or len(self._paths) < _MOST_PATHS)
+            ):
+                self._paths[path] = trial
+        return has_news
+
+    def _investigate(self, trial: Trial) -> bool:
+        """Confirm a disagreement, shrink it, and keep it unless its cause is known."""
+        if (
+            self._is_known(trial)
+            or self._doubts.get(trial.symptom, 0) >= _MOST_DOUBTS
+            or time.monotonic() > self._deadline
+        ):
+            return False
+        self._doubts[trial.symptom] = self._doubts.get(trial.symptom, 0) + 1
+        for candidate in (self._shrink(trial), trial):
+            if self._is_known(candidate):
+                return False
+            if confirmed := [
+                item for item in self._steady([candidate], self._patience) if len(item.camps) > 1
+            ]:
+                self._found.witnesses += confirmed
+                return True
+            if candidate is trial:
+                break
+        return False
+
+    def _is_known(self, trial: Trial) -> bool:
+        """It has a known witness's symptom, and executes all that that one does."""
+        same = [witness for witness in self._found.witnesses if witness.symptom == trial.symptom]
+        return len(same) >= _MOST_FOR_ONE_SYMPTOM or any(
+            all(
+                result.covered & ~trial.results[name].covered == 0
+                for name, result in witness.results.items()
+            )
+            for witness in same
+        )
+
+    def _shrink(self, trial: Trial) -> Trial:
+        for _ in range(_SHRINK_ROUNDS):
+            cases = [
+                case
+                for case in simpler_cases(trial.case)
+                if size(case) < size(trial.case) and self.surface.allows(case)
+            ]
+            tried = self._try(sorted(cases, key=size)[: 100 if trial.ended else 6], _QUICK)
+            smaller = next((item for item in tried if item.symptom == trial.symptom), None)
+            if smaller is None or time.monotonic() > self._deadline:
+                return smaller or trial
+            trial = smaller
+        return trial
+
+    def _steady(self, trials: list[Trial], patience: float) -> list[Trial]:
+        """Replay, and drop whatever an implementation does not answer as it did before.
+
+        Each is made twice in a row in freshly loaded code, and then again after the others, which
+        shows both chance and a dependence on earlier calls.
+        """
+        cases = [trial.case for trial in trials]
+        first = self._try(cases, patience)
+        repeats = [
+            case
+            for trial, case in zip(first, cases, strict=True)
+            for _ in range(1 + 2 * trial.ended)
+        ]
+        again = iter(self._try(repeats[::-1], patience)[::-1])
+        steady = []
+        for old, new in zip(trials, first, strict=True):
+            replays = [next(again) for _ in range(1 + 2 * new.ended)] + [old] * old.ended
+            if all(
+                name in other.results and alike(result, other.results[name])
+                for other in replays
+                for name, result in new.results.items()
+            ):
+                steady.append(new)
+        return steady
+
+    def _merit(self, cases: list[Case]) -> tuple[int, int]:
+        """Few errors of the kind that a wrong type causes, and then much code executed."""
+        covered: dict[str, int] = {}
+        misfits = 0
+        for trial in self._try(cases, _QUICK):
+            for name, result in trial.results.items():
+                covered[name] = covered.get(name, 0) | result.covered
+                said = str(result.answers) if result.outcome is Outcome.PASSED else ""
+                misfits += "TypeError" in said or "AttributeError" in said
+        return -misfits // 5, sum(mask.bit_count() for mask in covered.values())
+
+    def _try(self, cases: Sequence[Case], patience: float) -> list[Trial]:
+        return try_on(self._lane, self._group, self._programs, cases, patience)

@@ -1,0 +1,108 @@
+"""Choose each implementation's cases, and write them where `run` finds them."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from crosscov_ci.analysis.cover import smallest_cover
+from crosscov_ci.augment.explore import Discoveries
+from crosscov_ci.augment.shrink import size
+from crosscov_ci.augment.trials import Trial
+from crosscov_ci.cases.model import Case, Step, Value
+from crosscov_ci.cases.read import SUFFIX, generated_folder
+from crosscov_ci.cases.values import contains_tag
+from crosscov_ci.manifest.model import Group
+from crosscov_ci.results import union
+
+_MOST_FOR_VARIETY = 25
+"""Beyond those that coverage needs: a line can be executed without its effect showing."""
+
+
+def choose(found: Discoveries, name: str, covered: int) -> list[Case]:
+    """The cases for one implementation, whose own and common tests execute `covered`."""
+    paths = sorted(
+        (trial for trial in found.paths if name in trial.results),
+        key=lambda trial: size(trial.case),
+    )
+    needed = smallest_cover(
+        {at: trial.results[name].covered & ~covered for at, trial in enumerate(paths)}
+    )
+    variety: dict[int, int] = {}
+    # Each goal by the simplest input that has it, and with the fewest others to mask it.
+    for at in sorted(range(len(paths)), key=lambda at: paths[at].results[name].covered.bit_count()):
+        mask = paths[at].results[name].covered
+        if mask not in variety and mask & ~union(variety):
+            variety[mask] = at
+    for at, trial in enumerate(paths):
+        if len(variety) < _MOST_FOR_VARIETY:
+            variety.setdefault(trial.results[name].covered, at)
+    chosen = [with_expectations(paths[at]) for at in sorted({*needed, *variety.values()})]
+    # A disagreement goes to the first sibling that has a side, and has no expectation.
+    votes = [trial.case for trial in found.witnesses if max(trial.camps, key=len)[0] == name]
+    return sorted(chosen, key=lambda case: case.steps[0].name) + votes
+
+
+def with_expectations(trial: Trial) -> Case:
+    answers = next(iter(trial.results.values())).answers or ()
+    steps = []
+    for step, answer in zip(trial.case.steps, answers, strict=False):
+        plain: dict[str, Value] = {
+            key: answer[key]
+            for key in ("returns", "after")
+            if key in answer and not contains_tag(answer[key], "$object")
+        }
+        steps.append(replace(step, expect={"raises": True} if "raises" in answer else plain))
+    return Case("", tuple(steps))
+
+
+def render(cases: Sequence[Case]) -> bytes:
+    lines = (_line(_describe(case)) for case in cases)
+    return "".join(f"{line}\n" for line in dict.fromkeys(lines)).encode()
+
+
+def destination(group: Group, name: str) -> Path:
+    """The first name that is free, or is that of a generated file which nobody has edited."""
+    folder, stem = generated_folder(group, group.implementation(name))
+    files = (folder / f"{stem}{f'-{number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
+    return next(
+        file
+        for file in files
+        if not file.is_symlink() and (not file.exists() or is_generated(file))
+    )
+
+
+def is_generated(file: Path) -> bool:
+    """Each line's id is a digest of the rest of it, so any edit shows."""
+    try:
+        lines = file.read_text(encoding="utf-8").splitlines()
+        return bool(lines) and all(
+            _line({k: v for k, v in json.loads(line).items() if k != "id"}) == line
+            for line in lines
+        )
+    except (ValueError, AttributeError, OSError):
+        return False
+
+
+def _line(data: dict[str, Value]) -> str:
+    digest = hashlib.sha256(json.dumps(data).encode()).hexdigest()[:6]
+    name = data.get("call") or data.get("new")
+    return json.dumps({"id": f"{'new' if name is True else name}-{digest}", **data})
+
+
+def _describe(case: Case) -> dict[str, Value]:
+    first, *rest = case.steps
+    if not first.is_new:
+        return _call(first)
+    return {
+        "new": first.name or True,
+        "args": first.args,
+        **first.expect,
+        "steps": list(map(_call, rest)),
+    }
+
+
+def _call(step: Step) -> dict[str, Value]:
+    return {"call": step.name, "args": step.args, **step.expect}
