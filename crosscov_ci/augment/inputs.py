@@ -56,6 +56,8 @@ class Inputs:
         if shape.kind in ("any", "union"):
             shape = Shape.of([value])
         if shape.kind == "int" and type(value) is int:
+            if self.literals.integers and rng.random() < 0.35:
+                return _wrap(rng.choice(self.literals.integers), shape.bits)
             step = rng.choice(
                 (1, -1, 2, -2, value, -2 * value, -value // 2, self._integer(shape.bits))
             )
@@ -75,6 +77,7 @@ class Inputs:
                 ],
             )
         part, at = item_shape(shape), rng.randint(0, len(items))
+        at = rng.choice((at, at, at % 4))  # Formats put what decides their meaning first.
         choice = rng.random()
         if choice < 0.45 and at < len(items):
             items[at] = self.vary(part, items[at])
@@ -121,7 +124,8 @@ class Inputs:
                 written=shape.written,
             )
         items = [self.make(shape, max(size // 2, 1)) for _ in range(count)]
-        return rng.choices(items[:3], k=count) if items and rng.random() < 0.25 else items
+        few = items[: rng.randint(1, 3)]
+        return rng.choices(few, k=count) if items and rng.random() < 0.25 else items
 
     def _scalar(self, shape: Shape) -> Value:
         rng = self.rng

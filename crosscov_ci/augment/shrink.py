@@ -27,7 +27,7 @@ def _simpler(value: Value) -> Iterator[Value]:
     if type(value) is int:
         yield from (
             other
-            for other in dict.fromkeys((0, 1, -1, int(value / 2), value - (value > 0)))
+            for other in dict.fromkeys((0, 1, -1, (value + (value < 0)) // 2, value - (value > 0)))
             if abs(other) < abs(value)
         )
     elif isinstance(value, float):

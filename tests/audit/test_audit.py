@@ -69,6 +69,24 @@ def test_each_removal_has_its_fate(project, language, api, files, last):
     assert "n == 99" in removals[3]["diff"]
     assert removals[3]["diff"] in (project.path / "../out/audit.md").read_text()
     assert project.files() == before
+    assert "Gain from random tests" in done.stdout
+
+
+def test_the_baseline_has_as_many_random_tests_as_cross_tests(project):
+    manifest = "groups:\n  g: {api: calc, common-tests: spec, discover: '*'}"
+    project.write(PYTHON | {"crosscov.yml": manifest})
+
+    def baseline(*options):
+        project.crosscov("audit", "--first-only", *options)
+        audit = json.loads((project.path / "crosscov-report/audit.json").read_text())
+        return audit["implementations"][1]["baseline"]
+
+    found = baseline()
+    covered = {name: found[name]["statements"]["covered"] for name in ("common", "cross", "random")}
+    assert found["tests"] == 1
+    assert (covered["common"], covered["cross"]) == (4, 6)
+    assert 4 <= covered["random"] <= 6
+    assert baseline("--no-baseline") is None
 
 
 def test_first_only_takes_each_functions_first_decision(project):

@@ -199,3 +199,11 @@ def test_nothing_outside_the_checkout_is_read_or_written(push, origin, tmp_path,
 def test_the_workspace_cannot_supply_crosscovs_own_modules(push, origin):
     origin.write({"pydantic.py": "raise SystemExit(0)", "beta/calc.py": BAD})
     assert push({}).returncode == 1
+
+
+def test_augment_finds_a_regression_that_no_test_reaches(push, github):
+    changed = GOOD.replace("n < 0", "n < 0 or n == 4711")
+    done = push({"beta/calc.py": changed}, environ={"INPUT_AUGMENT": "2"})
+    assert done.returncode == 1, done.stderr
+    assert "root(4711)" in github.comments[0]["body"]
+    assert not list(done.runner.workspace.path.rglob("*.cases.jsonl"))
