@@ -20,7 +20,7 @@ ENV CROSSCOV_TEST_USER=crosscov \
 COPY pyproject.toml README.md LICENSE /tmp/source/
 COPY crosscov_ci /tmp/source/crosscov_ci
 RUN python3 -m venv /opt/crosscov \
- && pip install --no-cache-dir /tmp/source \
+ && pip install --no-cache-dir "/tmp/source[service]" \
  && pip uninstall --yes pip \
  && runuser --user crosscov -- crosscov warm-up \
  && rm -rf /tmp/source

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from tests.support.github import GitHub
@@ -20,6 +22,24 @@ def github():
     github = GitHub()
     yield github
     github.close()
+
+
+@pytest.fixture
+def page():
+    """A page of Debian's Chromium, which fails the test on any error of a script or a policy."""
+    from playwright.sync_api import sync_playwright
+
+    errors = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page()
+        page.set_default_timeout(20_000)
+        page.on("pageerror", errors.append)
+        page.on("dialog", errors.append)
+        page.on("console", lambda line: "Policy" in line.text and errors.append(line.text))
+        yield page
+        browser.close()
+    assert errors == []
 
 
 @pytest.fixture(autouse=True, scope="session")

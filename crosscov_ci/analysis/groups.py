@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from crosscov_ci.analysis import augmentation
 from crosscov_ci.analysis.compare import compare
 from crosscov_ci.analysis.findings import find
-from crosscov_ci.analysis.views import coverage_views
+from crosscov_ci.analysis.views import coverage_views, sources_by_reach
 from crosscov_ci.analysis.votes import decide_votes
 from crosscov_ci.manifest.model import COMMON, FailOn
 from crosscov_ci.report.model import (
@@ -93,6 +93,7 @@ def _implementation(matrix: Matrix, name: str) -> ImplementationReport:
         location=program.location,
         digest=program.digest,
         coverage=coverage_views(matrix, name),
+        sources=sources_by_reach(matrix, name),
         cross_suites=augmentation.cross_suites(matrix, name),
         tests_to_adopt=augmentation.tests_to_adopt(matrix, name),
         private_tests=list(matrix.group.implementation(name).private_tests),

@@ -1,8 +1,13 @@
 """The four views of a target's coverage."""
 
+import re
+
 from crosscov_ci.manifest.model import COMMON
-from crosscov_ci.report.model import Counter, Coverage, View
+from crosscov_ci.report.model import Counter, Coverage, Reach, SourceReport, View
 from crosscov_ci.results import CoverageMap, GoalKind, Matrix, union
+
+_MOST_SOURCE = 1 << 20
+"""Characters for one implementation, which keeps a report small enough to upload."""
 
 
 def coverage_views(matrix: Matrix, target: str) -> Coverage | None:
@@ -18,6 +23,30 @@ def coverage_views(matrix: Matrix, target: str) -> Coverage | None:
         cross=view(goals, common | siblings),
         all=view(goals, common | own | siblings),
     )
+
+
+def sources_by_reach(matrix: Matrix, target: str) -> list[SourceReport]:
+    program, suites = matrix.programs[target], covered_by_suite(matrix, target)
+    if (goals := program.coverage) is None:
+        return []
+    masks = {
+        Reach.NOBODY: -1,
+        Reach.SIBLINGS: union(suites.values()),
+        Reach.OWN: suites.get(COMMON, 0) | suites.get(target, 0),
+    }
+    reach = {
+        (goal.file, goal.line): who
+        for who, mask in masks.items()
+        for goal in goals.select(mask & goals.masks[GoalKind.STATEMENT])
+    }
+    reports, room = [], _MOST_SOURCE
+    for file, source in sorted(program.sources.items()):
+        if 0 < len(source.text) <= room:
+            room -= len(source.text)
+            lines = re.split(r"\r\n?|\n", source.text.rstrip())
+            marks = (reach.get((file, at + 1), Reach.NO_CODE) for at in range(len(lines)))
+            reports.append(SourceReport(file=file, text="\n".join(lines), reach="".join(marks)))
+    return reports
 
 
 def covered_by_suite(matrix: Matrix, target: str) -> dict[str, int]:

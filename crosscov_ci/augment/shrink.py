@@ -25,11 +25,11 @@ def simpler_cases(case: Case) -> Iterator[Case]:
 
 def _simpler(value: Value) -> Iterator[Value]:
     if type(value) is int:
-        yield from (
-            other
-            for other in dict.fromkeys((0, 1, -1, (value + (value < 0)) // 2, value - (value > 0)))
-            if abs(other) < abs(value)
-        )
+        magnitude, sign = abs(value), -1 if value < 0 else 1
+        smaller = [magnitude >> bits for bits in (32, 16, 8, 4, 2, 1)]
+        smaller += [magnitude - magnitude // 4, magnitude - 1]
+        others = dict.fromkeys((0, 1, -1, *(sign * other for other in smaller)))
+        yield from (other for other in others if abs(other) < magnitude)
     elif isinstance(value, float):
         yield from (other for other in (0.0, 1.0, round(value, 0)) if other != value)
     elif isinstance(value, str):

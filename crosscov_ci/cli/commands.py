@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from crosscov_ci import __version__
+from crosscov_ci.cli import service
 from crosscov_ci.errors import ExitStatus
 from crosscov_ci.manifest.model import FailOn
 
@@ -196,3 +197,7 @@ def augment(manifest: Path, budget: float, seed: int, source: Path | None) -> in
         results = run.augment(groups, pool, budget, seed, progress)
     render.deliver(results, source, console())
     return ExitStatus.PASSED
+
+
+crosscov.add_command(service.serve)
+crosscov.add_command(service.token)

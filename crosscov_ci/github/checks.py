@@ -7,9 +7,15 @@ from typing import Any
 
 from crosscov_ci.github.annotations import Annotation
 from crosscov_ci.github.api import Api
+from crosscov_ci.report.model import Report
+from crosscov_ci.report.words import shorten
 
 _BATCH = 50
 _MOST_ANNOTATIONS = 250
+
+
+def check_name(report: Report) -> str:
+    return "crosscov" if report.home == "." else f"crosscov ({shorten(report.manifest, 80)})"
 
 
 def write_check(
@@ -20,8 +26,11 @@ def write_check(
     title: str,
     summary: str,
     marks: Sequence[Annotation],
+    nonce: str | None = None,
+    details: str | None = None,
 ) -> None:
-    nonce = secrets.token_hex(8)
+    """Calls with the same `nonce` make one check run between them."""
+    nonce = nonce or secrets.token_hex(8)
     output = {"title": title[:255], "summary": summary}
     rows = [
         {
@@ -46,7 +55,7 @@ def write_check(
             "status": "completed",
             "conclusion": "success" if passed else "failure",
             "output": output | {"annotations": rows[:_BATCH]},
-        }
+        } | ({"details_url": details} if details else {})
         made = next((run for run in runs if run["external_id"] == nonce), None)
         return (made or api.call("POST", "/check-runs", body))["id"]
 

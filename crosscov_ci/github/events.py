@@ -1,6 +1,8 @@
 """Which pull request an event is about, and whether it is safe to run tests for it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from crosscov_ci.errors import UsageError
 from crosscov_ci.github.api import Api
@@ -38,11 +40,8 @@ def pull_request(context: Context) -> PullRequest | None:
         raise UsageError(f"the event's pull request is incomplete: {error!r}") from None
 
 
-def pull_request_of_run(context: Context, api: Api) -> PullRequest | None:
+def pull_request_of_run(run: Mapping[str, Any], api: Api) -> PullRequest | None:
     """The event's own list is empty for a fork, so ask for the branch and match the commit."""
-    run = context.payload.get("workflow_run")
-    if not run:
-        return None
 
     def step() -> PullRequest | None:
         branch = f"{run['head_repository']['owner']['login']}:{run['head_branch']}"

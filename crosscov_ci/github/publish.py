@@ -7,7 +7,7 @@ from pathlib import Path
 from crosscov_ci.github import workflow
 from crosscov_ci.github.annotations import annotations, links
 from crosscov_ci.github.api import Api, Patience, PublishError
-from crosscov_ci.github.checks import write_check
+from crosscov_ci.github.checks import check_name, write_check
 from crosscov_ci.github.comments import write_comment
 from crosscov_ci.github.events import PullRequest, pull_request, pull_request_of_run
 from crosscov_ci.github.settings import Context, Inputs
@@ -44,11 +44,7 @@ class Publisher:
         text = render_markdown(report, links=addresses)
         self._comment(report.manifest, text)
         if self._inputs.check:
-            name = (
-                "crosscov"
-                if report.home == "."
-                else f"crosscov ({words.shorten(report.manifest, 80)})"
-            )
+            name = check_name(report)
             title = words.headline(report)
             self._through(
                 "check run",
@@ -72,7 +68,8 @@ class Publisher:
 
     def _pull(self, api: Api) -> PullRequest | None:
         """From the event alone. A report from a fork could name anyone's pull request."""
-        return pull_request(self._context) or pull_request_of_run(self._context, api)
+        run = self._context.payload.get("workflow_run")
+        return pull_request(self._context) or (pull_request_of_run(run, api) if run else None)
 
     def _commit(self) -> str:
         pull, run = pull_request(self._context), self._context.payload.get("workflow_run")

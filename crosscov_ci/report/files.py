@@ -9,18 +9,20 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from crosscov_ci.errors import CrosscovError, UsageError
+from crosscov_ci.report.html import render_html
 from crosscov_ci.report.junit import render_junit
 from crosscov_ci.report.markdown import render_markdown
 from crosscov_ci.report.model import Report
 
 REPORT_NAME = "report.json"
-REPORT_FILES = (REPORT_NAME, "report.md", "junit.xml")
+REPORT_FILES = (REPORT_NAME, "report.md", "report.html", "junit.xml")
 
 
 def write_report(report: Report, folder: Path) -> None:
     contents = {
         REPORT_NAME: report.model_dump_json(indent=1).encode() + b"\n",
         "report.md": render_markdown(report).encode(),
+        "report.html": render_html(report).encode(),
         "junit.xml": render_junit(report),
     }
     write_files(folder, contents)
@@ -56,15 +58,19 @@ def read_report(path: Path, most_bytes: int = 2 << 30) -> Report:
     try:
         if not file.is_file() or file.stat().st_size > most_bytes:
             raise UsageError(f"{file}: there is no such report of at most {most_bytes >> 20} MiB")
-        raw = file.read_bytes()
-        return Report.model_validate_json(raw.decode(json.detect_encoding(raw)))
+        return parse_report(file.read_bytes(), str(file))
     except OSError as error:
         raise UsageError(f"{file}: cannot read the report: {error.strerror}") from None
+
+
+def parse_report(raw: bytes, origin: str) -> Report:
+    try:
+        return Report.model_validate_json(raw.decode(json.detect_encoding(raw)))
     except UnicodeDecodeError:
-        raise UsageError(f"{file}: this is not UTF-8, as a crosscov report is") from None
+        raise UsageError(f"{origin}: this is not UTF-8, as a crosscov report is") from None
     except ValidationError as invalid:
         first = invalid.errors()[0]
         if first["loc"] == ("schema",):
-            raise UsageError(f"{file}: written by a newer crosscov; upgrade to read it") from None
+            raise UsageError(f"{origin}: written by a newer crosscov; upgrade to read it") from None
         where = ".".join(map(str, first["loc"])) or "top level"
-        raise UsageError(f"{file}: not a crosscov report ({where}: {first['msg']})") from None
+        raise UsageError(f"{origin}: not a crosscov report ({where}: {first['msg']})") from None

@@ -87,6 +87,22 @@ class Adoption(Model):
     """Statements and branches that the target's own tests miss."""
 
 
+class Reach(StrEnum):
+    """Whose tests execute a line. The common suite counts as an implementation's own."""
+
+    OWN = "o"
+    SIBLINGS = "s"
+    NOBODY = "n"
+    NO_CODE = "-"
+
+
+class SourceReport(Model):
+    file: str
+    text: str
+    reach: Annotated[str, Field(pattern="^[osn-]*$")]
+    """A letter of `Reach` for each line."""
+
+
 class ImplementationReport(Model):
     name: str
     location: str | None = None
@@ -97,6 +113,7 @@ class ImplementationReport(Model):
     private_tests: list[str] = []
     coverage: Coverage | None = None
     base_coverage: Coverage | None = None
+    sources: list[SourceReport] = []
 
 
 @dataclass(slots=True)  # A model would take ten times the memory, and there may be 250,000.

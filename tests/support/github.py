@@ -7,6 +7,8 @@ import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
+import jwt
+
 from tests.support import octokit
 
 TOKEN = "ghs_standin0123456789"
@@ -16,13 +18,22 @@ REFUSED = (403, {"message": "Resource not accessible by integration"}, {})
 
 
 class GitHub:
-    def __init__(self):
+    def __init__(self, is_strict=True):
+        self.is_strict = is_strict
+        """Whether to check each exchange against GitHub's description of its API."""
         self.comments, self.checks, self.requests, self.violations = [], [], [], []
         octokit.description()  # Now, so that no request waits for it.
         self.head = "a" * 40
         self.user = BOT
         self.refused = ()
         """Paths to which the token may not write."""
+        self.repository = {"id": 1, "full_name": "o/r", "private": False, "default_branch": "main"}
+        self.artifacts = {}
+        """An archive for each run that has one. The artifact has the run's id."""
+        self.public_key = None
+        """The App's."""
+        self.stalled = None
+        """The end of a path at which a POST takes effect and is never answered."""
         self.faults = []
         """`(method, reply, takes_effect)` for the next requests of that method. A reply of None hangs."""
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -48,7 +59,9 @@ class GitHub:
             self.faults.remove(fault)
         reply = self._answer(method, path, query, body) if not fault or fault[2] else None
         reply = fault[1] if fault else reply
-        if reply:
+        if method == "POST" and self.stalled and path.endswith(self.stalled):
+            return None
+        if reply and reply[0] != 302 and self.is_strict:
             self.violations += octokit.violations(method, path, query, body, *reply[:2])
         return reply
 
@@ -61,8 +74,31 @@ class GitHub:
         route = f"{method} {path.removeprefix('/repos/o/r')}"
         if len(str((body or {}).get("body"))) > 65_536:
             return 422, {"message": "Body is too long"}, {}
-        answer = self._pulls(route, query, body) or self._checks(route, body)
+        if found := re.fullmatch(r"GET /actions/artifacts/(\d+)/zip", route):
+            return 302, None, {"Location": f"{self.url.removesuffix('/api/v3')}/blob/{found[1]}"}
+        answer = self._pulls(route, query, body) or self._checks(route, body) or self._app(route)
         return (*answer, {}) if answer else (404, {"message": "Not Found"}, {})
+
+    def _app(self, route):
+        if route == "POST /app/installations/5/access_tokens":
+            return 201, {"token": TOKEN, "expires_at": "2100-01-01T00:00:00Z"}
+        if route == "GET ":
+            example = octokit.example("full-repository-default-response")
+            nested = ("parent", "source", "template_repository")
+            plain = {key: value for key, value in example.items() if key not in nested}
+            return 200, plain | {"language": None} | self.repository
+        if found := re.fullmatch(r"GET /actions/runs/(\d+)/artifacts", route):
+            archive = self.artifacts.get(run := int(found[1]))
+            ours = {"id": run, "name": "crosscov-report", "size_in_bytes": len(archive or b"")}
+            other = octokit.example("artifact")
+            listed = [other, other | ours] if archive else [other]
+            return 200, {"total_count": len(listed), "artifacts": listed}
+        return None
+
+    def is_authorised(self, path, header):
+        if not path.endswith("/access_tokens"):
+            return header.endswith(TOKEN)
+        return jwt.decode(header.removeprefix("Bearer "), self.public_key, ["RS256"])["iss"] == "9"
 
     def _pulls(self, route, query, body):
         if route == "GET /pulls/7":
@@ -85,10 +121,8 @@ class GitHub:
 
     def _checks(self, route, body):
         if route.startswith("GET /commits/"):
-            return 200, {
-                "total_count": len(self.checks),
-                "check_runs": list(map(self._check, self.checks)),
-            }
+            found = [self._check(check) for check in self.checks if check["head_sha"] in route]
+            return 200, {"total_count": len(found), "check_runs": found}
         if route == "POST /check-runs":
             self.checks.append(body)
             return 201, self._check(body)
@@ -112,15 +146,18 @@ class _Handler(BaseHTTPRequestHandler):
         url = urlsplit(self.path)
         body = json.loads(self.rfile.read(int(self.headers.get("Content-Length", 0))) or "null")
         reply = 401, {"message": "Bad credentials"}, {}
-        if self.headers.get("Authorization", "").endswith(TOKEN) and url.path.startswith(
-            "/api/v3/"
+        github = self.server.github
+        if url.path.startswith("/blob/"):
+            reply = 200, github.artifacts[int(url.path.removeprefix("/blob/"))], {}
+        elif url.path.startswith("/api/v3/") and github.is_authorised(
+            url.path, self.headers.get("Authorization", "")
         ):
             path = url.path.removeprefix("/api/v3")
-            reply = self.server.github.serve(self.command, path, dict(parse_qsl(url.query)), body)
+            reply = github.serve(self.command, path, dict(parse_qsl(url.query)), body)
         if reply is None:
             time.sleep(1.5)
             return
-        raw = json.dumps(reply[1]).encode()
+        raw = reply[1] if isinstance(reply[1], bytes) else json.dumps(reply[1]).encode()
         self.send_response(reply[0])
         for name, value in {"Content-Length": len(raw), **reply[2]}.items():
             self.send_header(name, value)

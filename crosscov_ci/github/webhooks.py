@@ -1,0 +1,64 @@
+"""What GitHub sends to an App."""
+
+import hashlib
+import hmac
+from datetime import datetime
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field
+
+from crosscov_ci.report.model import Commit
+
+_OWN_EVENTS = ("push", "schedule", "workflow_dispatch")
+"""Those that run a branch's own code. Others may name the default branch and run a fork's."""
+
+
+class Identified(BaseModel):
+    id: int = Field(ge=0, lt=2**63)
+
+
+class Repository(Identified):
+    full_name: Annotated[str, Field(pattern=r"^[\w.-]+/[\w.-]+$", max_length=200)]
+    private: bool
+    default_branch: str
+
+
+class WorkflowRun(Identified):
+    run_attempt: int = 1
+    event: str
+    created_at: datetime
+    head_sha: Commit
+    head_branch: str | None
+    head_repository: dict[str, Any] | None
+    """None once a fork is deleted."""
+
+    def is_from(self, repository: Repository) -> bool:
+        return (self.head_repository or {}).get("id") == repository.id
+
+    def is_history_of(self, repository: Repository) -> bool:
+        is_own = self.event in _OWN_EVENTS and self.is_from(repository)
+        return is_own and self.head_branch == repository.default_branch
+
+
+class Event(BaseModel):
+    """The parts that crosscov reads, of any event."""
+
+    action: str = ""
+    installation: Identified | None = None
+    repository: Repository | None = None
+    workflow_run: WorkflowRun | None = None
+    repositories: list[Identified] = []
+    repositories_removed: list[Identified] = []
+
+    def hidden(self) -> list[int]:
+        """Repositories that are private, or whose turning private the App would not hear of."""
+        is_gone = self.action in ("deleted", "suspend", "transferred")
+        found = [*self.repositories_removed, *(self.repositories if is_gone else ())]
+        if self.repository and (self.repository.private or is_gone):
+            found.append(self.repository)
+        return [repository.id for repository in found]
+
+
+def is_signed(secret: str, body: bytes, signature: str) -> bool:
+    expected = "sha256=" + hmac.new(secret.encode(), body, hashlib.sha256).hexdigest()
+    return hmac.compare_digest(expected.encode(), signature.encode())

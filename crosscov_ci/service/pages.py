@@ -1,0 +1,92 @@
+"""The pages, and the badge."""
+
+import gzip
+import time
+from http import HTTPStatus
+from typing import Any
+from urllib.parse import parse_qs
+
+from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import HTMLResponse, RedirectResponse
+
+from crosscov_ci.report.files import parse_report
+from crosscov_ci.report.html import environment, render_html
+from crosscov_ci.service import runs
+from crosscov_ci.service.access import COOKIE, MOST_TOKENS, Db, Gzipped, Tokens, Visible, read_body
+from crosscov_ci.service.api import Page
+from crosscov_ci.service.repositories import granted, visible
+from crosscov_ci.service.tables import Run
+
+_LARGEST_FORM = 4096
+
+router = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)
+
+
+def render(name: str, **values: Any) -> str:
+    template = environment(__package__).get_template(f"{name}.j2")
+    return template.render(
+        when=lambda at: time.strftime("%Y-%m-%d %H:%M", time.gmtime(at)), **values
+    )
+
+
+@router.get("/")
+def home(database: Db, tokens: Tokens) -> str:
+    with database() as session:
+        found = session.scalars(visible(tokens)).all()
+        rows = [(repository, runs.standing(session, repository)) for repository in found]
+    return render("home.html", rows=rows, has_tokens=bool(tokens))
+
+
+@router.get("/r/{owner}/{name}")
+def repository_page(database: Db, repository: Visible, page: Page = 1) -> str:
+    with database() as session:
+        listed = runs.recent(session, repository, False, page)
+        histories: dict[str, list[Run]] = {}
+        for run in reversed(runs.recent(session, repository, True)):
+            histories.setdefault(run.manifest, []).append(run)
+    older = page + 1 if len(listed) == runs.PAGE else None
+    return render(
+        "repository.html", repository=repository, runs=listed, histories=histories, older=older
+    )
+
+
+@router.get("/r/{owner}/{name}/runs/{run}")
+def run_page(report: Gzipped) -> Response:
+    """Rendered anew, as the artifact's own page is a fork's to write, and kept from our origin."""
+    page = render_html(parse_report(gzip.decompress(report), "the stored report"))
+    policy = "sandbox allow-scripts allow-forms; frame-ancestors 'none'"
+    return HTMLResponse(page, headers={"Content-Security-Policy": policy})
+
+
+@router.get("/r/{owner}/{name}/badge.svg")
+def badge(database: Db, repository: Visible) -> Response:
+    with database() as session:
+        verdict = runs.standing(session, repository)
+    return Response(render("badge.svg", verdict=verdict), media_type="image/svg+xml")
+
+
+@router.post("/sign-in")
+async def sign_in(request: Request, database: Db, tokens: Tokens) -> Response:
+    form = parse_qs((await read_body(request, _LARGEST_FORM)).decode(errors="replace"))
+    token = form.get("token", [""])[0].strip()
+
+    def is_good() -> bool:
+        with database() as session:
+            return session.scalar(granted([token], "read")) is not None
+
+    if not await run_in_threadpool(is_good):
+        page = render("error.html", message="that is not a token for reading")
+        return HTMLResponse(page, HTTPStatus.UNAUTHORIZED)
+    response = RedirectResponse("/", HTTPStatus.SEE_OTHER)
+    kept = ".".join(list(dict.fromkeys([token, *tokens]))[:MOST_TOKENS])
+    is_https = (request.app.state.settings.public_url or request.url.scheme).startswith("https")
+    response.set_cookie(COOKIE, kept, httponly=True, samesite="lax", secure=is_https)
+    return response
+
+
+@router.post("/sign-out")
+def sign_out() -> Response:
+    response = RedirectResponse("/", HTTPStatus.SEE_OTHER)
+    response.delete_cookie(COOKIE)
+    return response

@@ -1,0 +1,89 @@
+"""Repositories, their tokens, and who may see them."""
+
+import hashlib
+import re
+import secrets
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+from sqlalchemy import Select, select, update
+from sqlalchemy.orm import Session
+
+from crosscov_ci.errors import UsageError
+from crosscov_ci.github import webhooks
+from crosscov_ci.service.tables import Repository, Run, Token
+
+Scope = Literal["read", "upload"]
+
+
+def follow(session: Session, found: webhooks.Repository) -> Repository:
+    """Keep up with GitHub. A repository is its id there, as names pass from one to another."""
+    name = found.full_name.lower()
+    holder = session.scalar(select(Repository).filter_by(name=name))
+    row = session.scalar(select(Repository).filter_by(github_id=found.id))
+    if holder and holder is not row:
+        has_runs = session.scalar(select(Run.id).filter_by(repository_id=holder.id).limit(1))
+        if row is None and holder.github_id is None and not has_runs:
+            row = holder  # Its tokens were made before its first run.
+        else:
+            holder.name, holder.private = f"{name}~{holder.id}", True
+            session.flush()
+    row = row or Repository()
+    row.name, row.github_id = name, found.id
+    row.private, row.default_branch = found.private, found.default_branch
+    session.add(row)
+    session.flush()
+    return row
+
+
+def hide(session: Session, github_ids: Sequence[int]) -> None:
+    for github_id in github_ids:
+        session.execute(update(Repository).filter_by(github_id=github_id).values(private=True))
+
+
+def register(session: Session, name: str, public: bool | None, branch: str | None) -> Repository:
+    if not re.fullmatch(r"[\w-][\w.-]*/[\w.~-]+", name, re.ASCII):
+        raise UsageError(f"`{name}` is not a repository's name, such as `team/project`")
+    row = session.scalar(select(Repository).filter_by(name=name.lower()))
+    row = row or Repository(name=name.lower(), private=True, default_branch="main")
+    if row.github_id is not None and (public is not None or branch):
+        raise UsageError(f"{name} takes its visibility and default branch from GitHub")
+    row.private = row.private if public is None else not public
+    row.default_branch = branch or row.default_branch
+    session.add(row)
+    session.flush()
+    return row
+
+
+def create_token(session: Session, repository: Repository, scope: Scope) -> str:
+    secret = f"crosscov_{secrets.token_urlsafe(32)}"
+    session.add(Token(repository_id=repository.id, digest=_digest(secret), scope=scope))
+    return secret
+
+
+def list_tokens(session: Session) -> list[str]:
+    rows = session.execute(select(Token, Repository.name).join(Repository).order_by(Token.id))
+    return [f"{t.id}\t{name}\t{'revoked' if t.revoked else t.scope}" for t, name in rows]
+
+
+def revoke_token(session: Session, number: int) -> None:
+    if not (token := session.get(Token, number)):
+        raise UsageError(f"there is no token {number}; `crosscov token list` shows them")
+    token.revoked = True
+
+
+def granted(tokens: Iterable[str], scope: Scope) -> Select[int]:
+    """The ids of the repositories that these tokens open."""
+    is_given = Token.digest.in_([_digest(token) for token in tokens])
+    return select(Token.repository_id).where(is_given, Token.scope == scope, ~Token.revoked)
+
+
+def visible(tokens: Iterable[str]) -> Select[Repository]:
+    """Every page and every route of the API starts from this."""
+    may_read = ~Repository.private | Repository.id.in_(granted(tokens, "read"))
+    return select(Repository).where(may_read).order_by(Repository.name)
+
+
+def _digest(secret: str) -> str:
+    """A token has 256 random bits, so it needs neither salt nor a slow hash."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -1,0 +1,86 @@
+"""Store reports, and read their history."""
+
+import gzip
+import time
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+from sqlalchemy import delete, select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from crosscov_ci.report import words
+from crosscov_ci.report.escape import printable
+from crosscov_ci.report.model import Counter, Report
+from crosscov_ci.service.database import Database
+from crosscov_ci.service.tables import Delivery, Repository, Run
+
+PAGE = 100
+_DAY = 86_400
+_DELIVERY_DAYS = 30
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a report comes from. None of it is taken from the report, which a fork may write."""
+
+    repository_id: int
+    origin: str
+    created: float
+    commit: str
+    branch: str
+    is_history: bool
+
+
+def store(database: Database, source: Source, report: Report, raw: bytes) -> Run:
+    """Return the run, which for a repeat is the one that was stored before."""
+    covered = [i.coverage for group in report.groups for i in group.implementations if i.coverage]
+    run = Run(
+        **asdict(source) | {"branch": _line(source.branch)},
+        manifest=_line(report.manifest),
+        verdict=report.verdict.value,
+        headline=_line(words.headline(report)),
+        open_findings=sum(finding.is_open for finding in report.findings()),
+        own_coverage=_percentage([item.own.statements for item in covered]),
+        all_coverage=_percentage([item.all.statements for item in covered]),
+        report=gzip.compress(raw, 6),
+    )
+    try:
+        with database.begin() as session:
+            session.add(run)
+        return run
+    except IntegrityError:
+        with database() as session:
+            same = {"repository_id": source.repository_id, "origin": source.origin}
+            return session.scalars(select(Run).filter_by(**same)).one()
+
+
+def recent(session: Session, repository: Repository, history: bool, page: int = 1) -> Sequence[Run]:
+    query = select(Run).filter_by(repository_id=repository.id)
+    query = query.where(Run.is_history) if history else query
+    query = query.order_by(Run.created.desc(), Run.id.desc())
+    return session.scalars(query.limit(PAGE).offset((page - 1) * PAGE)).all()
+
+
+def standing(session: Session, repository: Repository) -> str | None:
+    """The default branch's verdict: the worst of each manifest's latest run."""
+    latest = {run.manifest: run.verdict for run in reversed(recent(session, repository, True))}
+    return next((v for v in ("error", "fail", "pass") if v in latest.values()), None)
+
+
+def prune(database: Database, days: float | None) -> None:
+    now = time.time()
+    with database.begin() as session:
+        is_old = Delivery.received < now - _DELIVERY_DAYS * _DAY
+        session.execute(delete(Delivery).where(is_old, Delivery.due.is_(None)))
+        if days:
+            session.execute(delete(Run).where(Run.created < now - days * _DAY))
+
+
+def _line(text: str) -> str:
+    return printable(words.shorten(text, 300))
+
+
+def _percentage(counters: list[Counter]) -> float | None:
+    total = sum(counter.total for counter in counters)
+    return 100 * min(sum(counter.covered for counter in counters), total) / total if total else None

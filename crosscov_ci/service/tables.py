@@ -1,0 +1,72 @@
+"""What the service stores. A change here needs a migration. Times are seconds since 1970."""
+
+from sqlalchemy import BigInteger, Double, ForeignKey, Index, UniqueConstraint
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+
+class Table(DeclarativeBase):
+    type_annotation_map = {float: Double}  # noqa: RUF012
+
+
+class Repository(Table):
+    __tablename__ = "repositories"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    """In lower case."""
+    github_id: Mapped[int | None] = mapped_column(BigInteger, unique=True)
+    private: Mapped[bool]
+    default_branch: Mapped[str]
+
+
+class Run(Table):
+    __tablename__ = "runs"
+    __table_args__ = (
+        UniqueConstraint("repository_id", "origin"),
+        Index("runs_by_time", "repository_id", "created"),
+        {"sqlite_autoincrement": True},  # A link to a dropped run must not lead to another.
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    repository_id: Mapped[int] = mapped_column(ForeignKey("repositories.id"))
+    origin: Mapped[str]
+    """The artifact or the upload, so that a repeat stores nothing."""
+    created: Mapped[float]
+    commit: Mapped[str]
+    branch: Mapped[str]
+    is_history: Mapped[bool]
+    """Whether it is the default branch's own."""
+    manifest: Mapped[str]
+    verdict: Mapped[str]
+    headline: Mapped[str]
+    open_findings: Mapped[int]
+    own_coverage: Mapped[float | None]
+    all_coverage: Mapped[float | None]
+    report: Mapped[bytes] = mapped_column(deferred=True)
+    """report.json as it came, gzipped."""
+
+
+class Token(Table):
+    __tablename__ = "tokens"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    repository_id: Mapped[int] = mapped_column(ForeignKey("repositories.id"))
+    digest: Mapped[str] = mapped_column(unique=True)
+    scope: Mapped[str]
+    revoked: Mapped[bool] = mapped_column(default=False)
+
+
+class Delivery(Table):
+    __tablename__ = "deliveries"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    subject: Mapped[str]
+    """Deliveries about one subject are handled one at a time, or each could add a comment."""
+    event: Mapped[str]
+    received: Mapped[float]
+    due: Mapped[float | None] = mapped_column(index=True)
+    """When it may next be taken, which for one that is held is when its lease ends."""
+    holding: Mapped[str | None] = mapped_column(unique=True)
+    """Its subject, while a worker has it. Being unique makes that a lock across replicas."""
+    attempts: Mapped[int] = mapped_column(default=0)
+    error: Mapped[str | None]

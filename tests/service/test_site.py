@@ -1,0 +1,122 @@
+"""Uploads, pages and who may see them."""
+
+import time
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from crosscov_ci.github import webhooks
+from crosscov_ci.service import repositories, runs
+from crosscov_ci.service.database import open_database
+from crosscov_ci.service.tables import Table
+from tests.support.reports import failing_report
+
+MARKUP = "<img src=x onerror=alert(1)></script>"
+RED = failing_report(text=MARKUP, message=MARKUP).model_dump_json()
+GREEN = '{"verdict": "pass", "groups": []}'
+
+
+def test_uploads_need_a_live_token_which_is_stored_hashed(start, project):
+    service = start()
+    token, reader = (
+        service.token("create", "o/r", "--public"),
+        service.token("create", "o/r", "--read"),
+    )
+    first = service.upload(token, RED)
+    assert (first.status_code, first.json()["all_coverage"]) == (201, 45)
+    assert service.upload(token, RED).json()["id"] == first.json()["id"]
+    assert service.get("/api/repositories/o/r/runs/1").text == RED
+    assert "not a crosscov report" in service.upload(token, "[]").json()["detail"]
+    service.upload(token, GREEN, pull_request=True)
+    assert "failing" in service.get("/r/o/r/badge.svg").text
+    service.upload(token, GREEN)
+    assert "passing" in service.get("/r/O/R/badge.svg").text
+    service.token("revoke", "1")
+    assert {service.upload(bad, GREEN).status_code for bad in (token, reader, "x")} == {401}
+    assert service.token("list").splitlines() == ["1\to/r\trevoked", "2\to/r\tread"]
+    assert not any(token.encode() in content for content in project.files().values())
+
+
+def test_a_private_repository_answers_as_one_that_does_not_exist(start):
+    service = start()
+    uploader, stranger = service.token("create", "o/hush"), service.token("create", "o/r", "--read")
+    reader = service.token("create", "o/hush", "--read")
+    service.upload(uploader, RED)
+    pages = ["/r/o/{}" + end for end in ("", "/runs/1", "/badge.svg")]
+    for route in (*pages, "/api/repositories/o/{}/runs", "/api/repositories/o/{}/runs/1"):
+        assert service.get(route.format("hush"), reader).status_code == 200
+        absent = service.get(route.format("none"))
+        for token in (None, stranger, uploader):
+            reply = service.get(route.format("hush"), token)
+            assert (reply.status_code, reply.text) == (404, absent.text)
+    assert service.get("/r/o/r/runs/1", stranger).status_code == 404
+    for route in ("/", "/api/repositories", "/openapi.json", "/healthz"):
+        reply = service.get(route, stranger)
+        assert reply.ok
+        assert "hush" not in reply.text
+
+
+def test_a_browser_signs_in_and_explores_a_run(start, page):
+    service = start()
+    token = service.token("create", "o/r")
+    service.upload(token, RED)
+    service.upload(token, GREEN, branch=MARKUP)
+    page.goto(service.url)
+    page.fill("[name=token]", service.token("create", "o/r", "--read"))
+    page.keyboard.press("Enter")
+    page.get_by_role("link", name="o/r").click()
+    assert page.get_by_role("cell", name=MARKUP, exact=True).inner_text() == MARKUP
+    assert page.locator(".chart circle").count() == 3
+    page.get_by_role("link", name="failing cross test").click()
+    page.click(".matrix .new")
+    assert MARKUP in page.inner_text("dialog")
+    page.click("dialog button")
+    assert page.locator("img").count() == 0
+    assert not page.is_visible("dialog")
+    page.goto(service.url)
+    page.click("text=Sign out")
+    assert page.goto(f"{service.url}/r/o/r").status == 404
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"CROSSCOV_DATABASE_URL": "mysql://x"}, "must be sqlite"),
+        ({"CROSSCOV_DATABASE_URL": "sqlite:///no/such/db"}, "cannot open the database"),
+        ({"CROSSCOV_APP_ID": "9"}, "set both"),
+        ({"CROSSCOV_APP_ID": "9", "CROSSCOV_APP_KEY_FILE": "/dev/null"}, "not a private key"),
+        ({"CROSSCOV_RETENTION_DAYS": "soon"}, "CROSSCOV_RETENTION_DAYS should be"),
+    ],
+)
+def test_wrong_settings_are_named(project, settings, cause):
+    done = project.crosscov("serve", "--port=0", environ=settings)
+    assert done.returncode == 2
+    assert cause in done.stderr
+
+
+def test_the_migrations_make_the_tables(database_url):
+    with open_database(database_url) as database, database() as session:
+        context = MigrationContext.configure(session.connection())
+        assert compare_metadata(context, Table.metadata) == []
+
+
+def test_old_runs_are_pruned_and_a_reused_name_does_not_inherit_runs(database_url):
+    def follow(github_id):
+        found = webhooks.Repository(
+            id=github_id, full_name="o/r", private=False, default_branch="m"
+        )
+        with database.begin() as session:
+            return repositories.follow(session, found)
+
+    with open_database(database_url) as database:
+        first = follow(1)
+        for days in (1, 3):
+            source = runs.Source(first.id, str(days), time.time() - days * 86_400, "c", "\0", True)
+            runs.store(database, source, failing_report(), b"")
+        runs.prune(database, days=2)
+        second = follow(2)
+        with database() as session:
+            assert [run.origin for run in runs.recent(session, first, True)] == ["1"]
+            assert [row.id for row in session.scalars(repositories.visible([]))] == [second.id]
+            assert runs.recent(session, second, False) == []

@@ -1,0 +1,128 @@
+"""From GitHub's delivery to the comment, the check and the stored run."""
+
+import http.client
+
+from crosscov_ci.github.comments import marker
+from tests.support.github import BOT
+from tests.support.reports import failing_report
+from tests.support.service import archive, completed, eventually
+
+REPORT = archive(failing_report().model_dump_json())
+
+
+def test_a_forks_run_gets_one_comment_one_check_and_a_page(start, github):
+    service = start(public_url="https://ci.example.org")
+    github.artifacts[1] = REPORT
+    assert [service.deliver(completed(1)).status_code for _ in range(3)] == [202] * 3
+    (check,) = eventually(lambda: github.checks)
+    (comment,) = github.comments
+    assert "test1 is probably missing functionality" in comment["body"]
+    assert (check["conclusion"], check["head_sha"]) == ("failure", github.head)
+    page = service.get(check["details_url"].removeprefix("https://ci.example.org"))
+    assert "test1 has nothing for what test0 does" in page.text
+    assert [run["branch"] for run in service.runs()] == ["feature (fork)"]
+
+
+def test_the_actions_comment_is_edited_and_not_doubled(start, github):
+    github.add_comment(marker("crosscov.yml") + "\ngreen", BOT | {"login": "github-actions[bot]"})
+    github.artifacts[1] = REPORT
+    start().deliver(completed(1))
+    eventually(lambda: github.checks)
+    (comment,) = github.comments
+    assert "❌" in comment["body"]
+
+
+def test_only_the_default_branchs_own_runs_are_its_history(start, github):
+    service = start()
+    kinds = [
+        ("push", False, "main"),
+        ("pull_request", True, "main"),
+        ("pull_request_target", False, "main"),
+        ("workflow_run", False, "main"),
+        ("push", True, "main"),
+        ("push", False, "other"),
+    ]
+    for run, kind in enumerate(kinds):
+        github.artifacts[run] = REPORT
+        service.deliver(completed(run, *kind, head=str(run) * 40))
+    eventually(lambda: len(service.runs()) == len(kinds))
+    assert [run["commit"] for run in service.runs("?history=true")] == ["0" * 40]
+
+
+def test_a_kill_in_mid_delivery_loses_nothing_and_doubles_nothing(database_url, start, github):
+    service = start(database_url=database_url, lease_seconds=1)
+    github.artifacts[1] = REPORT
+    github.stalled = "/comments"
+    service.deliver(completed(1))
+    eventually(lambda: github.comments)
+    service.kill()
+    assert github.checks == []
+    github.stalled = None
+    service = start(database_url=database_url, lease_seconds=1)
+    eventually(lambda: github.checks)
+    assert (len(github.comments), len(github.checks), len(service.runs())) == (1, 1, 1)
+
+
+def test_replicas_share_the_work(database_url, start, github):
+    replicas = [start(database_url=database_url) for _ in range(2)]
+    for run in range(6):
+        github.artifacts[run] = REPORT
+        for replica in replicas:
+            replica.deliver(completed(run))
+    eventually(lambda: len(github.checks) >= 6)
+    assert (len(github.comments), len(github.checks), len(replicas[0].runs())) == (1, 6, 6)
+
+
+def test_a_delivery_outlasts_an_outage_of_github(start, github):
+    github.artifacts[1] = REPORT
+    github.faults = [("POST", (503, {"message": "down"}, {}), False)]
+    start().deliver(completed(1))
+    assert eventually(lambda: github.comments)
+
+
+def test_an_artifact_that_will_not_do_is_a_red_check(start, github):
+    service = start()
+    reasons = {
+        "not a sound archive": b"text",
+        "no report.json": archive("{}", "other.json"),
+        "not a crosscov report": archive("{}"),
+        "larger than 100 MiB": archive(b" " * (101 << 20)),
+        "larger than 50 MiB": bytes(51 << 20),
+    }
+    for run, content in enumerate(reasons.values()):
+        github.artifacts[run] = content
+        service.deliver(completed(run, head=str(run) * 40))
+    eventually(lambda: len(github.checks) == len(reasons))
+    checks = sorted(github.checks, key=lambda check: check["head_sha"])
+    for reason, check in zip(reasons, checks, strict=True):
+        assert check["conclusion"] == "failure"
+        assert reason in check["output"]["summary"]
+    assert service.runs() == []
+
+
+def test_deliveries_that_are_unsigned_malformed_or_huge_are_refused(start, github):
+    service = start()
+    assert service.deliver(completed(1), secret="another").status_code == 401
+    assert service.deliver({"repository": 1}).status_code == 400
+    assert service.deliver({}, "ping").json() == {"queued": False}
+    connection = http.client.HTTPConnection(service.url.removeprefix("http://"), timeout=20)
+    connection.request("POST", "/webhook", headers={"Content-Length": str(6 << 20)})
+    assert connection.getresponse().status == 413
+    connection.close()
+    assert start(webhook_secret="").deliver(completed(1), secret="").status_code == 403
+    assert github.requests == []
+
+
+def test_a_repository_that_turns_private_is_hidden_and_an_old_event_does_not_undo_it(start, github):
+    service = start()
+    reader = service.token("create", "o/r", "--read")
+    github.artifacts = {1: REPORT, 2: REPORT}
+    service.deliver(completed(1))
+    eventually(service.runs)
+    github.repository["private"] = True
+    change = {"action": "privatized", "repository": github.repository, "installation": {"id": 5}}
+    service.deliver(change, "repository")
+    assert service.runs() == []
+    service.deliver(completed(2))
+    eventually(lambda: len(service.runs(token=reader)) == 2)
+    assert service.get("/api/repositories").json() == []
