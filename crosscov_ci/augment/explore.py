@@ -60,6 +60,7 @@ class Explorer:
         self._paths: dict[object, Trial] = {}
         self._seen: set[str] = set()
         self._doubts: dict[object, int] = {}
+        self._causes: dict[object, list[dict[str, int]]] = {}
         self._patience = self._deadline = 0.0
 
     def explore(self, budget: float, progress: Callable[[float], None]) -> Discoveries:
@@ -141,6 +142,13 @@ class Explorer:
                 item for item in self._steady([candidate], self._patience) if len(item.camps) > 1
             ]:
                 self._found.witnesses += confirmed
+                # What both execute, because loading the code counts towards a batch's first call.
+                cause = {
+                    name: result.covered & trial.results[name].covered
+                    for name, result in confirmed[0].results.items()
+                    if name in trial.results
+                }
+                self._causes.setdefault(confirmed[0].symptom, []).append(cause)
                 return True
             if candidate is trial:
                 break
@@ -148,13 +156,10 @@ class Explorer:
 
     def _is_known(self, trial: Trial) -> bool:
         """It has a known witness's symptom, and executes all that that one does."""
-        same = [witness for witness in self._found.witnesses if witness.symptom == trial.symptom]
-        return len(same) >= _MOST_FOR_ONE_SYMPTOM or any(
-            all(
-                result.covered & ~trial.results[name].covered == 0
-                for name, result in witness.results.items()
-            )
-            for witness in same
+        causes = self._causes.get(trial.symptom, [])
+        return len(causes) >= _MOST_FOR_ONE_SYMPTOM or any(
+            all(cause.get(name, 0) & ~result.covered == 0 for name, result in trial.results.items())
+            for cause in causes
         )
 
     def _shrink(self, trial: Trial) -> Trial:

@@ -15,10 +15,8 @@ from crosscov_ci.cases.model import Case, Step, Value
 from crosscov_ci.cases.read import SUFFIX, generated_folder
 from crosscov_ci.cases.values import contains_tag
 from crosscov_ci.manifest.model import Group
-from crosscov_ci.results import union
 
-_MOST_FOR_VARIETY = 25
-"""Beyond those that coverage needs: a line can be executed without its effect showing."""
+_ENOUGH = 50
 
 
 def choose(found: Discoveries, name: str, covered: int) -> list[Case]:
@@ -30,19 +28,25 @@ def choose(found: Discoveries, name: str, covered: int) -> list[Case]:
     needed = smallest_cover(
         {at: trial.results[name].covered & ~covered for at, trial in enumerate(paths)}
     )
-    variety: dict[int, int] = {}
-    # Each goal by the simplest input that has it, and with the fewest others to mask it.
-    for at in sorted(range(len(paths)), key=lambda at: paths[at].results[name].covered.bit_count()):
-        mask = paths[at].results[name].covered
-        if mask not in variety and mask & ~union(variety):
-            variety[mask] = at
-    for at, trial in enumerate(paths):
-        if len(variety) < _MOST_FOR_VARIETY:
-            variety.setdefault(trial.results[name].covered, at)
-    chosen = [with_expectations(paths[at]) for at in sorted({*needed, *variety.values()})]
+    chosen = set(needed)
+    # A line can be executed without its effect showing. So each goal of each sibling also gets the
+    # input that has the fewest others to mask it, once with a result and once with an error.
+    for sibling in dict.fromkeys(other for trial in paths for other in trial.results):
+        masks = {
+            at: t.results[sibling].covered for at, t in enumerate(paths) if sibling in t.results
+        }
+        seen: dict[object, int] = {}
+        for at in sorted(masks, key=lambda at: masks[at].bit_count()):
+            if masks[at] & ~(before := seen.get(paths[at].symptom, 0)):
+                seen[paths[at].symptom] = before | masks[at]
+                chosen.add(at)
+    # Then the simplest of the other paths, in which a result says more than an error.
+    rest = sorted(set(range(len(paths))) - chosen, key=lambda at: (paths[at].raises, at))
+    chosen.update(rest[: max(0, _ENOUGH - len(chosen))])
+    cases = [with_expectations(paths[at]) for at in sorted(chosen)]
     # A disagreement goes to the first sibling that has a side, and has no expectation.
     votes = [trial.case for trial in found.witnesses if max(trial.camps, key=len)[0] == name]
-    return sorted(chosen, key=lambda case: case.steps[0].name) + votes
+    return sorted(cases, key=lambda case: case.steps[0].name) + votes
 
 
 def with_expectations(trial: Trial) -> Case:

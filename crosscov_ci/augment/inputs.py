@@ -201,7 +201,7 @@ class Inputs:
     def _vary_text(self, text: str) -> str:
         rng = self.rng
         start = rng.choice((0, len(text), rng.randint(0, len(text)), rng.randint(0, len(text))))
-        end = start + rng.choice((0, 0, 1, 1, 2, len(text)))
+        end = start + rng.choice((0, 0, 1, 1, 2, 3, 4, len(text)))
         middle = text[start:end]
         put = rng.choice(
             (
@@ -213,6 +213,8 @@ class Inputs:
                 middle.swapcase(),
             )
         )
+        if rng.random() < 0.1:  # One field too many.
+            return (text + text[start:] * rng.randint(1, 2))[:200]
         return (text[:start] + put + text[end:])[:200]
 
 

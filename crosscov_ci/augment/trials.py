@@ -37,6 +37,10 @@ class Trial:
         return all(result.outcome is Outcome.PASSED for result in self.results.values())
 
     @property
+    def raises(self) -> bool:
+        return any(_way(result) == "raises" for result in self.results.values())
+
+    @property
     def is_opaque(self) -> bool:
         """Whether all that it shows is objects, which cannot be compared."""
         answers = [answer for result in self.results.values() for answer in result.answers or ()]

@@ -64,7 +64,7 @@ def environment(package: str = __package__) -> Environment:
         lstrip_blocks=True,
     )
     made.filters["prose"] = lambda text: Markup(
-        re.sub(r"`([^`\n]+)`", r"<code>\1</code>", escape(text))
+        re.sub(r"`([^`\n]+)`", r"<code>\1</code>", str(escape(text)))
     )
     made.globals.update(words=words, style=asset("page.css"))
     return made

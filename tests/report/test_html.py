@@ -36,6 +36,7 @@ def test_a_real_run_is_explored_by_keyboard_and_markup_stays_text(project, page,
         "beta: beta/calc.py",
     ]
     assert MARKUP in "".join(page.locator(".marked").all_inner_texts())
+    assert page.inner_text(".finding summary code") == "alpha/calc.py:2-3"
     assert page.locator("meter").count() == 2 * 2 * 4
 
     page.focus(".finding summary")
