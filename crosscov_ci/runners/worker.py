@@ -46,6 +46,10 @@ class Worker:
                     stderr=log,
                     **options,
                 )
+        except BaseException:
+            os.close(self._requests)
+            os.close(self._events)
+            raise
         finally:
             os.close(requests)
             os.close(events)
@@ -59,6 +63,18 @@ class Worker:
     def receive(self, timeout: float) -> Event | None:
         """The next event, or None after `timeout`. A worker's death is an `ended` event."""
         deadline = time.monotonic() + timeout
+        while (line := self._read_line(deadline)) is not None:
+            try:
+                event: Event = json.loads(line, object_hook=_untag if b"$int" in line else None)
+            except json.JSONDecodeError:  # Its writer was killed in the middle of it.
+                continue
+            return event
+        if self.alive:
+            return None
+        output = self._log.read_text(errors="replace")[-4000:]
+        return {"event": "ended", "status": self._process.returncode, "output": output}
+
+    def _read_line(self, deadline: float) -> bytearray | None:
         poller = select.poll()
         poller.register(self._events, select.POLLIN)
         while self.alive and (end := self._pending.find(b"\n")) < 0:
@@ -72,12 +88,10 @@ class Worker:
             else:
                 self.close()
         if not self.alive:
-            output = self._log.read_text(errors="replace")[-4000:]
-            return {"event": "ended", "status": self._process.returncode, "output": output}
+            return None
         line = self._pending[:end]
-        event: Event = json.loads(line, object_hook=_untag if b"$int" in line else None)
         del self._pending[: end + 1]
-        return event
+        return line
 
     def close(self) -> None:
         if self.alive:

@@ -12,6 +12,8 @@ MISCHIEF = {
     "segfault": ("ctypes.string_at(0)", "crashed"),
     "interrupt": ("raise KeyboardInterrupt", "crashed"),
     "kill_parent": ("os.kill(os.getppid(), signal.SIGKILL); time.sleep(9)", "crashed"),
+    "pause_parent": ("os.kill(os.getppid(), signal.SIGSTOP)", "passed"),
+    "kill_paused_parent": ("os.kill(os.getppid(), signal.SIGKILL); time.sleep(9)", "crashed"),
     "close_descriptors": ("os.closerange(0, 1024)", "crashed"),
     "recursion": ("recursion()", "failed"),
     "read_input": ("input()", "failed"),

@@ -42,8 +42,10 @@ class Writer:
     def send(self, event: str, **fields: object) -> None:
         if getpid() != self._owner:
             os._exit(0)  # A test forked, and the child carried on into the test loop.
-        self.forward(dumps({"event": event, **fields}).encode() + b"\n")
+        line = dumps({"event": event, **fields}).encode() + b"\n"
+        while line:
+            line = line[write(self.descriptor, line) :]
 
-    def forward(self, lines: bytes) -> None:
-        while lines:
-            lines = lines[write(self.descriptor, lines) :]
+    def end_line(self) -> None:
+        """After a child that may have been killed in the middle of one."""
+        write(self.descriptor, b"\n")

@@ -70,8 +70,12 @@ def run_and_exit(job: Callable[[], object]) -> NoReturn:
 
 
 def supervise(job: Callable[[Writer], object], requests: Reader, events: Writer) -> None:
-    """Relay the child's events until it ends, or until any request arrives. Then send `ended`."""
-    event_pipe, output_pipe = os.pipe(), os.pipe()
+    """Let the child work until it ends, or until any request arrives. Then send `ended`.
+
+    It writes its own events. Passed on from here, some would be lost if a test killed its parent,
+    and the wrong test would get the blame.
+    """
+    lifeline, output_pipe = os.pipe(), os.pipe()
     sys.stdout.flush()
     pid = os.fork()
     if pid == 0:
@@ -79,18 +83,18 @@ def supervise(job: Callable[[Writer], object], requests: Reader, events: Writer)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         os.dup2(output_pipe[1], 1)
         os.dup2(output_pipe[1], 2)
-        for descriptor in (requests.descriptor, events.descriptor, event_pipe[0], *output_pipe):
+        for descriptor in (requests.descriptor, lifeline[0], *output_pipe):
             os.close(descriptor)
         faulthandler.enable(2, all_threads=False)
         with contextlib.suppress(OSError), open("/proc/self/oom_score_adj", "w") as score:
             score.write("1000")  # If a test eats the memory, the kernel should pick the test.
-        run_and_exit(lambda: job(Writer(event_pipe[1])))
-    os.close(event_pipe[1])
+        run_and_exit(lambda: job(Writer(events.descriptor)))
+    os.close(lifeline[1])
     os.close(output_pipe[1])
-    relay = _Relay(event_pipe[0], output_pipe[0], events)
+    watch = _Watch(lifeline[0], output_pipe[0])
     status = None
     try:
-        status = relay.watch(pid, requests)
+        status = watch.wait(pid, requests)
     finally:
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.killpg(pid, signal.SIGKILL)
@@ -98,33 +102,31 @@ def supervise(job: Callable[[Writer], object], requests: Reader, events: Writer)
             os.kill(pid, signal.SIGKILL)
             status = os.waitpid(pid, 0)[1]
         kill_descendants()
-    relay.drain()
-    events.send("ended", status=os.waitstatus_to_exitcode(status), output=relay.last_output())
+    events.end_line()
+    events.send("ended", status=os.waitstatus_to_exitcode(status), output=watch.last_output())
 
 
-class _Relay:
-    def __init__(self, event_pipe: int, output_pipe: int, events: Writer) -> None:
-        self._event_pipe = event_pipe
-        self._open = [event_pipe, output_pipe]
-        self._events = events
-        self._partial = b""
+class _Watch:
+    def __init__(self, lifeline: int, output_pipe: int) -> None:
+        self._lifeline = lifeline
+        """A pipe that closes when the child ends."""
+        self._open = [lifeline, output_pipe]
         self._output = b""
 
-    def watch(self, pid: int, requests: Reader) -> int | None:
+    def wait(self, pid: int, requests: Reader) -> int | None:
         """Return the child's wait status, or None if it is still to be killed."""
-        while self._event_pipe in self._open and not requests.has_buffered():
+        while self._lifeline in self._open and not requests.has_buffered():
             ready = select.select([requests.descriptor, *self._open], [], [], 0.1)[0]
             if requests.descriptor in ready:
                 break
             for descriptor in ready:
                 self._read(descriptor)
-            if self._event_pipe not in ready:  # A fork of the child may be holding the pipe open.
-                ended, status = os.waitpid(pid, os.WNOHANG)
-                if ended:
-                    return status
+            ended, status = os.waitpid(pid, os.WNOHANG)  # A fork of it may hold the pipes open.
+            if ended:
+                return status
         return None
 
-    def drain(self) -> None:
+    def last_output(self) -> str:
         for descriptor in list(self._open):
             os.set_blocking(descriptor, False)
             try:
@@ -132,17 +134,11 @@ class _Relay:
                     self._read(descriptor)
             except BlockingIOError:
                 os.close(descriptor)
-
-    def last_output(self) -> str:
         return self._output.decode(errors="replace")
 
     def _read(self, descriptor: int) -> None:
-        chunk = os.read(descriptor, 1 << 16)
-        if not chunk:
+        if chunk := os.read(descriptor, 1 << 16):
+            self._output = (self._output + chunk)[-_KEPT_OUTPUT:]
+        else:
             self._open.remove(descriptor)
             os.close(descriptor)
-        elif descriptor == self._event_pipe:
-            whole, newline, self._partial = (self._partial + chunk).rpartition(b"\n")
-            self._events.forward(whole + newline)
-        else:
-            self._output = (self._output + chunk)[-_KEPT_OUTPUT:]
