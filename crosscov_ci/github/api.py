@@ -33,6 +33,11 @@ class Patience:
 class PublishError(Exception):
     """One channel could not be written. The others, and the verdict, stand regardless."""
 
+    def __init__(self, message: str, wait: float | None = None) -> None:
+        super().__init__(message)
+        self.wait = wait or 0
+        """The seconds for which GitHub asked to be left alone."""
+
 
 class Api:
     def __init__(
@@ -92,7 +97,7 @@ class Api:
             ) as error:
                 wait = _wait_after(error, pause)
                 if wait is None or waited + wait > self._patience.most_waiting:
-                    raise PublishError(_explain(error, permission)) from None
+                    raise PublishError(_explain(error, permission), _rate_limit(error)) from None
                 waited += wait
                 self._patience.sleep(wait)
         raise AssertionError("the last pause is None")
@@ -107,13 +112,17 @@ def _wait_after(error: Exception, pause: float | None) -> float | None:
     )
 
 
-def _rate_limit(error: GithubException) -> float | None:
-    """The seconds that GitHub asks for, if this is a rate limit and not a refusal."""
-    if error.status not in (HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS):
+def _rate_limit(error: Exception) -> float | None:
+    if not isinstance(error, GithubException):
         return None
-    headers: Mapping[str, str] = {
-        name.lower(): value for name, value in (error.headers or {}).items()
-    }
+    return asked_wait(error.status, error.headers or {}, str(error.data))
+
+
+def asked_wait(status: int, headers: Mapping[str, str], text: str = "") -> float | None:
+    """The seconds that GitHub asks for, if this reply is a rate limit and not a refusal."""
+    if status not in (HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS):
+        return None
+    headers = {name.lower(): value for name, value in headers.items()}
     if headers.get("retry-after", "").isdigit():
         return max(1, int(headers["retry-after"]))
     if (
@@ -121,10 +130,7 @@ def _rate_limit(error: GithubException) -> float | None:
         and headers.get("x-ratelimit-reset", "").isdigit()
     ):
         return max(1, int(headers["x-ratelimit-reset"]) - time.time())
-    is_limit = (
-        error.status == HTTPStatus.TOO_MANY_REQUESTS or "rate limit" in str(error.data).lower()
-    )
-    return 60 if is_limit else None
+    return 60 if status == HTTPStatus.TOO_MANY_REQUESTS or "rate limit" in text.lower() else None
 
 
 def _explain(error: Exception, permission: str) -> str:

@@ -13,20 +13,19 @@ from pydantic import SecretStr
 
 from crosscov_ci.errors import UsageError
 from crosscov_ci.github.annotations import annotations, links
-from crosscov_ci.github.api import Api, Patience, PublishError
-from crosscov_ci.github.checks import check_name, write_check
+from crosscov_ci.github.api import Api, Patience, PublishError, asked_wait
+from crosscov_ci.github.checks import write_check
 from crosscov_ci.github.comments import write_comment
 from crosscov_ci.github.events import pull_request_of_run
 from crosscov_ci.github.webhooks import Repository, WorkflowRun
 from crosscov_ci.report import words
 from crosscov_ci.report.files import REPORT_NAME
-from crosscov_ci.report.markdown import render_failure, render_markdown
+from crosscov_ci.report.markdown import render_markdown
 from crosscov_ci.report.model import Report, Verdict
 
 LARGEST_ARCHIVE = 50 << 20
 LARGEST_REPORT = 100 << 20
 _ARTIFACT = "crosscov-report"
-_MOST_ARTIFACTS = 10
 _PATIENCE = Patience(pauses=(1,), most_waiting=5)
 """Little, because a delivery that fails is tried again later."""
 _LONGEST_DOWNLOAD = 120
@@ -56,7 +55,7 @@ class Installation:
             timeout=_PATIENCE.timeout,
         ) as reply:
             if not reply.ok:
-                raise PublishError(f"GitHub answered {reply.status_code} when asked for a token")
+                raise _refusal(reply, "GitHub gave no token")
             self._token = SecretStr(reply.json()["token"])
         self._api = Api(app.api_url, self._name, self._token, _PATIENCE)
 
@@ -76,7 +75,7 @@ class Installation:
             for item in sorted(found, key=lambda item: item["id"])
             if item["name"].startswith(_ARTIFACT) and not item["expired"]
         }
-        return list(newest.values())[:_MOST_ARTIFACTS]
+        return list(newest.values())
 
     def download(self, artifact: dict[str, Any]) -> bytes:
         """Return its report.json. Raises `UsageError` for an archive that will never do."""
@@ -97,10 +96,12 @@ class Installation:
                 if archive.write(chunk) and archive.tell() > LARGEST_ARCHIVE:
                     raise too_large
             if not reply.ok or time.monotonic() > deadline:
-                raise PublishError(f"the artifact did not arrive (status {reply.status_code})")
+                raise _refusal(reply, "the artifact did not arrive")
         return _report_in(archive)
 
-    def post(self, run: WorkflowRun, report: Report, nonce: str, page: str | None) -> None:
+    def post(
+        self, run: WorkflowRun, artifact: str, report: Report, nonce: str, page: str | None
+    ) -> None:
         """Safe to repeat. The comment is the action's own, so whichever is second edits it."""
         text = render_markdown(report, links=links(report, f"{self._app.server_url}/{self._name}"))
         try:
@@ -110,12 +111,19 @@ class Installation:
                     write_comment(self._api, pull, report.manifest, text)
         finally:
             passed, title = report.verdict is Verdict.PASS, words.headline(report)
-            check = (check_name(report), passed, title, text, annotations(report))
+            check = (_check_name(run, artifact), passed, title, text, annotations(report))
             write_check(self._api, run.head_sha, *check, nonce, page)
 
-    def refuse(self, run: WorkflowRun, reason: str, nonce: str) -> None:
-        title, text = "The report could not be read", render_failure(reason)
-        write_check(self._api, run.head_sha, "crosscov", False, title, text, [], nonce)
+
+def _check_name(run: WorkflowRun, artifact: str) -> str:
+    """GitHub shows only the last check of a name, so a green one must not share a red one's."""
+    workflow = "" if run.name in (None, "crosscov") else f"{words.shorten(str(run.name), 80)}, "
+    return f"crosscov{artifact.removeprefix(_ARTIFACT)[:80]} ({workflow}{run.event})"
+
+
+def _refusal(reply: requests.Response, what: str) -> PublishError:
+    wait = asked_wait(reply.status_code, reply.headers)
+    return PublishError(f"{what} (status {reply.status_code})", wait)
 
 
 def _report_in(archive: io.BytesIO) -> bytes:

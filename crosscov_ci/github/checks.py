@@ -7,6 +7,7 @@ from typing import Any
 
 from crosscov_ci.github.annotations import Annotation
 from crosscov_ci.github.api import Api
+from crosscov_ci.manifest.load import FILE_NAMES
 from crosscov_ci.report.model import Report
 from crosscov_ci.report.words import shorten
 
@@ -15,7 +16,9 @@ _MOST_ANNOTATIONS = 250
 
 
 def check_name(report: Report) -> str:
-    return "crosscov" if report.home == "." else f"crosscov ({shorten(report.manifest, 80)})"
+    """GitHub shows only the last check of a name, so another manifest's must have another."""
+    is_usual = report.manifest in FILE_NAMES
+    return "crosscov" if is_usual else f"crosscov ({shorten(report.manifest, 80)})"
 
 
 def write_check(

@@ -25,12 +25,20 @@ class Repository(Identified):
 
 class WorkflowRun(Identified):
     run_attempt: int = 1
+    workflow_id: int
+    name: str | None = None
+    """The workflow's."""
+    conclusion: str | None = None
     event: str
     created_at: datetime
     head_sha: Commit
     head_branch: str | None
     head_repository: dict[str, Any] | None
     """None once a fork is deleted."""
+
+    @property
+    def has_failed(self) -> bool:
+        return self.conclusion in ("failure", "timed_out", "startup_failure")
 
     def is_from(self, repository: Repository) -> bool:
         return (self.head_repository or {}).get("id") == repository.id
@@ -47,14 +55,16 @@ class Event(BaseModel):
     installation: Identified | None = None
     repository: Repository | None = None
     workflow_run: WorkflowRun | None = None
-    repositories: list[Identified] = []
     repositories_removed: list[Identified] = []
+
+    @property
+    def ends_access(self) -> bool:
+        return self.action in ("deleted", "suspend", "transferred")
 
     def hidden(self) -> list[int]:
         """Repositories that are private, or whose turning private the App would not hear of."""
-        is_gone = self.action in ("deleted", "suspend", "transferred")
-        found = [*self.repositories_removed, *(self.repositories if is_gone else ())]
-        if self.repository and (self.repository.private or is_gone):
+        found = list(self.repositories_removed)
+        if self.repository and (self.repository.private or self.ends_access):
             found.append(self.repository)
         return [repository.id for repository in found]
 

@@ -16,6 +16,7 @@ from crosscov_ci.report.model import Report
 
 REPORT_NAME = "report.json"
 REPORT_FILES = (REPORT_NAME, "report.md", "report.html", "junit.xml")
+_MOST_OBJECTS = 1_000_000
 
 
 def write_report(report: Report, folder: Path) -> None:
@@ -63,13 +64,20 @@ def read_report(path: Path, most_bytes: int = 2 << 30) -> Report:
         raise UsageError(f"{file}: cannot read the report: {error.strerror}") from None
 
 
+def parse_untrusted_report(raw: bytes, origin: str) -> Report:
+    """A value takes far more memory than its text, so a limit on bytes is not enough."""
+    if raw.count(b"{") > _MOST_OBJECTS or raw.count(b",") > 6 * _MOST_OBJECTS:
+        raise UsageError(f"{origin}: a report may hold {_MOST_OBJECTS:,} results at most")
+    return parse_report(raw, origin)
+
+
 def parse_report(raw: bytes, origin: str) -> Report:
     try:
         return Report.model_validate_json(raw.decode(json.detect_encoding(raw)))
     except UnicodeDecodeError:
         raise UsageError(f"{origin}: this is not UTF-8, as a crosscov report is") from None
     except ValidationError as invalid:
-        first = invalid.errors()[0]
+        first = invalid.errors(include_url=False, include_input=False)[0]
         if first["loc"] == ("schema",):
             raise UsageError(f"{origin}: written by a newer crosscov; upgrade to read it") from None
         where = ".".join(map(str, first["loc"])) or "top level"

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, FailFast, Field
 
 from crosscov_ci.manifest.model import COMMON, Acceptance, FailOn, Gates
 from crosscov_ci.results import Outcome
@@ -14,6 +14,10 @@ NOBODY = ""
 """The target of a finding that blames no sibling: a tied vote."""
 
 Commit = Annotated[str, Field(pattern="^[0-9a-f]{40,64}$")]
+
+T = TypeVar("T")
+Many = Annotated[list[T], FailFast()]
+"""A report may be a fork's, and an error for each of a million items would exhaust the memory."""
 
 
 class Verdict(StrEnum):
@@ -108,12 +112,12 @@ class ImplementationReport(Model):
     location: str | None = None
     digest: str | None = None
     """None if it could not be measured."""
-    cross_suites: list[str] = []
-    tests_to_adopt: list[Adoption] = []
-    private_tests: list[str] = []
+    cross_suites: Many[str] = []
+    tests_to_adopt: Many[Adoption] = []
+    private_tests: Many[str] = []
     coverage: Coverage | None = None
     base_coverage: Coverage | None = None
-    sources: list[SourceReport] = []
+    sources: Many[SourceReport] = []
 
 
 @dataclass(slots=True)  # A model would take ten times the memory, and there may be 250,000.
@@ -128,7 +132,7 @@ class ResultReport:
 class CellReport(Model):
     suite: str
     target: str
-    tests: list[ResultReport]
+    tests: Many[ResultReport]
 
 
 class FailingTest(Model):
@@ -145,10 +149,10 @@ class FailingTest(Model):
 class Evidence(Model):
     implementation: str
     file: str
-    lines: list[int]
+    lines: Many[int]
     function: str | None = None
     language: Annotated[str, Field(pattern="^[a-z]*$")] = ""
-    code: dict[int, str] = {}
+    code: Annotated[dict[int, str], FailFast()] = {}
     """The text of those lines, and of the few between them."""
 
 
@@ -169,13 +173,13 @@ class Finding(Model):
     """The public name that the target lacks, if that is the finding."""
     reason: str | None = None
     """Why it is accepted."""
-    tests: list[FailingTest] = Field(min_length=1)
-    evidence: list[Evidence] = []
-    reasons: list[str] = []
+    tests: Many[FailingTest] = Field(min_length=1)
+    evidence: Many[Evidence] = []
+    reasons: Many[str] = []
     """What the kind and the confidence follow from."""
     belongs_in: Site | None = None
-    passing: list[str] = []
-    failing: list[str] = []
+    passing: Many[str] = []
+    failing: Many[str] = []
     """The siblings that pass its tests, and those that fail them."""
     odd_one: str | None = None
     """The donor, if it stands alone against all its siblings."""
@@ -212,23 +216,23 @@ class Rank(Model):
 class Rules(Model):
     """What the manifest lets pass, by which a later run can tell that it was loosened."""
 
-    accepted: list[Acceptance] = []
+    accepted: Many[Acceptance] = []
     gates: Gates = Gates()
     fail_on: FailOn = FailOn.NEW
 
 
 class GroupReport(Model):
     name: str
-    implementations: list[ImplementationReport]
-    cells: list[CellReport]
-    findings: list[Finding]
-    problems: list[ProblemReport] = []
-    breaches: list[str] = []
+    implementations: Many[ImplementationReport]
+    cells: Many[CellReport]
+    findings: Many[Finding]
+    problems: Many[ProblemReport] = []
+    breaches: Many[str] = []
     """The coverage gates that are not met, in words."""
     rules: Rules = Rules()
     least_covered: str | None = None
-    ranking: list[Rank] = []
-    notes: list[Note] = []
+    ranking: Many[Rank] = []
+    notes: Many[Note] = []
 
 
 class Report(Model):
@@ -245,8 +249,8 @@ class Report(Model):
     """The pull request's own commit, where `commit` is its merge with the base."""
     base: str | None = None
     """The commit or report that it was compared with; None if there was no comparison."""
-    notes: list[Note] = []
-    groups: list[GroupReport]
+    notes: Many[Note] = []
+    groups: Many[GroupReport]
 
     def findings(self) -> Iterator[Finding]:
         return (finding for group in self.groups for finding in group.findings)

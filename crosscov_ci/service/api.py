@@ -14,7 +14,7 @@ from pydantic import BaseModel
 
 from crosscov_ci.errors import UsageError
 from crosscov_ci.github.app import LARGEST_REPORT
-from crosscov_ci.report.files import parse_report
+from crosscov_ci.report.files import parse_untrusted_report
 from crosscov_ci.report.model import Verdict
 from crosscov_ci.service import runs
 from crosscov_ci.service.access import Bearer, Db, Gzipped, Tokens, Visible, read_body
@@ -91,12 +91,14 @@ async def upload(
 
     def store() -> Run:
         try:
-            report = parse_report(raw, "the body")
+            report = parse_untrusted_report(raw, "the body")
         except UsageError as error:
             raise HTTPException(HTTPStatus.BAD_REQUEST, str(error)) from None
         is_history = branch == repository.default_branch and not (pull_request or report.head)
         origin = hashlib.sha256(ascii((commit, branch, is_history)).encode() + raw).hexdigest()
-        source = runs.Source(repository.id, origin, time.time(), commit, branch, is_history)
+        source = runs.Source(
+            repository.id, origin, report.manifest, "", time.time(), commit, branch, is_history
+        )
         return runs.store(database, source, report, raw)
 
     return await run_in_threadpool(store)

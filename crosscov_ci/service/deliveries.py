@@ -50,9 +50,9 @@ def renew(database: Database, delivery: Delivery, lease: float) -> None:
         session.execute(update(Delivery).where(_is_ours(delivery)).values(due=time.time() + lease))
 
 
-def finish(database: Database, delivery: Delivery, error: str | None) -> None:
+def finish(database: Database, delivery: Delivery, error: str | None, wait: float = 0) -> None:
     is_over = error is None or delivery.attempts >= MOST_ATTEMPTS
-    due = None if is_over else time.time() + 2 * 3 ** (delivery.attempts - 1)
+    due = None if is_over else time.time() + max(wait, 2 * 3 ** (delivery.attempts - 1))
     with database.begin() as session:
         change = update(Delivery).where(_is_ours(delivery))
         session.execute(change.values(due=due, holding=None, error=error))

@@ -3,7 +3,8 @@
 import hashlib
 import re
 import secrets
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Iterable
 from typing import Literal
 
 from sqlalchemy import Select, select, update
@@ -16,11 +17,13 @@ from crosscov_ci.service.tables import Repository, Run, Token
 Scope = Literal["read", "upload"]
 
 
-def follow(session: Session, found: webhooks.Repository) -> Repository:
+def follow(
+    session: Session, found: webhooks.Repository, installation: int, asked: float
+) -> Repository:
     """Keep up with GitHub. A repository is its id there, as names pass from one to another."""
     name = found.full_name.lower()
     holder = session.scalar(select(Repository).filter_by(name=name))
-    row = session.scalar(select(Repository).filter_by(github_id=found.id))
+    row = session.scalar(select(Repository).filter_by(github_id=found.id).with_for_update())
     if holder and holder is not row:
         has_runs = session.scalar(select(Run.id).filter_by(repository_id=holder.id).limit(1))
         if row is None and holder.github_id is None and not has_runs:
@@ -29,16 +32,17 @@ def follow(session: Session, found: webhooks.Repository) -> Repository:
             holder.name, holder.private = f"{name}~{holder.id}", True
             session.flush()
     row = row or Repository()
-    row.name, row.github_id = name, found.id
-    row.private, row.default_branch = found.private, found.default_branch
+    row.name, row.github_id, row.installation_id = name, found.id, installation
+    row.default_branch = found.default_branch
+    row.hidden = time.time() if found.private else row.hidden
+    row.private = found.private or (row.hidden or 0) > asked
     session.add(row)
     session.flush()
     return row
 
 
-def hide(session: Session, github_ids: Sequence[int]) -> None:
-    for github_id in github_ids:
-        session.execute(update(Repository).filter_by(github_id=github_id).values(private=True))
+def hide(session: Session, **which: int) -> None:
+    session.execute(update(Repository).filter_by(**which).values(private=True, hidden=time.time()))
 
 
 def register(session: Session, name: str, public: bool | None, branch: str | None) -> Repository:

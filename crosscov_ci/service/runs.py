@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-from sqlalchemy import delete, select
+from sqlalchemy import ColumnElement, delete, func, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -18,6 +18,7 @@ from crosscov_ci.service.tables import Delivery, Repository, Run
 PAGE = 100
 _DAY = 86_400
 _DELIVERY_DAYS = 30
+_SERIES_DAYS = 30
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Source:
 
     repository_id: int
     origin: str
+    series: str
+    event: str
     created: float
     commit: str
     branch: str
@@ -36,7 +39,7 @@ def store(database: Database, source: Source, report: Report, raw: bytes) -> Run
     """Return the run, which for a repeat is the one that was stored before."""
     covered = [i.coverage for group in report.groups for i in group.implementations if i.coverage]
     run = Run(
-        **asdict(source) | {"branch": _line(source.branch)},
+        **asdict(source) | {"branch": _line(source.branch), "series": _line(source.series)},
         manifest=_line(report.manifest),
         verdict=report.verdict.value,
         headline=_line(words.headline(report)),
@@ -62,10 +65,33 @@ def recent(session: Session, repository: Repository, history: bool, page: int = 
     return session.scalars(query.limit(PAGE).offset((page - 1) * PAGE)).all()
 
 
+def latest(session: Session, repository_id: int, *conditions: ColumnElement[bool]) -> list[Run]:
+    """The last run of each series that is still in use."""
+    these = (Run.repository_id == repository_id, *conditions)
+    newest = session.scalar(select(func.max(Run.created)).where(*these)) or 0
+    age = func.row_number().over(
+        partition_by=Run.series, order_by=(Run.created.desc(), Run.id.desc())
+    )
+    ranked = (
+        select(Run.id, age.label("age"))
+        .where(*these, Run.created > newest - _SERIES_DAYS * _DAY)
+        .subquery()
+    )
+    last = select(ranked.c.id).where(ranked.c.age == 1)
+    return list(session.scalars(select(Run).where(Run.id.in_(last))))
+
+
+def is_superseded(session: Session, run: Run) -> bool:
+    """Whether its commit has been measured again, in the same way."""
+    alike = (Run.series == run.series, Run.commit == run.commit, Run.event == run.event)
+    found = latest(session, run.repository_id, *alike, Run.branch == run.branch)
+    return any(other.id != run.id for other in found)
+
+
 def standing(session: Session, repository: Repository) -> str | None:
-    """The default branch's verdict: the worst of each manifest's latest run."""
-    latest = {run.manifest: run.verdict for run in reversed(recent(session, repository, True))}
-    return next((v for v in ("error", "fail", "pass") if v in latest.values()), None)
+    """The default branch's verdict: the worst among the latest runs."""
+    verdicts = {run.verdict for run in latest(session, repository.id, Run.is_history.is_(True))}
+    return next((verdict for verdict in ("error", "fail", "pass") if verdict in verdicts), None)
 
 
 def prune(database: Database, days: float | None) -> None:

@@ -15,7 +15,10 @@ class Repository(Table):
     name: Mapped[str] = mapped_column(unique=True)
     """In lower case."""
     github_id: Mapped[int | None] = mapped_column(BigInteger, unique=True)
+    installation_id: Mapped[int | None] = mapped_column(BigInteger)
     private: Mapped[bool]
+    hidden: Mapped[float | None]
+    """When it was last known to be private. An answer that is older does not make it public."""
     default_branch: Mapped[str]
 
 
@@ -31,6 +34,9 @@ class Run(Table):
     repository_id: Mapped[int] = mapped_column(ForeignKey("repositories.id"))
     origin: Mapped[str]
     """The artifact or the upload, so that a repeat stores nothing."""
+    series: Mapped[str]
+    """What its successors share with it: `WORKFLOW/ARTIFACT`, or an upload's manifest."""
+    event: Mapped[str]
     created: Mapped[float]
     commit: Mapped[str]
     branch: Mapped[str]

@@ -41,9 +41,13 @@ async def webhook(request: Request, database: Db) -> dict[str, bool]:
 
 
 def _accept(database: Database, kind: str, event: Event) -> bool:
-    if hidden := event.hidden():  # At once. Only GitHub's own answer makes one public again.
+    hidden = [{"github_id": number} for number in event.hidden()]
+    if kind == "installation" and event.installation and event.ends_access:
+        hidden.append({"installation_id": event.installation.id})
+    if hidden:  # At once. Only GitHub's own answer makes one public again.
         with database.begin() as session:
-            repositories.hide(session, hidden)
+            for which in hidden:
+                repositories.hide(session, **which)
     run, repository = event.workflow_run, event.repository
     if not (repository and event.installation):
         return False

@@ -2,6 +2,8 @@
 name: crosscov
 on:
   pull_request:
+  push:
+    branches: [main] # For the service's history and badge.
 permissions:
   contents: read
 jobs:

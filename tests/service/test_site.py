@@ -6,7 +6,9 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
+from crosscov_ci.errors import UsageError
 from crosscov_ci.github import webhooks
+from crosscov_ci.report.files import parse_untrusted_report
 from crosscov_ci.service import repositories, runs
 from crosscov_ci.service.database import open_database
 from crosscov_ci.service.tables import Table
@@ -107,12 +109,13 @@ def test_old_runs_are_pruned_and_a_reused_name_does_not_inherit_runs(database_ur
             id=github_id, full_name="o/r", private=False, default_branch="m"
         )
         with database.begin() as session:
-            return repositories.follow(session, found)
+            return repositories.follow(session, found, 5, time.time())
 
     with open_database(database_url) as database:
         first = follow(1)
         for days in (1, 3):
-            source = runs.Source(first.id, str(days), time.time() - days * 86_400, "c", "\0", True)
+            created = time.time() - days * 86_400
+            source = runs.Source(first.id, str(days), "\0", "", created, "c", "\0", True)
             runs.store(database, source, failing_report(), b"")
         runs.prune(database, days=2)
         second = follow(2)
@@ -120,3 +123,38 @@ def test_old_runs_are_pruned_and_a_reused_name_does_not_inherit_runs(database_ur
             assert [run.origin for run in runs.recent(session, first, True)] == ["1"]
             assert [row.id for row in session.scalars(repositories.visible([]))] == [second.id]
             assert runs.recent(session, second, False) == []
+
+
+def test_an_answer_from_before_a_repository_was_hidden_does_not_show_it(database_url):
+    public = webhooks.Repository(id=1, full_name="o/r", private=False, default_branch="m")
+    with open_database(database_url) as database, database.begin() as session:
+        asked = time.time()
+        repositories.follow(session, public, 5, asked)
+        repositories.hide(session, github_id=1)
+        assert repositories.follow(session, public, 5, asked).private
+        assert not repositories.follow(session, public, 5, time.time()).private
+
+
+def test_a_red_report_counts_for_the_badge_until_it_is_a_month_behind(database_url):
+    with open_database(database_url) as database:
+        with database.begin() as session:
+            repository = repositories.register(session, "o/r", True, None)
+
+        def standing_after(series, text, day):
+            source = runs.Source(repository.id, str(day), series, "", day * 86_400, "c", "m", True)
+            runs.store(database, source, parse_untrusted_report(text.encode(), ""), b"")
+            with database() as session:
+                return runs.standing(session, repository)
+
+        standing_after("rare", RED, 0)
+        assert {standing_after("often", GREEN, 1 + n / 10) for n in range(runs.PAGE + 1)} == {
+            "fail"
+        }
+        assert standing_after("often", GREEN, 31) == "pass"
+
+
+@pytest.mark.parametrize(("count", "cause"), [(900_000, "groups.0.name"), (1_000_001, "at most")])
+def test_a_flood_of_empty_objects_is_refused(count, cause):
+    flood = b'{"verdict": "pass", "groups": [%s]}' % b",".join([b"{}"] * count)
+    with pytest.raises(UsageError, match=cause):
+        parse_untrusted_report(flood, "the body")

@@ -1,6 +1,10 @@
 """From GitHub's delivery to the comment, the check and the stored run."""
 
+import contextlib
 import http.client
+import sqlite3
+
+import pytest
 
 from crosscov_ci.github.comments import marker
 from tests.support.github import BOT
@@ -8,6 +12,7 @@ from tests.support.reports import failing_report
 from tests.support.service import archive, completed, eventually
 
 REPORT = archive(failing_report().model_dump_json())
+GREEN = archive('{"verdict": "pass", "groups": []}')
 
 
 def test_a_forks_run_gets_one_comment_one_check_and_a_page(start, github):
@@ -97,7 +102,54 @@ def test_an_artifact_that_will_not_do_is_a_red_check(start, github):
     for reason, check in zip(reasons, checks, strict=True):
         assert check["conclusion"] == "failure"
         assert reason in check["output"]["summary"]
-    assert service.runs() == []
+    assert {run["verdict"] for run in service.runs()} == {"error"}
+
+
+@pytest.mark.parametrize("content", [None, b"text"])
+def test_a_lost_report_does_not_leave_an_earlier_green_standing(start, github, content):
+    service = start()
+    for first, artifact in ((1, GREEN), (3, content)):
+        github.artifacts = {first: artifact, first + 1: artifact}
+        for payload in (completed(first), completed(first + 1, "push", False, "main")):
+            payload["workflow_run"]["conclusion"] = "failure"
+            service.deliver(payload)
+        eventually(lambda first=first: len(github.checks) == first + 1)
+    (comment,) = github.comments
+    assert "✅" not in comment["body"]
+    assert "passing" not in service.get("/r/o/r/badge.svg").text
+    assert len({(check["name"], check["conclusion"]) for check in github.checks}) == 4
+
+
+def test_a_late_delivery_does_not_replace_a_newer_run_of_its_commit(start, github):
+    service = start()
+    github.artifacts = {1: GREEN, 2: REPORT, 3: GREEN}
+    older = completed(1)
+    older["workflow_run"]["created_at"] = "2001-01-01T00:00:00Z"
+    # Deliveries about one commit are handled in turn, so the last shows that the others are done.
+    for count, payload in enumerate([completed(2), older, completed(3, "push")], 1):
+        service.deliver(payload)
+        eventually(lambda count=count: len(service.runs()) == count)
+    eventually(lambda: len(github.checks) >= 2)
+    assert [check["external_id"] for check in github.checks] == ["artifact-2", "artifact-3"]
+    assert "❌" in github.comments[0]["body"]
+
+
+def test_a_suspended_installation_hides_its_repositories(start, github):
+    service = start()
+    github.artifacts[1] = REPORT
+    service.deliver(completed(1))
+    eventually(service.runs)
+    service.deliver({"action": "suspend", "installation": {"id": 5}}, "installation")
+    assert service.get("/api/repositories").json() == []
+
+
+def test_a_rate_limit_sets_the_next_attempt(start, github, project):
+    github.faults = [("POST", (429, {"message": "slow down"}, {"Retry-After": 900}), False)]
+    start().deliver(completed(1))
+    with contextlib.closing(sqlite3.connect(project.path / "crosscov.db")) as database:
+        query = "select due - received from deliveries where error is not null"
+        (wait,) = eventually(lambda: database.execute(query).fetchone())
+    assert wait >= 900
 
 
 def test_deliveries_that_are_unsigned_malformed_or_huge_are_refused(start, github):

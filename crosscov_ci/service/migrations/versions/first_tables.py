@@ -13,7 +13,9 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer, primary_key=True),
         sa.Column("name", sa.String, nullable=False, unique=True),
         sa.Column("github_id", sa.BigInteger, unique=True),
+        sa.Column("installation_id", sa.BigInteger),
         sa.Column("private", sa.Boolean, nullable=False),
+        sa.Column("hidden", sa.Double),
         sa.Column("default_branch", sa.String, nullable=False),
     )
     op.create_table(
@@ -21,6 +23,8 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer, primary_key=True),
         sa.Column("repository_id", sa.Integer, sa.ForeignKey("repositories.id"), nullable=False),
         sa.Column("origin", sa.String, nullable=False),
+        sa.Column("series", sa.String, nullable=False),
+        sa.Column("event", sa.String, nullable=False),
         sa.Column("created", sa.Double, nullable=False),
         sa.Column("commit", sa.String, nullable=False),
         sa.Column("branch", sa.String, nullable=False),

@@ -1,0 +1,110 @@
+"""Turn one delivery into stored runs, comments and checks. Every step is safe to repeat."""
+
+import contextlib
+import time
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from sqlalchemy import select
+
+from crosscov_ci.errors import UsageError
+from crosscov_ci.github.api import PublishError
+from crosscov_ci.github.app import App, Installation
+from crosscov_ci.github.webhooks import Event, WorkflowRun
+from crosscov_ci.manifest.load import FILE_NAMES
+from crosscov_ci.report.files import parse_untrusted_report
+from crosscov_ci.report.model import GroupReport, ProblemReport, Report, Verdict
+from crosscov_ci.service import repositories, runs
+from crosscov_ci.service.database import Database
+from crosscov_ci.service.settings import Settings
+from crosscov_ci.service.tables import Repository, Run
+
+_MOST_ARTIFACTS = 10
+
+
+class _Arrival(NamedTuple):
+    artifact: str
+    origin: str
+    report: Report
+    raw: bytes
+
+
+def take_in(database: Database, settings: Settings, app: App, event: Event) -> None:
+    assert event.installation
+    assert event.repository
+    run = event.workflow_run
+    with contextlib.closing(Installation(app, event.installation.id, event.repository)) as github:
+        artifacts = github.artifacts(run) if run else []
+        earlier = _earlier_manifests(database, event.repository.id, run) if run else {}
+        if run and not (artifacts or (earlier and run.has_failed)):
+            return
+        asked, found = time.time(), github.repository()
+        with database.begin() as session:
+            repository = repositories.follow(session, found, event.installation.id, asked)
+        if run is None:
+            return
+        failure = None
+        for artifact, origin, report, raw in _arrivals(github, run, artifacts, earlier):
+            source = runs.Source(
+                repository.id,
+                origin,
+                series=f"{run.workflow_id}/{artifact}",
+                event=run.event,
+                created=run.created_at.timestamp(),
+                commit=run.head_sha,
+                branch=f"{run.head_branch or ''}{'' if run.is_from(found) else ' (fork)'}",
+                is_history=run.is_history_of(found),
+            )
+            stored = runs.store(database, source, report, raw)
+            with database() as session:
+                if runs.is_superseded(session, stored):
+                    continue
+            site = settings.public_url
+            page = site and f"{site.rstrip('/')}/r/{repository.name}/runs/{stored.id}"
+            try:
+                github.post(run, artifact, report, origin, page)
+            except PublishError as error:
+                failure = error
+        if failure:
+            raise failure
+
+
+def _earlier_manifests(database: Database, github_id: int, run: WorkflowRun) -> dict[str, str]:
+    """The manifest behind each artifact that this workflow has had. A fork's have no say."""
+    prefix = f"{run.workflow_id}/"
+    with database() as session:
+        number = session.scalar(select(Repository.id).filter_by(github_id=github_id))
+        is_trusted = ~Run.branch.endswith(" (fork)") | (Run.branch == f"{run.head_branch} (fork)")
+        found = runs.latest(session, number or 0, Run.series.startswith(prefix), is_trusted)
+    return {item.series.removeprefix(prefix): item.manifest for item in found}
+
+
+def _arrivals(
+    github: Installation,
+    run: WorkflowRun,
+    artifacts: list[dict[str, Any]],
+    earlier: Mapping[str, str],
+) -> Iterator[_Arrival]:
+    """A report that is lost arrives as an error, or an earlier green one would stand for it."""
+
+    def lost(name: str, origin: str, reason: str) -> _Arrival:
+        problems = [ProblemReport(message=reason)]
+        group = GroupReport(name=name, implementations=[], cells=[], findings=[], problems=problems)
+        manifest = earlier.get(name, FILE_NAMES[0])
+        report = Report(verdict=Verdict.ERROR, manifest=manifest, groups=[group])
+        return _Arrival(name, origin, report, report.model_dump_json().encode())
+
+    for count, artifact in enumerate(artifacts[: _MOST_ARTIFACTS + 1]):
+        name, origin = artifact["name"], f"artifact-{artifact['id']}"
+        try:
+            if count == _MOST_ARTIFACTS:
+                raise UsageError(f"a run may have {_MOST_ARTIFACTS} reports at most")
+            raw = github.download(artifact)
+            report = parse_untrusted_report(raw, "the artifact")
+        except UsageError as error:
+            yield lost(name, origin, str(error))
+        else:
+            yield _Arrival(name, origin, report, raw)
+    for name in earlier if run.has_failed and not artifacts else ():
+        origin = f"run-{run.id}-{run.run_attempt}-{name}"
+        yield lost(name, origin, "the run failed before it had a report; its log says why")
