@@ -2,9 +2,8 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 
 from crosscov_ci import __version__
@@ -20,7 +19,7 @@ from crosscov_ci.matrix.pool import Pool
 from crosscov_ci.report.files import REPORT_NAME, read_report
 from crosscov_ci.report.masking import mask_report, secrets_in
 from crosscov_ci.report.model import Note, Report, Verdict
-from crosscov_ci.results import Matrix
+from crosscov_ci.results import Matrix, Progress
 from crosscov_ci.runners.workspace import open_workspace
 
 EXIT_STATUS = {
@@ -64,11 +63,11 @@ class Measurements:
     """The base, if it was given as a report."""
 
 
-def run_job(job: Job, progress: Callable[[str, int, int], None]) -> Report:
+def run_job(job: Job, progress: Progress) -> Report:
     return mask_report(conclude(measure_job(job, progress)), secrets_in(job.environ))
 
 
-def measure_job(job: Job, progress: Callable[[str, int, int], None]) -> Measurements:
+def measure_job(job: Job, progress: Progress) -> Measurements:
     manifest = at_base = load_manifest(job.manifest)
     if job.boundary:
         confine(manifest, job.boundary)
@@ -77,14 +76,14 @@ def measure_job(job: Job, progress: Callable[[str, int, int], None]) -> Measurem
     notes, before = list(job.notes), []
     with open_pool(job.environ, job.jobs, job.use_cache) as pool:
         extra = _generate(manifest, pool, job.augment, progress) if job.augment else {}
-        head = measure(_with_cases(manifest, extra), pool, partial(progress, "cells"), job.shard)
+        head = measure(_with_cases(manifest, extra), pool, progress, job.shard)
         try:
             if isinstance(base, str):
                 at_base = _manifest_at(base, manifest, repository, pool.workspace.folder("base"))
                 before = measure(
                     _with_cases(at_base, extra),
                     pool,
-                    partial(progress, "cells at the base"),
+                    lambda stage, *counts: progress(f"{stage} at the base", *counts),
                     job.shard,
                 )
         except (NoBaseline, UsageError) as error:
@@ -134,7 +133,7 @@ def open_pool(
 
 
 def _generate(
-    manifest: Manifest, pool: Pool, budget: float, progress: Callable[[str, int, int], None]
+    manifest: Manifest, pool: Pool, budget: float, progress: Progress
 ) -> dict[tuple[str, str], Path]:
     """Cases for this run alone. All are for the vote, which is fair to base and head alike."""
     from crosscov_ci.augment.files import render

@@ -4,7 +4,7 @@ An implementation's code is a list of goals: its statements and branches. What a
 an int with one bit for each goal, so the coverage of several tests is the `|` of theirs.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
 from functools import cached_property, reduce
@@ -14,6 +14,12 @@ from typing import Any, NamedTuple
 
 from crosscov_ci.manifest.model import COMMON, Group
 from crosscov_ci.source import SourceFile
+
+NOT_CARRIED = "not carried to another language"
+"""How the message starts, for a test that could not be replayed."""
+
+Progress = Callable[[str, int, int], None]
+"""Told what is being done, how much of it is done, and how much there is."""
 
 
 class Outcome(StrEnum):
@@ -81,6 +87,10 @@ class Program:
     sources: Mapping[str, SourceFile]
     """By the paths that its goals have."""
     _: KW_ONLY
+    offers: tuple[str, ...] | None = None
+    """The public names of its API, with a member as `Owner.name`. None if it cannot tell."""
+    test_places: tuple[str, ...] = ()
+    """Where its own tests are, for people."""
     case_files: tuple[Path, ...] = ()
     folders: tuple[Path, ...] = ()
     """The files and folders that it and its suite consist of."""

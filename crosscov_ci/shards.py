@@ -19,14 +19,14 @@ from crosscov_ci.matrix.measure import plan_cells
 from crosscov_ci.report.files import REPORT_FILES, write_files
 from crosscov_ci.report.masking import mask_data, secrets_in
 from crosscov_ci.report.model import Report
-from crosscov_ci.results import Cell, Matrix, Problem
+from crosscov_ci.results import Cell, Matrix, Problem, Progress
 from crosscov_ci.runners.digests import tool_digest
 
 SHARD_NAME = "shard.json"
 _GROUP = TypeAdapter(Group)
 
 
-def run_shard(job: Job, progress: Callable[[str, int, int], None]) -> bytes:
+def run_shard(job: Job, progress: Progress) -> bytes:
     """What could not be measured is in the shard too, and fails the merge."""
     measured, shard = measure_job(job, progress), job.shard
     assert shard

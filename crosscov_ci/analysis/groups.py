@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from crosscov_ci.analysis import augmentation
+from crosscov_ci.analysis.bystanders import excuse_bystanders
 from crosscov_ci.analysis.compare import compare
 from crosscov_ci.analysis.findings import find
 from crosscov_ci.analysis.views import coverage_views, sources_by_reach
@@ -20,11 +21,11 @@ from crosscov_ci.report.model import (
     Rules,
 )
 from crosscov_ci.report.words import count, listing
-from crosscov_ci.results import Matrix, Outcome, Problem
+from crosscov_ci.results import NOT_CARRIED, Matrix, Outcome, Problem
 
 
 def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
-    matrix, ties = decide_votes(matrix)
+    matrix, ties = decide_votes(excuse_bystanders(matrix))
     findings = [*(finding for target in matrix.programs for finding in find(matrix, target)), *ties]
     implementations = [_implementation(matrix, item.name) for item in matrix.group.implementations]
     return GroupReport(
@@ -160,7 +161,7 @@ def _uncarried_tests(matrix: Matrix) -> Iterator[Note]:
         (cell.suite, test.id): test.message.partition(": ")[2]
         for cell, run in matrix.cells.items()
         for test in run.tests.values()
-        if test.outcome is Outcome.PRIVATE and test.message.startswith("not carried")
+        if test.outcome is Outcome.PRIVATE and test.message.startswith(NOT_CARRIED)
     }
     if reasons:
         commonest = "; ".join(

@@ -1,7 +1,7 @@
 """Try every removal on the tests that reach it: the common suite first, and then the siblings'."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -17,7 +17,7 @@ from crosscov_ci.matrix.measure import run_groups
 from crosscov_ci.matrix.parts import Suites
 from crosscov_ci.matrix.pool import Pool, Task
 from crosscov_ci.report.model import ProblemReport
-from crosscov_ci.results import Cell, CellResult, Matrix, Outcome, Program
+from crosscov_ci.results import Cell, CellResult, Matrix, Outcome, Program, Progress
 from crosscov_ci.runners.protocol import Attempter, Lane, Request
 
 
@@ -26,9 +26,9 @@ def audit(
     pool: Pool,
     first_only: bool,
     with_baseline: bool,
-    progress: Callable[[str, int, int], None],
+    progress: Progress,
 ) -> Audit:
-    runs = run_groups(manifest.groups, pool, partial(progress, "cells"))
+    runs = run_groups(manifest.groups, pool, progress)
     suites = {run.group.name: run.suites for run in runs}
     matrices = [run.matrix() for run in runs]
     work = [

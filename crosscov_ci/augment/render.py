@@ -19,7 +19,7 @@ from crosscov_ci.report.tables import Table
 from crosscov_ci.report.terminal import rich_table
 from crosscov_ci.report.words import count, listing, percent
 from crosscov_ci.results import Outcome
-from crosscov_ci.runners import GENERATED_MARK, source_writer
+from crosscov_ci.runners import GENERATED_MARK, write_source
 
 
 def deliver(results: Sequence[Augmented], source: Path | None, console: Console) -> None:
@@ -67,7 +67,7 @@ def _write_sources(result: Augmented, folder: Path) -> Iterator[str]:
     for gain in result.gains:
         entry = result.group.implementation(gain.name)
         if entry.language is not Language.COMMAND:
-            name, text, written = source_writer(entry.language)(entry, gain.signatures, gain.cases)
+            name, text, written = write_source(entry, gain.signatures, gain.cases)
             file = folder / result.group.name / gain.name / name
             if (
                 file.exists()

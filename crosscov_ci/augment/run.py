@@ -1,6 +1,6 @@
 """Explore each group, starting from what its tests already do."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,10 +14,8 @@ from crosscov_ci.manifest.model import COMMON, Group
 from crosscov_ci.matrix.measure import GroupRun, run_groups
 from crosscov_ci.matrix.pool import Pool, Task
 from crosscov_ci.report.model import View
-from crosscov_ci.results import Cell, Matrix, union
+from crosscov_ci.results import Cell, Matrix, Progress, union
 from crosscov_ci.runners.protocol import Lane
-
-Progress = Callable[[str, int, int], None]
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ def augment(
     groups: Sequence[Group], pool: Pool, budget: float, seed: int, progress: Progress
 ) -> list[Augmented]:
     """`budget` is for all the groups together."""
-    runs = run_groups(groups, pool, partial(progress, "cells"))
+    runs = run_groups(groups, pool, progress)
     for run in runs:
         for problem in (problem for problem in run.problems if problem.suite is None):
             raise MeasurementError(f"could not measure {problem.implementation}: {problem.message}")

@@ -40,6 +40,47 @@ def crosscov() -> None:
 
 
 @crosscov.command()
+@click.argument(
+    "folder", type=click.Path(exists=True, file_okay=False, path_type=Path), default="."
+)
+@click.option(
+    "--action", default="OWNER/crosscov@REF", show_default=True, help="What the workflow `uses`."
+)
+def init(folder: Path, action: str) -> None:
+    """Look for siblings, and write a manifest and a workflow. Overwrites nothing."""
+    from crosscov_ci.onboarding.init import init
+
+    for line in init(folder, action):
+        click.echo(line)
+
+
+@crosscov.command()
+@_manifest
+def check(manifest: Path) -> int:
+    """Show what each implementation resolves to. Builds them, but runs no test."""
+    from crosscov_ci.cli.display import console
+    from crosscov_ci.job import open_pool
+    from crosscov_ci.manifest.load import load_manifest
+    from crosscov_ci.matrix.measure import prepare_groups
+    from crosscov_ci.onboarding.check import print_check
+
+    groups = load_manifest(manifest).groups
+    with open_pool(os.environ, None) as pool:
+        matrices = prepare_groups(groups, pool)
+    print_check(matrices, console())
+    has_problems = any(matrix.problems for matrix in matrices)
+    return ExitStatus.NOT_MEASURED if has_problems else ExitStatus.PASSED
+
+
+@crosscov.command()
+def schema() -> None:
+    """Print the manifest's JSON Schema, for editors."""
+    from crosscov_ci.manifest.json_schema import json_schema
+
+    click.echo(json_schema(), nl=False)
+
+
+@crosscov.command()
 @_manifest
 @click.option("--base", metavar="REF_OR_REPORT", help="A git ref or a report to compare with.")
 @_out

@@ -3,7 +3,7 @@
 import contextlib
 import io
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from rich.console import Console
@@ -13,6 +13,7 @@ from crosscov_ci.job import EXIT_STATUS
 from crosscov_ci.report.files import write_report
 from crosscov_ci.report.model import Report
 from crosscov_ci.report.terminal import print_report
+from crosscov_ci.results import Progress
 
 _LOG_WIDTH = 140
 
@@ -32,7 +33,7 @@ def deliver(report: Report, out: Path) -> ExitStatus:
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+def progress_bar() -> Iterator[Progress]:
     """Shows a bar on a terminal, and nothing in a log."""
     if not sys.stderr.isatty():
         yield lambda stage, done, total: None

@@ -4,7 +4,7 @@ import posixpath
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from crosscov_ci.report import digest, words
+from crosscov_ci.report import highlights, words
 from crosscov_ci.report.model import Finding, Report, Status
 
 _LONGEST = 4000
@@ -21,7 +21,7 @@ class Annotation:
 
 def annotations(report: Report) -> list[Annotation]:
     found = []
-    for cause in digest.causes(report, Status.NEW):
+    for cause in highlights.causes(report, Status.NEW):
         for finding in cause.findings:
             file, lines = _place(finding)
             if lines and (path := repository_path(report, file)):

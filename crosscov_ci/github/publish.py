@@ -11,7 +11,7 @@ from crosscov_ci.github.checks import check_name, write_check
 from crosscov_ci.github.comments import write_comment
 from crosscov_ci.github.events import PullRequest, pull_request, pull_request_of_run
 from crosscov_ci.github.settings import Context, Inputs
-from crosscov_ci.report import digest, words
+from crosscov_ci.report import highlights, words
 from crosscov_ci.report.markdown import render_failure, render_markdown
 from crosscov_ci.report.model import Kind, Report, Status, Verdict
 
@@ -90,13 +90,13 @@ class Publisher:
 
 
 def _outputs(report: Report, file: Path) -> dict[str, object]:
-    new = [finding for _, finding in digest.with_status(report, Status.NEW)]
+    new = [finding for _, finding in highlights.with_status(report, Status.NEW)]
     return {
         "verdict": report.verdict,
         "new-findings": len(new),
         "new-failures": sum(test.new for finding in new for test in finding.tests),
         "alerts": sum(finding.kind is Kind.MISSING_FUNCTIONALITY for finding in new),
-        "known-findings": len(digest.with_status(report, Status.KNOWN)),
-        "fixed-findings": len(digest.with_status(report, Status.FIXED)),
+        "known-findings": len(highlights.with_status(report, Status.KNOWN)),
+        "fixed-findings": len(highlights.with_status(report, Status.FIXED)),
         "report": file,
     }

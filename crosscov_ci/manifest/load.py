@@ -33,7 +33,11 @@ def find_manifest(given: Path) -> Path:
     for candidate in candidates:
         if candidate.is_file():
             return candidate
-    raise ManifestError(f"{candidates[0]}: there is no such manifest")
+    raise ManifestError(f"{candidates[0]}: there is no such manifest; `crosscov init` writes one")
+
+
+def repository_top(folder: Path) -> Path:
+    return next((up for up in (folder, *folder.parents) if (up / ".git").exists()), folder)
 
 
 def load_manifest(given: Path, tree: Path | None = None) -> Manifest:
@@ -42,7 +46,7 @@ def load_manifest(given: Path, tree: Path | None = None) -> Manifest:
     document = read_document(path)
     entry = validate(document)
     home = path.parent.resolve()
-    tree = tree or next((up for up in (home, *home.parents) if (up / ".git").exists()), home)
+    tree = tree or repository_top(home)
     groups = tuple(
         _GroupResolver(document, entry, name, group, home, tree).resolve()
         for name, group in entry.groups.items()

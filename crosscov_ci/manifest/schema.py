@@ -3,7 +3,15 @@
 import shlex
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    WithJsonSchema,
+    model_validator,
+)
 
 from crosscov_ci.manifest.model import COORDINATES, FailOn, Language
 
@@ -35,16 +43,27 @@ def _known_version(version: int) -> int:
 
 
 Text = Annotated[str, Field(min_length=1)]
-Texts = Annotated[list[Text], BeforeValidator(_as_list)]
+_ONE_OR_MORE = BeforeValidator(_as_list, json_schema_input_type=str | list[str])
+Texts = Annotated[list[Text], _ONE_OR_MORE]
 PathText = Annotated[Text, AfterValidator(lambda path: path.replace("\\", "/"))]
-PathTexts = Annotated[list[PathText], BeforeValidator(_as_list)]
-Percent = Annotated[float, Field(ge=0, le=100), BeforeValidator(lambda v: str(v).rstrip("%"))]
+PathTexts = Annotated[list[PathText], _ONE_OR_MORE]
+Percent = Annotated[
+    float,
+    Field(ge=0, le=100),
+    BeforeValidator(lambda value: str(value).rstrip("%"), json_schema_input_type=float | str),
+]
+Aspect = Literal["error", "output"]
+Version = Annotated[Text, WithJsonSchema({"type": ["string", "number"]})]
+"""An editor reads `3.12` as a number."""
 Dotted = Annotated[str, AfterValidator(_dotted)]
 
 
 class Entry(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", frozen=True, alias_generator=lambda name: name.replace("_", "-")
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        alias_generator=lambda name: name.replace("_", "-"),
     )
 
     @model_validator(mode="before")
@@ -59,26 +78,46 @@ class Entry(BaseModel):
 
 class ImplementationEntry(Entry):
     language: Language | None = None
+    """Overrides the group's."""
     path: PathText | None = None
+    """Its folder or single file. Without one, `api` is an installed module or a JDK class."""
     api: Dotted | None = None
+    """What its own tests import."""
     names: dict[Dotted, Dotted] = {}
+    """From the group's names to its own."""
     adapter: PathText | None = None
+    """A file that presents the group's API on top of it."""
     tests: PathTexts | None = None
+    """Its own suite, relative to `path`. `[]` for none."""
     private_tests: Texts = []
+    """Globs on the ids of its tests that never run on siblings."""
     git: Text | None = None
-    ref: Text | None = None
+    """Another repository to take it from."""
+    ref: Version | None = None
+    """A branch, tag or commit of `git`."""
     requirements: Texts | None = None
-    python: Text | None = None
-    command: Annotated[list[Text], BeforeValidator(_as_words)] = []
+    """Python packages in place of those that it declares, or more jars."""
+    python: Version | None = None
+    """A version such as 3.12, or the path of an interpreter."""
+    command: Annotated[
+        list[Text], BeforeValidator(_as_words, json_schema_input_type=str | list[str])
+    ] = []
+    """For a black box: the program and its arguments."""
     artifact: Annotated[str, AfterValidator(_coordinates)] | None = None
+    """A jar to take it from, as `group:name:version`."""
 
 
 class AcceptedEntry(Entry):
     target: Text
+    """The implementation that differs; a glob."""
     tests: Texts = []
+    """Globs on test ids."""
     lacks: Texts = []
+    """Globs on names that the target lacks."""
     suite: Text | None = None
+    """Only this donor's tests, or `common`."""
     reason: Text
+    """Shown in the report."""
 
     @model_validator(mode="after")
     def _says_what(self) -> Self:
@@ -89,8 +128,11 @@ class AcceptedEntry(Entry):
 
 class GatesEntry(Entry):
     min_statements: Percent | None = None
+    """The least statement coverage, in percent."""
     min_branches: Percent | None = None
+    """The least branch coverage, in percent."""
     max_drop: Percent | None = None
+    """The most points that coverage may fall against the base."""
 
 
 def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
@@ -101,31 +143,56 @@ def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
 
 class AugmentEntry(Entry):
     functions: Texts = []
+    """Globs on what may be called."""
     ranges: dict[Text, list[Annotated[tuple[float, float], AfterValidator(_ascending)] | None]] = {}
+    """For each argument of a function, the least and most for a number or a length."""
     nulls: bool = False
+    """Whether to pass null for Java's references."""
 
 
 class GroupEntry(Entry):
     language: Language = Language.PYTHON
+    """The default for its implementations."""
     api: Dotted | None = None
+    """The module, package or class that common tests use."""
     common_tests: PathTexts = []
+    """Files, folders or globs of tests that no implementation owns."""
     implementations: dict[Text, ImplementationEntry] = {}
+    """By name."""
     discover: PathTexts = []
+    """Globs. Each matching folder or source file is one more implementation."""
     accepted: list[AcceptedEntry] = []
+    """Known differences, which are shown but never fail the build."""
     requirements: Texts = []
-    python: Text | None = None
+    """Packages for every implementation."""
+    python: Version | None = None
+    """The default for its implementations."""
     gates: GatesEntry = GatesEntry()
+    """Overrides the top level's."""
     augment: AugmentEntry = AugmentEntry()
-    compare: Annotated[list[Literal["error", "output"]], BeforeValidator(_as_list)] = []
+    """What generated cases may call, and with what."""
+    compare: Annotated[
+        list[Aspect], BeforeValidator(_as_list, json_schema_input_type=Aspect | list[Aspect])
+    ] = []
+    """What a vote compares besides results."""
     java_options: Texts = []
+    """Options for the JVM that runs the tests."""
     timeout: Annotated[float, Field(gt=0, le=86_400)] | None = None
+    """Overrides the top level's."""
     reruns: Annotated[int, Field(ge=0, le=20)] | None = None
+    """Overrides the top level's."""
 
 
 class ManifestEntry(Entry):
     version: Annotated[int, AfterValidator(_known_version)] = 1
+    """The format's version."""
     groups: Annotated[dict[Text, GroupEntry], Field(min_length=1)]
+    """Implementations that should behave alike, by name."""
     fail_on: FailOn = FailOn.NEW
+    """Which findings fail the build."""
     gates: GatesEntry = GatesEntry()
+    """Limits on every implementation's coverage."""
     timeout: Annotated[float, Field(gt=0, le=86_400)] = 30
+    """The most seconds for one test."""
     reruns: Annotated[int, Field(ge=0, le=20)] = 2
+    """How often a failure is run again, to find flaky tests."""

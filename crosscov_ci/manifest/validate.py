@@ -58,8 +58,8 @@ def validate(document: Document) -> ManifestEntry:
     )
 
 
-def closest(word: str, choices: Iterable[str]) -> str | None:
-    return next(iter(difflib.get_close_matches(word.lower(), list(choices), n=1)), None)
+def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    return next(iter(difflib.get_close_matches(word.lower(), list(choices), 1, cutoff)), None)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

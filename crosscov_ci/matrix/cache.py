@@ -22,8 +22,9 @@ from crosscov_ci.runners.digests import (
     repository_files,
     tool_digest,
 )
-from crosscov_ci.runners.protocol import Request, Workspace
+from crosscov_ci.runners.protocol import Request
 from crosscov_ci.runners.store import key_of
+from crosscov_ci.runners.workspace import Workspace
 
 _CHANCY = {Outcome.FLAKY, Outcome.TIMEOUT, Outcome.CRASHED}
 

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, matches
-from crosscov_ci.results import CellResult, Outcome, Result, function_of
+from crosscov_ci.results import NOT_CARRIED, CellResult, Outcome, Result, function_of
 from crosscov_ci.runners.protocol import Attempt, Attempter, Request
 
 _SLOWDOWN = 50
@@ -54,6 +54,28 @@ def cross_timeout(group: Group, reference: CellResult) -> float:
     """Allow for a much slower sibling, without waiting out the whole limit for every hang."""
     slowest = max((test.seconds for test in reference.tests.values()), default=0)
     return min(group.timeout, max(_LEAST_TIMEOUT, math.ceil(_SLOWDOWN * slowest)))
+
+
+class Hurried:
+    """For a common cell, which has no donor to take its limit from.
+
+    Once a test has hung for the whole limit, the others go by a sibling that has finished.
+    """
+
+    def __init__(self, lane: Attempter, finished: Callable[[], Iterable[CellResult]]) -> None:
+        self._lane = lane
+        self._finished = finished
+        self._has_hung = False
+
+    def attempt(self, request: Request) -> Attempt:
+        limits = [
+            cross_timeout(request.group, run)
+            for run in (self._finished() if self._has_hung else ())
+            if not any(test.outcome.failing for test in run.tests.values())
+        ]
+        attempt = self._lane.attempt(replace(request, timeout=min([request.timeout, *limits])))
+        self._has_hung |= any(test.outcome is Outcome.TIMEOUT for test in attempt.results.values())
+        return attempt
 
 
 def exhaust(lane: Attempter, request: Request) -> Attempt:
@@ -167,7 +189,7 @@ def _check_it_tested_something(
     if all(test.outcome is Outcome.SKIPPED for test in tests):
         raise MeasurementError("every test was skipped")
     is_loaded_by_own_tests = request.donor is not None and attempt.loaded
-    is_foreign = any(test.message.startswith("not carried") for test in tests)
+    is_foreign = any(test.message.startswith(NOT_CARRIED) for test in tests)
     if not (is_loaded_by_own_tests or is_foreign) and not any(
         test.reached or test.outcome.failing for test in tests
     ):

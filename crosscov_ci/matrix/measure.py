@@ -8,17 +8,14 @@ from functools import partial
 from crosscov_ci.errors import MeasurementError, UsageError
 from crosscov_ci.manifest.model import COMMON, Group, Implementation
 from crosscov_ci.matrix.cache import CellCache
-from crosscov_ci.matrix.cell import run_cell
+from crosscov_ci.matrix.cell import Hurried, run_cell
 from crosscov_ci.matrix.checkout import fetch_sibling
 from crosscov_ci.matrix.parts import Suites
 from crosscov_ci.matrix.pool import Pool, Task
-from crosscov_ci.results import Cell, CellResult, Matrix, Problem, Program
+from crosscov_ci.results import Cell, CellResult, Matrix, Problem, Program, Progress
 from crosscov_ci.runners.digests import digest_path
 from crosscov_ci.runners.protocol import Lane, Request
 from crosscov_ci.runners.store import key_of
-
-Progress = Callable[[int, int], None]
-"""Told how many cells are done, and how many there are."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +43,7 @@ def run_groups(
     groups: Sequence[Group], pool: Pool, progress: Progress, shard: Shard | None = None
 ) -> list["GroupRun"]:
     def advance() -> None:
-        progress(sum(run.done for run in runs), sum(len(run.wanted) for run in runs))
+        progress("cells", sum(run.done for run in runs), sum(len(run.wanted) for run in runs))
 
     cache = CellCache(groups, pool.workspace)
     runs = [GroupRun(group, pool, advance, cache) for group in groups]
@@ -64,6 +61,14 @@ def run_groups(
     advance()
     pool.run(task for run in runs for task in run.first_cells())
     return runs
+
+
+def prepare_groups(groups: Sequence[Group], pool: Pool) -> list[Matrix]:
+    """Build everything, and run no test."""
+    cache = CellCache(groups, pool.workspace)
+    runs = [GroupRun(group, pool, lambda: None, cache) for group in groups]
+    pool.run(task for run in runs for task in run.preparations())
+    return [run.matrix() for run in runs]
 
 
 def plan_cells(group: Group, programs: Mapping[str, Program]) -> list[Cell]:
@@ -133,6 +138,9 @@ class GroupRun:
             self.problems.append(Problem(str(error), implementation.name))
         return []
 
+    def _finished_common_cells(self) -> list[CellResult]:
+        return [run for cell, run in list(self._cells.items()) if run and cell.suite == COMMON]
+
     def _task(self, cell: Cell) -> Task:
         return Task((self.group.name, cell.suite), partial(self._run, cell))
 
@@ -143,7 +151,10 @@ class GroupRun:
         result = self._cache.get(key)
         try:
             if result is None:
-                result = run_cell(self.suites.attempter(lane, request), request, on_donor)
+                attempter = self.suites.attempter(lane, request)
+                if cell.suite == COMMON:
+                    attempter = Hurried(attempter, self._finished_common_cells)
+                result = run_cell(attempter, request, on_donor)
                 self._cache.put(key, request, result)
         except (MeasurementError, OSError) as error:
             self.problems.append(Problem(str(error), cell.target, cell.suite))

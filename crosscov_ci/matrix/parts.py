@@ -9,8 +9,9 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.discover import holds_source
 from crosscov_ci.manifest.model import COMMON, Group, Implementation, Language, folder_of
 from crosscov_ci.matrix.cell import exhaust
-from crosscov_ci.matrix.portable import CaseRunner, Recordings
+from crosscov_ci.matrix.portable import CaseRunner, Recording, record
 from crosscov_ci.results import Program
+from crosscov_ci.runners.once import Once
 from crosscov_ci.runners.protocol import Attempt, Attempter, Lane, Request
 
 
@@ -19,7 +20,7 @@ class Suites:
 
     def __init__(self, group: Group) -> None:
         self._group = group
-        self._recordings = Recordings()
+        self._recordings = Once[Recording]()
         self._cases = {COMMON: read_cases(case_files(group.common_tests), group.home, {})}
         self._common_languages = [
             language
@@ -43,7 +44,7 @@ class Suites:
     def as_cases(self, lane: Lane, request: Request) -> Iterator[Case]:
         """All of a suite that can be had as data."""
         for _, authors in self._authors(request):
-            yield from self._recordings.of(lane, request, authors).cases if authors else ()
+            yield from self._recording(lane, request, authors).cases if authors else ()
         yield from self._cases[request.donor.name if request.donor else COMMON]
 
     def _parts(self, lane: Lane, request: Request) -> Iterator[Attempter]:
@@ -51,7 +52,7 @@ class Suites:
             if written_in is self._language(request.target):
                 yield lane
             elif authors:
-                recording = self._recordings.of(lane, request, authors)
+                recording = self._recording(lane, request, authors)
                 yield CaseRunner(lane, recording.cases, recording.not_carried)
             elif self._group.language is written_in:
                 raise MeasurementError(
@@ -59,6 +60,10 @@ class Suites:
                 )
         if cases := self._cases[request.donor.name if request.donor else COMMON]:
             yield CaseRunner(lane, cases)
+
+    def _recording(self, lane: Lane, request: Request, authors: list[Program]) -> Recording:
+        key = request.suite_key, authors[0].name
+        return self._recordings.get(key, lambda: record(lane, request, authors))
 
     def _authors(self, request: Request) -> list[tuple[Language, list[Program]]]:
         """The languages of a suite's native tests, each with the siblings to record them on."""

@@ -9,7 +9,8 @@ from functools import cache
 from crosscov_ci.manifest.model import Language
 from crosscov_ci.matrix.lanes import Lanes
 from crosscov_ci.runners import create_runner
-from crosscov_ci.runners.protocol import Lane, Workspace
+from crosscov_ci.runners.protocol import Lane
+from crosscov_ci.runners.workspace import Workspace
 
 
 @dataclass(frozen=True, eq=False)

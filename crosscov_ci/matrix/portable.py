@@ -1,7 +1,5 @@
 """The part of a cell that runs as data: its cases, and tests recorded in another language."""
 
-import threading
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,7 +7,7 @@ from crosscov_ci.cases.judge import judge
 from crosscov_ci.cases.model import Case
 from crosscov_ci.cases.recording import NotCarried, recorded_case
 from crosscov_ci.matrix.cell import exhaust
-from crosscov_ci.results import Outcome, Program, Result
+from crosscov_ci.results import NOT_CARRIED, Outcome, Program, Result
 from crosscov_ci.runners.protocol import Attempt, Caller, Lane, Request
 
 
@@ -44,23 +42,8 @@ class Recording:
     not_carried: dict[str, Result]
 
 
-class Recordings:
-    """Each made once, by the first cell that needs it."""
-
-    def __init__(self) -> None:
-        self._made: dict[object, Recording] = {}
-        self._locks: defaultdict[object, threading.Lock] = defaultdict(threading.Lock)
-
-    def of(self, lane: Lane, request: Request, authors: Sequence[Program]) -> Recording:
-        """Record each test on the first of `authors` that passes it."""
-        key = request.suite_key, authors[0].name
-        with self._locks[key]:
-            if key not in self._made:
-                self._made[key] = _record(lane, request, authors)
-        return self._made[key]
-
-
-def _record(lane: Lane, request: Request, authors: Sequence[Program]) -> Recording:
+def record(lane: Lane, request: Request, authors: Sequence[Program]) -> Recording:
+    """Record each test on the first of `authors` that passes it."""
     cases: dict[str, Case] = {}
     reasons: dict[str, str] = {}
     settled: set[str] = set()
@@ -85,7 +68,7 @@ def _record(lane: Lane, request: Request, authors: Sequence[Program]) -> Recordi
         if settled >= reasons.keys():
             break
     not_carried = {
-        id: Result(id, Outcome.PRIVATE, f"not carried to another language: {reason}")
+        id: Result(id, Outcome.PRIVATE, f"{NOT_CARRIED}: {reason}")
         for id, reason in reasons.items()
         if id not in cases
     }

@@ -12,7 +12,7 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from crosscov_ci.report import digest, tables, words
+from crosscov_ci.report import highlights, tables, words
 from crosscov_ci.report.model import CellReport, Finding, GroupReport, Report, Status
 from crosscov_ci.results import Outcome
 
@@ -37,7 +37,7 @@ def render_html(report: Report) -> str:
         .get_template("report.html.j2")
         .render(
             report=report,
-            causes=[item for status in Status for item in digest.causes(report, status)],
+            causes=[item for status in Status for item in highlights.causes(report, status)],
             most=_MOST_FINDINGS,
             panes=_panes,
             scores=_scores,

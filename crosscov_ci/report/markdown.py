@@ -7,7 +7,7 @@ from functools import cache, partial
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from tabulate import tabulate
 
-from crosscov_ci.report import digest, escape, tables, words
+from crosscov_ci.report import escape, highlights, tables, words
 from crosscov_ci.report.model import Confidence, GroupReport, Report, Status, Verdict
 
 COMMENT_LIMIT = 65_000
@@ -40,7 +40,7 @@ def render_markdown(
     report: Report, limit: int = COMMENT_LIMIT, links: Mapping[str, str] | None = None
 ) -> str:
     """`links` gives addresses for places in the code, by the text that names them."""
-    failures = digest.new_failures(report)
+    failures = highlights.new_failures(report)
     for budget in _BUDGETS:
         text = _template("comment.md.j2").render(
             report=report,
@@ -52,10 +52,10 @@ def render_markdown(
             failure_table=_failure_table(report, failures[: budget.failures]),
             alerts=[
                 item
-                for item in digest.alerts(report)
+                for item in highlights.alerts(report)
                 if item.finding.confidence is not Confidence.LOW
             ],
-            causes=partial(digest.causes, report),
+            causes=partial(highlights.causes, report),
             groups=sorted(report.groups, key=_is_quiet),
             Status=Status,
         )
@@ -97,7 +97,9 @@ def _icon(report: Report) -> str:
     notes = [*report.notes, *(note for group in report.groups for note in group.notes)]
     is_breached = any(group.breaches for group in report.groups)
     has_doubts = (
-        is_breached or digest.with_status(report, Status.NEW) or any(note.warning for note in notes)
+        is_breached
+        or highlights.with_status(report, Status.NEW)
+        or any(note.warning for note in notes)
     )
     return "⚠️" if has_doubts else "✅"
 
@@ -106,7 +108,7 @@ def _is_quiet(group: GroupReport) -> bool:
     return not (group.problems or tables.newly_failing_cells(group))
 
 
-def _failure_table(report: Report, failures: list[digest.Failure]) -> str:
+def _failure_table(report: Report, failures: list[highlights.Failure]) -> str:
     headers = ["Fails on", "Suite", "Test", "Result", *(["Why now"] if report.base else [])]
     rows = []
     for failure in sorted(failures, key=lambda item: (item.group.name, item.finding.target)):

@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from crosscov_ci.cases.judge import show_answers
-from crosscov_ci.report import digest, tables, words
+from crosscov_ci.report import highlights, tables, words
 from crosscov_ci.report.escape import printable
 from crosscov_ci.report.model import GroupReport, Kind, Report, Status, Verdict
 from crosscov_ci.results import Result
@@ -37,7 +37,7 @@ def print_report(report: Report, console: Console) -> None:
 
 
 def _findings(report: Report) -> Iterator[_Line]:
-    new = digest.causes(report, Status.NEW)
+    new = highlights.causes(report, Status.NEW)
     for cause in new[:_MOST_FINDINGS]:
         group, finding = cause.group, cause.finding
         yield f"{finding.kind} ({finding.confidence} confidence): {cause.summary()}", "bold red"
@@ -71,7 +71,7 @@ def _findings(report: Report) -> Iterator[_Line]:
     if len(new) > _MOST_FINDINGS:
         yield f"And {words.count(len(new) - _MOST_FINDINGS, 'more finding')}, in report.json.", ""
     for status in (Status.FIXED, Status.KNOWN, Status.ACCEPTED):
-        for cause in digest.causes(report, status)[:_MOST_FINDINGS]:
+        for cause in highlights.causes(report, status)[:_MOST_FINDINGS]:
             yield f"{status}: {cause.summary()}", "dim"
 
 
@@ -80,9 +80,8 @@ def _closing(report: Report) -> Iterator[_Line]:
         yield (f"warning: {note.text}", "yellow") if note.warning else (f"note: {note.text}", "")
     for group in report.groups:
         yield from ((f"gate: {breach}", "red") for breach in group.breaches)
-        for problem in group.problems:
-            subject = words.problem_subject(group, problem)
-            for line in f"error: could not measure {subject}: {problem.message}".splitlines():
+        for subject, message in words.problems(group):
+            for line in f"error: could not measure {subject}: {message}".splitlines():
                 yield line.expandtabs(), "red"
     colour = "green" if report.verdict is Verdict.PASS else "red"
     yield f"{report.verdict.upper()}: {words.headline(report)}", f"bold {colour}"

@@ -108,6 +108,14 @@ def why_now(finding: Finding, test: FailingTest) -> str:
     )
 
 
+def problems(group: GroupReport) -> list[tuple[str, str]]:
+    """What could not be measured, and why. Siblings that share a build share its error."""
+    subjects: dict[str, list[str]] = {}
+    for problem in group.problems:
+        subjects.setdefault(problem.message, []).append(problem_subject(group, problem))
+    return [(listing(names), message) for message, names in subjects.items()]
+
+
 def problem_subject(group: GroupReport, problem: ProblemReport) -> str:
     if problem.suite is None:
         return problem.implementation or group.name

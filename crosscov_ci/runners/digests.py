@@ -46,6 +46,14 @@ def digest_files(files: Iterable[Path], base: Path) -> str:
     return key_of(*((str(file).removeprefix(prefix), digest_file(file)) for file in files))
 
 
+def digest_source(files: Iterable[Path], name: str = "") -> str:
+    """Of contents alone, so that a moved implementation is recognised. Reports hold it."""
+    digest = hashlib.sha256(name.encode())
+    for file in files:
+        digest.update(hashlib.sha256(file.read_bytes()).digest())
+    return digest.hexdigest()[:16]
+
+
 def digest_path(path: Path) -> str:
     return digest_files(files_in(path), path if path.is_dir() else path.parent)
 

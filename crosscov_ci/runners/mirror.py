@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum, auto
 from pathlib import Path
 
-from crosscov_ci.runners.removal import remove
+from crosscov_ci.runners.deletion import remove
 
 _LEFT_OUT = {".git", "__pycache__", ".mypy_cache", ".pytest_cache", ".ruff_cache"}
 _TOO_BIG = {"node_modules", ".tox", ".nox", ".gradle"}

@@ -4,7 +4,7 @@ A runner prepares implementations and makes single attempts at a cell. Resuming 
 rerunning failures and judging the results are the same for every language, and are not its job.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,9 +14,6 @@ from crosscov_ci.cases.model import Case
 from crosscov_ci.cases.signature import Signature
 from crosscov_ci.manifest.model import Group, Implementation
 from crosscov_ci.results import Outcome, Program, Result
-from crosscov_ci.runners.workspace import Workspace
-
-__all__ = ["Attempt", "Attempter", "Caller", "Lane", "Loss", "Request", "Runner", "Workspace"]
 
 
 @dataclass(frozen=True)
@@ -42,7 +39,7 @@ class Request:
         return test not in self.skip and (self.only is None or test in self.only)
 
     @property
-    def suite_key(self) -> object:
+    def suite_key(self) -> Hashable:
         """Equal for the requests of one suite. The same name at the base is another suite."""
         return self.group.home, self.group.name, self.donor and self.donor.name
 

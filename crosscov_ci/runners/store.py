@@ -15,7 +15,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from crosscov_ci.runners.removal import remove
+from crosscov_ci.runners.deletion import remove
 
 _SEAL = ".crosscov-seal"
 _LARGEST_CHECKSUMMED = 1 << 20

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.runners.removal import remove
+from crosscov_ci.runners.deletion import remove
 from crosscov_ci.runners.store import Store
 
 TOOL_TIMEOUT = 1800

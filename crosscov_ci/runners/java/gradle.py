@@ -5,10 +5,10 @@ from collections import defaultdict
 from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.runners.deletion import remove
 from crosscov_ci.runners.java.build import Build
 from crosscov_ci.runners.java.toolchain import Toolchain
 from crosscov_ci.runners.mirror import Mirror
-from crosscov_ci.runners.removal import remove
 
 
 def is_gradle_project(path: Path) -> bool:

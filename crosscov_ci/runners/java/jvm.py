@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.runners.deletion import remove
 from crosscov_ci.runners.java.toolchain import Toolchain, join_path
-from crosscov_ci.runners.removal import remove
 from crosscov_ci.runners.worker import Worker, describe_death
 from crosscov_ci.runners.workspace import TOOL_TIMEOUT
 

@@ -4,18 +4,18 @@ import os
 import re
 from pathlib import Path
 
+from crosscov_ci.runners.deletion import remove
 from crosscov_ci.runners.java.build import Build
 from crosscov_ci.runners.java.toolchain import DEPENDENCY_PLUGIN, Toolchain
 from crosscov_ci.runners.mirror import Mirror
-from crosscov_ci.runners.removal import remove
 
 _CLASS_PATH_FILE = "target/crosscov.classpath"
 _CHECKS = "enforcer checkstyle jacoco rat spotless.check spotless.apply license animal.sniffer"
-# Current compilers refuse these language levels, and accept the same source at level 8.
-_OLD_LEVEL = re.compile(
+_LEVEL = re.compile(
     rb"(<(?:maven\.compiler\.|maven\.compile\.)?(?:source|target|release|java\.version)>)"
-    rb"\s*(1\.)?[3-7]\s*(?=</)"
+    rb"\s*(1\.)?(\d+)\s*(?=</)"
 )
+_LEAST_LEVEL = 8
 
 
 def build_with_maven(path: Path, tree: Path, toolchain: Toolchain) -> Build:
@@ -23,16 +23,20 @@ def build_with_maven(path: Path, tree: Path, toolchain: Toolchain) -> Build:
     mirror = Mirror(tree, [reactor], toolchain.workspace.folder("builds"))
     mirror.reset()
     top, module = mirror.locate(reactor), mirror.locate(path)
+    levels = ["source", "target"]
     for pom in list(top.rglob("pom.xml")):
         if pom.exists() and pom.resolve().is_relative_to(top):
             remove(pom.with_name("target"))  # Classes of sources that have gone would count.
-            pom.write_bytes(_OLD_LEVEL.sub(rb"\g<1>\g<2>8", pom.read_bytes()))
+            levels = [] if re.search(rb"[<.](source|target)>", pom.read_bytes()) else levels
+            pom.write_bytes(_with_known_levels(pom.read_bytes(), toolchain.version))
     modules = _modules(module)
     chosen = ",".join(os.path.relpath(folder, top) for folder in modules)
     toolchain.maven(
         [
             *(["--projects", chosen, "--also-make"] if module != top else []),
             *(f"-D{check}.skip" for check in _CHECKS.split()),
+            # The compiler plugin of Maven 3.8 ignores `release`, and would ask for level 5.
+            *(f"-Dmaven.compiler.{level}={toolchain.version}" for level in levels),
             f"-Dmdep.outputFile={_CLASS_PATH_FILE}",
             "process-test-resources",
             f"{DEPENDENCY_PLUGIN}:build-classpath",
@@ -56,6 +60,18 @@ def build_with_maven(path: Path, tree: Path, toolchain: Toolchain) -> Build:
         test_resources=_existing(modules, "target/test-classes"),
         home=path / tested[0].relative_to(module) if len(tested) == 1 else None,
     )
+
+
+def _with_known_levels(pom: bytes, newest: int) -> bytes:
+    """javac refuses a language level that it lacks, though the source seldom needs that one."""
+
+    def nearest(found: re.Match[bytes]) -> bytes:
+        level = min(max(int(found[3]), _LEAST_LEVEL), newest)
+        return (
+            found[0] if level == int(found[3]) else b"%s%s%d" % (found[1], found[2] or b"", level)
+        )
+
+    return _LEVEL.sub(nearest, pom)
 
 
 def _reactor(path: Path, tree: Path) -> Path:

@@ -15,11 +15,15 @@ _CASES = ("switch_block_statement_group", "switch_rule")
 
 def outline(text: str) -> Outline:
     reader = _Reader(text.encode())
-    nodes = list(_walk(Parser(_JAVA).parse(reader.data).root_node))
+    nodes = list(_walk(parse(reader.data)))
     return Outline(
         tuple(reader.function(node) for node in nodes if node.type in _METHODS),
         tuple(decision for node in nodes if (decision := reader.decision(node))),
     )
+
+
+def parse(source: bytes) -> Node:
+    return Parser(_JAVA).parse(source).root_node
 
 
 def _walk(root: Node) -> Iterator[Node]:

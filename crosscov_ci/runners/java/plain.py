@@ -11,7 +11,7 @@ from crosscov_ci.runners.java.jvm import Jvm
 from crosscov_ci.runners.mirror import walk
 
 _TEST_FOLDERS = ("src/test/java", "src/test", "tests", "test")
-_TEST_LIBRARY = re.compile(r"\b(org\.junit|junit\.framework|org\.testng)\.")
+TEST_LIBRARY = re.compile(r"\b(org\.junit|junit\.framework|org\.testng)\.")
 _PACKAGE = re.compile(r"^\s*package\s+([\w.]+)\s*;", re.MULTILINE)
 
 
@@ -25,7 +25,7 @@ def build_plainly(
     tests = [
         file
         for file in files
-        if (folder and file.is_relative_to(folder)) or _TEST_LIBRARY.search(read_source(file))
+        if (folder and file.is_relative_to(folder)) or TEST_LIBRARY.search(read_source(file))
     ]
     sources = [file for file in files if file not in tests]
     if not sources:

@@ -1,9 +1,9 @@
 """Prepare a Java implementation: build it, find its API, and instrument it."""
 
-import hashlib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.discover import find_tests
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
 from crosscov_ci.results import CoverageMap, Goal, GoalKind, Program
-from crosscov_ci.runners.digests import digest_file, digest_path
+from crosscov_ci.runners.digests import digest_file, digest_path, digest_source
 from crosscov_ci.runners.java.build import Build
 from crosscov_ci.runners.java.gradle import build_with_gradle, is_gradle_project
 from crosscov_ci.runners.java.jvm import Jvm
@@ -74,6 +74,7 @@ def prepare(
         program,
         has_suite=bool(tests),
         tests=tuple(tests),
+        test_places=tuple(file.name for file in tests),
         folders=(*filter(None, [path, implementation.adapter]), *named),
         recipe=key_of(
             toolchain.identity, [digest_path(item) for item in built], list(map(digest_file, tests))
@@ -135,6 +136,7 @@ def _surveyed(group: Group, program: JavaProgram, jvm: Jvm) -> JavaProgram:
         coverage=CoverageMap(goals) if build.classes else None,
         sources=sources,
         api=api,
+        offers=tuple(found["offers"]) if build.classes else None,
     )
 
 
@@ -167,10 +169,11 @@ def _build(
     if path.suffix == ".jar":
         return Build((path,), extra)
     siblings = [other.path for other in group.implementations if other.path]
-    if (path / "pom.xml").is_file():
-        build = kept_build(build_with_maven, path, implementation.tree, siblings, toolchain)
-    elif is_gradle_project(path):
-        build = kept_build(build_with_gradle, path, implementation.tree, siblings, toolchain)
+    is_maven = (path / "pom.xml").is_file()
+    if is_maven or is_gradle_project(path):
+        tool = build_with_maven if is_maven else build_with_gradle
+        make = partial(kept_build, tool, path, implementation.tree, siblings, toolchain)
+        build = toolchain.builds.get(path, make)
     else:
         foreign = [
             *(
@@ -214,7 +217,4 @@ def _is_about(test: Path, api: Mapping[str, Any]) -> bool:
 
 def _digest(folders: Iterable[Path], implementation: Implementation) -> str:
     files = [file for folder in folders if folder.is_dir() for file in walk(folder)]
-    digest = hashlib.sha256(b"" if files else str(implementation.api).encode())
-    for file in files:
-        digest.update(hashlib.sha256(file.read_bytes()).digest())
-    return digest.hexdigest()[:16]
+    return digest_source(files, "" if files else str(implementation.api))

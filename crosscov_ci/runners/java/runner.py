@@ -2,9 +2,8 @@
 
 import contextlib
 import re
-import threading
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from crosscov_ci.cases.model import Case
@@ -12,6 +11,7 @@ from crosscov_ci.cases.signature import Signature
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
 from crosscov_ci.results import Outcome, Program
+from crosscov_ci.runners.deletion import remove
 from crosscov_ci.runners.java import libraries
 from crosscov_ci.runners.java.failures import with_comparison
 from crosscov_ci.runners.java.jvm import QUICK_START, Jvm
@@ -19,8 +19,8 @@ from crosscov_ci.runners.java.program import JavaProgram, prepare, vary
 from crosscov_ci.runners.java.suite import Suite, compile_suite
 from crosscov_ci.runners.java.toolchain import Toolchain
 from crosscov_ci.runners.mirror import Mirror
+from crosscov_ci.runners.once import Once
 from crosscov_ci.runners.protocol import Attempt, Request
-from crosscov_ci.runners.removal import remove
 from crosscov_ci.runners.worker import case_requests, follow
 from crosscov_ci.runners.workspace import Workspace
 
@@ -31,30 +31,17 @@ class JavaRunner:
     def __init__(self, workspace: Workspace) -> None:
         self.toolchain = Toolchain(workspace)
         self.slow_suites: set[object] = set()
-        self._suites: dict[object, Suite | MeasurementError] = {}
-        self._locks: defaultdict[object, threading.Lock] = defaultdict(threading.Lock)
+        self._suites = Once[Suite]()
 
     def open_lane(self) -> "JavaLane":
         return JavaLane(self)
 
     def suite(self, request: Request, jvm: Jvm) -> Suite:
-        """Compiled by the first lane that needs it."""
-        key = request.suite_key
-        with self._locks[key]:
-            if key not in self._suites:
-                donor = request.donor
-                assert donor is None or isinstance(donor, JavaProgram)
-                targets = [item for item in request.siblings if isinstance(item, JavaProgram)]
-                try:
-                    self._suites[key] = compile_suite(
-                        request.group, donor, targets, self.toolchain, jvm
-                    )
-                except MeasurementError as error:
-                    self._suites[key] = error
-        suite = self._suites[key]
-        if isinstance(suite, MeasurementError):
-            raise suite
-        return suite
+        group, donor = request.group, request.donor
+        assert donor is None or isinstance(donor, JavaProgram)
+        targets = [item for item in request.siblings if isinstance(item, JavaProgram)]
+        build = partial(compile_suite, group, donor, targets, self.toolchain, jvm)
+        return self._suites.get(request.suite_key, build)
 
 
 class JavaLane:

@@ -15,6 +15,8 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import COORDINATES
 from crosscov_ci.runners.digests import digest_file
 from crosscov_ci.runners.java import libraries
+from crosscov_ci.runners.java.build import Build
+from crosscov_ci.runners.once import Once
 from crosscov_ci.runners.store import Store, key_of
 from crosscov_ci.runners.workspace import Workspace
 
@@ -26,6 +28,8 @@ _HERE = Path(__file__).parent
 class Toolchain:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
+        self.builds = Once[Build]()
+        """By their projects' folders, which siblings may share."""
         self._lock = threading.RLock()
         self._folders: dict[str, Path] = {}
 
@@ -48,12 +52,13 @@ class Toolchain:
                 [javac, "-J-XshowSettings:properties", "-version"], "run javac"
             )
             home = Path(re.findall(r"java\.home = (.*)", said)[0])
-        version = re.findall(r'JAVA_VERSION="(?:1\.)?(\d+)', (home / "release").read_text())
-        if version and int(version[0]) < _LEAST_JDK:
-            raise MeasurementError(
-                f"Java needs JDK {_LEAST_JDK} or later, and {home} is {version[0]}"
-            )
+        if (version := _version(home)) < _LEAST_JDK:
+            raise MeasurementError(f"Java needs JDK {_LEAST_JDK} or later, and {home} is {version}")
         return home
+
+    @property
+    def version(self) -> int:
+        return _version(self.home)
 
     @property
     def environ(self) -> dict[str, str]:
@@ -173,6 +178,11 @@ class Toolchain:
 
 def join_path(places: Iterable[Path]) -> str:
     return os.pathsep.join(map(str, places))
+
+
+def _version(jdk: Path) -> int:
+    found = re.search(r'JAVA_VERSION="(?:1\.)?(\d+)', (jdk / "release").read_text())
+    return int(found[1]) if found else _LEAST_JDK
 
 
 def _xml(coordinates: str) -> str:

@@ -12,6 +12,9 @@ from crosscov_ci.runners.mirror import walk
 
 _TEST_FOLDERS = ("tests", "test")
 _TEST_FILE = re.compile(r"(test_.*|.*_test|tests)\.py")
+_TEST = re.compile(
+    rb"def test|class Test|TestCase|pytest|unittest|import \*|\b[Tt]est\w* *=|import .*[Tt]est"
+)
 _TEST_HELPER = re.compile(r"test(utils?|helpers?|support)\.py|conftest\.py")
 _TESTPATHS = re.compile(r"^testpaths\s*=\s*(\[[^]]*]|.*(?:\n[ \t]+.*)*)", re.MULTILINE)
 _TOOLING = {
@@ -71,6 +74,11 @@ def module_name(file: Path, root: Path) -> str:
 def package_root(path: Path) -> Path:
     """The folder from which `path` is imported, going by the `__init__.py` files above it."""
     return next(up for up in path.parents if not (up / "__init__.py").exists() or up == up.parent)
+
+
+def has_tests(file: Path) -> bool:
+    """A script that is only named like a test has none."""
+    return bool(_TEST_FILE.fullmatch(file.name) and _TEST.search(file.read_bytes()))
 
 
 def is_test_code(file: Path, root: Path, tests: Collection[Path]) -> bool:
@@ -162,7 +170,7 @@ def _default_tests(
         *([] if shared else path.glob("*.py")),
         *(code.rglob("*.py") if code.is_dir() else []),
     }
-    files = [file for file in sorted(beside) if _TEST_FILE.fullmatch(file.name)]
+    files = [file for file in sorted(beside) if has_tests(file)]
     return (*folders, *(file for file in files if not _within(file, [*folders, *foreign])))
 
 

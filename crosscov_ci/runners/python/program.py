@@ -1,6 +1,5 @@
 """Prepare a Python implementation: find it, copy it, give it an interpreter, and import it."""
 
-import hashlib
 import io
 import marshal
 import os
@@ -16,7 +15,7 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.discover import find_tests
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
 from crosscov_ci.results import CoverageMap, Goal, GoalKind, Program, union
-from crosscov_ci.runners.digests import digest_file, tool_digest
+from crosscov_ci.runners.digests import digest_file, digest_source, tool_digest
 from crosscov_ci.runners.mirror import Mirror
 from crosscov_ci.runners.naming import describe_location, reported_path
 from crosscov_ci.runners.python.environments import Environment, Environments
@@ -95,6 +94,11 @@ def prepare(
             *filter(None, [implementation.adapter]),
         ),
         recipe=environment.digest,
+        test_places=tuple(
+            reported_path(group, implementation, path, layout.root)
+            for path in (layout.tests if layout else ())
+            if layout
+        ),
     )
     if layout is None or workspace.store.folder is None:
         return _surveyed(group, program, survey, key=None)
@@ -117,7 +121,7 @@ def vary(
     mirror = Mirror(program.tree, program.copied, folder)
     encoding = tokenize.detect_encoding(io.BytesIO(text.encode()).readline)[0]
     mirror.reset({_reported(group, program)[file]: text.encode(encoding)})
-    digest = hashlib.sha256(f"{program.digest}{file}{text}".encode()).hexdigest()[:16]
+    digest = key_of(program.digest, file, text)
     changed = replace(program, digest=digest, table=folder / "goals.marshal", mirror=mirror)
     return _surveyed(group, changed, survey, key=None)
 
@@ -159,6 +163,7 @@ def _surveyed(
         },
         description=description,
         surface=found["surface"],
+        offers=tuple(dict.fromkeys(found["offers"])),
     )
 
 
@@ -238,7 +243,5 @@ def _describe(
 
 
 def _digest(layout: Layout | None, implementation: Implementation) -> str:
-    digest = hashlib.sha256(b"" if layout else str(implementation.api).encode())
-    for file in filter(None, (*(layout.files if layout else ()), implementation.adapter)):
-        digest.update(hashlib.sha256(file.read_bytes()).digest())
-    return digest.hexdigest()[:16]
+    files = filter(None, (*(layout.files if layout else ()), implementation.adapter))
+    return digest_source(files, "" if layout else str(implementation.api))

@@ -12,10 +12,10 @@ from typing import Any
 
 from crosscov_ci.manifest.discover import holds_source
 from crosscov_ci.manifest.model import Group, Language
+from crosscov_ci.runners.deletion import remove
 from crosscov_ci.runners.mirror import Mirror, walk
 from crosscov_ci.runners.python.layout import is_test_code, module_name, package_root
 from crosscov_ci.runners.python.program import PythonProgram
-from crosscov_ci.runners.removal import remove
 from crosscov_ci.runners.workspace import Workspace
 
 _STUB = Path(__file__).with_name("stub.py.in").read_text()

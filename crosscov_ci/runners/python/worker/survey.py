@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import linecache
 import os
+import pkgutil
 import re
 import traceback
 from types import FunctionType, ModuleType
@@ -35,7 +36,24 @@ def survey(request: Message, events: Writer) -> None:
         words = "".join([*own[-3:], *traceback.format_exception_only(type(error), error)])
         events.send("refused", message=f"it cannot be imported:\n{words.rstrip()}")
         return
-    events.send("surveyed", **goals, surface=_surface(target, api, adapter), unknown_names=wrong)
+    surface = _surface(target, api, adapter)
+    offers = [*_offers(target, api), *(_offers(target, adapter) if adapter else ())]
+    events.send("surveyed", **goals, surface=surface, offers=offers, unknown_names=wrong)
+
+
+def _offers(target: Target, api: object) -> list[str]:
+    """Its functions, classes and their methods; for a mere folder of modules, those."""
+    if not isinstance(api, ModuleType):
+        return [name for name in dir(api) if not name.startswith("_")]
+    names = []
+    for name in _exports(target, api):
+        item = getattr(api, name, None)
+        names += [name] * callable(item)
+        for base in item.__mro__ if isinstance(item, type) else ():
+            members = vars(base) if target.defines(base) else ()
+            names += [f"{name}.{member}" for member in members if not member.startswith("_")]
+    inner = pkgutil.iter_modules(vars(api).get("__path__", []))
+    return names or [module.name for module in inner if not module.name.startswith("_")]
 
 
 def _has(target: Target, api: object, name: str) -> bool:

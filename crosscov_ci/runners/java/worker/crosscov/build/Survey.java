@@ -39,7 +39,7 @@ public record Survey(
     String folder) {
 
   /** Each goal is a source file's path within its package, a line and a kind. */
-  public record Found(Api api, List<List<Object>> goals) {}
+  public record Found(Api api, List<List<Object>> goals, List<String> offers) {}
 
   public Found run() throws IOException, Refusal {
     Classes all = Classes.in(built);
@@ -84,7 +84,30 @@ public record Survey(
     try (var file = new ObjectOutputStream(Files.newOutputStream(Path.of(folder, "probes")))) {
       file.writeObject(table);
     }
-    return new Found(found, goals);
+    return new Found(found, goals, offers(found, own, all));
+  }
+
+  /** The API class's methods; or the package's public classes, and theirs. */
+  private static List<String> offers(Api api, List<String> own, Classes all) {
+    Set<String> names = new TreeSet<>();
+    for (String className : own) {
+      ClassNode node = all.outline(className);
+      String simple = Api.last(className, '/');
+      boolean isOffered =
+          api.type() == null
+              ? (node.access & Opcodes.ACC_PUBLIC) != 0 && !simple.contains("$")
+              : simple.equals(api.type());
+      if (isOffered && className.equals(api.folder() + simple)) {
+        if (api.type() == null) {
+          names.add(simple);
+        }
+        node.methods.stream()
+            .filter(m -> (m.access & (Opcodes.ACC_PRIVATE | Opcodes.ACC_SYNTHETIC)) == 0)
+            .filter(m -> !m.name.startsWith("<"))
+            .forEach(m -> names.add(api.type() == null ? simple + "." + m.name : m.name));
+      }
+    }
+    return List.copyOf(names);
   }
 
   private Api locate(Classes all) throws Refusal {

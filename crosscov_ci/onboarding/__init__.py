@@ -1,0 +1,1 @@
+"""`crosscov init` and `crosscov check`: propose a manifest, and show what one resolves to."""

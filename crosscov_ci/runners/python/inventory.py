@@ -1,0 +1,99 @@
+"""List a repository's packages, modules, classes and tests, without importing anything."""
+
+import ast
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from crosscov_ci.manifest.model import Language
+from crosscov_ci.runners.inventory import Candidate, Extent, Inventory, Offers, in_test_folder
+from crosscov_ci.runners.python.layout import has_tests, is_test_code, module_name, package_root
+
+_Function = ast.FunctionDef | ast.AsyncFunctionDef
+
+
+def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
+    found, modules = Inventory(), dict[Path, Offers]()
+    for file in (file for file in files if file.suffix == ".py" and file.stem.isidentifier()):
+        if has_tests(file):
+            found.tests[file] = file.read_text(errors="replace")
+        elif not (in_test_folder(file, root) or is_test_code(file, root, ())):
+            modules[file] = _offers(file)
+    imports = "\n".join(re.findall(r"\b(?:from|import) .*", "\n".join(found.tests.values())))
+    folders: dict[Path, dict[str, tuple[str, ...] | None]] = {}
+    for file, offers in modules.items():
+        inner = folders.setdefault(file.parent, {})
+        if not file.stem.startswith("_") and file.stem != "setup":
+            inner |= {f"{file.stem}.{name}": offers[name] for name in offers if "." not in name}
+            found.candidates += _in_module(file, offers)
+    for folder, inner in folders.items():
+        exported = modules.get(folder / "__init__.py")
+        # Without `__init__.py`, only the way that tests import it makes a folder a package.
+        if exported is not None or _mention(folder.name, r"(?=\.| import)").search(imports):
+            defined = {name.partition(".")[2]: item for name, item in inner.items()}
+            exported = {
+                name: item or defined.get(name, item) for name, item in (exported or {}).items()
+            }
+            found.candidates.append(_candidate(Extent.PACKAGE, folder, exported or inner))
+    return found
+
+
+def _in_module(file: Path, offers: Offers) -> Iterator[Candidate]:
+    yield _candidate(Extent.MODULE, file, offers)
+    for owner in dict.fromkeys(name.partition(".")[0] for name in offers if "." in name):
+        prefix = f"{owner}."
+        methods = {
+            name.removeprefix(prefix): offers[name] for name in offers if name.startswith(prefix)
+        }
+        yield _candidate(Extent.CLASS, file, methods, owner)
+
+
+def _candidate(extent: Extent, code: Path, offers: Offers, owner: str | None = None) -> Candidate:
+    top = package_root(code)
+    module = module_name(code, top)
+    package, _, last = module.rpartition(".")
+    mention = _mention(module).pattern
+    if package:
+        mention += rf"|from {re.escape(package)} import [\w\s,(]*\b{re.escape(last)}\b"
+    homes = (top.parent, top) if top.name in ("src", "lib") else (top,)
+    api = f"{module}.{owner}" if owner else module
+    return Candidate(Language.PYTHON, extent, api, code, offers, re.compile(mention), homes)
+
+
+def _mention(module: str, after: str = r"\b") -> re.Pattern[str]:
+    return re.compile(rf"\b(?:from|import) (?:[\w.]+, *)*{re.escape(module)}{after}")
+
+
+def _offers(file: Path) -> Offers:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            body = ast.parse(file.read_bytes()).body
+    except (SyntaxError, ValueError, RecursionError):
+        return {}
+    offers: dict[str, tuple[str, ...] | None] = {}
+    listed: list[str] = []
+    for node in body:
+        match node:
+            case ast.FunctionDef() | ast.AsyncFunctionDef():
+                offers[node.name] = _parameters(node)
+            case ast.ClassDef():
+                offers[node.name] = None
+                methods = (item for item in node.body if isinstance(item, _Function))
+                offers |= {f"{node.name}.{item.name}": _parameters(item) for item in methods}
+            case ast.ImportFrom() if file.stem == "__init__" and node.module != "__future__":
+                offers |= dict.fromkeys(item.asname or item.name for item in node.names)
+            case ast.Assign([ast.Name(id=name)], ast.Attribute()) if file.stem == "__init__":
+                offers[name] = None
+            case ast.Assign([ast.Name(id="__all__")], ast.List(items) | ast.Tuple(items)):
+                listed = [str(item.value) for item in items if isinstance(item, ast.Constant)]
+    return {
+        name: parameters
+        for name, parameters in (dict.fromkeys(listed) | offers).items()
+        if not re.search(r"(^|\.)[_*]", name) and (not listed or name.partition(".")[0] in listed)
+    }
+
+
+def _parameters(function: _Function) -> tuple[str, ...]:
+    names = (item.arg for item in (*function.args.posonlyargs, *function.args.args))
+    return tuple(name for name in names if name not in ("self", "cls"))
