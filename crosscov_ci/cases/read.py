@@ -5,6 +5,7 @@ import json
 import os
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,16 +14,17 @@ from crosscov_ci.cases.model import DEFAULT_TOLERANCE, Case, Step, rename
 from crosscov_ci.cases.values import normalise
 from crosscov_ci.errors import UsageError
 from crosscov_ci.manifest.discover import find_tests, holds_source
-from crosscov_ci.manifest.document import read_text
 from crosscov_ci.manifest.model import Group, Implementation, Language, folder_of
+from crosscov_ci.manifest.text import read_text
 from crosscov_ci.manifest.validate import suggest
 
 SUFFIX = ".cases.jsonl"
 _LARGEST = 64 << 20
+_MOST_DIGITS = 100_000
 _STEP_KEYS = ("call", "args", "returns", "raises", "after", "tolerance")
 _OBJECT_KEYS = ("id", "new", "args", "steps", "raises", "tolerance")
 
-sys.set_int_max_str_digits(0)  # Integers have any size.
+sys.set_int_max_str_digits(0)  # Results may be integers of any size.
 
 
 def case_files(paths: Iterable[Path]) -> list[Path]:
@@ -83,18 +85,21 @@ def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> l
         for number, line in enumerate(read_text(Path(shown), _LARGEST).split("\n"), 1):
             try:
                 if line.strip():
-                    data = json.loads(line, object_pairs_hook=_without_duplicates)
+                    data = json.loads(
+                        line, object_pairs_hook=_without_duplicates, parse_int=_integer
+                    )
                     steps = tuple(_steps(data, shared))
                     name = str(data.get("id", f"line {number}"))
                     if seen.setdefault(name, number) != number:
                         raise ValueError(f"the id `{name}` is already on line {seen[name]}")
                     cases.append(Case(f"{os.path.relpath(file, home)}::{name}", steps))
             except json.JSONDecodeError as error:
-                problem = (
-                    f"not JSON: {error.msg} at column {error.colno}; write each case on one line"
-                )
+                advice = "write one case a line, with no comments and no list around them"
+                problem = f"not JSON: {error.msg} at column {error.colno}; {advice}"
                 raise UsageError(f"{shown}:{number}: {problem}") from None
-            except (ValueError, RecursionError) as error:
+            except RecursionError:
+                raise UsageError(f"{shown}:{number}: a value nests too deeply") from None
+            except ValueError as error:
                 raise UsageError(f"{shown}:{number}: {error}") from None
     return cases
 
@@ -153,7 +158,15 @@ def _check_keys(data: Any, allowed: tuple[str, ...]) -> None:
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    keys = [key for key, _ in pairs]
-    if len(set(keys)) < len(keys):
-        raise ValueError(f"the key `{max(keys, key=keys.count)}` is written twice")
-    return dict(pairs)
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key `{key}` is written twice")
+    return found
+
+
+def _integer(digits: str) -> int:
+    """Reading one takes time with the square of its length."""
+    if len(digits) > _MOST_DIGITS:
+        raise ValueError(f"an integer may have {_MOST_DIGITS:,} digits at most")
+    return int(digits)

@@ -12,7 +12,9 @@ from crosscov_ci.errors import CrosscovError
 
 def main() -> None:
     gc.set_threshold(50_000)  # A run makes many small objects and almost no cycles.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) is not signal.SIG_IGN:
+            signal.signal(number, lambda number, frame: sys.exit(128 + number))
     try:
         sys.exit(crosscov.main(prog_name="crosscov", standalone_mode=False))
     except CrosscovError as error:
@@ -24,6 +26,10 @@ def main() -> None:
     except click.Abort:
         click.echo("interrupted", err=True)
         sys.exit(128 + signal.SIGINT)
+    except OSError as error:  # A full disk, most likely.
+        where = f": {error.filename}" if error.filename else ""
+        click.echo(f"error: {error.strerror or error}{where}", err=True)
+        sys.exit(CrosscovError.status)
     except Exception:
         # Python's own status for this is 1, which would read as a failed gate.
         sys.excepthook(*sys.exc_info())

@@ -1,18 +1,20 @@
 """A YAML file as plain data that remembers the line of every key."""
 
-import codecs
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import yaml
+from yaml.reader import ReaderError
 
 from crosscov_ci.errors import ManifestError
+from crosscov_ci.manifest.text import read_text
 
 Key = tuple[str | int, ...]
 
 MAX_BYTES = 1 << 20
 MAX_VALUES = 100_000
 MAX_DEPTH = 20
+_TOO_DEEP = f"nests too deeply; the limit is {MAX_DEPTH} levels"
 
 
 @dataclass
@@ -20,6 +22,8 @@ class Document:
     path: Path
     data: object = None
     lines: dict[Key, int] = field(default_factory=dict)
+    size: int = 0
+    """How many values it has, with aliases and merges expanded."""
 
     def locate(self, key: Key, problem: str) -> str:
         """Word a problem as `file:line: key: problem`, at the nearest key that was written."""
@@ -41,29 +45,18 @@ def read_document(path: Path) -> Document:
         root = yaml.compose(text, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         raise ManifestError(_explain(path, text, error)) from None
-    except (yaml.YAMLError, RecursionError) as error:
-        raise ManifestError(f"{path}: not valid YAML: {error}") from None
+    except ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise ManifestError(
+            f"{path}:{line}: remove the control character U+{error.character:04X}"
+        ) from None
+    except RecursionError:
+        raise ManifestError(f"{path}: {_TOO_DEEP}") from None
     document = Document(path)
     if root is None:
         raise document.error((), "the manifest is empty; it needs `groups`")
     document.data = _convert(root, (), document)
     return document
-
-
-def read_text(path: Path, most_bytes: int) -> str:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(most_bytes + 1)
-    except OSError as error:
-        raise ManifestError(f"{path}: cannot read it: {error.strerror}") from None
-    if len(raw) > most_bytes:
-        raise ManifestError(f"{path}: this file may be {most_bytes >> 20} MiB at most")
-    utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return raw.decode("utf-16" if utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise ManifestError(f"{path}:{line}: this is not UTF-8; save the file as UTF-8") from None
 
 
 def _explain(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
@@ -73,6 +66,8 @@ def _explain(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
     hint = ""
     if character == "\t":
         hint = "; use spaces, not tabs"
+    elif (index := text.find("\N{NO-BREAK SPACE}", 0, mark.index + 1 if mark else 0)) >= 0:
+        hint = f"; replace the no-break space on line {len(text[: index + 1].splitlines())}"
     elif "alias" in f"{error.context} {error.problem}":
         hint = '; put quotes around a glob that starts with "*"'
     return f"{path}:{line}: not valid YAML: {error.problem}{hint}"
@@ -80,8 +75,7 @@ def _explain(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
 
 def _convert(node: yaml.Node, key: Key, document: Document) -> object:
     document.lines.setdefault(key, node.start_mark.line + 1)
-    if len(key) > MAX_DEPTH or len(document.lines) > MAX_VALUES:
-        raise document.error(key[:1], "nests too deeply, or its aliases expand too far")
+    _count(key, document)
     if isinstance(node, yaml.SequenceNode):
         return [_convert(item, (*key, index), document) for index, item in enumerate(node.value)]
     if isinstance(node, yaml.MappingNode):
@@ -89,11 +83,20 @@ def _convert(node: yaml.Node, key: Key, document: Document) -> object:
     return None if node.tag.endswith(":null") else node.value
 
 
+def _count(key: Key, document: Document) -> None:
+    document.size += 1
+    if len(key) > MAX_DEPTH:
+        raise document.error(key[:1], _TOO_DEEP)
+    if document.size > MAX_VALUES:
+        raise document.error(key[:1], f"has more than {MAX_VALUES:,} values, with aliases expanded")
+
+
 def _convert_mapping(
     node: yaml.Node, key: Key, document: Document, merges_left: int
 ) -> dict[str, object]:
     if not isinstance(node, yaml.MappingNode) or not merges_left:
         raise document.error(key, "`<<` takes a mapping, which may not contain itself")
+    _count(key, document)
     merged: dict[str, object] = {}
     own: dict[str, object] = {}
     for name, value in node.value:

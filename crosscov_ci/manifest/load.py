@@ -177,6 +177,8 @@ class _GroupResolver:
                 if path.resolve() in taken:
                     continue
                 relative = os.path.relpath(path, self.home)
+                if not relative.isprintable():
+                    raise self._error(key, f"finds {relative!a}, whose name is not UTF-8 text")
                 unique = relative if name in names or short.count(name) > 1 else name
                 if unique in names:
                     raise self._error(key, f"finds `{relative}`, but that name is taken")

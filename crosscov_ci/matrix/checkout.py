@@ -24,11 +24,10 @@ class Repository:
     path: Path
 
     def git(self, *arguments: str, environ: Mapping[str, str] | None = None, **options: Any) -> str:
-        inherited = {k: v for k, v in os.environ.items() if k not in ("GIT_DIR", "GIT_INDEX_FILE")}
         try:
             done = subprocess.run(
                 ["git", "-C", self.path, *arguments],
-                env={**inherited, "GIT_TERMINAL_PROMPT": "0", **(environ or {})},
+                env={**_for_git(os.environ), **(environ or {})},
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
                 timeout=TOOL_TIMEOUT,
@@ -85,22 +84,32 @@ def fetch_sibling(source: GitSource, workspace: Workspace) -> tuple[Path, Path]:
     """Check out a `git` sibling, and return its path and the top of its repository."""
     repository = Repository(workspace.folder("siblings"))
     url = without_credentials(source.url)
-    try:
-        repository.git("init", "--quiet")
+
+    def git(*arguments: str) -> None:
+        """Through the workspace, so that an interruption ends it."""
+        command, environ = ["git", *arguments], _for_git(workspace.environ)
         try:
-            repository.git("fetch", "--quiet", "--depth=1", "--", source.url, source.ref)
-            commit = repository.commit("FETCH_HEAD")
-        except GitError:  # A server only knows whole names, and may refuse a bare commit.
-            repository.git(
-                "fetch", "--quiet", "--tags", "--", source.url, "+refs/heads/*:refs/all/*"
-            )
-            commit = repository.commit(source.ref)
-        if commit is None:
-            raise GitError(f"it has no `{source.ref}`")
-        repository.git("checkout", "--quiet", "--detach", commit)
-    except GitError as error:
-        raise MeasurementError(f"cannot fetch {url}: {error}") from None
+            workspace.run(command, f"fetch {url}", cwd=repository.path, env=environ)
+        except MeasurementError as error:
+            raise GitError(without_credentials(str(error))) from None
+
+    git("init", "--quiet")
+    try:
+        git("fetch", "--quiet", "--depth=1", "--", source.url, source.ref)
+        commit = repository.commit("FETCH_HEAD")
+    except GitError:  # A server only knows whole names, and may refuse a bare commit.
+        git("fetch", "--quiet", "--tags", "--", source.url, "+refs/heads/*:refs/all/*")
+        commit = repository.commit(source.ref)
+    if commit is None:
+        raise GitError(f"could not fetch {url}: it has no `{source.ref}`")
+    git("checkout", "--quiet", "--detach", commit)
     path = (repository.path / source.path).resolve()
     if not (path.is_relative_to(repository.path) and path.exists()):
         raise MeasurementError(f"{url} has no `{source.path}` at `{source.ref}`")
     return path, repository.path
+
+
+def _for_git(environ: Mapping[str, str]) -> dict[str, str]:
+    """In a hook, these variables would point every command at the user's repository."""
+    local = ("GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE")
+    return {k: v for k, v in environ.items() if k not in local} | {"GIT_TERMINAL_PROMPT": "0"}

@@ -59,6 +59,7 @@ def find_groups(root: Path) -> list[Proposal]:
         file
         for file in repository_files(root)
         if not any(map(_PASSED_OVER.fullmatch, _folders_above_packages(file, root)))
+        and os.path.relpath(file, root).isprintable()
         and file.stat().st_size <= _LARGEST_SOURCE
         and os.access(file, os.R_OK)
     ]
@@ -107,7 +108,7 @@ def _write(file: Path, template: str, **values: object) -> None:
     )
     environment.filters["yaml"] = _yaml
     text = environment.get_template(f"{template}.yml.j2").render(values)
-    write_files(file.parent, {file.name: text.encode(errors="backslashreplace")})
+    write_files(file.parent, {file.name: text.encode()})
 
 
 def _yaml(value: str | list[str]) -> str:

@@ -3,7 +3,8 @@
 import contextlib
 import json
 import os
-from collections.abc import Mapping
+import signal
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -44,13 +45,23 @@ def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
             for path in (*made, *drafts.values()) if os.geteuid() == 0 else ():
                 with contextlib.suppress(OSError):
                     os.chown(path, owner.st_uid, owner.st_gid)
-            for name, draft in drafts.items():
-                draft.replace(folder / name)
+            with _uninterrupted():
+                for name, draft in drafts.items():
+                    draft.replace(folder / name)
         finally:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
     except OSError as error:
-        raise CrosscovError(f"cannot write the report to {folder}: {error.strerror}") from None
+        raise CrosscovError(f"cannot write to {folder}: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def read_report(path: Path, most_bytes: int = 2 << 30) -> Report:
@@ -77,8 +88,8 @@ def parse_report(raw: bytes, origin: str) -> Report:
     except UnicodeDecodeError:
         raise UsageError(f"{origin}: this is not UTF-8, as a crosscov report is") from None
     except ValidationError as invalid:
-        first = invalid.errors(include_url=False, include_input=False)[0]
-        if first["loc"] == ("schema",):
+        first = invalid.errors(include_url=False)[0]
+        if first["loc"] == ("schema",) and type(first["input"]) is int:
             raise UsageError(f"{origin}: written by a newer crosscov; upgrade to read it") from None
         where = ".".join(map(str, first["loc"])) or "top level"
         raise UsageError(f"{origin}: not a crosscov report ({where}: {first['msg']})") from None

@@ -32,7 +32,8 @@ class Mirror:
         """`through` is a folder that must be a real one, even if nothing in it is copied."""
         copied = {*copied, *([through / _NOTHING] if through else [])}
         self.tree = Path(os.path.commonpath([tree, *copied]))
-        self.root = destination / (self.tree.name or "root")
+        # coverage.py does not trace a path that is not UTF-8.
+        self.root = destination / (self.tree.name.encode(errors="replace").decode() or "root")
         self._plan = dict(_surroundings(self.tree, copied, scratch=destination))
         self._replaced: Mapping[str, bytes | None] = {}
         self._written: dict[str, tuple[int, ...]] = {}

@@ -184,7 +184,8 @@ def test_a_tie_blames_nobody_and_is_compared_with_the_base(voters):
         ('{"call": "f", "returns": 1, "returns": 2}', "`returns` is written twice"),
         ('{"call": "f", "args": [{"$bytes": "?"}]}', "is no value"),
         ('{"id": "x", "call": "f"}', "already on line 1"),
-        ("[" * 100_000, "recursion"),
+        ("[" * 100_000, "nests too deeply"),
+        ('{"call": "f", "args": [%s]}' % ("9" * 100_001), "100,000 digits"),
     ],
     ids=lambda text: text[:30],
 )

@@ -65,6 +65,11 @@ fail-on: any
     assert not group.accepted[0].covers("alpha", "beta", "t.py::test_weeks")
 
 
+def laughs(shape):
+    levels = (f"k{n}: &k{n} " + shape.format(", ".join([f"*k{n - 1}"] * 10)) for n in range(1, 12))
+    return "\n".join(["k0: &k0 {}", *levels])
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
@@ -91,6 +96,13 @@ fail-on: any
         ("", "the manifest is empty"),
         ("- a\n", ":1: expected keys and values"),
         ("groups: &a {g: *a}\n", "nests too deeply"),
+        (ONE + "    common_tests: spec\n", "did you mean `common-tests`?"),
+        ("version:\xa01\n" + ONE, "no-break space on line 1"),
+        (ONE + "\x1a", ":6: remove the control character U+001A"),
+        pytest.param("a: " + "[" * 100_000, "nests too deeply", id="brackets"),
+        pytest.param("#" * (2 << 20), "1 MiB at most", id="size"),
+        pytest.param(laughs("[{}]"), "more than 100,000 values", id="aliases"),
+        pytest.param(laughs("{{<<: [{}]}}"), "more than 100,000 values", id="merges"),
         (b"# caf\xe9\n", ":1: this is not UTF-8"),
     ],
 )  # fmt: skip
@@ -114,7 +126,13 @@ def test_names_that_look_like_numbers_or_booleans_stay_as_written(load):
 
 
 @pytest.mark.parametrize(
-    "raw", [codecs.BOM_UTF8 + ONE.encode(), ONE.encode("utf-16"), ONE.replace("\n", "\r\n")]
+    "raw",
+    [
+        codecs.BOM_UTF8 + ONE.encode(),
+        ONE.encode("utf-16"),
+        ONE.encode("utf-16-le"),
+        ONE.replace("\n", "\r\n"),
+    ],
 )
 def test_windows_encodings_give_the_same_manifest(load, raw):
     assert load(raw) == load(ONE)

@@ -82,3 +82,17 @@ def test_a_target_that_is_only_slow_gets_the_whole_time_out(project):
     test = "import calc\ndef test_it(): assert calc.f() == 1"
     run = run_with(project, "import time\ndef f():\n    time.sleep(3.3)\n    return 1", test)
     assert run.outcomes() == {"test_it": "passed"}
+
+
+def test_only_the_first_hang_of_a_common_cell_gets_the_whole_time_out(project):
+    project.write(
+        {
+            "crosscov.yml": PAIR
+            + "        common-tests: spec\n        timeout: 4\n        reruns: 0",
+            "spec/test_it.py": TEST,
+            "alpha/calc.py": "def f(): return 1",
+            "beta/calc.py": "import time\ndef f(): time.sleep(99)",
+        }
+    )
+    messages = [test.message for test in project.run().tests("common").values()]
+    assert messages == ["did not finish in 4 s", "did not finish in 3 s"]

@@ -62,7 +62,10 @@ class Toolchain:
 
     @property
     def environ(self) -> dict[str, str]:
-        return {**self.workspace.environ, "JAVA_HOME": str(self.home)}
+        environ = {**self.workspace.environ, "JAVA_HOME": str(self.home)}
+        if environ.get("LC_ALL") in ("C", "POSIX"):  # Java could open no path with an accent.
+            environ["LC_ALL"] = "C.UTF-8"
+        return environ
 
     def which(self, tool: str) -> Path | None:
         found = shutil.which(tool, path=self.workspace.environ.get("PATH"))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.manifest.text import decode
 
 _TEST_GROUPS = ("test", "tests", "testing")
 _FILES = ("requirements.txt", "requirements-test.txt", "test-requirements.txt")
@@ -22,14 +23,14 @@ def declared_requirements(folder: Path) -> tuple[str, ...]:
     pyproject = folder / "pyproject.toml"
     if pyproject.is_file():
         try:
-            lines += _from_pyproject(tomllib.loads(pyproject.read_text(encoding="utf-8-sig")))
+            lines += _from_pyproject(tomllib.loads(decode(pyproject.read_bytes(), "replace")))
         except (ValueError, TypeError, AttributeError, RecursionError) as error:
             raise MeasurementError(f"cannot read its pyproject.toml: {error}") from None
     return tuple(lines)
 
 
 def _says(file: Path) -> bool:
-    return bool(re.search(rb"^\s*[^#\s]", file.read_bytes(), re.MULTILINE))
+    return bool(re.search(r"^\s*[^#\s]", decode(file.read_bytes(), "replace"), re.MULTILINE))
 
 
 def _from_pyproject(data: dict[str, Any]) -> Iterator[str]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import codecs
 import marshal
 import os
 import warnings
+from importlib.util import decode_source
 from typing import Any
 
 import coverage
@@ -40,10 +42,24 @@ def map_goals(request: Message) -> Message:
                 warnings.simplefilter("ignore")
                 tables[name] = _map_file(name, PythonFileReporter(path, settings), goals, free)
         except (coverage.CoverageException, SyntaxError, UnicodeError) as error:
-            raise ValueError(f"{error}; fix it, or `omit` it in the coverage settings") from None
+            cause = _wrong_encoding(path) or error
+            advice = "fix it, or `omit` it in the coverage settings"
+            raise ValueError(f"{name}: {cause}; {advice}") from None
     with open(request["table"], "wb") as file:
         marshal.dump(tables, file)
     return {"goals": goals, "free": free}
+
+
+def _wrong_encoding(path: str) -> str | None:
+    with open(path, "rb") as file:
+        raw = file.read()
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "it is UTF-16, which Python does not read"
+    try:
+        decode_source(raw)
+    except (SyntaxError, UnicodeError):
+        return "it is not UTF-8, nor in an encoding that it declares"
+    return None
 
 
 def _report_omit(settings: coverage.Coverage) -> list[str]:

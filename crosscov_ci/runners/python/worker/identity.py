@@ -22,7 +22,7 @@ class Namer:
         self._roots = [os.path.join(root, "") for root in filter(None, roots)]
 
     def path(self, path: object) -> str:
-        relative = os.path.relpath(str(path), self._home)
+        relative = os.path.relpath(str(path), self._home).encode(errors="backslashreplace").decode()
         return "" if relative == "." or set(relative.split("/")) == {".."} else relative
 
     def node(self, node: pytest.Item | pytest.Collector) -> str:
