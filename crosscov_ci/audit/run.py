@@ -12,7 +12,7 @@ from crosscov_ci.augment.baseline import random_coverage
 from crosscov_ci.cases.judge import agree
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import COMMON, Manifest
-from crosscov_ci.matrix.cell import cross_timeout
+from crosscov_ci.matrix.cell import going_by
 from crosscov_ci.matrix.measure import run_groups
 from crosscov_ci.matrix.parts import Suites
 from crosscov_ci.matrix.pool import Pool, Task
@@ -137,12 +137,10 @@ def _first_failure(
     lane: Lane, suites: Suites, matrix: Matrix, variant: Program, suite: str, tests: frozenset[str]
 ) -> str | None:
     group, original = matrix.group, matrix.programs[variant.name]
-    timeout = cross_timeout(group, matrix.cells[Cell(suite, variant.name)])
-    siblings = tuple(matrix.programs.values())
-    request = Request(group, matrix.programs.get(suite), variant, siblings, timeout, only=tests)
-    failing = _failing(
-        suites.attempter(lane, request), request, matrix.cells[Cell(suite, variant.name)]
-    )
+    before, siblings = matrix.cells[Cell(suite, variant.name)], tuple(matrix.programs.values())
+    request = Request(group, matrix.programs.get(suite), variant, siblings, group.timeout, tests)
+    request = going_by(before, request)
+    failing = _failing(suites.attempter(lane, request), request, before)
     if failing:  # A test may need others that were left out; then it fails on the original too.
         on_original = replace(request, target=original)
         excused = _failing(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.manifest.model import Group, matches
+from crosscov_ci.manifest.model import matches
 from crosscov_ci.results import NOT_CARRIED, CellResult, Outcome, Result, function_of
 from crosscov_ci.runners.protocol import Attempt, Attempter, Request
 
@@ -21,10 +21,9 @@ def run_cell(
     """`on_donor` is the same suite's own cell, if this is a cross cell."""
     private = _private_globs(request) if on_donor else ()
     excluded = [test for test in (on_donor.tests if on_donor else ()) if matches(test, private)]
-    timeout = (
-        cross_timeout(request.group, on_donor) if on_donor and not is_slow else request.timeout
-    )
-    request = replace(request, skip=frozenset(excluded), timeout=timeout)
+    patient = request = replace(request, skip=frozenset(excluded))
+    if on_donor and not is_slow:
+        request = going_by(on_donor, request)
     attempt = exhaust(lane, request)
     tests = {test.id: test for test in _account_for_all(attempt, request, on_donor, private)}
     suspects = [
@@ -33,10 +32,14 @@ def run_cell(
         if tests[test.id].outcome in _WORTH_RERUNNING
         and (on_donor is None or on_donor.vouches_for(test.id))
     ]
-    hung = [test for test in suspects if tests[test].outcome is Outcome.TIMEOUT]
-    if hung and timeout < request.group.timeout:
+    hung = [
+        test
+        for test in suspects
+        if tests[test].outcome is Outcome.TIMEOUT
+        and request.limits.get(test, request.timeout) < patient.timeout
+    ]
+    if hung:
         # One gets the whole limit. If it then ends, the target is only slow, and they all do.
-        patient = replace(request, timeout=request.group.timeout)
         first = exhaust(lane, replace(patient, only=frozenset(hung[:1]))).results.get(hung[0])
         if first and first.outcome is not Outcome.TIMEOUT:
             return run_cell(lane, patient, on_donor, is_slow=True)
@@ -50,10 +53,18 @@ def run_cell(
     return CellResult(tests, attempt.loaded, uses)
 
 
-def cross_timeout(group: Group, reference: CellResult) -> float:
+def going_by(reference: CellResult, request: Request) -> Request:
     """Allow for a much slower sibling, without waiting out the whole limit for every hang."""
-    slowest = max((test.seconds for test in reference.tests.values()), default=0)
-    return min(group.timeout, max(_LEAST_TIMEOUT, math.ceil(_SLOWDOWN * slowest)))
+    ended = (test for test in reference.tests.values() if test.outcome is not Outcome.TIMEOUT)
+    slowest = max((test.seconds for test in ended), default=0)
+
+    def limit(seconds: float) -> float:
+        # After a hang, any test may have to repeat the set-up that made another the slowest.
+        wanted = max(_LEAST_TIMEOUT, _SLOWDOWN * seconds, 2 * slowest)
+        return min(request.timeout, math.ceil(wanted))
+
+    limits = {test.id: limit(test.seconds) for test in reference.tests.values()}
+    return replace(request, timeout=limit(slowest), limits=limits)
 
 
 class Hurried:
@@ -68,12 +79,10 @@ class Hurried:
         self._has_hung = False
 
     def attempt(self, request: Request) -> Attempt:
-        limits = [
-            cross_timeout(request.group, run)
-            for run in (self._finished() if self._has_hung else ())
-            if not any(test.outcome.failing for test in run.tests.values())
-        ]
-        attempt = self._lane.attempt(replace(request, timeout=min([request.timeout, *limits])))
+        finished = self._finished() if self._has_hung else ()
+        sound = (run for run in finished if not any(t.outcome.failing for t in run.tests.values()))
+        reference = next(sound, None)
+        attempt = self._lane.attempt(going_by(reference, request) if reference else request)
         self._has_hung |= any(test.outcome is Outcome.TIMEOUT for test in attempt.results.values())
         return attempt
 

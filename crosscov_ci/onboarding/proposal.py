@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from crosscov_ci.manifest.discover import holds_source
 from crosscov_ci.manifest.model import COMMON, Language, folder_of
 from crosscov_ci.onboarding.grouping import place_of, stem_of
 from crosscov_ci.onboarding.names import Renaming, suggest_names
@@ -70,9 +71,8 @@ def _assign_tests(
     """A test is a sibling's if it lies in its folder or names only it. None has the rest."""
     uses = Counter(places.values())
     top = Path(os.path.commonpath(places.values()))
-    suffixes = {".py" if item.language is Language.PYTHON else ".java" for item in places}
     named: dict[Path, list[Candidate]] = {}
-    for file in (file for file in tests if file.suffix in suffixes):
+    for file in (file for file in tests if any(holds_source(file, i.language) for i in places)):
         around = [
             i for i, place in places.items() if uses[place] == 1 and file.is_relative_to(place)
         ]

@@ -4,7 +4,7 @@ A runner prepares implementations and makes single attempts at a cell. Resuming 
 rerunning failures and judging the results are the same for every language, and are not its job.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -34,6 +34,8 @@ class Request:
     """Give whole tracebacks as messages."""
     record: bool = False
     """Give the calls that each test makes at the API, as its `answers`."""
+    limits: Mapping[str, float] = field(default_factory=dict)
+    """Time-outs below `timeout`, for tests that are known to be quick."""
 
     def wants(self, test: str) -> bool:
         return test not in self.skip and (self.only is None or test in self.only)

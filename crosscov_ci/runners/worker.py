@@ -128,7 +128,12 @@ def _untag(value: Event) -> object:
     return int(value["$int"], 16) if value.keys() == {"$int"} else value
 
 
-def follow(worker: Worker, timeout: float, stop: Callable[[], None]) -> Attempt:
+def follow(
+    worker: Worker,
+    timeout: float,
+    stop: Callable[[], None],
+    limits: Mapping[str, float] | None = None,
+) -> Attempt:
     """Read the events of one attempt. `stop` must make a hanging worker send `ended`."""
     attempt = Attempt()
     running: Event | None = None
@@ -143,7 +148,7 @@ def follow(worker: Worker, timeout: float, stop: Callable[[], None]) -> Attempt:
             case "collected":
                 attempt.collected, running, limit = event["ids"], None, START_TIMEOUT
             case "started":
-                running, limit = event, timeout
+                running, limit = event, (limits or {}).get(event["id"], timeout)
             case "finished":
                 attempt.results[event["id"]] = _result(event)
                 running, limit = None, max(timeout, LEAST_LOAD_TIMEOUT)

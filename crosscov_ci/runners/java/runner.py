@@ -90,7 +90,7 @@ class JavaLane:
             record=request.record,
             fingerprints=request.donor is None or request.donor is target,
         )
-        attempt = follow(worker, request.timeout, stop=worker.close)
+        attempt = follow(worker, request.timeout, worker.close, request.limits)
         attempt.results = {test: with_comparison(item) for test, item in attempt.results.items()}
         ended = (item for item in attempt.results.values() if item.outcome is Outcome.PASSED)
         if sum(item.seconds for item in ended) > _SLOW_SECONDS:

@@ -90,7 +90,7 @@ class PythonLane:
             recording=suite.describe_author(target) if request.record else None,
             fingerprints=donor is None or donor is target,
         )
-        attempt = follow(worker, request.timeout, stop=lambda: worker.send(do="stop"))
+        attempt = follow(worker, request.timeout, lambda: worker.send(do="stop"), request.limits)
         attempt.uses = {
             path and _original(path, suite.mirror, target.mirror) for path in attempt.uses
         }

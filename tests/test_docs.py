@@ -1,0 +1,185 @@
+"""The manual's snippets run, and its tables are complete."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import jsonschema
+import pytest
+import yaml
+
+from crosscov_ci.cases.read import read_cases
+from crosscov_ci.cli.commands import crosscov
+from crosscov_ci.manifest.document import read_document
+from crosscov_ci.manifest.json_schema import json_schema
+from crosscov_ci.manifest.validate import validate
+from tests.support.project import EXAMPLES, PAIR, ROOT
+from tests.support.service import Service
+
+README = ROOT / "README.md"
+PAGES = [README, *sorted(ROOT.glob("docs/*.md"))]
+SCHEMA = json.loads(json_schema())
+
+
+def snippets(language, containing="", pages=PAGES):
+    found = (
+        text
+        for page in pages
+        for text in re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.S | re.M)
+    )
+    chosen = [text for text in found if containing in text]
+    assert chosen
+    return chosen
+
+
+@pytest.fixture
+def example(project):
+    shutil.copytree(EXAMPLES / "duration", project.path, dirs_exist_ok=True)
+    return project
+
+
+def test_a_new_user_gets_the_readmes_workflow_and_comment(example):
+    (example.path / "crosscov.yml").unlink()
+    (commands,) = snippets("sh", pages=[README])
+    statuses = [
+        example.crosscov(*shlex.split(line, comments=True)[1:]).returncode
+        for line in commands.splitlines()
+    ]
+    assert statuses == [0, 1]
+    assert (example.path / ".github/workflows/crosscov.yml").read_text() in snippets(
+        "yaml", pages=[README]
+    )
+    shown = re.findall("^> (.+)", README.read_text(), re.M)
+    assert shown
+    assert set(shown) <= set((example.path / "crosscov-report/report.md").read_text().splitlines())
+
+
+@pytest.mark.parametrize(("page", "verdict"), [("README.md", "fail"), ("docs/manifest.md", "pass")])
+def test_the_whole_manifests_run_on_the_example(example, page, verdict):
+    (text,) = snippets("yaml", "groups:", [ROOT / page])
+    assert example.write({"crosscov.yml": text}).run().verdict == verdict
+
+
+def test_every_manifest_fits_the_model_and_the_schema(tmp_path):
+    assert (ROOT / "crosscov.schema.json").read_text() == json_schema()
+    for text in (
+        *snippets("yaml", "groups:"),
+        *(
+            file.read_text()
+            for file in EXAMPLES.glob("*/crosscov.yml")
+            if "groups:" in file.read_text()
+        ),
+    ):
+        (tmp_path / "crosscov.yml").write_text(text)
+        validate(read_document(tmp_path / "crosscov.yml"))
+        jsonschema.validate(yaml.safe_load(text), SCHEMA)
+    with pytest.raises(jsonschema.ValidationError, match="common_tests"):
+        jsonschema.validate({"groups": {"g": {"common_tests": "spec"}}}, SCHEMA)
+
+
+@pytest.mark.parametrize(
+    ("sign", "schema"), [("OWNER/crosscov@REF", "github-workflows"), ("CI_MERGE", "gitlab-ci")]
+)
+def test_the_workflows_are_valid(tmp_path, sign, schema):
+    inputs = yaml.safe_load((ROOT / "action.yml").read_text())["inputs"]
+    for number, text in enumerate(snippets("yaml", sign)):
+        if isinstance(steps := yaml.safe_load(text), list):
+            text = json.dumps({"on": "push", "jobs": {"it": {"runs-on": "any", "steps": steps}}})
+            assert all(
+                step.get("with", {}).keys() <= inputs.keys()
+                for step in steps
+                if step.get("uses") == sign
+            )
+        (tmp_path / f"{number}.yml").write_text(text)
+    command = [
+        sys.executable,
+        "-m",
+        "check_jsonschema",
+        "--builtin-schema",
+        schema,
+        *tmp_path.iterdir(),
+    ]
+    assert subprocess.run(command).returncode == 0
+
+
+def test_the_cases_run(example):
+    (text,) = snippets("json")
+    file = example.write({"spec/a.cases.jsonl": text}).path / "spec/a.cases.jsonl"
+    assert len(read_cases([file], example.path, {})) == 4
+    outcomes = example.run().outcomes("common", "alpha")
+    assert (outcomes["hours"], outcomes["stack"]) == ("passed", "unsupported")
+
+
+def test_the_adapter_runs(project):
+    (adapter,) = snippets("python", "import timespan")
+    project.write(
+        {
+            "crosscov.yml": PAIR.replace(
+                "path: beta", "path: beta, api: timespan, adapter: adapt.py"
+            ),
+            "adapt.py": adapter,
+            "alpha/calc.py": "def parse(text): return int(text)",
+            "alpha/tests/test_it.py": "import calc\ndef test_it(): assert calc.parse('5') == 5",
+            "beta/timespan.py": "import datetime\ndef read(strict, text): return datetime.timedelta(0, int(text))",
+        }
+    )
+    assert project.run().outcomes() == {"test_it": "passed"}
+
+
+def test_the_upload_command_runs(project, github):
+    (command,) = snippets("sh", "curl")
+    project.write({"crosscov-report/report.json": '{"verdict": "pass", "groups": []}'})
+    service = Service(project, github)
+    try:
+        values = {
+            "TOKEN": service.token("create", "o/r", "--public"),
+            "COMMIT": "c" * 40,
+            "BRANCH": "main",
+        }
+        local = command.replace("https://HOST", service.url)
+        subprocess.run(["sh", "-c", local], cwd=project.path, env=os.environ | values, check=True)
+        assert [run["verdict"] for run in service.runs()] == ["pass"]
+    finally:
+        service.kill()
+
+
+def test_every_command_that_is_shown_exists():
+    lines = re.findall("^crosscov (.*)", "".join(snippets("sh")), re.M)
+    for name, *arguments in (shlex.split(line, comments=True) for line in lines):
+        assert crosscov.commands[name].make_context(name, arguments).args == []
+
+
+def test_every_option_key_and_input_is_documented():
+    def words(*pages):
+        text = "".join((ROOT / "docs" / page).read_text() for page in pages)
+        return {word for code in re.findall("`([^`\n]+)`", text) for word in code.split()}
+
+    commands = [command for command in crosscov.commands.values() if not command.hidden]
+    options = {
+        item.opts[0]
+        for command in commands
+        for item in command.params
+        if item.opts[0].startswith("-")
+    }
+    assert {*options, *(command.name for command in commands)} <= words("commands.md")
+    keys = {
+        key for entry in (SCHEMA, *SCHEMA["$defs"].values()) for key in entry.get("properties", ())
+    }
+    assert keys <= words("manifest.md", "augment.md")
+    action = yaml.safe_load((ROOT / "action.yml").read_text())
+    assert {*action["inputs"], *action["outputs"]} <= words("action.md")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        headings = re.findall("^#+ (.*)", target.read_text(), re.M) if anchor else []
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+        ]
