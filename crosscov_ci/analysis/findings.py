@@ -182,8 +182,11 @@ class _Finder:
                 first.function,
                 first.code.get(first.lines[0], str(what)).split(),
             )
-        key = self._matrix.group.name, self._target, found.kind.value, what
-        return hashlib.sha256(repr(key).encode()).hexdigest()[:12]
+        return finding_id(self._matrix.group.name, self._target, found.kind.value, what)
+
+
+def finding_id(*essence: object) -> str:
+    return hashlib.sha256(ascii(essence).encode()).hexdigest()[:12]
 
 
 def _failing_test(failure: Failure) -> FailingTest:

@@ -1,10 +1,10 @@
 """Decide the cases that have no expectation, by what most siblings answer."""
 
-import hashlib
 from dataclasses import replace
 
 from crosscov_ci.analysis.acceptance import entry_for_tie
-from crosscov_ci.cases.judge import agree, show_answers
+from crosscov_ci.analysis.findings import finding_id
+from crosscov_ci.cases.judge import agree, into_camps, show_answers
 from crosscov_ci.report.model import NOBODY, Confidence, FailingTest, Finding, Kind, Status
 from crosscov_ci.report.words import listing, quote
 from crosscov_ci.results import Cell, Matrix, Outcome, Result
@@ -23,7 +23,7 @@ def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Finding]]:
     changes: dict[Cell, dict[str, Result]] = {}
     ties = []
     for (suite, test_id), voters in ballots.items():
-        camps = camps_of(voters)
+        camps = sorted(into_camps(voters, _agree), key=len, reverse=True)
         is_tie = len(camps) > 1 and len(camps[0]) == len(camps[1])
         if is_tie:
             ties.append(_tie(matrix, suite, camps))
@@ -51,20 +51,8 @@ def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Finding]]:
     return replace(matrix, cells=cells), ties
 
 
-def camps_of(voters: Camp) -> list[Camp]:
-    """The largest first."""
-    camps: list[Camp] = []
-    for name, result in voters.items():
-        alike = (
-            c
-            for c in camps
-            if agree(next(iter(c.values())).answers or (), result.answers or (), result.tolerance)
-        )
-        camp = next(alike, None)
-        if camp is None:
-            camps.append(camp := {})
-        camp[name] = result
-    return sorted(camps, key=len, reverse=True)
+def _agree(first: Result, second: Result) -> bool:
+    return agree(first.answers or (), second.answers or (), second.tolerance)
 
 
 def _answer(camp: Camp) -> str:
@@ -78,9 +66,7 @@ def _tie(matrix: Matrix, suite: str, camps: list[Camp]) -> Finding:
         (rule for rule in matrix.group.accepted if rule.covers(NOBODY, suite, test.id)), None
     )
     return Finding(
-        id=hashlib.sha256(ascii((matrix.group.name, suite, test.fingerprint)).encode()).hexdigest()[
-            :12
-        ],
+        id=finding_id(matrix.group.name, suite, test.fingerprint),
         kind=Kind.DIVERGENCE,
         target=NOBODY,
         status=Status.ACCEPTED if rule else Status.NEW,

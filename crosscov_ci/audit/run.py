@@ -22,11 +22,7 @@ from crosscov_ci.runners.protocol import Attempter, Lane, Request
 
 
 def audit(
-    manifest: Manifest,
-    pool: Pool,
-    first_only: bool,
-    with_baseline: bool,
-    progress: Progress,
+    manifest: Manifest, pool: Pool, first_only: bool, with_baseline: bool, progress: Progress
 ) -> Audit:
     runs = run_groups(manifest.groups, pool, progress)
     suites = {run.group.name: run.suites for run in runs}
@@ -53,10 +49,7 @@ def audit(
         return []
 
     pool.run(
-        Task(
-            id(program),
-            partial(run, matrix, program, mutant),
-        )
+        Task(id(program), partial(run, matrix, program, mutant))
         for matrix, program, planned in work
         for mutant in planned
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from crosscov_ci.cases.judge import agree, comparable
+from crosscov_ci.cases.judge import agree, comparable, into_camps
 from crosscov_ci.cases.model import DEFAULT_TOLERANCE, Case
 from crosscov_ci.cases.values import contains_tag
 from crosscov_ci.manifest.model import Group
@@ -24,13 +24,7 @@ class Trial:
 
     @cached_property
     def camps(self) -> tuple[tuple[str, ...], ...]:
-        camps: list[list[str]] = []
-        for name, result in self.results.items():
-            camp = next((camp for camp in camps if alike(self.results[camp[0]], result)), None)
-            if camp is None:
-                camps.append(camp := [])
-            camp.append(name)
-        return tuple(map(tuple, camps))
+        return tuple(map(tuple, into_camps(self.results, alike)))
 
     @property
     def ended(self) -> bool:

@@ -4,7 +4,7 @@ An answer to a step has `returns` or `raises`, and `after` if the call changed i
 """
 
 import hashlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -61,6 +61,19 @@ def _agree(tolerance: float, one: Answer, other: Answer) -> bool:
     if "raises" in one or "raises" in other:
         return "raises" in one and "raises" in other
     return all(same(one.get(key), other.get(key), tolerance) for key in ("returns", "after"))
+
+
+def into_camps(
+    results: Mapping[str, Result], alike: Callable[[Result, Result], bool]
+) -> list[dict[str, Result]]:
+    """Siblings that give one answer, each compared with the first of its camp."""
+    camps: list[dict[str, Result]] = []
+    for name, result in results.items():
+        camp = next((camp for camp in camps if alike(next(iter(camp.values())), result)), None)
+        if camp is None:
+            camps.append(camp := {})
+        camp[name] = result
+    return camps
 
 
 def show_answers(answers: Sequence[Answer]) -> str:

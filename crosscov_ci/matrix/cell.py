@@ -55,13 +55,14 @@ def run_cell(
 
 def going_by(reference: CellResult, request: Request) -> Request:
     """Allow for a much slower sibling, without waiting out the whole limit for every hang."""
-    ended = (test for test in reference.tests.values() if test.outcome is not Outcome.TIMEOUT)
+    ended = [test for test in reference.tests.values() if test.outcome is not Outcome.TIMEOUT]
     slowest = max((test.seconds for test in ended), default=0)
+    # After a hang, any test may have to repeat the set-up that the first of some function paid for.
+    firsts = {function_of(test.id): test.seconds for test in reversed(ended)}
+    least = max([_LEAST_TIMEOUT, *(2 * seconds for seconds in firsts.values())])
 
     def limit(seconds: float) -> float:
-        # After a hang, any test may have to repeat the set-up that made another the slowest.
-        wanted = max(_LEAST_TIMEOUT, _SLOWDOWN * seconds, 2 * slowest)
-        return min(request.timeout, math.ceil(wanted))
+        return min(request.timeout, math.ceil(max(least, _SLOWDOWN * seconds)))
 
     limits = {test.id: limit(test.seconds) for test in reference.tests.values()}
     return replace(request, timeout=limit(slowest), limits=limits)

@@ -167,11 +167,7 @@ def home_of(finding: Finding) -> str:
 
 def explanation(finding: Finding, test: FailingTest) -> str:
     name = re.split("::|#", test.id, maxsplit=1)[-1]
-    parts = [
-        f"{quote(name)}: {comparison(test)}.",
-        home_of(finding),
-        sides(finding),
-    ]
+    parts = [f"{quote(name)}: {comparison(test)}.", home_of(finding), sides(finding)]
     return " ".join(filter(None, parts))
 
 

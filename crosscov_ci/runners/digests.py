@@ -34,9 +34,8 @@ def environ_digest(environ: Mapping[str, str]) -> str:
 def digest_file(file: Path) -> str:
     try:
         with file.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest() + "x" * os.access(
-                file, os.X_OK
-            )
+            content = hashlib.file_digest(stream, "sha256").hexdigest()
+        return content + "x" * os.access(file, os.X_OK)
     except OSError:
         return "unreadable"
 

@@ -65,9 +65,7 @@ class Store:
                 if not (draft and kept):
                     return folder
                 (folder / _SEAL).write_text(_seal(folder))
-                if not _is_sound(
-                    kept
-                ):  # Otherwise another run got there first, and may be using it.
+                if not _is_sound(kept):  # Else another run was first, and may be using it.
                     with contextlib.suppress(OSError):
                         kept.rename(draft / "spoilt")
                     with contextlib.suppress(OSError):

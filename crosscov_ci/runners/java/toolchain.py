@@ -80,13 +80,7 @@ class Toolchain:
             )
         # Maven's runs are short, so the optimising compiler would only cost time.
         environ["MAVEN_OPTS"] = f"-XX:TieredStopAtLevel=1 {environ.get('MAVEN_OPTS', '')}"
-        command: list[str | Path] = [
-            mvn,
-            "--batch-mode",
-            "--quiet",
-            "-Dstyle.color=never",
-            *arguments,
-        ]
+        command = [str(mvn), "--batch-mode", "--quiet", "-Dstyle.color=never", *arguments]
         self.workspace.run(command, purpose, cwd=folder, env=environ, tidy=_maven_errors)
 
     def resolve(self, coordinates: Iterable[str]) -> tuple[Path, ...]:
@@ -123,17 +117,11 @@ class Toolchain:
             classes = self.workspace.folder("maven")
             path = join_path([*jars, *self.resolve([libraries.TESTNG])])
             sources = [file for file in files if file.suffix == ".java"]
-            options = [
-                "--release",
-                str(_LEAST_JDK),
-                "-encoding",
-                "UTF-8",
-                "-proc:none",
-                "-cp",
-                path,
-            ]
-            javac = self.home / "bin/javac"
-            self.workspace.run([javac, *options, "-d", classes, *sources], "compile the worker")
+            options = f"--release {_LEAST_JDK} -encoding UTF-8 -proc:none".split()
+            arguments = [*options, "-cp", path, "-d", classes, *sources]
+            self.workspace.run(
+                [self.home / "bin/javac", *map(str, arguments)], "compile the worker"
+            )
             shutil.copytree(_HERE / "worker/META-INF", classes / "META-INF")
             with zipfile.ZipFile(folder / "worker.jar", "w", strict_timestamps=False) as jar:
                 for file in sorted(classes.rglob("*")):
@@ -147,19 +135,15 @@ class Toolchain:
         """The worker's classes as the JVM has parsed them, which halves its time to start."""
 
         def fill(folder: Path) -> None:
-            options = [
-                f"-XX:ArchiveClassesAtExit={folder}/worker.jsa",
-                "-XX:+UseSerialGC",
+            options = [f"-XX:ArchiveClassesAtExit={folder}/worker.jsa", "-XX:+UseSerialGC"]
+            training = [
                 "-cp",
                 path,
-            ]
-            command: list[str | Path] = [
-                self.home / "bin/java",
-                *options,
                 "crosscov.worker.Training",
+                str(self.workspace.folder("maven")),
             ]
             with contextlib.suppress(MeasurementError):  # Not every JVM can, and none needs to.
-                self.workspace.run([*command, self.workspace.folder("maven")], "archive classes")
+                self.workspace.run([self.home / "bin/java", *options, *training], "archive classes")
 
         path = join_path(self.worker_path)
         times = [jar.stat().st_mtime for jar in self.worker_path]  # The JVM checks these.

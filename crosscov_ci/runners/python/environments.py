@@ -77,64 +77,24 @@ class Environments:
         """Versions are resolved in every run, and an environment is kept for each resolution."""
         workspace = self._workspace
 
-        def uv(purpose: str, *arguments: str | Path) -> str:
-            return workspace.run([find_uv_bin(), *arguments], purpose, cwd=folder)
+        def uv(purpose: str, command: str, python: str | Path, *paths: str | Path) -> None:
+            arguments = [*command.split(), "--quiet", "--python", python, *paths]
+            workspace.run([find_uv_bin(), *arguments], purpose, cwd=folder)
 
-        scratch = workspace.folder("environments")
+        scratch, install = workspace.folder("environments"), "install its requirements"
         wanted, locked = scratch / "wanted.txt", scratch / "locked.txt"
-        uv(
-            f"find Python {python}",
-            "venv",
-            "--quiet",
-            "--no-project",
-            "--python",
-            python,
-            scratch / "venv",
-        )
+        uv(f"find Python {python}", "venv --no-project", python, scratch / "venv")
         interpreter = (scratch / "venv/bin/python").resolve()
         identity = str(interpreter), (scratch / "venv/pyvenv.cfg").read_text()
         wanted.write_text("\n".join([*requirements, *_WORKER_NEEDS]))
-        plainly = (
-            "--quiet",
-            "--no-header",
-            "--no-annotate",
-            "--emit-index-url",
-            "--emit-find-links",
-        )
-        uv(
-            "install its requirements",
-            "pip",
-            "compile",
-            *plainly,
-            "--python",
-            interpreter,
-            wanted,
-            "-o",
-            locked,
-        )
+        resolve = "pip compile --no-header --no-annotate --emit-index-url --emit-find-links"
+        uv(install, resolve, interpreter, wanted, "-o", locked)
         pins = locked.read_text()
 
         def fill(home: Path) -> None:
-            uv(
-                f"use Python {python}",
-                "venv",
-                "--quiet",
-                "--no-project",
-                "--relocatable",
-                "--python",
-                interpreter,
-                home / "venv",
-            )
-            uv(
-                "install its requirements",
-                "pip",
-                "install",
-                "--quiet",
-                "--python",
-                home / "venv/bin/python",
-                "-r",
-                locked,
-            )
+            venv = home / "venv"
+            uv(f"use Python {python}", "venv --no-project --relocatable", interpreter, venv)
+            uv(install, "pip install", venv / "bin/python", "-r", locked)
 
         is_fixed = all("==" in line or line.startswith("--") for line in pins.splitlines() if line)
         store = workspace.store if is_fixed else Store(None)

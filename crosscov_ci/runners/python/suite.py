@@ -79,10 +79,7 @@ class Suite:
             "tests": [self.mirror.locate(path) for path in self._tests],
             "path": list(dict.fromkeys(filter(None, [self.root, home]))),
             "fallback": [theirs] if theirs and theirs != target.environment.packages else [],
-            "environ": {
-                "TMPDIR": self.temporary,
-                "CROSSCOV_TRIPWIRE": self.temporary / "tripwire",
-            },
+            "environ": {"TMPDIR": self.temporary, "CROSSCOV_TRIPWIRE": self.temporary / "tripwire"},
             "warm": not any(_EARLY_HOOKS.search(file.read_bytes()) for file in self._conftests()),
             "donor": self.describe_author(self.donor),
         }
