@@ -4,6 +4,7 @@ An implementation's code is a list of goals: its statements and branches. What a
 an int with one bit for each goal, so the coverage of several tests is the `|` of theirs.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from enum import StrEnum
@@ -15,7 +16,7 @@ from typing import Any, NamedTuple
 from crosscov_ci.manifest.model import COMMON, Group
 from crosscov_ci.source import SourceFile
 
-NOT_CARRIED = "not carried to another language"
+NOT_CARRIED = "not carried"
 """How the message starts, for a test that could not be replayed."""
 
 Progress = Callable[[str, int, int], None]
@@ -176,13 +177,12 @@ class Matrix:
     """In a shard, by which to tell that the others ran the same tests."""
 
     def is_evidence(self, cell: Cell, test: str) -> bool:
-        """A cross test says something about its target only if it passes on its donor."""
-        is_voted = self.cells[cell].tests[test].answers is not None
-        return (
-            not cell.is_cross
-            or is_voted
-            or self.cells[Cell(cell.suite, cell.suite)].vouches_for(test)
-        )
+        """A cross test counts only if it passes on its donor, or is voted on."""
+        if not cell.is_cross or self.cells[cell].tests[test].answers is not None:
+            return True
+        on_donor = self.cells[Cell(cell.suite, cell.suite)]
+        is_voted = test in on_donor.tests and on_donor.tests[test].answers is not None
+        return is_voted or on_donor.vouches_for(test)
 
 
 def union(masks: Iterable[int]) -> int:
@@ -199,3 +199,15 @@ def bits(mask: int) -> Iterator[int]:
 def function_of(test_id: str) -> str:
     """A test's id without its parameters."""
     return test_id.partition("[")[0]
+
+
+def holds(container: str, test: str) -> bool:
+    """Whether a test lies in a folder, file, class or parametrised function."""
+    rest = test.removeprefix(container)
+    return container in ("", ".") or (rest != test and rest[:1] in ("", "/", ":", "[", "#", "$"))
+
+
+def without_a_value(test: str, target: str) -> Result:
+    """For a test whose parameters come from the implementation, as from an enum's members."""
+    name = re.split("::|#", test, maxsplit=1)[-1]
+    return Result(test, Outcome.UNSUPPORTED, f"{target} offers no value for `{name}`", lacks=name)

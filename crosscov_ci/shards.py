@@ -4,7 +4,7 @@ A shard holds measurements and no verdict, so that part of a matrix can never pa
 """
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from crosscov_ci.matrix.measure import plan_cells
 from crosscov_ci.report.files import REPORT_FILES, write_files
 from crosscov_ci.report.masking import mask_data, secrets_in
 from crosscov_ci.report.model import Report
-from crosscov_ci.results import Cell, Matrix, Problem, Progress
+from crosscov_ci.results import Cell, CellResult, Matrix, Outcome, Problem, Progress, Result
 from crosscov_ci.runners.digests import tool_digest
 
 SHARD_NAME = "shard.json"
@@ -30,7 +30,7 @@ def run_shard(job: Job, progress: Progress) -> bytes:
     """What could not be measured is in the shard too, and fails the merge."""
     measured, shard = measure_job(job, progress), job.shard
     assert shard
-    data = {
+    data: dict[str, Any] = {
         "crosscov": tool_digest(),
         "shard": (shard.number, shard.of),
         "frame": measured.frame.model_dump(mode="json"),
@@ -40,7 +40,11 @@ def run_shard(job: Job, progress: Progress) -> bytes:
         "head": [_encode_matrix(matrix) for matrix in measured.head],
         "base": [_encode_matrix(matrix) for matrix in measured.base],
     }
-    return json.dumps(mask_data(data, secrets_in(job.environ))).encode()
+    masked: Any = mask_data(data, secrets_in(job.environ))
+    for side in ("head", "base"):  # Asterisks in an `accepted` glob would accept everything.
+        for matrix, original in zip(masked[side], data[side], strict=True):
+            matrix["settings"] = original["settings"]
+    return json.dumps(masked).encode()
 
 
 def write_shard(content: bytes, folder: Path) -> str:
@@ -57,6 +61,8 @@ def merge_shards(folders: Sequence[Path]) -> Measurements:
     numbers: dict[int, Path] = {}
     for file, shard in shards.items():
         if difference := _difference(first, shard):
+            if difference == "implementations":
+                _report_failed_builds(shards)
             raise UsageError(
                 f"{file} and {first_file} are not of one run: they differ in {difference}"
             )
@@ -103,16 +109,35 @@ def _encode_matrix(matrix: Matrix) -> dict[str, Any]:
 def _join(parts: Sequence[dict[str, Any]]) -> Matrix:
     group = _GROUP.validate_python(parts[0]["settings"])
     programs = {item["name"]: decode_program(item) for item in parts[0]["implementations"]}
-    cells = {
-        Cell(suite, target): decode_cell(run)
-        for part in reversed(parts)
-        for suite, target, run in part["cells"]
-    }
+    cells: dict[Cell, CellResult] = {}
+    for suite, target, encoded in (row for part in parts for row in part["cells"]):
+        cell, run = Cell(suite, target), decode_cell(encoded)
+        cells[cell] = _gravest(cells[cell], run) if cell in cells else run
     problems = dict.fromkeys(Problem(*problem) for part in parts for problem in part["problems"])
     ordered = {cell: cells[cell] for cell in plan_cells(group, programs) if cell in cells}
     if not problems and len(ordered) < len(plan_cells(group, programs)):
         raise MeasurementError(f"the shards lack some cells of {group.name}")
     return Matrix(group, programs, ordered, tuple(problems))
+
+
+def _gravest(first: CellResult, second: CellResult) -> CellResult:
+    """Several shards may run a donor's own cell. A pass counts too, as it makes evidence."""
+
+    def weight(test: Result) -> tuple[bool, bool]:
+        return test.outcome.failing, test.outcome is Outcome.PASSED
+
+    tests = {
+        id: max(test, second.tests.get(id, test), key=weight) for id, test in first.tests.items()
+    }
+    return replace(first, tests={**second.tests, **tests})
+
+
+def _report_failed_builds(shards: Mapping[Path, dict[str, Any]]) -> None:
+    for file, shard in shards.items():
+        for matrix in shard["head"] + shard["base"]:
+            for message, implementation, suite in matrix["problems"]:
+                if implementation and suite is None:
+                    raise MeasurementError(f"{file}: could not measure {implementation}: {message}")
 
 
 def _difference(first: dict[str, Any], other: dict[str, Any]) -> str | None:

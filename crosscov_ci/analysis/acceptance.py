@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from crosscov_ci.analysis.spectrum import Failure
 from crosscov_ci.results import Cell, Matrix, function_of
 
+TIE = "(tie)"
+"""The `target` that accepts a tied vote, and no sibling that loses one."""
 _REASON = "why this difference is intended"
 
 
@@ -38,4 +40,4 @@ def _line(**fields: object) -> str:
 
 
 def entry_for_tie(suite: str, test: str) -> str:
-    return _line(target="*", suite=suite, tests=[test])
+    return _line(target=TIE, suite=suite, tests=[test])

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from crosscov_ci.analysis.lineage import Lineage
 from crosscov_ci.analysis.loosening import loosenings
+from crosscov_ci.analysis.votes import answers_in
 from crosscov_ci.manifest.model import COMMON
 from crosscov_ci.report.model import NOBODY, Change, FailingTest, Finding, GroupReport, Note, Status
 from crosscov_ci.report.words import count, listing
@@ -41,6 +42,10 @@ class _Comparison:
         self._messages_before = {
             (f.target, t.suite, t.id): t.message for f in base.findings for t in f.tests
         }
+        self._said_before: dict[tuple[str, str], list[str]] = {}
+        for cell in base.cells:
+            for test in (test for test in cell.tests if test.outcome.failing):
+                self._said_before.setdefault((cell.suite, test.id), []).append(test.message)
         self._cells_now = {(cell.target, cell.suite) for cell in head.cells}
 
     def judge(self, finding: Finding) -> Finding:
@@ -82,10 +87,12 @@ class _Comparison:
     def _change(self, target: str, test: FailingTest) -> Change | None:
         """None if the test was already a finding on this target."""
         if target == NOBODY:
-            status = self._statuses_before.get(
-                (NOBODY, *self._lineage.earlier(test.suite, test.id))
+            tie = (NOBODY, *self._lineage.earlier(test.suite, test.id))
+            was_open = self._statuses_before.get(tie) in (Status.NEW, Status.KNOWN)
+            is_same = was_open and answers_in(self._messages_before[tie]) == answers_in(
+                test.message
             )
-            return None if status in (Status.NEW, Status.KNOWN) else Change.ANSWERS_CHANGED
+            return None if is_same else Change.ANSWERS_CHANGED
         before = self.before.get(target)
         if before is None:
             return Change.TARGET_NEW
@@ -94,11 +101,12 @@ class _Comparison:
         was_edited = self._lineage.was_edited(test.suite, test.id)
         if status is Status.ACCEPTED:
             return Change.NO_LONGER_ACCEPTED
-        if status:  # An edited test that fails in another way may be showing another fault.
-            is_same = (
-                not was_edited or self._messages_before[before.name, suite, old_id] == test.message
-            )
-            return None if is_same else Change.TEST_CHANGED
+        if status and self._messages_before[before.name, suite, old_id] == test.message:
+            return None
+        if status and was_edited:  # It fails in another way, and may be showing another fault.
+            return Change.TEST_CHANGED
+        if status:
+            return Change.NOT_MEASURED if self._was_broken(suite, old_id) else None
         outcome = self._outcomes_before.get((before.name, suite, old_id))
         has_changed = before.digest != self._digests[target]
         if outcome is None:
@@ -116,6 +124,17 @@ class _Comparison:
         if was_edited:
             return Change.TEST_CHANGED
         return Change.SURROUNDINGS if outcome is Outcome.PASSED else Change.NOT_MEASURED
+
+    def _was_broken(self, suite: str, test: str) -> bool:
+        """It failed in one way on all, as for want of a file that git ignores, and now need not."""
+        messages = self._said_before.get((suite, test), [])
+        later = self._lineage.later(suite, test)
+        works = any(
+            self._outcomes_now.get((name, *later)) is Outcome.PASSED for name in self._digests
+        )
+        return (
+            works and len(set(messages)) == 1 and len(messages) == len(self._base.implementations)
+        )
 
     def _later(self, target: str, suite: str, test: str) -> Execution:
         return (self._lineage.later_name(target) or "", *self._lineage.later(suite, test))
@@ -153,7 +172,7 @@ class _Comparison:
             }
             if parts := [f"{count(n, 'test')} {what}" for what, n in changes.items() if n]:
                 whose = "The common" if suite == COMMON else f"{suite}'s"
-                yield Note(text=f"{whose} suite: {', '.join(parts)}.")
+                yield Note(text=f"{whose} suite: {', '.join(parts)}.", warning=not now)
 
     def _silenced_notes(self) -> Iterator[Note]:
         """Tests that said something at the base and say nothing now must not pass for good news."""

@@ -10,10 +10,11 @@ from crosscov_ci.report.model import (
     GroupReport,
     ImplementationReport,
     Kind,
+    Note,
     Status,
     Verdict,
 )
-from crosscov_ci.report.words import percent
+from crosscov_ci.report.words import listing, percent
 
 
 def verdict(groups: Sequence[GroupReport], fail_on: FailOn) -> Verdict:
@@ -28,7 +29,12 @@ def with_breaches(group: GroupReport) -> GroupReport:
     breaches = [
         text for item in group.implementations for text in _breaches(item, group.rules.gates)
     ]
-    return group.model_copy(update={"breaches": breaches})
+    notes = list(group.notes)
+    exempt = [item.name for item in group.implementations if item.digest and not item.coverage]
+    if exempt and group.rules.gates != Gates():
+        text = f"The gates do not apply to {listing(exempt)}, whose coverage cannot be measured."
+        notes.append(Note(text=text))
+    return group.model_copy(update={"breaches": breaches, "notes": notes})
 
 
 def _breaches(item: ImplementationReport, gates: Gates) -> Iterator[str]:

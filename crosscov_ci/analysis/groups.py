@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from crosscov_ci.analysis import augmentation
-from crosscov_ci.analysis.bystanders import excuse_bystanders
+from crosscov_ci.analysis.acceptance import TIE
+from crosscov_ci.analysis.common_row import settle_common_row
 from crosscov_ci.analysis.compare import compare
 from crosscov_ci.analysis.findings import find
 from crosscov_ci.analysis.views import coverage_views, sources_by_reach
@@ -25,7 +26,7 @@ from crosscov_ci.results import NOT_CARRIED, Matrix, Outcome, Problem
 
 
 def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
-    matrix, ties = decide_votes(excuse_bystanders(matrix))
+    matrix, ties = decide_votes(settle_common_row(matrix))
     findings = [*(finding for target in matrix.programs for finding in find(matrix, target)), *ties]
     implementations = [_implementation(matrix, item.name) for item in matrix.group.implementations]
     return GroupReport(
@@ -106,11 +107,20 @@ def _problems(matrix: Matrix) -> list[ProblemReport]:
     problems = sorted(
         matrix.problems, key=lambda item: (item.implementation or "", item.suite or "")
     )
+    problems += _untested(matrix)
     common = [problem for problem in problems if problem.suite == COMMON]
     if len(common) == len(matrix.programs) and len({item.message for item in common}) == 1:
         others = [problem for problem in problems if problem.suite != COMMON]
         problems = [Problem(common[0].message, suite=COMMON), *others]
     return [ProblemReport.model_validate(item, from_attributes=True) for item in problems]
+
+
+def _untested(matrix: Matrix) -> Iterator[Problem]:
+    for target in matrix.programs:
+        runs = [run for cell, run in matrix.cells.items() if cell.target == target]
+        messages = [test.message for run in runs for test in run.tests.values()]
+        if messages and all(message.startswith(NOT_CARRIED) for message in messages):
+            yield Problem(f"no test can run on it; the first was {messages[0]}", target)
 
 
 def _idle_cells(matrix: Matrix) -> Iterator[Note]:
@@ -134,7 +144,7 @@ def _idle_cells(matrix: Matrix) -> Iterator[Note]:
 def _stale_acceptances(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
     for rule in matrix.group.accepted if not matrix.problems else ():
         if not any(
-            rule.covers(f.target, test.suite, test.id, f.lacks)
+            rule.covers(f.target or TIE, test.suite, test.id, f.lacks)
             for f in findings
             for test in f.tests
         ):

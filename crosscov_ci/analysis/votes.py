@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from crosscov_ci.analysis.acceptance import entry_for_tie
+from crosscov_ci.analysis.acceptance import TIE, entry_for_tie
 from crosscov_ci.analysis.findings import finding_id
 from crosscov_ci.cases.judge import agree, into_camps, show_answers
 from crosscov_ci.report.model import NOBODY, Confidence, FailingTest, Finding, Kind, Status
@@ -51,6 +51,11 @@ def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Finding]]:
     return replace(matrix, cells=cells), ties
 
 
+def answers_in(message: str) -> set[str]:
+    """What a tie's message says was answered, whoever it was that answered."""
+    return {side.partition(": ")[2] for side in message.split("; ")}
+
+
 def _agree(first: Result, second: Result) -> bool:
     return agree(first.answers or (), second.answers or (), second.tolerance)
 
@@ -62,9 +67,7 @@ def _answer(camp: Camp) -> str:
 def _tie(matrix: Matrix, suite: str, camps: list[Camp]) -> Finding:
     test = next(iter(camps[0].values()))
     sides = "; ".join(f"{listing(camp)}: {_answer(camp)}" for camp in camps)
-    rule = next(
-        (rule for rule in matrix.group.accepted if rule.covers(NOBODY, suite, test.id)), None
-    )
+    rule = next((rule for rule in matrix.group.accepted if rule.covers(TIE, suite, test.id)), None)
     return Finding(
         id=finding_id(matrix.group.name, suite, test.fingerprint),
         kind=Kind.DIVERGENCE,

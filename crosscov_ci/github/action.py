@@ -29,8 +29,6 @@ from crosscov_ci.report.model import Note, Report
 from crosscov_ci.report.terminal import print_report
 from crosscov_ci.shards import merge_shards, write_shard
 
-_LARGEST_UNTRUSTED_REPORT = 200 << 20
-
 
 def run_action(environ: Mapping[str, str], console: Console) -> ExitStatus:
     context, inputs = read_context(environ), read_inputs(environ)
@@ -72,7 +70,7 @@ def publish_report(path: Path, environ: Mapping[str, str]) -> ExitStatus:
     publisher = Publisher(context, read_inputs(environ))
     try:
         _refuse_links(context, file)
-        report = read_report(file, _LARGEST_UNTRUSTED_REPORT)
+        report = read_report(file, is_trusted=False)
     except CrosscovError as error:
         workflow.annotate("error", str(error))
         return error.status

@@ -8,17 +8,16 @@ from typing import Any
 from crosscov_ci.github.annotations import Annotation
 from crosscov_ci.github.api import Api
 from crosscov_ci.manifest.load import FILE_NAMES
-from crosscov_ci.report.model import Report
 from crosscov_ci.report.words import shorten
 
 _BATCH = 50
 _MOST_ANNOTATIONS = 250
 
 
-def check_name(report: Report) -> str:
+def check_name(manifest: str) -> str:
     """GitHub shows only the last check of a name, so another manifest's must have another."""
-    is_usual = report.manifest in FILE_NAMES
-    return "crosscov" if is_usual else f"crosscov ({shorten(report.manifest, 80)})"
+    is_usual = manifest in FILE_NAMES
+    return "crosscov" if is_usual else f"crosscov ({shorten(manifest, 80)})"
 
 
 def write_check(

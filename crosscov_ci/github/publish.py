@@ -1,11 +1,11 @@
 """Write a report to every channel. Each fails on its own, and none changes the verdict."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from crosscov_ci.github import workflow
-from crosscov_ci.github.annotations import annotations, links
+from crosscov_ci.github.annotations import Annotation, annotations, links
 from crosscov_ci.github.api import Api, Patience, PublishError
 from crosscov_ci.github.checks import check_name, write_check
 from crosscov_ci.github.comments import write_comment
@@ -43,13 +43,7 @@ class Publisher:
         )
         text = render_markdown(report, links=addresses)
         self._comment(report.manifest, text)
-        if self._inputs.check:
-            name = check_name(report)
-            title = words.headline(report)
-            self._through(
-                "check run",
-                lambda api: write_check(api, self._commit(), name, passed, title, text, marks),
-            )
+        self._check(report.manifest, passed, words.headline(report), text, marks)
 
     def failure(self, manifest: str, message: str) -> None:
         """For a run that has no report. An earlier run's green comment must not stay."""
@@ -57,6 +51,16 @@ class Publisher:
         workflow.set_outputs(self._context.output, {"verdict": Verdict.ERROR})
         workflow.append(self._context.step_summary, render_failure(message))
         self._comment(manifest, render_failure(message))
+        self._check(manifest, False, "crosscov could not run", render_failure(message), [])
+
+    def _check(
+        self, manifest: str, passed: bool, title: str, text: str, marks: Sequence[Annotation]
+    ) -> None:
+        def write(api: Api) -> None:
+            write_check(api, self._commit(), check_name(manifest), passed, title, text, marks)
+
+        if self._inputs.check:
+            self._through("check run", write)
 
     def _comment(self, manifest: str, text: str) -> None:
         def write(api: Api) -> None:

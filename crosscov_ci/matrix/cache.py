@@ -71,7 +71,11 @@ class CellCache:
 
     def get(self, key: str | None) -> CellResult | None:
         content = self._store.get("cells", key) if key else None
-        return decode_cell(json.loads(content)) if content else None
+        if content is None:
+            return None
+        listings, cell = json.loads(content)
+        is_fresh = all(_listing(self._tree / name) == then for name, then in listings.items())
+        return decode_cell(cell) if is_fresh else None
 
     def put(self, key: str | None, request: Request, result: CellResult) -> None:
         if (
@@ -85,7 +89,14 @@ class CellCache:
             *(request.donor.folders if request.donor else request.group.common_tests),
         ]
         if all(self._is_in_key(path, parties) for path in result.uses):
-            self._store.put("cells", key, json.dumps(encode_cell(result)).encode())
+            # A file that git ignores may appear where a test looked, and leave the key as it was.
+            listings = {
+                self._name(path): _listing(path)
+                for path in result.uses
+                if not path.is_file()
+                and not any(path.is_relative_to(p) or p.is_relative_to(path) for p in parties)
+            }
+            self._store.put("cells", key, json.dumps([listings, encode_cell(result)]).encode())
 
     def _is_in_key(self, path: Path, parties: list[Path]) -> bool:
         if any(map(path.is_relative_to, parties)):
@@ -94,7 +105,6 @@ class CellCache:
             map(path.is_relative_to, self._strangers(parties))
         ):
             return False
-        # The key has every file's and sibling's name, so listing a folder is safe.
         return path in self._surroundings or not path.is_file()
 
     def _strangers(self, parties: list[Path]) -> list[Path]:
@@ -142,3 +152,10 @@ class CellCache:
 
     def _name(self, path: Path) -> str:
         return os.path.relpath(path, self._tree)
+
+
+def _listing(path: Path) -> list[str] | bool:
+    try:
+        return sorted(set(os.listdir(path)) - {"__pycache__"})
+    except OSError:
+        return path.exists()

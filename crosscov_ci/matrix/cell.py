@@ -1,13 +1,19 @@
 """Run one cell to the end: resume after a hang or crash, and rerun failures to find flaky ones."""
 
 import math
-import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import matches
-from crosscov_ci.results import NOT_CARRIED, CellResult, Outcome, Result, function_of
+from crosscov_ci.results import (
+    NOT_CARRIED,
+    CellResult,
+    Outcome,
+    Result,
+    function_of,
+    without_a_value,
+)
 from crosscov_ci.runners.protocol import Attempt, Attempter, Request
 
 _SLOWDOWN = 50
@@ -151,8 +157,7 @@ def _without_its_parameters(
         for other in variants
     ):
         return Result(test, Outcome.PRIVATE, f"on {target} it has other parameters")
-    name = re.split("::|#", test, maxsplit=1)[-1]
-    return Result(test, Outcome.UNSUPPORTED, f"{target} offers no value for `{name}`", lacks=name)
+    return without_a_value(test, target)
 
 
 def _flaky(
@@ -171,20 +176,20 @@ def _flaky(
             if test not in passed_alone
             and (rerun == 0 or first.results[test].outcome is not Outcome.TIMEOUT)
         }
-        passed_alone |= _passing(lane, request, chosen)
+        if chosen:
+            passed_alone |= _passing(lane, replace(request, only=frozenset(chosen)))
     order = list(first.results)
     flaky: set[str] = set()
     for _ in range(max(request.group.reruns, 2)):
         if doubtful := passed_alone - flaky:
-            leading = order[: max(map(order.index, doubtful)) + 1]
-            flaky |= doubtful & _passing(lane, request, set(leading))
+            # Every file is loaded again, as a later one may be what disturbs it.
+            later = order[max(map(order.index, doubtful)) + 1 :]
+            flaky |= doubtful & _passing(lane, replace(request, skip=request.skip.union(later)))
     return flaky
 
 
-def _passing(lane: Attempter, request: Request, tests: set[str]) -> set[str]:
-    if not tests:
-        return set()
-    results = exhaust(lane, replace(request, only=frozenset(tests))).results
+def _passing(lane: Attempter, request: Request) -> set[str]:
+    results = exhaust(lane, request).results
     return {test.id for test in results.values() if test.outcome is Outcome.PASSED}
 
 

@@ -23,10 +23,10 @@ def encode_cell(cell: CellResult) -> Any:
 
 def decode_cell(data: Any) -> CellResult:
     loaded, rows = data
-    tests = {
-        id: Result(id, _OUTCOMES[outcome], message, seconds, int(covered, 16), *rest)
-        for id, outcome, message, seconds, covered, *rest in rows
-    }
+    tests: dict[str, Result] = {}
+    for id, outcome, message, seconds, covered, *rest in rows:
+        if id not in tests or not tests[id].outcome.failing:  # Masking can make two ids one.
+            tests[id] = Result(id, _OUTCOMES[outcome], message, seconds, int(covered, 16), *rest)
     return CellResult(tests, int(loaded, 16))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from crosscov_ci.cases.model import Case
 from crosscov_ci.cases.read import case_files, own_case_files, read_cases
@@ -11,6 +12,8 @@ from crosscov_ci.manifest.model import COMMON, Group, Implementation, Language, 
 from crosscov_ci.matrix.cell import exhaust
 from crosscov_ci.matrix.portable import CaseRunner, Recording, record
 from crosscov_ci.results import Program
+from crosscov_ci.runners import take_inventory
+from crosscov_ci.runners.digests import files_in
 from crosscov_ci.runners.once import Once
 from crosscov_ci.runners.protocol import Attempt, Attempter, Lane, Request
 
@@ -54,12 +57,17 @@ class Suites:
             elif authors:
                 recording = self._recording(lane, request, authors)
                 yield CaseRunner(lane, recording.cases, recording.not_carried)
-            elif self._group.language is written_in:
+            elif self._group.language is written_in or self._has_common_tests(written_in):
                 raise MeasurementError(
                     f"its {written_in} tests need a {written_in} sibling to be recorded on"
                 )
         if cases := self._cases[request.donor.name if request.donor else COMMON]:
             yield CaseRunner(lane, cases)
+
+    def _has_common_tests(self, language: Language) -> bool:
+        """Other source among them may be a script that made their data."""
+        files = [file for path in self._group.common_tests for file in files_in(path)]
+        return bool(take_inventory(language, files, Path(self._group.home.anchor)).tests)
 
     def _recording(self, lane: Lane, request: Request, authors: list[Program]) -> Recording:
         key = request.suite_key, authors[0].name

@@ -68,7 +68,7 @@ def record(lane: Lane, request: Request, authors: Sequence[Program]) -> Recordin
         if settled >= reasons.keys():
             break
     not_carried = {
-        id: Result(id, Outcome.PRIVATE, f"{NOT_CARRIED}: {reason}")
+        id: Result(id, Outcome.PRIVATE, f"{NOT_CARRIED} to another language: {reason}")
         for id, reason in reasons.items()
         if id not in cases
     }

@@ -8,9 +8,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from crosscov_ci.cases.model import loosely
 from crosscov_ci.manifest.model import Implementation
 from crosscov_ci.manifest.validate import closest
-from crosscov_ci.onboarding.names import plain
 from crosscov_ci.report.escape import printable
 from crosscov_ci.report.words import count, listing
 from crosscov_ci.results import Matrix
@@ -79,4 +79,4 @@ def _in_groups_names(matrix: Matrix, entry: Implementation) -> dict[str, str] | 
     names = [".".join(back.get(part, part) for part in name.split(".")) for name in program.offers]
     names += [name for name, own in entry.names.items() if "." in own]
     is_mixed = len({item.language for item in matrix.group.implementations}) > 1
-    return {plain(name) if is_mixed else name: name for name in names}
+    return {loosely(name) if is_mixed else name: name for name in names}

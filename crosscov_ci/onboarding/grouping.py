@@ -10,8 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
+from crosscov_ci.cases.model import loosely
 from crosscov_ci.manifest.model import Language
-from crosscov_ci.onboarding.names import plain, suggest_names, words_of
+from crosscov_ci.onboarding.names import suggest_names, words_of
 from crosscov_ci.runners.inventory import Candidate, Extent
 
 _LEAST_OVERLAP = 0.6
@@ -62,7 +63,7 @@ def stem_of(name: str) -> str:
 
 @cache
 def _keys(candidate: Candidate) -> frozenset[str]:
-    names = map(plain, candidate.offers)
+    names = map(loosely, candidate.offers)
     return frozenset(name for name in names if name.rpartition(".")[2] not in _EVERYWHERE)
 
 

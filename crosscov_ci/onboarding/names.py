@@ -5,6 +5,7 @@ from collections.abc import Collection
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from crosscov_ci.cases.model import loosely
 from crosscov_ci.runners.inventory import Offers
 
 _MOST_UNMATCHED = 5
@@ -14,10 +15,6 @@ _MOST_UNMATCHED = 5
 class Renaming(NamedTuple):
     own: str
     is_guess: bool
-
-
-def plain(name: str) -> str:
-    return name.replace("_", "").lower()
 
 
 def words_of(name: str) -> list[str]:
@@ -43,11 +40,11 @@ def _members(offers: Offers, owner: str) -> Offers:
 
 
 def _pair(group: Offers, own: Offers) -> dict[str, Renaming]:
-    spare = {plain(name): name for name in own if name not in group}
+    spare = {loosely(name): name for name in own if name not in group}
     pairs = {
-        name: Renaming(spare.pop(plain(name)), False)
+        name: Renaming(spare.pop(loosely(name)), False)
         for name in group
-        if name not in own and plain(name) in spare
+        if name not in own and loosely(name) in spare
     }
     wanted = [name for name in group if name not in own and name not in pairs]
     if max(len(wanted), len(spare)) <= _MOST_UNMATCHED:

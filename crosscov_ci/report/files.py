@@ -64,13 +64,16 @@ def _uninterrupted() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def read_report(path: Path, most_bytes: int = 2 << 30) -> Report:
+def read_report(path: Path, is_trusted: bool = True) -> Report:
     """Read report.json, given the file or its folder."""
     file = path / REPORT_NAME if path.is_dir() else path
+    most_bytes, parse = (
+        (2 << 30, parse_report) if is_trusted else (200 << 20, parse_untrusted_report)
+    )
     try:
         if not file.is_file() or file.stat().st_size > most_bytes:
             raise UsageError(f"{file}: there is no such report of at most {most_bytes >> 20} MiB")
-        return parse_report(file.read_bytes(), str(file))
+        return parse(file.read_bytes(), str(file))
     except OSError as error:
         raise UsageError(f"{file}: cannot read the report: {error.strerror}") from None
 

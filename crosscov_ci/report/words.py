@@ -32,7 +32,7 @@ _CHANGES = {
     Change.DONOR_FIXED: "it now passes on {suite}",
     Change.NO_LONGER_ACCEPTED: "no longer accepted",
     Change.NOT_MEASURED: "not run at the base",
-    Change.ANSWERS_CHANGED: "the vote was not tied before",
+    Change.ANSWERS_CHANGED: "the vote was not tied in this way before",
     Change.SURROUNDINGS: "its data or dependencies changed",
 }
 

@@ -1,4 +1,4 @@
-"""A scratch stand-in for the user's repository, in which tests may write freely.
+"""A scratch stand-in for the user's repository, so that tests can write beside themselves.
 
 The folders that matter are copied. Everything around them is linked, so that a test which reads
 `../../data` still finds it, and a large repository costs little.

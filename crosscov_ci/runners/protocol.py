@@ -13,7 +13,7 @@ from typing import Protocol
 from crosscov_ci.cases.model import Case
 from crosscov_ci.cases.signature import Signature
 from crosscov_ci.manifest.model import Group, Implementation
-from crosscov_ci.results import Outcome, Program, Result
+from crosscov_ci.results import Outcome, Program, Result, holds
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,7 @@ class Loss:
     lacks: str | None = None
 
     def holds(self, test: str) -> bool:
-        rest = test.removeprefix(self.container)
-        return not self.container or (rest != test and rest[:1] in ("", "/", ":", "[", "#", "$"))
+        return holds(self.container, test)
 
 
 @dataclass

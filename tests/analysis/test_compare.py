@@ -174,3 +174,24 @@ def test_parameters_are_matched_by_value_and_not_by_position(head, cases, status
     head.write({TESTS: test % "(-4, None)"}).commit()
     head.write({TESTS: test % cases})
     assert [finding.status for finding in head.run(base="HEAD").findings] == [status]
+
+
+def test_a_test_that_the_base_could_not_run_excuses_nothing(project):
+    test = "import calc\ndef test_it(): assert int(open('data/n').read()) == calc.f()"
+    project.write(
+        {
+            "crosscov.yml": PAIR + "        common-tests: spec",
+            "spec/test_it.py": test,
+            ".gitignore": "data",
+        }
+    )
+    project.write(dict.fromkeys(["alpha/calc.py", "beta/calc.py"], "def f(): return 1")).commit()
+    project.write({"data/n": "1", "beta/calc.py": "def f(): return 2"})
+    assert ("own-failure", "beta", "new") in project.run(base="HEAD").summary()
+
+
+def test_removing_a_whole_suite_is_a_warning(head, compare):
+    head.write({"beta/tests/test_b.py": "import calc\ndef test_b(): calc.root(1)"})
+    head.edit("crosscov.yml", "alpha}", "alpha, tests: []}")
+    warnings = [note.text for note in compare().group.notes if note.warning]
+    assert "alpha's suite: 2 tests removed." in warnings

@@ -162,6 +162,38 @@ def test_the_minority_fails_even_if_it_is_the_donor(voters):
     assert run.tests("a", "d")["v"].message.startswith("f(): b and c gave raises ZeroDivisionError")
 
 
+def test_a_crash_counts_even_if_the_donor_lost_the_vote(voters):
+    run = voters(a="return 1", b="return 2", c="return 2", d="import os; os._exit(1)").run()
+    assert {finding.target for finding in run.findings} == {"a", "d"}
+
+
+def test_accepting_a_tie_does_not_accept_losing_the_vote(voters):
+    project = voters(a="return 1", b="return 2")
+    entry = project.run().findings[0].accept.removeprefix("- ")
+    manifest = {"crosscov.yml": f"groups:\n  g: {{api: calc, discover: '*', accepted: [{entry}]}}"}
+    run = project.write(manifest).run()
+    assert (run.verdict, run.notes) == ("pass", [])
+    assert voters(c="return 1").write(manifest).run().verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "cause"),
+    [
+        ("test_it.py", "import calc\ndef test_it(): calc.f()", "need a python sibling"),
+        (
+            "a.cases.jsonl",
+            '{"new": "Stack", "args": [1], "steps": [{"call": "pop"}]}',
+            "no test can run on it",
+        ),
+    ],
+)
+def test_tests_that_cannot_run_on_a_command_do_not_pass(project, file, text, cause):
+    manifest = "groups:\n  g: {language: command, api: calc, common-tests: spec, implementations: {c: {command: 'false'}}}"
+    run = project.write({"crosscov.yml": manifest, f"spec/{file}": text}).run()
+    assert run.verdict == "error"
+    assert cause in run.problems[0]
+
+
 def test_a_tie_blames_nobody_and_is_compared_with_the_base(voters):
     project = voters(a="return 1", b="return 2")
     project.commit()
@@ -169,6 +201,7 @@ def test_a_tie_blames_nobody_and_is_compared_with_the_base(voters):
     assert (run.verdict, run.summary()) == ("fail", [("divergence", "", "new")])
     assert "a: 1; b: 2" in render_markdown(run.report)
     assert project.run(base="HEAD").summary() == [("divergence", "", "known")]
+    assert voters(b="return 3").run(base="HEAD").summary() == [("divergence", "", "new")]
     assert voters(b="return 1").run(base="HEAD").summary() == [("divergence", "", "fixed")]
 
 

@@ -4,7 +4,9 @@ import pytest
 
 from crosscov_ci.report.files import read_report
 from tests.support.actions import Runner
-from tests.support.project import EXAMPLES, Project, timeless
+from tests.support.project import EXAMPLES, PAIR, Project, timeless
+
+TEST = "import calc\ndef test_it(): assert calc.f()"
 
 
 @pytest.fixture(scope="module")
@@ -67,3 +69,27 @@ def test_the_action_shards_and_merges(tmp_path, github):
         runner.workspace.crosscov("ci", environ=environ | {"INPUT_MERGE": "shards"}).returncode == 1
     )
     assert "3 failing cross tests" in github.comments[0]["body"]
+
+
+def test_masking_a_secret_does_not_widen_what_is_accepted(project):
+    accepted = "        accepted: [{target: beta, tests: '*password*', reason: known}]"
+    project.write({"crosscov.yml": PAIR + accepted, "alpha/tests/test_it.py": TEST})
+    project.write({"alpha/calc.py": "def f(): return 1", "beta/calc.py": "def f(): return 0"})
+    project.crosscov("run", "--shard=1/1", "--out=../1", environ={"DB_PASSWORD": "password"})
+    assert project.crosscov("merge", "../1").returncode == 1
+
+
+@pytest.mark.parametrize(
+    ("alpha", "status", "said"),
+    [("def f(): return 'SECOND' not in os.environ", 1, "fails its own"), ("assert 'SECOND' not in os.environ\ndef f(): return 1", 3, "AssertionError")],
+)  # fmt: skip
+def test_what_fails_on_one_machine_only_is_reported(project, alpha, status, said):
+    project.write({"crosscov.yml": PAIR, "alpha/tests/test_it.py": TEST})
+    project.write({"alpha/calc.py": f"import os\n{alpha}", "beta/calc.py": "def f(): return 1"})
+    for number, environ in ((1, {}), (2, {"SECOND": "1"})):
+        project.crosscov(
+            "run", "--no-cache", f"--shard={number}/2", f"--out=../{number}", environ=environ
+        )
+    done = project.crosscov("merge", "../1", "../2")
+    assert done.returncode == status
+    assert said in done.stdout + done.stderr

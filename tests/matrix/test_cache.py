@@ -172,3 +172,21 @@ def test_a_kept_folder_survives_races_failures_and_damage(tmp_path):
         Store(tmp_path).keep_folder("builds", "key", fill, lambda: tmp_path / "scratch").name
         == "scratch"
     )
+
+
+@pytest.mark.parametrize(
+    "looks",
+    [
+        "assert not os.listdir('../data')",
+        "pytest.raises(OSError, open, '../data/n')",
+        "assert 'TERMS' not in os.environ",
+    ],
+)
+def test_what_appears_where_a_test_looked_runs_it_again(project, ran, monkeypatch, looks):
+    test = f"import calc, os, pytest\ndef test_it():\n    calc.f()\n    {looks}"
+    project.write({"crosscov.yml": PAIR, ".gitignore": "data", "alpha/tests/test_it.py": test})
+    project.write(dict.fromkeys(["alpha/calc.py", "beta/calc.py"], "def f(): pass")).commit()
+    (project.path / "data").mkdir()
+    assert project.run(use_cache=True).verdict == "pass"
+    monkeypatch.setenv("TERMS", "1") if "TERMS" in looks else project.write({"data/n": ""})
+    assert project.run(use_cache=True).verdict == "fail"

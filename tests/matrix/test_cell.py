@@ -96,3 +96,10 @@ def test_only_the_first_hang_of_a_common_cell_gets_the_whole_time_out(project):
     )
     messages = [test.message for test in project.run().tests("common").values()]
     assert messages == ["did not finish in 4 s", "did not finish in 3 s"]
+
+
+def test_a_failure_that_a_later_file_causes_is_not_excused_as_flaky(project):
+    project.write({"alpha/tests/test_z.py": "import calc\ncalc.f()\ndef test_z(): assert calc.f"})
+    beta = "calls = []\ndef f():\n    calls.append(1)\n    return len(calls)"
+    run = run_with(project, beta, "import calc\ndef test_it(): assert calc.f() == 1")
+    assert run.outcomes()["test_it"] == "failed"

@@ -12,7 +12,7 @@ from crosscov_ci.cases.model import Case, Step, rename
 from crosscov_ci.cases.signature import Signature
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.manifest.model import Group, Implementation, folder_of
-from crosscov_ci.results import Outcome, Program, Result
+from crosscov_ci.results import NOT_CARRIED, Outcome, Program, Result
 from crosscov_ci.runners.command.conversation import Breakdown, Conversation
 from crosscov_ci.runners.digests import digest_file, digest_path
 from crosscov_ci.runners.mirror import Mirror
@@ -114,7 +114,9 @@ class CommandLane:
 def _ask(command: Conversation, entry: Implementation, case: Case, timeout: float) -> Result:
     if not all(_is_stateless(step, case) for step in case.steps):
         return Result(
-            case.id, Outcome.PRIVATE, "not carried to a command: the line protocol has no objects"
+            case.id,
+            Outcome.PRIVATE,
+            f"{NOT_CARRIED} to a command: the line protocol has no objects",
         )
     started, answers = time.perf_counter(), []
     for step in case.steps:

@@ -14,16 +14,13 @@ _ESCAPES = frozenset(
     {"subprocess.Popen", "os.system", "os.exec", "os.posix_spawn", "os.fork", "socket.connect"}
 )
 _BYTECODE = re.compile(r"/__pycache__/([^./]+)[^/]*$")
-_SYSTEM = ("/dev/", "/proc/", "/sys/", "/etc/", "/usr/", "/lib")
+_SYSTEM = re.compile(r"/(dev|proc|sys|etc|(usr/(local/)?)?(bin|lib|lib64|share))/")
 
 
 def watch_usage(own: list[str], events: Writer) -> None:
     """`own` are folders whose real files the cache's key covers, or that start out empty."""
     interpreter = (sys.prefix, sys.base_prefix, os.path.dirname(__file__))
-    known = (
-        *_SYSTEM,
-        *(os.path.join(os.path.realpath(folder), "") for folder in (*own, *interpreter)),
-    )
+    known = tuple(os.path.join(os.path.realpath(folder), "") for folder in (*own, *interpreter))
     seen: set[str] = set()
     pid = os.getpid()
 
@@ -35,7 +32,7 @@ def watch_usage(own: list[str], events: Writer) -> None:
             if path not in seen and os.getpid() == pid:
                 seen.add(path)
                 real = os.path.realpath(path)
-                if not f"{real}/".startswith(known) and os.path.exists(real):
+                if not (f"{real}/".startswith(known) or _SYSTEM.match(f"{real}/")):
                     events.send("uses", path=real)
 
     sys.addaudithook(audit)
