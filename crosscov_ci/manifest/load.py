@@ -1,7 +1,7 @@
 """Turn a manifest file into a `Manifest`, checking everything that can be checked on disk."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from crosscov_ci.errors import ManifestError
@@ -76,6 +76,7 @@ class _GroupResolver:
         if is_native and not entry.api:
             raise self._error(("api",), "required: it names what the common tests import")
         implementations = [self._implementation(*item) for item in entry.implementations.items()]
+        self._refuse_repeats(implementations)
         implementations += self._discovered(implementations, common_tests)
         if not implementations:
             raise self._error((), "a group needs `implementations` or `discover`")
@@ -144,6 +145,15 @@ class _GroupResolver:
             artifact=entry.artifact,
             command=tuple(entry.command),
         )
+
+    def _refuse_repeats(self, implementations: list[Implementation]) -> None:
+        """An entry that was copied and not edited would agree with its original for ever."""
+        seen: dict[str, str] = {}
+        for item in implementations:
+            essence = repr(replace(item, name="", tests=None, private_tests=()))
+            if seen.setdefault(essence, item.name) != item.name:
+                problem = f"is the same code as `{seen[essence]}`; check its `path` and `api`"
+                raise self._error(("implementations", item.name), problem)
 
     def _git(self, entry: ImplementationEntry) -> GitSource | None:
         if not entry.git:

@@ -112,6 +112,11 @@ class Group:
     timeout: float
     reruns: int
 
+    def paths_beside(self, implementation: Implementation) -> list[Path]:
+        """Of the siblings with other code: one may be the same, under another interpreter."""
+        own = (implementation.path, implementation.api)
+        return [i.path for i in self.implementations if i.path and (i.path, i.api) != own]
+
     def requirements_for(self, language: Language) -> tuple[str, ...]:
         """In a mixed group, Maven's coordinates are for Java and the rest for Python."""
         is_java = language is Language.JAVA

@@ -200,7 +200,8 @@ def _check_it_tested_something(
     losses = attempt.losses
     if len(tests) == len(losses):
         why = f": {losses[0].container} {losses[0].message}".replace(":  ", ": ") if losses else ""
-        raise MeasurementError(f"no test was found{why}")
+        is_broken = any(loss.outcome.failing for loss in losses)
+        raise MeasurementError(f"no test {'could be run' if is_broken else 'was found'}{why}")
     if all(test.outcome is Outcome.SKIPPED for test in tests):
         raise MeasurementError("every test was skipped")
     is_loaded_by_own_tests = request.donor is not None and attempt.loaded

@@ -55,7 +55,7 @@ def test_parameters_that_only_the_target_has_still_count(project):
     ("test", "expected"),
     [
         ("x = 1", "no test was found"),
-        ("import nothing", "no test was found: tests/test_it.py ModuleNotFoundError"),
+        ("import nothing", "no test could be run: tests/test_it.py ModuleNotFoundError"),
         ("import pytest\n@pytest.mark.skip\ndef test_it(): pass", "every test was skipped"),
         ("def test_it(): pass", "no test reaches alpha"),
     ],

@@ -65,8 +65,8 @@ def prepare(
     )
     program = _surveyed(group, program, jvm)
     tests = java_files(build.tests if implementation.tests is None else named)
-    if _is_shared(group, implementation) and implementation.tests is None:
-        tests = [file for file in tests if _is_about(file, program.api)]
+    if is_shared(group, implementation) and implementation.tests is None:
+        tests = [file for file in tests if _is_about(file, program.api, group)]
     if not tests and not all(map(is_only_cases, named)):
         raise MeasurementError("there is no Java source among its `tests`")
     built = (*build.classes, *build.libraries, *build.test_resources)
@@ -113,7 +113,7 @@ def _surveyed(group: Group, program: JavaProgram, jvm: Jvm) -> JavaProgram:
         api=implementation.api,
         names=dict(implementation.names),
         built=build.classes,
-        isShared=_is_shared(group, implementation),
+        isShared=is_shared(group, implementation),
         fallback=path.stem if path and path.is_file() else None,
         folder=folder,
     )
@@ -140,9 +140,8 @@ def _surveyed(group: Group, program: JavaProgram, jvm: Jvm) -> JavaProgram:
     )
 
 
-def _is_shared(group: Group, implementation: Implementation) -> bool:
-    others = (other.path for other in group.implementations if other.name != implementation.name)
-    return implementation.path is not None and implementation.path in others
+def is_shared(group: Group, implementation: Implementation) -> bool:
+    return implementation.path in group.paths_beside(implementation)
 
 
 def _build(
@@ -208,10 +207,12 @@ def _compile_adapter(adapter: Path, build: Build, jvm: Jvm, folder: Path) -> Pat
     return output
 
 
-def _is_about(test: Path, api: Mapping[str, Any]) -> bool:
+def _is_about(test: Path, api: Mapping[str, Any], group: Group) -> bool:
     """Whether a test of a project that several siblings share is this one's."""
     if api.get("type"):
-        return bool(re.fullmatch(rf"{re.escape(api['type'])}(\D.*)?", test.stem))
+        types = {api["type"], *(str(i.api).rpartition(".")[2] for i in group.implementations)}
+        named = [name for name in types if re.fullmatch(rf"{re.escape(name)}(\D.*)?", test.stem)]
+        return bool(max(named, key=len, default=None) == api["type"])
     return "".join(f"{part}/" for part in package_of(test)).startswith(api["folder"])
 
 

@@ -78,6 +78,7 @@ class JavaLane:
             group=request.group.api,
             probes=target.folder / "probes",
             resources=suite.resources,
+            project=suite.shared_project,
             libraries=[
                 *target.api["adapter"],
                 *target.build.classes,

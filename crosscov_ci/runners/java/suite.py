@@ -10,7 +10,7 @@ from crosscov_ci.manifest.model import Group
 from crosscov_ci.runners.java import libraries
 from crosscov_ci.runners.java.jvm import Jvm
 from crosscov_ci.runners.java.plain import java_files, read_source, source_roots
-from crosscov_ci.runners.java.program import JavaProgram
+from crosscov_ci.runners.java.program import JavaProgram, is_shared
 from crosscov_ci.runners.java.roaming import may_roam
 from crosscov_ci.runners.java.toolchain import Toolchain
 
@@ -23,6 +23,8 @@ class Suite:
     """Jars that stay loaded, on the JVM's own class path."""
     libraries: tuple[Path, ...]
     resources: tuple[Path, ...]
+    shared_project: tuple[Path, ...]
+    """The classes that were built with its author's, if siblings are among them."""
     may_roam: bool
 
 
@@ -68,6 +70,7 @@ def compile_suite(
         frameworks,
         others,
         resources,
+        tuple(whole) if is_shared(group, authors[0].implementation) else (),
         may_roam(map(read_source, sources), in_own_folder=donor is not None),
     )
 

@@ -3,7 +3,8 @@
 import ast
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from crosscov_ci.manifest.model import Language
@@ -20,6 +21,8 @@ def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
             found.tests[file] = file.read_text(errors="replace")
         elif not (in_test_folder(file, root) or is_test_code(file, root, ())):
             modules[file] = _offers(file)
+    conftests = {f.parent: f.read_text(errors="replace") for f in files if f.name == "conftest.py"}
+    found.support = {file: _support(file, text, conftests) for file, text in found.tests.items()}
     imports = "\n".join(re.findall(r"\b(?:from|import) .*", "\n".join(found.tests.values())))
     folders: dict[Path, dict[str, tuple[str, ...] | None]] = {}
     for file, offers in modules.items():
@@ -39,6 +42,13 @@ def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
     return found
 
 
+def _support(test: Path, text: str, conftests: Mapping[Path, str]) -> str:
+    """The conftest files that define a name which the test uses."""
+    words = set(re.findall(r"\w+", text))
+    above = (conftests[folder] for folder in test.parents if folder in conftests)
+    return "\n".join(item for item in above if words & set(re.findall(r"def (\w+)", item)))
+
+
 def _in_module(file: Path, offers: Offers) -> Iterator[Candidate]:
     yield _candidate(Extent.MODULE, file, offers)
     for owner in dict.fromkeys(name.partition(".")[0] for name in offers if "." in name):
@@ -55,25 +65,43 @@ def _candidate(extent: Extent, code: Path, offers: Offers, owner: str | None = N
     package, _, last = module.rpartition(".")
     mention = _mention(module).pattern
     if package:
-        mention += rf"|from {re.escape(package)} import [\w\s,(]*\b{re.escape(last)}\b"
+        names, outer = "|".join([last, *_reexported(code, module)]), re.escape(package)
+        mention += rf"|(from {outer} import (\([\w\s,]*|[\w ,]*)\b|\b{outer}\.)({names})\b"
     homes = (top.parent, top) if top.name in ("src", "lib") else (top,)
     api = f"{module}.{owner}" if owner else module
     return Candidate(Language.PYTHON, extent, api, code, offers, re.compile(mention), homes)
+
+
+def _reexported(code: Path, module: str) -> Iterator[str]:
+    """The names that its package takes from it."""
+    for node in _statements(code.parent / "__init__.py"):
+        if isinstance(node, ast.ImportFrom) and node.module in (module, code.stem):
+            for item in node.names:
+                starred = [name for name in _offers(code) if "." not in name]
+                yield from starred if item.name == "*" else [item.asname or item.name]
 
 
 def _mention(module: str, after: str = r"\b") -> re.Pattern[str]:
     return re.compile(rf"\b(?:from|import) (?:[\w.]+, *)*{re.escape(module)}{after}")
 
 
-def _offers(file: Path) -> Offers:
+def _statements(file: Path) -> list[ast.stmt]:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            body = ast.parse(file.read_bytes()).body
-    except (SyntaxError, ValueError, RecursionError):
-        return {}
+        return _parse(file.read_bytes())
+    except (OSError, SyntaxError, ValueError, RecursionError):
+        return []
+
+
+@lru_cache(maxsize=8)
+def _parse(source: bytes) -> list[ast.stmt]:
+    with warnings.catch_warnings(action="ignore"):
+        return ast.parse(source).body
+
+
+def _offers(file: Path) -> Offers:
     offers: dict[str, tuple[str, ...] | None] = {}
     listed: list[str] = []
-    for node in body:
+    for node in _statements(file):
         match node:
             case ast.FunctionDef() | ast.AsyncFunctionDef():
                 offers[node.name] = _parameters(node)

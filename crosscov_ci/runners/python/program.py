@@ -181,7 +181,7 @@ def _reported(group: Group, program: PythonProgram) -> dict[str, Path]:
 def _local_layout(group: Group, implementation: Implementation, path: Path) -> Layout:
     assert implementation.api
     others = [
-        *(other.path for other in group.implementations if other is not implementation),
+        *group.paths_beside(implementation),
         *(other.adapter for other in group.implementations),
         *group.common_tests,
     ]

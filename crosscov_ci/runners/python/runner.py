@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +83,7 @@ class PythonLane:
             target=description,
             table=target.table,
             stubs=stubs,
+            siblings={} if target is donor else _files_beside(target, request.siblings),
             own_folders=[suite.temporary, target.table],
             subprocess_path=list(filter(None, search_path)),
             only=None if request.only is None else list(request.only),
@@ -91,6 +93,10 @@ class PythonLane:
             fingerprints=donor is None or donor is target,
         )
         attempt = follow(worker, request.timeout, lambda: worker.send(do="stop"), request.limits)
+        inside = os.path.join(suite.mirror.root, "")
+        attempt.losses = [
+            replace(loss, message=loss.message.replace(inside, "")) for loss in attempt.losses
+        ]
         attempt.uses = {
             path and _original(path, suite.mirror, target.mirror) for path in attempt.uses
         }
@@ -217,3 +223,15 @@ def _original(path: Path, *mirrors: Mirror | None) -> Path:
         if mirror and path.is_relative_to(mirror.root):
             return mirror.tree / path.relative_to(mirror.root)
     return path
+
+
+def _files_beside(target: PythonProgram, siblings: Sequence[Program]) -> dict[str, str]:
+    """The files of other implementations that the target's root offers too, and their owners."""
+    layouts = {item.name: item.layout for item in siblings if isinstance(item, PythonProgram)}
+    return {
+        str(file.relative_to(layout.root)): name
+        for name, layout in layouts.items()
+        if layout and target.layout and layout.root == target.layout.root
+        for file in layout.sources
+        if file not in target.layout.files
+    }

@@ -5,19 +5,28 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
+from collections.abc import Mapping
 from importlib import import_module
 from types import FrameType, ModuleType
 from typing import Any
 
 from .donor import Donor
-from .facade import Facade, Renamed
+from .facade import Facade, Renamed, identify
 from .misses import Ledger, Miss, is_ready_for_absence
 from .names import Path, Renaming
 from .target import ABSENT, Target
 
 
 class Binding:
-    def __init__(self, donor: Donor, target: Target, ledger: Ledger) -> None:
+    def __init__(
+        self, donor: Donor, target: Target, ledger: Ledger, siblings: Mapping[str, str]
+    ) -> None:
+        """`siblings` has the owner of each other implementation's file under the target's root."""
+        self._authors = {
+            os.path.join(target.root or "", file)
+            for file, name in siblings.items()
+            if donor.name in (None, name)
+        }
         self.donor = donor
         self.target = target
         self.ledger = ledger
@@ -62,6 +71,9 @@ class Binding:
             return self.facade(path)
         if found is ABSENT:
             return self._report_absence(path, caller)
+        if self._is_neighbours(path):
+            exported = self._reexported_name(found, name)
+            return self.get(self.donor.module, exported, caller) if exported else found
         self.ledger.touched = self.ledger.touched or not name.startswith("__")
         self._handed_out[id(found)] = found
         self._rename_members()
@@ -108,8 +120,30 @@ class Binding:
         return contents
 
     def is_from_target(self, value: object) -> bool:
+        if type(value) is Facade:
+            return not self._is_neighbours((*identify(value)[1], ""))
         plain = type(value) in (bool, int, str, type(None))  # These are shared by everything.
-        return (id(value) in self._handed_out and not plain) or self.target.defines(type(value))
+        return (id(value) in self._handed_out and not plain) or (
+            self.target.defines(type(value))
+            and not self.target.is_neighbour(sys.modules[type(value).__module__])
+        )
+
+    def _is_neighbours(self, path: Path) -> bool:
+        """Whether the name is in a module that only shares a package with the target."""
+        apis = (self.donor.module, self.donor.group_alias, *self.donor.aliases)
+        if self.is_own or any(api and path[: len(api)] == api for api in apis):
+            return False
+        return self.target.is_neighbour(self.resolve(path[:-1]))
+
+    def _reexported_name(self, found: object, name: str) -> str | None:
+        """What the donor calls `found`, if a neighbour only passes it on."""
+        home = sys.modules.get(str(getattr(found, "__module__", None)))
+        if type(home) is Facade or getattr(home, "__file__", None) not in self._authors:
+            return None
+        own_name = getattr(found, "__name__", "")
+        # A common test may compare two siblings that the package offers under different names.
+        is_bound = getattr(home, own_name, None) is found and (self.donor.name or own_name == name)
+        return own_name if is_bound else None
 
     def _locate(self, path: Path) -> tuple[Any, Path]:
         """An object of the target's, and the attributes that lead from it to `path`."""

@@ -22,6 +22,7 @@ from .identity import Namer, fingerprint
 from .imports import Imports
 from .judge import Judge, describe
 from .misses import Ledger, Miss
+from .neighbours import Detours
 from .recorder import Recorder
 from .target import Target
 from .tracing import Tracer
@@ -37,7 +38,7 @@ class Cell:
         self._events = events
         self._ledger = Ledger()
         target = Target(request["target"])
-        self._binding = Binding(Donor(suite["donor"]), target, self._ledger)
+        self._binding = Binding(Donor(suite["donor"]), target, self._ledger, request["siblings"])
         imports = Imports(self._binding, suite["mirror"])
         self._judge = Judge(self._binding, imports)
         self._namer = Namer(suite, target.root)
@@ -57,6 +58,8 @@ class Cell:
         recording = request["recording"]
         self._recorder = Recorder(target, Donor(recording)) if recording else None
         imports.install()
+        if request["siblings"]:
+            Detours(target, request["siblings"], self._ledger).watch()
         tracer.start(target.root or "", request["table"])
 
     def run_in(self, session: pytest.Session) -> None:
@@ -133,6 +136,8 @@ class Cell:
         is_real_failure = test.outcome in ("failed", "error") and test.miss is None
         if self._ledger.used and test.outcome != "skipped" and not is_real_failure:
             test.miss = test.miss or self._ledger.used[0]
+        elif self._ledger.detour and test.outcome == "passed":
+            test.miss, test.reached = self._ledger.detour, bool(test.covered)
         if test.miss:
             test.outcome = "unsupported" if test.miss.public else "private"
             test.message = test.miss.reason

@@ -10,7 +10,6 @@ from types import CodeType, FrameType, TracebackType
 from typing import Any
 
 from .binding import Binding
-from .facade import Facade
 from .imports import Imports
 from .misses import LacksName, Miss, placeholder_miss
 
@@ -69,7 +68,7 @@ class Judge:
         names = _global_names(code) if code else ()
         values = [function.__globals__.get(name) for name in names]
         return any(
-            type(value) is Facade or self._binding.is_from_target(value)
+            self._binding.is_from_target(value)
             for value in (*values, *arguments.values())
             if placeholder_miss(value) is None
         )

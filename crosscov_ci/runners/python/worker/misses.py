@@ -36,6 +36,8 @@ class Ledger:
         """Misses that decide the outcome, even if the test swallows the exception."""
         self.probed: list[Miss] = []
         """Misses that the test was ready for, as with `hasattr`."""
+        self.detour: Miss | None = None
+        """How it ran a sibling instead of the target, which makes a pass worth nothing."""
         self.touched = False
 
     def use(self, miss: Miss) -> Any:

@@ -61,6 +61,14 @@ class Target:
         top = str(known.get("__name__")).partition(".")[0]
         return top in self.tops or self.owns(known.get("__file__"))
 
+    def is_neighbour(self, module: object) -> bool:
+        """Whether a module is in one of its packages, and yet not part of it."""
+        return (
+            self.root is not None
+            and self.is_own_module(module)
+            and not self.owns(vars(module).get("__file__"))
+        )
+
     def load(self, name: str) -> Any:
         """Import one of its modules, or return `ABSENT` if it has none of that name."""
         if name.partition(".")[0] not in self.tops:

@@ -19,8 +19,8 @@ import org.objectweb.asm.tree.ClassNode;
 /**
  * Says which of the target's classes and members stands for each of the donor's.
  *
- * <p>The donor's classes are on no class path in a cross cell, which is the proof that the cell
- * tested the target. A class that the target lacks is replaced by a shell.
+ * <p>No test in a cross cell is left with a link to the donor's classes, which is the proof that
+ * the cell tested the target. A class that the target lacks is replaced by a shell.
  */
 public final class Binding extends Remapper {
   final Api donor;
@@ -32,6 +32,7 @@ public final class Binding extends Remapper {
 
   private final Api group;
   private final Classes suite;
+  private final Set<String> neighbours;
   private final Classes donorClasses;
   private final Classes donorAdapter;
   private final Classes targetClasses;
@@ -42,13 +43,20 @@ public final class Binding extends Remapper {
   private final Set<String> missing = new HashSet<>();
 
   public Binding(
-      Api donor, Api target, Api group, Classes suite, ClassLoader libraries, boolean isRecording) {
+      Api donor,
+      Api target,
+      Api group,
+      Classes suite,
+      Set<String> neighbours,
+      ClassLoader libraries,
+      boolean isRecording) {
     super(Opcodes.ASM9);
     this.isRecording = isRecording;
     this.donor = donor;
     this.target = target;
     this.group = group;
     this.suite = suite;
+    this.neighbours = neighbours;
     this.libraries = libraries;
     isOwn = target.name().equals(donor.name());
     donorClasses = Classes.in(donor.classes());
@@ -284,6 +292,9 @@ public final class Binding extends Remapper {
 
   /** Tests move with the API's package, so that they keep their access to it. */
   private String place(String name) {
+    if (neighbours.contains(name)) {
+      return name;
+    }
     String outer = Api.outer(name);
     boolean moves = outer.startsWith(donor.folder()) && !target.classes().isEmpty();
     String placed = moves ? target.folder() + outer.substring(donor.folder().length()) : outer;

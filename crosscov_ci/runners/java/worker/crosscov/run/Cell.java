@@ -21,6 +21,7 @@ import org.objectweb.asm.tree.ClassNode;
  * One attempt at one suite on one target.
  *
  * @param resources the suite's resource folders
+ * @param project the classes of the project that the suite's author shares with siblings, if any
  * @param libraries the target's folders and jars, and then the suite's jars
  * @param only the ids to run, or null for all
  */
@@ -30,6 +31,7 @@ public record Cell(
     String group,
     String probes,
     List<String> resources,
+    List<String> project,
     List<String> libraries,
     Set<String> only,
     Set<String> skip,

@@ -3,6 +3,7 @@ package crosscov.run;
 import crosscov.bind.Api;
 import crosscov.bind.Binding;
 import crosscov.bind.Classes;
+import crosscov.bind.Neighbours;
 import crosscov.bind.Rewriter;
 import java.io.IOException;
 import java.util.HashMap;
@@ -31,14 +32,18 @@ final class CellClasses implements AutoCloseable {
     this.cell = cell;
     libraries = new CellLoader(List.of(), cell.libraries(), name -> null, UnaryOperator.identity());
     // What the compiler found beside the tests is part of the suite, unless the target has it.
-    suite =
+    Classes compiled =
         Classes.in(List.of(cell.suite().classes()))
             .plus(
                 Classes.in(List.of(cell.suite().neighbours())),
                 name -> libraries.findResource(name + ".class") == null);
+    Api donor = cell.suite().api();
+    Classes project = Classes.in(cell.project());
+    Set<String> relinked =
+        new Neighbours(project).toRelink(compiled, donor, cell.target(), libraries);
+    suite = compiled.plus(project, relinked::contains);
     Api group = cell.group() == null ? null : Api.ofGroup(cell.group(), List.of());
-    binding =
-        new Binding(cell.suite().api(), cell.target(), group, suite, libraries, cell.record());
+    binding = new Binding(donor, cell.target(), group, suite, relinked, libraries, cell.record());
     suite.names().forEach(name -> generate(binding.map(name)));
     while (binding.changesHierarchy() && findIllTypedMethods()) {
       rewritten.clear();

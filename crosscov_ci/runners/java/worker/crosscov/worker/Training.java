@@ -47,6 +47,7 @@ public final class Training {
             null,
             folder + "/probes",
             List.of(),
+            List.of(),
             List.of(classes),
             null,
             Set.of(),
