@@ -45,7 +45,10 @@ def tests_to_adopt(matrix: Matrix, target: str) -> list[Adoption]:
 
 
 def least_covered(implementations: Sequence[ImplementationReport]) -> str | None:
-    """The one to write tests for next: what they find there may be missing in the others."""
+    """The one to write tests for next: what they find there may be missing in the others.
+
+    None on a tie.
+    """
     shares = {}
     for item in implementations:
         counters = (
@@ -54,7 +57,8 @@ def least_covered(implementations: Sequence[ImplementationReport]) -> str | None
         covered, total = sum(c.covered for c in counters), sum(c.total for c in counters)
         if covered < total:
             shares[item.name] = covered / total
-    return min(shares, key=shares.__getitem__, default=None)
+    least = [name for name, share in shares.items() if share == min(shares.values())]
+    return least[0] if len(least) == 1 else None
 
 
 def ranking(

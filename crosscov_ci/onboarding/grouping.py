@@ -16,6 +16,7 @@ from crosscov_ci.onboarding.names import suggest_names, words_of
 from crosscov_ci.runners.inventory import Candidate, Extent
 
 _LEAST_OVERLAP = 0.6
+_MANY = 3
 _SMALL_PROJECT = 8
 """With so few candidates in a folder, any of them may be what the folder is for."""
 _EVERYWHERE = {"main", "run", "cli", "setup", "version", "tostring", "equals", "hashcode"}
@@ -24,7 +25,7 @@ _VERSION_WORDS = {
     *("fast", "slow", "naive", "simple", "reference", "ref", "optimized", "optimised", "alt"),
     *("correct", "buggy", "fixed", "impl", "py", "python", "java", "a", "b", "c"),
 }
-_COLLECTIONS = {
+COLLECTIONS = {
     "candidates",
     "implementations",
     "impls",
@@ -69,11 +70,17 @@ def _keys(candidate: Candidate) -> frozenset[str]:
 
 class _Search:
     def __init__(self, candidates: Iterable[Candidate]) -> None:
+        candidates = list(candidates)
+        self._blank = [item for item in candidates if not item.offers]
         self.candidates = sorted(
             filter(_keys, candidates),
             key=lambda i: (i.extent is Extent.CLASS, len(i.code.parts), i.code, i.api),
         )
         self._sizes = Counter(item.homes[0] for item in self.candidates)
+        self._stems: defaultdict[tuple[Path, str], set[str]] = defaultdict(set)
+        for item in self.candidates:
+            for key in _keys(item):
+                self._stems[item.homes[0], key].add(stem_of(item.api))
         self._taken: set[Path] = set()
         self._by_sign: defaultdict[object, list[Candidate]] = defaultdict(list)
         for item in self.candidates:
@@ -84,10 +91,12 @@ class _Search:
         members = [first] if self._may_join(first, []) else []
         for member in members:
             for other in (item for sign in self._signs(member) for item in self._by_sign[sign]):
-                if _match(member, other, is_mixed) and self._may_join(other, members):
+                is_alike = _match(member, other, is_mixed) and not self._are_parts(member, other)
+                if is_alike and self._may_join(other, members):
                     members.append(other)
-        for other in self._renamed_peers(members) if len(members) > 1 else ():
-            members.append(other)
+        for peers in (self._renamed_peers, self._broken_peers) if len(members) > 1 else ():
+            for other in peers(members):
+                members.append(other)
         return members
 
     def take(self, members: list[Candidate]) -> None:
@@ -97,12 +106,29 @@ class _Search:
         """Reasons to think that two candidates with matching APIs are versions of one thing."""
         home, last = item.homes[0], item.api.rpartition(".")[2]
         is_whole = self._sizes[home] <= _SMALL_PROJECT or _is_library(item)
-        listed = (up for up in item.code.parents[:4] if up.name in _COLLECTIONS)
+        listed = (up for up in item.code.parents[:4] if up.name in COLLECTIONS)
         return [
             ("name", stem_of(item.api)),
             *([("project's name", stem_of(last)), ("projects", home.parent)] if is_whole else []),
             *(("collection", folder) for folder in listed),
         ]
+
+    def _are_parts(self, first: Candidate, second: Candidate) -> bool:
+        """Whether all that two classes share is what many others of their project have too."""
+        home = first.homes[0]
+        return (
+            first.extent is Extent.CLASS
+            and home == second.homes[0]
+            and COLLECTIONS.isdisjoint(first.code.parts[-5:])
+            and all(len(self._stems[home, key]) > _MANY for key in _keys(first) & _keys(second))
+        )
+
+    def _broken_peers(self, members: list[Candidate]) -> Iterator[Candidate]:
+        """A module that is empty or does not parse, where the next folder has a sibling."""
+        places = {(item.api, item.homes[0].parent) for item in members}
+        for other in self._blank:
+            if (other.api, other.homes[0].parent) in places and self._may_join(other, members):
+                yield other
 
     def _may_join(self, candidate: Candidate, members: list[Candidate]) -> bool:
         def clashes(other: Candidate) -> bool:
@@ -144,7 +170,7 @@ def _match(first: Candidate, second: Candidate, is_mixed: bool) -> bool:
     # Parts of one project, such as `mysql.Client` and `sqlite.Client`, share only an interface.
     if first.homes[0] == second.homes[0] and stem_of(first.api) != stem_of(second.api):
         folder = Path(os.path.commonpath([first.code, second.code]))
-        if folder.name not in _COLLECTIONS and not (_is_library(first) and _is_library(second)):
+        if folder.name not in COLLECTIONS and not (_is_library(first) and _is_library(second)):
             return False
     ours, theirs = _keys(first), _keys(second)
     return len(ours & theirs) >= _LEAST_OVERLAP * min(len(ours), len(theirs))

@@ -19,6 +19,7 @@ from crosscov_ci.report.files import write_files
 from crosscov_ci.report.words import count, listing
 from crosscov_ci.runners import take_inventory
 from crosscov_ci.runners.digests import repository_files
+from crosscov_ci.runners.inventory import Inventory
 
 PLACEHOLDER = "OWNER/crosscov@REF"
 _PASSED_OVER = re.compile(
@@ -34,27 +35,31 @@ def init(folder: Path, action: str) -> Iterator[str]:
     if manifest:
         yield f"Kept {_shown(manifest)}, which is there already."
     else:
-        manifest, groups = root / FILE_NAMES[0], find_groups(root)
+        manifest, found = root / FILE_NAMES[0], look_around(root)
+        groups = find_groups(found, root)
         if not groups:
             raise UsageError(
                 f"found no implementations with matching APIs in {folder}; "
                 "docs/manifest.md shows how to declare them by hand"
             )
         # A group with no tests cannot be measured, and would fail the others' runs.
-        active = [group for group in groups if group.has_tests] or groups
+        active = [group for group in groups if group.tests] or groups
         idle = [group for group in groups if group not in active]
         _write(manifest, "manifest", active=active, idle=idle, action=action)
         for group in active:
             names = listing(entry.name for entry in group.entries)
             yield f"{group.name}: {count(len(group.entries), 'implementation')} ({names})"
         yield f"Wrote {_shown(manifest)}."
-        if not active[0].has_tests:
+        if unused := sorted(set(found.tests).difference(*(group.tests for group in groups))):
+            files = listing((os.path.relpath(file, root) for file in unused), 3)
+            yield f"Left out {count(len(unused), 'test file')} naming no sibling: {files}."
+        elif not active[0].tests:
             yield "No test was found. `crosscov augment` can generate some."
     yield _write_workflow(manifest, action)
     yield "Next: `crosscov check` shows what the manifest resolves to, and `crosscov run` runs it."
 
 
-def find_groups(root: Path) -> list[Proposal]:
+def look_around(root: Path) -> Inventory:
     files = [
         file
         for file in repository_files(root)
@@ -62,12 +67,21 @@ def find_groups(root: Path) -> list[Proposal]:
         and os.path.relpath(file, root).isprintable()
         and file.stat().st_size <= _LARGEST_SOURCE
         and os.access(file, os.R_OK)
+        and not (file != file.resolve() and file.resolve().is_relative_to(root))
     ]
-    found = [take_inventory(item, files, root) for item in Language if item is not Language.COMMAND]
-    tests = {file: text for inventory in found for file, text in inventory.tests.items()}
+    found = Inventory()
+    for language in (item for item in Language if item is not Language.COMMAND):
+        part = take_inventory(language, files, root)
+        found.candidates += part.candidates
+        found.tests |= part.tests
+        found.support |= part.support
+    return found
+
+
+def find_groups(found: Inventory, root: Path) -> list[Proposal]:
     groups: dict[str, Proposal] = {}
-    for siblings in find_siblings(item for inventory in found for item in inventory.candidates):
-        group = propose(siblings, tests, root)
+    for siblings in find_siblings(found.candidates):
+        group = propose(siblings, found, root)
         choices = (group.name, f"{group.name}-{group.language}", f"{group.name}-{len(groups) + 1}")
         name = next(name for name in choices if name not in groups)
         groups[name] = replace(group, name=name)

@@ -6,13 +6,14 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from crosscov_ci.manifest.discover import holds_source
+from crosscov_ci.manifest.discover import discover, holds_source, name_of
 from crosscov_ci.manifest.model import COMMON, Language, folder_of
-from crosscov_ci.onboarding.grouping import place_of, stem_of
+from crosscov_ci.onboarding.grouping import COLLECTIONS, place_of, stem_of
 from crosscov_ci.onboarding.names import Renaming, suggest_names
-from crosscov_ci.runners.inventory import Candidate
+from crosscov_ci.runners.inventory import Candidate, Inventory, is_test_folder
 
 _COMMON_FOLDERS = {"common", "conformance", "shared", "spec", "specs"}
+_HELPERS = {*_COMMON_FOLDERS, "base", "core", "helpers", "lib", "support", "tools", "util", "utils"}
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class Entry:
     names: Mapping[str, Renaming]
     tests: Sequence[str]
     """Empty if the default finds them."""
-    has_tests: bool
+    is_plain: bool
+    """Whether `discover` would say all that there is to say of it."""
 
 
 @dataclass(frozen=True)
@@ -34,15 +36,15 @@ class Proposal:
     api: str
     common_tests: Sequence[str]
     entries: Sequence[Entry]
+    discover: str | None
+    """A glob that will also find the siblings that are added later."""
+    tests: Collection[Path]
 
-    @property
-    def has_tests(self) -> bool:
-        return bool(self.common_tests) or any(entry.has_tests for entry in self.entries)
 
-
-def propose(siblings: list[Candidate], tests: Mapping[Path, str], root: Path) -> Proposal:
-    places = {item: place_of(item, siblings) for item in siblings}
-    suites = _assign_tests(places, tests)
+def propose(siblings: list[Candidate], found: Inventory, root: Path) -> Proposal:
+    places, tests = {item: place_of(item, siblings) for item in siblings}, found.tests
+    collection = _collection(places)
+    suites = _assign_tests(places, found, collection)
     common = "\n".join(tests[file] for file in suites.get(None, ()))
     apis = Counter(item.api for item in siblings)
     # Of names that the common tests use equally, the plainest is likeliest to be their default.
@@ -53,31 +55,58 @@ def propose(siblings: list[Candidate], tests: Mapping[Path, str], root: Path) ->
     entries = []
     for (item, place), name in zip(places.items(), _names(places, root), strict=True):
         own = suites.get(item, [])
-        is_default = place.is_dir() and all(_is_usual(file, place) for file in own)
+        is_shared = list(places.values()).count(place) > 1
+        is_default = place.is_dir() and all(
+            _is_usual(file, place) and (not is_shared or item.api.replace(".", "/") in str(file))
+            for file in own
+        )
         names = suggest_names(model.offers, item.offers)
         if item.language is not model.language:  # Cases match names of any style by themselves.
             names = {name: renaming for name, renaming in names.items() if renaming.is_guess}
         written = [] if is_default else _shortest(own, tests, folder_of(place), places.values())
         path = os.path.relpath(place, root)
-        entries.append(Entry(name, item.language, path, item.api, names, written, bool(own)))
-    name = stem_of(model.api.rpartition(".")[2]) or "siblings"
+        is_plain = (name, item.api) == (name_of(place), model.api) and not (names or written)
+        entries.append(Entry(name, item.language, path, item.api, names, written, is_plain))
     common_tests = _shortest(suites.get(None, []), tests, root, places.values())
-    return Proposal(name, model.language, model.api, common_tests, entries)
+    glob = os.path.relpath(collection / "*", root) if collection else None
+    assigned = {file for files in suites.values() for file in files}
+    name = stem_of(model.api.rpartition(".")[2]) or model.api.rpartition(".")[2].lower()
+    return Proposal(name, model.language, model.api, common_tests, entries, glob, assigned)
+
+
+def _collection(places: Mapping[Candidate, Path]) -> Path | None:
+    """A folder such as `candidates`, if all that it holds is meant to be a sibling."""
+    first, place = next(iter(places.items()))
+    folder = place.parent
+    if folder.name not in COLLECTIONS or len(set(places.values())) < len(places):
+        return None
+    held = discover("*", folder, first.language, ())
+    is_uniform = all(item.language is first.language for item in places) and all(
+        path.is_dir() == place.is_dir() and name_of(path) not in _HELPERS for path in held
+    )
+    return folder if is_uniform and set(places.values()) <= set(held) else None
 
 
 def _assign_tests(
-    places: Mapping[Candidate, Path], tests: Mapping[Path, str]
+    places: Mapping[Candidate, Path], found: Inventory, collection: Path | None
 ) -> dict[Candidate | None, list[Path]]:
     """A test is a sibling's if it lies in its folder or names only it. None has the rest."""
     uses = Counter(places.values())
     top = Path(os.path.commonpath(places.values()))
     named: dict[Path, list[Candidate]] = {}
-    for file in (file for file in tests if any(holds_source(file, i.language) for i in places)):
+    for file, text in found.tests.items():
+        if not any(holds_source(file, item.language) for item in places):
+            continue
         around = [
             i for i, place in places.items() if uses[place] == 1 and file.is_relative_to(place)
         ]
-        if around or file.is_relative_to(top.parent):
-            named[file] = around or [item for item in places if item.mention.search(tests[file])]
+        is_anothers = any(up.parent == collection and not is_test_folder(up) for up in file.parents)
+        if around or (_is_near(file, top) and not is_anothers):
+            named[file] = (
+                around
+                or [item for item in places if item.mention.search(text)]
+                or [item for item in places if item.mention.search(found.support.get(file, ""))]
+            )
     sole = Counter((file.parent, items[0]) for file, items in named.items() if len(items) == 1)
     in_folder = Counter(file.parent for file in named)
     suites: dict[Candidate | None, list[Path]] = {}
@@ -89,6 +118,12 @@ def _assign_tests(
             is_common = len(owners) > 1 or (file.parent.name in _COMMON_FOLDERS and not is_inside)
             suites.setdefault(None if is_common else owners[0], []).append(file)
     return suites
+
+
+def _is_near(test: Path, top: Path) -> bool:
+    """Whether it is beside the siblings, or among the tests of a folder that holds them."""
+    owners = (test.parent, *(up.parent for up in test.parents if is_test_folder(up)))
+    return test.is_relative_to(top.parent) or any(map(top.is_relative_to, owners))
 
 
 def _is_usual(test: Path, place: Path) -> bool:

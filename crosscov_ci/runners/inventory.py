@@ -41,7 +41,13 @@ class Inventory:
     candidates: list[Candidate] = field(default_factory=list)
     tests: dict[Path, str] = field(default_factory=dict)
     """Each test file's text."""
+    support: dict[Path, str] = field(default_factory=dict)
+    """The text of what a test file uses without importing it, such as a fixture."""
+
+
+def is_test_folder(folder: Path) -> bool:
+    return bool(_TEST_FOLDER.fullmatch(folder.name))
 
 
 def in_test_folder(file: Path, root: Path) -> bool:
-    return any(map(_TEST_FOLDER.fullmatch, file.relative_to(root).parts[:-1]))
+    return any(map(is_test_folder, file.relative_to(root).parents))

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from crosscov_ci.manifest.load import load_manifest
-from crosscov_ci.onboarding.init import find_groups, init
+from crosscov_ci.onboarding.init import find_groups, init, look_around
 from tests.support.project import EXAMPLES
 
 CODE = "def add(a, b): return a + b\ndef negate(a): return -a\n"
@@ -27,7 +27,7 @@ def initialised(project, files=None):
 
 
 def members(project, files):
-    groups = find_groups(project.write(files).path)
+    groups = find_groups(look_around(project.write(files).path), project.path)
     return [[entry.path for entry in group.entries] for group in groups]
 
 
@@ -121,10 +121,67 @@ def test_names_that_differ_in_style_are_mapped_in_separate_projects(project):
         ({"shapes.py": "class Circle:\n def area(self): pass\nclass Square:\n def area(self): pass"}, []),
         ({"a/tool.py": "def main(): pass", "b/tool.py": "def main(): pass"}, []),
         ({"calc.py": CODE, "build/lib/calc.py": CODE, ".tox/calc.py": CODE, "broken.py": "def ("}, []),
+        ({"a/calc.py": CODE, "b/calc.py": CODE, "c/calc.py": "def ("}, [["a", "b", "c"]]),
+        ({"lexers.py": "".join(f"class {n}:\n def guess(self): pass\n" for n in ("Perl", "Perl6", "Go", "Lua", "Tcl"))}, []),
     ],
 )  # fmt: skip
 def test_versions_are_grouped_and_parts_of_one_program_are_not(project, files, expected):
     assert members(project, files) == expected
+
+
+def test_tests_are_found_above_src_and_through_exports_and_fixtures(project):
+    project.write(
+        {
+            "src/acme/__init__.py": "from .calc import add",
+            "src/acme/calc.py": CODE,
+            "src/acme/calc_v2.py": CODE.replace("+", "-"),
+            "tests/conftest.py": """
+                import pytest
+                from acme import calc_v2
+                @pytest.fixture
+                def fresh(): return calc_v2
+            """,
+            "tests/test_add.py": "from acme import add\ndef test_it(): assert add(1, 1) == 2",
+            "tests/test_negate.py": "def test_it(fresh): assert fresh.negate(1) == -1",
+            "tests/test_other.py": "def test_it(): assert True",
+        }
+    )
+    said = list(init(project.path, "o/crosscov@v1"))
+    assert "Left out 1 test file naming no sibling: tests/test_other.py." in said
+    run = project.run()
+    assert run.outcomes("calc", "calc_v2") == {"test_it": "failed"}
+    assert run.outcomes("calc_v2", "calc") == {"test_it": "passed"}
+
+
+def test_a_folder_of_candidates_takes_in_broken_and_later_ones(project):
+    test = "from calc import add\ndef test_it(): assert add(1, 1) == 2"
+    files = {f"candidates/{name}/calc.py": CODE for name in "ab"}
+    files |= {"candidates/a/test_calc.py": test, "candidates/c/test_calc.py": test}
+    (group,) = initialised(project, files | {"candidates/c/main.py": "x = 1"})
+    assert ([item.name for item in group.implementations], group.common_tests) == (list("abc"), ())
+    run = project.write({"candidates/d/calc.py": CODE.replace("+", "-")}).run()
+    assert run.outcomes("a", "d") == {"test_it": "failed"}
+    assert "there is no module `calc`" in run.problems[0]
+
+
+def test_a_link_to_a_sibling_is_no_further_one(project):
+    project.write({"v1/calc.py": CODE, "v2/calc.py": CODE})
+    (project.path / "current").symlink_to("v2")
+    assert members(project, {}) == [["v1", "v2"]]
+
+
+def test_a_shared_java_project_gives_each_test_to_the_class_that_it_names(project):
+    files = {f"src/main/java/Game{n}.java": JAVA_GAME.format(n, "love") for n in ("", "V2", "V3")}
+    for file, name in (("GameTest", "Game"), ("GameV2Test", "GameV2"), ("LoveTest", "GameV3")):
+        files[f"src/test/java/{file}.java"] = (
+            f"import org.junit.jupiter.api.*;\nclass {file} {{ @Test void {file}() "
+            f'{{ Assertions.assertEquals("love", new {name}().score(0)); }} }}'
+        )
+    initialised(project, files | {"pom.xml": POM})
+    run = project.run()
+    assert [run.outcomes(name, name) for name in ("Game", "GameV2", "GameV3")] == [
+        {name: "passed"} for name in ("GameTest", "GameV2Test", "LoveTest")
+    ]
 
 
 def test_a_group_without_tests_is_left_as_a_comment(project):
