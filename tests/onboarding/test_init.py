@@ -82,7 +82,7 @@ def test_folders_of_modules_whose_tests_lie_elsewhere(project):
         project,
         {
             "programs/calc.py": CODE.replace("-a", "a"),
-            "programs/calc_test.py": "print('a script, and no test')",
+            "programs/calc_test.py": "from .paths import shortest  # A script.",
             "correct_programs/calc.py": CODE,
             "checks/test_old.py": "from programs.calc import add\ndef test_add(): assert add(1, 1) == 2",
             "checks/test_new.py": "import correct_programs.calc as c\ndef test_it(): assert c.negate(1) == -1",

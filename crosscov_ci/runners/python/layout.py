@@ -13,7 +13,8 @@ from crosscov_ci.runners.mirror import walk
 _TEST_FOLDERS = ("tests", "test")
 _TEST_FILE = re.compile(r"(test_.*|.*_test|tests)\.py")
 _TEST = re.compile(
-    rb"def test|class Test|TestCase|pytest|unittest|import \*|\b[Tt]est\w* *=|import .*[Tt]est"
+    rb"def test|class Test|TestCase|pytest|unittest|import \*|\b[Tt]est\w* *="
+    rb"|import .*(Test|(?<![a-z])test)"
 )
 _TEST_HELPER = re.compile(r"test(utils?|helpers?|support)\.py|conftest\.py")
 _TESTPATHS = re.compile(r"^testpaths\s*=\s*(\[[^]]*]|.*(?:\n[ \t]+.*)*)", re.MULTILINE)
