@@ -1,6 +1,7 @@
 """How fast a run is, as ratios within one run: python benchmarks/speed.py [--scale]
 
-Run it where only crosscov and pytest-cov are installed, as other plugins slow the script down.
+Install crosscov as a user would, not in editable mode, with only pytest-cov and tabulate beside it:
+other plugins slow the script down.
 docs/benchmarks.md has the method and the figures.
 """
 

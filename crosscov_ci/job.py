@@ -11,8 +11,9 @@ from crosscov_ci.analysis.gate import verdict, with_breaches
 from crosscov_ci.analysis.groups import compare_groups, report_group
 from crosscov_ci.errors import ExitStatus, ManifestError, UsageError
 from crosscov_ci.manifest.boundary import confine
+from crosscov_ci.manifest.fail_on import FailOn
 from crosscov_ci.manifest.load import find_manifest, load_manifest
-from crosscov_ci.manifest.model import FailOn, Group, Manifest
+from crosscov_ci.manifest.model import Group, Manifest
 from crosscov_ci.matrix.checkout import GitError, Repository
 from crosscov_ci.matrix.measure import Shard, measure
 from crosscov_ci.matrix.pool import Pool

@@ -13,7 +13,8 @@ from pydantic import TypeAdapter
 
 from crosscov_ci.errors import MeasurementError, UsageError
 from crosscov_ci.job import Job, Measurements, measure_job
-from crosscov_ci.manifest.model import FailOn, Group
+from crosscov_ci.manifest.fail_on import FailOn
+from crosscov_ci.manifest.model import Group
 from crosscov_ci.matrix.codec import decode_cell, decode_program, encode_cell, encode_program
 from crosscov_ci.matrix.measure import plan_cells
 from crosscov_ci.report.files import REPORT_FILES, write_files

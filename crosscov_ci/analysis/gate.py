@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from crosscov_ci.manifest.model import FailOn, Gates
+from crosscov_ci.manifest.fail_on import FailOn
+from crosscov_ci.manifest.model import Gates
 from crosscov_ci.report.model import (
     Counter,
     Finding,

@@ -10,7 +10,8 @@ from crosscov_ci.analysis.compare import compare
 from crosscov_ci.analysis.findings import find
 from crosscov_ci.analysis.views import coverage_views, sources_by_reach
 from crosscov_ci.analysis.votes import decide_votes
-from crosscov_ci.manifest.model import COMMON, FailOn
+from crosscov_ci.manifest.fail_on import FailOn
+from crosscov_ci.manifest.model import COMMON
 from crosscov_ci.report.model import (
     CellReport,
     Finding,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from crosscov_ci.manifest.model import FailOn
+from crosscov_ci.manifest.fail_on import FailOn
 from crosscov_ci.report.model import GroupReport, Note
 from crosscov_ci.report.words import listing, quote
 

@@ -8,7 +8,7 @@ import click
 from crosscov_ci import __version__
 from crosscov_ci.cli import service
 from crosscov_ci.errors import ExitStatus
-from crosscov_ci.manifest.model import FailOn
+from crosscov_ci.manifest.fail_on import FailOn
 
 _manifest = click.argument("manifest", type=click.Path(path_type=Path), default="crosscov.yml")
 _out = click.option(

@@ -7,6 +7,8 @@ from enum import StrEnum
 from functools import cache
 from pathlib import Path
 
+from crosscov_ci.manifest.fail_on import FailOn
+
 COMMON = "common"
 """The name of the suite that no implementation owns."""
 
@@ -18,13 +20,6 @@ class Language(StrEnum):
     PYTHON = "python"
     JAVA = "java"
     COMMAND = "command"
-
-
-class FailOn(StrEnum):
-    NEW = "new"
-    ANY = "any"
-    MISSING_FUNCTIONALITY = "missing-functionality"
-    NEVER = "never"
 
 
 @dataclass(frozen=True)

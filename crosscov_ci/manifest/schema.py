@@ -13,7 +13,8 @@ from pydantic import (
     model_validator,
 )
 
-from crosscov_ci.manifest.model import COORDINATES, FailOn, Language
+from crosscov_ci.manifest.fail_on import FailOn
+from crosscov_ci.manifest.model import COORDINATES, Language
 
 
 def _as_list(value: object) -> object:

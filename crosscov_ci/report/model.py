@@ -7,7 +7,8 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, FailFast, Field
 
-from crosscov_ci.manifest.model import COMMON, Acceptance, FailOn, Gates
+from crosscov_ci.manifest.fail_on import FailOn
+from crosscov_ci.manifest.model import COMMON, Acceptance, Gates
 from crosscov_ci.results import Outcome
 
 NOBODY = ""

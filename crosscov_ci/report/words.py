@@ -7,7 +7,8 @@ from collections import Counter as Tally
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from crosscov_ci.manifest.model import COMMON, FailOn
+from crosscov_ci.manifest.fail_on import FailOn
+from crosscov_ci.manifest.model import COMMON
 from crosscov_ci.report.model import (
     Change,
     Confidence,

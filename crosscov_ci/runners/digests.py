@@ -24,8 +24,13 @@ _OUTPUTS = ("report.md", "audit.md", "shard.json")
 @cache
 def tool_digest() -> str:
     """Of crosscov's own files, so that even an unreleased change is a new version."""
-    package = Path(__file__).parents[1]
-    return key_of(*(digest_file(file) for file in walk(package)))
+    files = (
+        Path(folder, name)
+        for folder, _, names in os.walk(Path(__file__).parents[1])
+        for name in names
+        if not folder.endswith("__pycache__")
+    )
+    return key_of(*map(digest_file, sorted(files, key=str)))
 
 
 def environ_digest(environ: Mapping[str, str]) -> str:

@@ -106,7 +106,7 @@ class Store:
                 remove(draft)
 
 
-KINDS = ("cells", "surveys", "environments", "builds", "java")
+KINDS = ("cells", "surveys", "bytecode", "environments", "builds", "java")
 """Only these subfolders are ours to prune, wherever the user points the cache."""
 
 

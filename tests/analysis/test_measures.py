@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 from crosscov_ci.analysis.cover import smallest_cover
-from crosscov_ci.manifest.model import FailOn
+from crosscov_ci.manifest.fail_on import FailOn
 from crosscov_ci.results import union
 
 CODE = (

@@ -3,8 +3,9 @@ import codecs
 import pytest
 
 from crosscov_ci.errors import ManifestError
+from crosscov_ci.manifest.fail_on import FailOn
 from crosscov_ci.manifest.load import load_manifest
-from crosscov_ci.manifest.model import FailOn, GitSource, matches
+from crosscov_ci.manifest.model import GitSource, matches
 
 HEAD = "groups:\n  g:\n    api: calc\n"
 ONE = HEAD + "    implementations:\n      a: {path: alpha}\n"

@@ -190,3 +190,22 @@ def test_what_appears_where_a_test_looked_runs_it_again(project, ran, monkeypatc
     assert project.run(use_cache=True).verdict == "pass"
     monkeypatch.setenv("TERMS", "1") if "TERMS" in looks else project.write({"data/n": ""})
     assert project.run(use_cache=True).verdict == "fail"
+
+
+def test_kept_bytecode_is_used_in_a_new_mirror_and_never_for_another_text(project, ran, tmp_path):
+    test = """
+        import calc, sys
+        def test_it(): assert (calc.f(), sys._getframe().f_code.co_filename) == (1, __file__)
+    """
+    files = {f"{name}/calc.py": "def f(): return 1" for name in ("alpha", "beta")}
+    project.write(files | {"crosscov.yml": PAIR, "alpha/test_it.py": test}).run(use_cache=True)
+    (kept,) = (tmp_path / "cache/bytecode").iterdir()
+    written = kept.stat().st_ino
+    project.edit("beta/calc.py", "1", "2 - 1")
+    assert project.run(use_cache=True).outcomes() == {"test_it": "passed"}
+    assert kept.stat().st_ino == written
+    file = project.path / "alpha/test_it.py"
+    before = file.stat()
+    project.edit("alpha/test_it.py", "(1,", "(2,")
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert project.run(use_cache=True).outcomes() == {"test_it": "failed"}

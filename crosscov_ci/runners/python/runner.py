@@ -15,6 +15,7 @@ from crosscov_ci.manifest.model import Group, Implementation
 from crosscov_ci.results import Program
 from crosscov_ci.runners.mirror import Mirror
 from crosscov_ci.runners.protocol import Attempt, Request
+from crosscov_ci.runners.python.bytecode import Bytecode
 from crosscov_ci.runners.python.environments import Environment, Environments
 from crosscov_ci.runners.python.layout import module_name
 from crosscov_ci.runners.python.program import PythonProgram, prepare, vary
@@ -70,8 +71,11 @@ class PythonLane:
         suite = self._suite_for(request.group, donor)
         stubs = suite.reset(target)
         worker = self._worker(target.environment)
+        bytecode = None
         if worker is not self._session:
             self._close_session()
+            bytecode = Bytecode(self._workspace.store, suite.test_files(), target.recipe)
+            bytecode.restore()
             worker.send(do="open", **suite.describe(target))
             self._session = worker
         description = dict(target.description)
@@ -93,6 +97,8 @@ class PythonLane:
             fingerprints=donor is None or donor is target,
         )
         attempt = follow(worker, request.timeout, lambda: worker.send(do="stop"), request.limits)
+        if bytecode:
+            bytecode.keep()
         inside = os.path.join(suite.mirror.root, "")
         attempt.losses = [
             replace(loss, message=loss.message.replace(inside, "")) for loss in attempt.losses

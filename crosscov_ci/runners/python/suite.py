@@ -14,7 +14,7 @@ from crosscov_ci.manifest.discover import holds_source
 from crosscov_ci.manifest.model import Group, Language
 from crosscov_ci.runners.deletion import remove
 from crosscov_ci.runners.mirror import Mirror, walk
-from crosscov_ci.runners.python.layout import is_test_code, module_name, package_root
+from crosscov_ci.runners.python.layout import has_tests, is_test_code, module_name, package_root
 from crosscov_ci.runners.python.program import PythonProgram
 from crosscov_ci.runners.workspace import Workspace
 
@@ -66,6 +66,11 @@ class Suite:
         for leftover in self.temporary.iterdir():
             remove(leftover)
         return [self.mirror.locate(file) for file in stubs]
+
+    def test_files(self) -> Iterator[Path]:
+        """Their copies in the mirror."""
+        files = (file for path in self._tests for file in (walk(path) if path.is_dir() else [path]))
+        return map(self.mirror.locate, filter(has_tests, files))
 
     def describe(self, target: PythonProgram) -> dict[str, Any]:
         home = self.mirror.locate(self._home)

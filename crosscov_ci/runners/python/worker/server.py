@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import _imp
 import gc
 import os
 import signal
@@ -13,6 +14,7 @@ from importlib.machinery import SourceFileLoader
 from typing import Any, NoReturn
 
 import pytest
+from _pytest.assertion import rewrite
 
 from . import configure
 from .calls import make_calls
@@ -39,9 +41,11 @@ def serve(request_pipe: int, event_pipe: int) -> None:
     adopt_orphans()
     scratch = os.environ.pop("CROSSCOV_SCRATCH")
     _keep_bytecode_in(scratch)
+    _rehome_bytecode()
     tracer = Tracer(os.path.join(scratch, "code"))
     _warm_up(scratch)
     gc.freeze()  # Forks then share these pages, instead of copying them at each collection.
+    gc.enable()
     try:
         for request in iter(requests.read, None):
             if request["do"] in _JOBS:
@@ -83,6 +87,19 @@ def _keep_bytecode_in(scratch: str) -> None:
 
     SourceFileLoader.set_data = set_data  # type: ignore[method-assign,assignment]
     sys.dont_write_bytecode = False
+
+
+def _rehome_bytecode() -> None:
+    """A test's bytecode may come from an earlier run, and name the mirror that it had then."""
+    read = rewrite._read_pyc
+
+    def read_pyc(source: Any, *arguments: Any) -> Any:
+        code = read(source, *arguments)
+        if code:
+            _imp._fix_co_filename(code, str(source))  # type: ignore[attr-defined]
+        return code
+
+    rewrite._read_pyc = read_pyc  # type: ignore[assignment]
 
 
 def _host_session(suite: Message, tracer: Tracer, requests: Reader, events: Writer) -> None:
