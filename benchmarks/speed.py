@@ -9,6 +9,7 @@ import json
 import os
 import resource
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -47,13 +48,25 @@ def passes(group: Path) -> Passes:
 
 
 def compare(
-    name: str, group: Path, script: Callable[[list[Path], Path], Passes], has_floor: bool = False
+    name: str,
+    group: Path,
+    script: Callable[[list[Path], Path], Passes],
+    has_floor: bool = False,
+    rounds: int = 1,
 ) -> list[str]:
-    ours, theirs = crosscov(group), Passes()
-    copy = shutil.copytree(group, f"{group}-copy")
-    siblings = sorted(path for path in Path(copy).iterdir() if path.is_dir())
-    seconds = timed(lambda: theirs.update(script(siblings, Path(f"{group}-script"))))
-    assert passes(group) == theirs, (passes(group), theirs)
+    """A short workload needs several rounds, of which the medians count."""
+    pairs = []
+    for _ in range(rounds):
+        for leftover in ("cache", "copy", "script"):
+            shutil.rmtree(f"{group}-{leftover}", ignore_errors=True)
+        ours = crosscov(group)
+        copy = shutil.copytree(group, f"{group}-copy")
+        siblings = sorted(path for path in Path(copy).iterdir() if path.is_dir())
+        started = time.perf_counter()
+        theirs = script(siblings, Path(f"{group}-script"))
+        pairs.append((ours, time.perf_counter() - started))
+        assert passes(group) == theirs, (passes(group), theirs)
+    ours, seconds = map(statistics.median, zip(*pairs, strict=True))
     floor = ""
     if has_floor:
         alone = subprocess.check_output(
@@ -79,7 +92,9 @@ def against_the_script(folder: Path) -> None:
 
     large = generate(folder / "large", "python", 20, 30)
     rows = [
-        compare("Python 6×6, 30 tests", generate(folder / "small", "python", 6, 30), python, True),
+        compare(
+            "Python 6×6, 30 tests", generate(folder / "small", "python", 6, 30), python, True, 5
+        ),
         compare(
             "Java 6×6, 30 tests",
             generate(folder / "java", "java", 6, 30),

@@ -16,7 +16,9 @@ def main() -> None:
         if signal.getsignal(number) is not signal.SIG_IGN:
             signal.signal(number, lambda number, frame: sys.exit(128 + number))
     try:
-        sys.exit(crosscov.main(prog_name="crosscov", standalone_mode=False))
+        status = crosscov.main(prog_name="crosscov", standalone_mode=False)
+        gc.freeze()  # Python then exits without going through a large report object by object.
+        sys.exit(status)
     except CrosscovError as error:
         click.echo(f"error: {error}", err=True)
         sys.exit(error.status)

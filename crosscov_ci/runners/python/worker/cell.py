@@ -143,7 +143,7 @@ class Cell:
             test.message = test.miss.reason
         elif test.further_failures:
             test.message += f"\n(and {test.further_failures} more failures in the same test)"
-        self._events.send(
+        self._events.hold(
             "finished",
             id=name,
             outcome=test.outcome,

@@ -38,11 +38,17 @@ class Writer:
     def __init__(self, descriptor: int) -> None:
         self.descriptor = descriptor
         self._owner = getpid()
+        self._held = b""
+
+    def hold(self, event: str, **fields: object) -> None:
+        """Send it with the next event, which must follow at once. Each write wakes the reader."""
+        self._held += dumps({"event": event, **fields}).encode() + b"\n"
 
     def send(self, event: str, **fields: object) -> None:
         if getpid() != self._owner:
             os._exit(0)  # A test forked, and the child carried on into the test loop.
-        line = dumps({"event": event, **fields}).encode() + b"\n"
+        held, self._held = self._held, b""
+        line = held + dumps({"event": event, **fields}).encode() + b"\n"
         while line:
             line = line[write(self.descriptor, line) :]
 

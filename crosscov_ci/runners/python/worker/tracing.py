@@ -33,6 +33,7 @@ class Tracer:
         self._coverage.start()  # The first start is the slow one: pay for it before any fork.
         self._coverage.stop()
         del os.environ["COVERAGE_CORE"]
+        self._decide_quickly()
         self._tables: dict[str, Table] = {}
         self._masks: dict[str, dict[Arc, int]] = {}
         self._covered = 0
@@ -87,6 +88,21 @@ class Tracer:
 
     def add_file_tracers(self, tracers: object) -> None:
         """There are no coverage plugins."""
+
+    def _decide_quickly(self) -> None:
+        """In every fork, coverage.py would search `sys.path` and resolve each of pytest's files."""
+        collector, rules = self._coverage._collector, self._coverage._inorout
+        assert collector is not None
+        assert rules is not None
+        vars(rules)["set_matchers_depending_on_syspath"] = lambda: None
+        decide, never = collector.should_trace, rules.should_trace("<library>")
+        libraries = tuple(
+            os.path.join(os.path.dirname(file), "")
+            for file in (os.__file__, __file__, *coverage.__path__)
+        )
+        collector.should_trace = lambda file, frame: (
+            never if file.startswith(libraries) else decide(file, frame)
+        )
 
     def _serve_probed_code(self) -> None:
         compile_file = SourceFileLoader.get_code
