@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import re
+from functools import cache
 from types import CodeType
 
 import pytest
@@ -20,8 +21,9 @@ class Namer:
         self._home: str = suite["home"]
         roots = [target_root, suite["home"], suite["mirror"], suite["temporary"]]
         self._roots = [os.path.join(root, "") for root in filter(None, roots)]
+        self.path = cache(self._path)
 
-    def path(self, path: object) -> str:
+    def _path(self, path: object) -> str:
         relative = os.path.relpath(str(path), self._home).encode(errors="backslashreplace").decode()
         return "" if relative == "." or set(relative.split("/")) == {".."} else relative
 

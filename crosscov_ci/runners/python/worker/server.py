@@ -59,7 +59,7 @@ def serve(request_pipe: int, event_pipe: int) -> None:
 def _warm_up(scratch: str) -> None:
     """Run a small suite once, so that no fork has to import plugins or fill pytest's caches."""
     folder = tempfile.mkdtemp(dir=scratch)
-    test = os.path.join(folder, "test_crosscov_warm_up.py")
+    test = os.path.join(tempfile.mkdtemp(dir=folder), "test_crosscov_warm_up.py")
     with open(test, "w") as file:
         file.write("import pytest\n@pytest.mark.parametrize('n', range(10))\ndef test(n): pass")
     suite = {"home": folder, "conftests_from": folder, "temporary": folder, "tests": [folder]}
