@@ -29,20 +29,25 @@ def choose(found: Discoveries, name: str, covered: int) -> list[Case]:
         {at: trial.results[name].covered & ~covered for at, trial in enumerate(paths)}
     )
     chosen = set(needed)
-    # A line can be executed without its effect showing. So each goal of each sibling also gets the
-    # input that has the fewest others to mask it, once with a result and once with an error.
-    for sibling in dict.fromkeys(other for trial in paths for other in trial.results):
+    # A line can be executed without its effect showing. So each goal also gets the input that has
+    # the fewest others to mask it, and the one that has got past the most checks; each once with a
+    # result and once with an error.
+    siblings = list(dict.fromkeys(other for trial in paths for other in trial.results))
+    for sibling in siblings:
         masks = {
             at: t.results[sibling].covered for at, t in enumerate(paths) if sibling in t.results
         }
-        seen: dict[object, int] = {}
-        for at in sorted(masks, key=lambda at: masks[at].bit_count()):
-            if masks[at] & ~(before := seen.get(paths[at].symptom, 0)):
-                seen[paths[at].symptom] = before | masks[at]
-                chosen.add(at)
-    # Then the simplest of the other paths, in which a result says more than an error.
+        for sign in (1, -1):
+            seen: dict[object, int] = {}
+            for at in sorted(masks, key=lambda at: sign * masks[at].bit_count()):
+                if masks[at] & ~(before := seen.get(paths[at].symptom, 0)):
+                    seen[paths[at].symptom] = before | masks[at]
+                    chosen.add(at)
+    # Then the simplest of the other paths, in which a result says more than an error. They are
+    # dealt out, as every sibling will run every file.
     rest = sorted(set(range(len(paths))) - chosen, key=lambda at: (paths[at].raises, at))
-    chosen.update(rest[: max(0, _ENOUGH - len(chosen))])
+    dealt = rest[siblings.index(name) :: len(siblings)] if siblings else []
+    chosen.update(dealt[: max(0, _ENOUGH - len(chosen))])
     cases = [with_expectations(paths[at]) for at in sorted(chosen)]
     # A disagreement goes to the first sibling that has a side, and has no expectation.
     votes = [trial.case for trial in found.witnesses if max(trial.camps, key=len)[0] == name]
