@@ -49,9 +49,8 @@ def test_the_example_is_commented_and_leaves_no_file_of_roots(
     )
     project.commit()
     project.git("checkout", "--quiet", "-b", "feature")
-    github.head = project.write(
-        {"crosscov.yml": manifest, "spec/test_confined.py": CONFINEMENT}
-    ).commit()
+    confinement = {"spec/test_confined.py": CONFINEMENT} if example == "duration" else {}
+    github.head = project.write({"crosscov.yml": manifest, **confinement}).commit()
     merge(project)
     runner = Runner(tmp_path, github)
     runner.check_out(project.path.as_uri(), "refs/pull/7/merge")
@@ -104,3 +103,14 @@ def test_the_example_is_commented_and_leaves_no_file_of_roots(
     assert f"{target} has nothing for what" in comment["body"]
     assert "no longer accepted" in comment["body"]
     assert [path for path in runner.folder.rglob("*") if path.lstat().st_uid != RUNNER_UID] == []
+
+
+def test_it_runs_the_service(container):
+    script = """
+        crosscov serve --port 0 >/tmp/log 2>&1 &
+        trap "kill $!" EXIT
+        for _ in $(seq 100); do url=$(grep -o "http://127.0.0.1:[0-9]*" /tmp/log) && break; sleep 0.2; done
+        python -c "from urllib.request import urlopen; print(urlopen('$url/healthz').status)"
+    """
+    command = ["buildah", "run", "--workingdir=/tmp", container, "--", "bash", "-c", script]
+    assert subprocess.check_output(command, env=BUILDAH, text=True).strip() == "200"
