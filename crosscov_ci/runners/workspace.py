@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import signal
 import subprocess
 import tempfile
@@ -81,7 +82,8 @@ class Workspace:
             output.seek(0)
             text = output.read().decode(errors="replace")
         if status:
-            raise MeasurementError(f"could not {purpose}:\n{tidy(text).strip()[-4000:]}")
+            words = tidy(re.sub(r"\x1b\[[\d;]*m", "", text))  # Debian's Maven always colours.
+            raise MeasurementError(f"could not {purpose}:\n{words.strip()[-4000:]}")
         return text
 
     def end(self, process: subprocess.Popen[bytes], grace: float = _GRACE_SECONDS) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import pwd
 import re
 import shutil
 import threading
@@ -80,6 +81,8 @@ class Toolchain:
             )
         # Maven's runs are short, so the optimising compiler would only cost time.
         environ["MAVEN_OPTS"] = f"-XX:TieredStopAtLevel=1 {environ.get('MAVEN_OPTS', '')}"
+        if "HOME" in environ and not _has_a_home():
+            environ["MAVEN_OPTS"] = f"-Duser.home={environ['HOME']} {environ['MAVEN_OPTS']}"
         command = [str(mvn), "--batch-mode", "--quiet", "-Dstyle.color=never", *arguments]
         self.workspace.run(command, purpose, cwd=folder, env=environ, tidy=_maven_errors)
 
@@ -177,6 +180,14 @@ def _xml(coordinates: str) -> str:
     for tag, text in zip(("groupId", "artifactId", "version"), coordinates.split(":"), strict=True):
         SubElement(dependency, tag).text = text
     return tostring(dependency, encoding="unicode")
+
+
+def _has_a_home() -> bool:
+    """Java goes by the list of users and not by HOME, and a container's user may not be in it."""
+    try:
+        return os.path.isdir(pwd.getpwuid(os.getuid()).pw_dir)
+    except KeyError:
+        return False
 
 
 def _maven_errors(output: str) -> str:

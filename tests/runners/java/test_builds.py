@@ -1,5 +1,10 @@
+import os
+import pwd
+
 import pytest
 
+from crosscov_ci.runners.java.toolchain import Toolchain
+from crosscov_ci.runners.workspace import open_workspace
 from tests.support.java import JAVA_PAIR, calc
 
 LANG = "<dependency><groupId>org.apache.commons</groupId><artifactId>commons-lang3</artifactId><version>3.14.0</version></dependency>"
@@ -107,4 +112,16 @@ def test_a_compile_error_is_in_the_compilers_words_and_the_others_are_reported(p
     assert run.verdict == "error"
     assert "\nbeta/src/main/java/calc/Calc.java:" in run.problems[0]
     assert "cannot find symbol" in run.problems[0]
+    assert "\x1b" not in run.problems[0]
     assert run.outcomes("alpha", "alpha") == {"f": "passed"}
+
+
+def test_maven_uses_home_for_a_user_whom_the_system_does_not_list(tmp_path, monkeypatch):
+    mvn = tmp_path / "mvn"
+    mvn.write_text('#!/bin/sh\necho "$MAVEN_OPTS" >options')
+    mvn.chmod(0o755)
+    environ = os.environ | {"HOME": str(tmp_path), "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    with open_workspace(environ) as workspace:
+        monkeypatch.setattr(pwd, "getpwuid", {}.__getitem__)
+        Toolchain(workspace).maven([], tmp_path, "try it")
+    assert f"-Duser.home={tmp_path} " in (tmp_path / "options").read_text()
