@@ -192,6 +192,6 @@ def _has_a_home() -> bool:
 
 def _maven_errors(output: str) -> str:
     """Maven says everything twice, and then how to get help."""
-    text = re.sub(r"\x1b\[[\d;]*m|\[ERROR\] ?", "", output).partition("-> [Help 1]")[0]
+    text = re.sub(r"\[ERROR\] ?", "", output).partition("-> [Help 1]")[0]
     compiler, _, summary = text.partition("Failed to execute goal")
     return compiler if "COMPILATION ERROR" in compiler else text if summary else output
