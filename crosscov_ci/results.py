@@ -16,6 +16,8 @@ from typing import Any, NamedTuple
 from crosscov_ci.manifest.model import COMMON, Group
 from crosscov_ci.source import SourceFile
 
+DETOUR = "runs the sibling"
+"""How the message starts, for a test that got to a sibling by way of shared code."""
 NOT_CARRIED = "not carried"
 """How the message starts, for a test that could not be replayed."""
 

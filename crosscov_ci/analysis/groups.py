@@ -23,7 +23,7 @@ from crosscov_ci.report.model import (
     Rules,
 )
 from crosscov_ci.report.words import count, listing
-from crosscov_ci.results import NOT_CARRIED, Matrix, Outcome, Problem
+from crosscov_ci.results import DETOUR, NOT_CARRIED, Matrix, Outcome, Problem
 
 
 def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
@@ -53,6 +53,7 @@ def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
             *_stale_acceptances(matrix, findings),
             *_flaky_tests(matrix),
             *_uncarried_tests(matrix),
+            *_detours(matrix),
             *augmentation.unequal_start(matrix, implementations),
         ],
         rules=Rules(
@@ -179,3 +180,17 @@ def _uncarried_tests(matrix: Matrix) -> Iterator[Note]:
             f"{reason} ({n})" for reason, n in Counter(reasons.values()).most_common(3)
         )
         yield Note(text=f"{count(len(reasons), 'test')} could not be replayed: {commonest}.")
+
+
+def _detours(matrix: Matrix) -> Iterator[Note]:
+    found = [
+        (cell.target, test)
+        for cell, run in matrix.cells.items()
+        for test in run.tests.values()
+        if test.outcome is Outcome.PRIVATE and test.message.startswith(DETOUR)
+    ]
+    if found:
+        tests = count(len({test.id for _, test in found}), "test")
+        targets, first = listing(dict.fromkeys(target for target, _ in found)), found[0][1]
+        text = f"{tests} did not check {targets}: `{first.id}` {first.message}."
+        yield Note(text=text, warning=True)

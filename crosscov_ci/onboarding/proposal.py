@@ -71,6 +71,8 @@ def propose(siblings: list[Candidate], found: Inventory, root: Path) -> Proposal
     glob = os.path.relpath(collection / "*", root) if collection else None
     assigned = {file for files in suites.values() for file in files}
     name = stem_of(model.api.rpartition(".")[2]) or model.api.rpartition(".")[2].lower()
+    if collection and name_of(places[model]) == model.api.rpartition(".")[2]:
+        name = collection.name  # Not that of one candidate.
     return Proposal(name, model.language, model.api, common_tests, entries, glob, assigned)
 
 

@@ -164,6 +164,18 @@ def test_a_folder_of_candidates_takes_in_broken_and_later_ones(project):
     assert "there is no module `calc`" in run.problems[0]
 
 
+def test_single_files_that_tests_import_by_their_folder(project):
+    def candidate(name, total):
+        test = f"from solutions.{name} import add\ndef test_it(): assert add(1, 1) == {total}"
+        return {f"solutions/{name}.py": CODE, f"tests/test_{name}.py": test}
+
+    (group,) = initialised(project, candidate("ann", 2) | candidate("bob", 2))
+    assert group.name == "solutions"
+    run = project.write(candidate("dave", 3)).run()
+    assert run.outcomes("ann", "dave") == {"test_it": "passed"}
+    assert run.outcomes("dave", "dave") == {"test_it": "failed"}
+
+
 def test_a_link_to_a_sibling_is_no_further_one(project):
     project.write({"v1/calc.py": CODE, "v2/calc.py": CODE})
     (project.path / "current").symlink_to("v2")

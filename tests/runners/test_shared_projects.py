@@ -78,7 +78,10 @@ def test_python_neighbours(project, suite):
     )
     run = project.run()
     assert run.outcomes(suite, "new") == ON_NEW
-    assert run.tests(suite, "new")["test_both"].message == "runs old through `acme.config`"
+    assert (
+        run.tests(suite, "new")["test_both"].message == "runs the sibling old through `acme.config`"
+    )
+    assert any(note.startswith("3 tests did not check new") for note in run.notes)
     assert "failed" not in run.outcomes(suite, "old").values()
 
 
@@ -156,3 +159,84 @@ def test_broken_settings_are_named_as_the_user_knows_them(project):
     run = project.write(files | {"crosscov.yml": PAIR, "pytest.ini": "[pytest"}).run()
     assert "no test could be run" in run.problems[0]
     assert "ERROR: pytest.ini:1" in run.problems[0]
+
+
+PARSER = """
+class {}:
+    def parse(self, text):
+        return {}
+    def render(self, number):
+        return str(number)
+"""
+FACTORY = "def make(): return Parser()\nDEFAULT = Parser()\n"
+
+
+@pytest.mark.parametrize("new", ["parser", "fast"])
+def test_an_object_of_the_donors_from_a_factory_does_not_count(project, new):
+    files = {"acme/__init__.py": f"from .parser import Parser\n{FACTORY}"}
+    files["acme/parser.py"] = PARSER.format("Parser", "int(text.replace('k', '000'))")
+    files[f"acme/{new}.py"] = files.get(f"acme/{new}.py", "") + PARSER.format("Fast", "int(text)")
+    files["spec/test_it.py"] = """
+        from acme import DEFAULT, Parser, make
+        def test_direct(): assert Parser().parse("1") == 1
+        def test_made(): assert Parser().render(make().parse("2k")) == "2000"
+        def test_default(): assert Parser().render(DEFAULT.parse("2k")) == "2000"
+    """
+    files["crosscov.yml"] = f"""
+        groups:
+          g:
+            api: acme.parser.Parser
+            common-tests: spec
+            implementations:
+              old: {{path: acme/parser.py}}
+              new: {{path: acme/{new}.py, api: acme.{new}.Fast}}
+    """
+    run = project.write(files).run()
+    assert set(run.outcomes("common", "old").values()) == {"passed"}
+    assert list(run.outcomes("common", "new").values()) == ["passed", "private", "private"]
+
+
+def test_a_rewrite_may_import_the_original_that_lies_beside_it(project):
+    project.write(
+        {
+            "crosscov.yml": """
+                groups:
+                  g:
+                    api: units
+                    implementations: {old: {path: units.py}, new: {path: fresh.py}}
+            """,
+            "units.py": "class Bad(Exception): pass\ndef f(): return 1\ndef g(): raise Bad",
+            "fresh.py": "import units\nfrom units import Bad\ndef f(): return units.f()\ndef g(): raise Bad",
+            "test_units.py": """
+                import pytest, units
+                def test_f(): assert units.f() == 1
+                def test_g(): pytest.raises(units.Bad, units.g)
+            """,
+        }
+    )
+    assert project.run().outcomes("old", "new") == {"test_f": "passed", "test_g": "passed"}
+
+
+def test_a_java_factory_that_the_target_only_inherits_is_the_donors(project):
+    project.write(
+        {
+            "crosscov.yml": """
+                groups:
+                  g:
+                    language: java
+                    api: Old
+                    implementations: {old: {path: src, tests: ../spec}, new: {path: src, api: Fast}}
+            """,
+            "src/Old.java": "public class Old { public int f() { return 1; } public static Old make() { return new Old(); } }",
+            "src/Fast.java": "public class Fast extends Old { public int f() { return 1; } }",
+            "spec/OldTest.java": """
+                public class OldTest {
+                  @org.junit.Test public void direct() { new Old().f(); }
+                  @org.junit.Test public void made() { Old.make().f(); }
+                }
+            """,
+        }
+    )
+    run = project.run()
+    assert run.outcomes("old", "new") == {"direct": "passed", "made": "private"}
+    assert "`OldTest#made` runs the sibling Old for `make`" in run.notes[0]

@@ -24,12 +24,22 @@ def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
     conftests = {f.parent: f.read_text(errors="replace") for f in files if f.name == "conftest.py"}
     found.support = {file: _support(file, text, conftests) for file, text in found.tests.items()}
     imports = "\n".join(re.findall(r"\b(?:from|import) .*", "\n".join(found.tests.values())))
+    packages = set(re.findall(r"(?:from|import) (\w+)(?=\.\w| import)", imports))
+
+    def top_of(code: Path) -> Path:
+        """Tests may import it from the top, through folders that have no `__init__.py`."""
+        top, parts = package_root(code), code.relative_to(root).parent.parts
+        is_dotted = parts and parts[0] in packages and all(map(str.isidentifier, parts))
+        return (
+            root if is_dotted and top.name not in ("src", "lib") and parts[0] != code.stem else top
+        )
+
     folders: dict[Path, dict[str, tuple[str, ...] | None]] = {}
     for file, offers in modules.items():
         inner = folders.setdefault(file.parent, {})
         if not file.stem.startswith("_") and file.stem != "setup":
             inner |= {f"{file.stem}.{name}": offers[name] for name in offers if "." not in name}
-            found.candidates += _in_module(file, offers)
+            found.candidates += _in_module(file, top_of(file), offers)
     for folder, inner in folders.items():
         exported = modules.get(folder / "__init__.py")
         # Without `__init__.py`, only the way that tests import it makes a folder a package.
@@ -38,7 +48,9 @@ def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
             exported = {
                 name: item or defined.get(name, item) for name, item in (exported or {}).items()
             }
-            found.candidates.append(_candidate(Extent.PACKAGE, folder, exported or inner))
+            found.candidates.append(
+                _candidate(Extent.PACKAGE, folder, top_of(folder), exported or inner)
+            )
     return found
 
 
@@ -49,18 +61,19 @@ def _support(test: Path, text: str, conftests: Mapping[Path, str]) -> str:
     return "\n".join(item for item in above if words & set(re.findall(r"def (\w+)", item)))
 
 
-def _in_module(file: Path, offers: Offers) -> Iterator[Candidate]:
-    yield _candidate(Extent.MODULE, file, offers)
+def _in_module(file: Path, top: Path, offers: Offers) -> Iterator[Candidate]:
+    yield _candidate(Extent.MODULE, file, top, offers)
     for owner in dict.fromkeys(name.partition(".")[0] for name in offers if "." in name):
         prefix = f"{owner}."
         methods = {
             name.removeprefix(prefix): offers[name] for name in offers if name.startswith(prefix)
         }
-        yield _candidate(Extent.CLASS, file, methods, owner)
+        yield _candidate(Extent.CLASS, file, top, methods, owner)
 
 
-def _candidate(extent: Extent, code: Path, offers: Offers, owner: str | None = None) -> Candidate:
-    top = package_root(code)
+def _candidate(
+    extent: Extent, code: Path, top: Path, offers: Offers, owner: str | None = None
+) -> Candidate:
     module = module_name(code, top)
     package, _, last = module.rpartition(".")
     mention = _mention(module).pattern

@@ -48,12 +48,12 @@ class Layout:
 
 
 def find_layout(
-    path: Path, api: str, tests: tuple[Path, ...] | None, others: Collection[Path]
+    path: Path, api: str, tests: tuple[Path, ...] | None, others: Collection[Path], tree: Path
 ) -> Layout:
     """Lay out the implementation at `path`. `others` are paths that belong to someone else."""
     root, code, attribute = _find_api(path, api, others)
     if tests is None:
-        tests = _default_tests(path, code, shared=path in others, others=others)
+        tests = _default_tests(path, code, shared=path in others, others=others, tree=tree)
     exclusive = root.is_relative_to(path) and path not in others
     foreign = [other for other in others if not code.is_relative_to(other)]
     files = tuple(
@@ -106,7 +106,10 @@ def _find_api(path: Path, api: str, others: Collection[Path]) -> tuple[Path, Pat
     is_like_sibling = any(other.name == api and other.parent == path.parent for other in others)
     if path.is_file() or (path / "__init__.py").exists() or is_like_sibling:
         attribute = parts[-1:] if len(parts) > 1 and parts[-1][0].isupper() else ()
-        return package_root(path), path, attribute
+        packages = parts[: -1 - len(attribute)]
+        is_beside = packages and path.parent.parts[-len(packages) :] == packages
+        root = min(package_root(path), path.parents[len(packages) if is_beside else 0])
+        return root, path, attribute
     candidates = {
         module_name(top, root)
         for root in beneath
@@ -147,11 +150,15 @@ def _modules(top: Path) -> Iterator[Path]:
 
 
 def _default_tests(
-    path: Path, code: Path, shared: bool, others: Collection[Path]
+    path: Path, code: Path, shared: bool, others: Collection[Path], tree: Path
 ) -> tuple[Path, ...]:
     if path.is_file() or (shared and code.is_file()):
         names = (f"test_{code.stem}.py", f"{code.stem}_test.py")
-        found = [code.parent / folder / name for folder in (".", *_TEST_FOLDERS) for name in names]
+        near = [code.parent / folder for folder in (".", *_TEST_FOLDERS)]
+        is_unique = all(other.name != code.name for other in others)
+        if is_unique and tree in code.parent.parents:
+            near += [code.parents[1] / folder for folder in _TEST_FOLDERS]
+        found = [folder / name for folder in near for name in names]
         return tuple(file for file in found if file.is_file() and not _within(file, others))
     if not shared and (
         listed := [

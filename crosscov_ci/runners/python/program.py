@@ -186,14 +186,16 @@ def _local_layout(group: Group, implementation: Implementation, path: Path) -> L
         *group.common_tests,
     ]
     tests = _named_tests(implementation, [folder_of(path)])
-    return find_layout(path, implementation.api, tests, list(filter(None, others)))
+    return find_layout(
+        path, implementation.api, tests, list(filter(None, others)), implementation.tree
+    )
 
 
 def _installed_layout(group: Group, implementation: Implementation, installed: Path) -> Layout:
     assert implementation.api
     tests = _named_tests(implementation, [installed, group.home])
     # Listing it among the others says that the folder is shared, so that only `api` is measured.
-    return find_layout(installed, implementation.api, tests, [installed])
+    return find_layout(installed, implementation.api, tests, [installed], installed)
 
 
 def _named_tests(implementation: Implementation, bases: list[Path]) -> tuple[Path, ...] | None:

@@ -16,6 +16,7 @@ from crosscov_ci.results import Program
 from crosscov_ci.runners.mirror import Mirror
 from crosscov_ci.runners.protocol import Attempt, Request
 from crosscov_ci.runners.python.bytecode import Bytecode
+from crosscov_ci.runners.python.classmates import discount
 from crosscov_ci.runners.python.environments import Environment, Environments
 from crosscov_ci.runners.python.layout import module_name
 from crosscov_ci.runners.python.program import PythonProgram, prepare, vary
@@ -97,6 +98,8 @@ class PythonLane:
             fingerprints=donor is None or donor is target,
         )
         attempt = follow(worker, request.timeout, lambda: worker.send(do="stop"), request.limits)
+        if target is not donor:
+            discount(attempt.results, target, request.siblings)
         if bytecode:
             bytecode.keep()
         inside = os.path.join(suite.mirror.root, "")

@@ -13,7 +13,7 @@ from typing import Any
 from .donor import Donor
 from .facade import Facade, Renamed, identify
 from .misses import Ledger, Miss, is_ready_for_absence
-from .names import Path, Renaming
+from .names import Path, Renaming, split
 from .target import ABSENT, Target
 
 
@@ -31,6 +31,8 @@ class Binding:
         self.target = target
         self.ledger = ledger
         self.is_own = donor.name == target.name
+        is_class = donor.name is None and target.attribute and len(donor.api) > 1
+        self.donors_module = donor.api[:-1] if is_class else donor.module
         self._renaming = Renaming(target.names)
         self._facades: dict[Path, Facade] = {}
         self._handed_out: dict[int, object] = {}
@@ -73,7 +75,7 @@ class Binding:
             return self._report_absence(path, caller)
         if self._is_neighbours(path):
             exported = self._reexported_name(found, name)
-            return self.get(self.donor.module, exported, caller) if exported else found
+            return self.get(self.donors_module, exported, caller) if exported else found
         self.ledger.touched = self.ledger.touched or not name.startswith("__")
         self._handed_out[id(found)] = found
         self._rename_members()
@@ -130,7 +132,7 @@ class Binding:
 
     def _is_neighbours(self, path: Path) -> bool:
         """Whether the name is in a module that only shares a package with the target."""
-        apis = (self.donor.module, self.donor.group_alias, *self.donor.aliases)
+        apis = (self.donors_module, self.donor.group_alias, *self.donor.aliases)
         if self.is_own or any(api and path[: len(api)] == api for api in apis):
             return False
         return self.target.is_neighbour(self.resolve(path[:-1]))
@@ -138,7 +140,10 @@ class Binding:
     def _reexported_name(self, found: object, name: str) -> str | None:
         """What the donor calls `found`, if a neighbour only passes it on."""
         home = sys.modules.get(str(getattr(found, "__module__", None)))
-        if type(home) is Facade or getattr(home, "__file__", None) not in self._authors:
+        if home is None or type(home) is Facade:
+            return None
+        is_api = split(home.__name__) == self.donors_module
+        if not (is_api or getattr(home, "__file__", None) in self._authors):
             return None
         own_name = getattr(found, "__name__", "")
         # A common test may compare two siblings that the package offers under different names.

@@ -59,7 +59,8 @@ class Cell:
         self._recorder = Recorder(target, Donor(recording)) if recording else None
         imports.install()
         if request["siblings"]:
-            Detours(target, request["siblings"], self._ledger).watch()
+            api = ".".join(self._binding.donors_module)
+            Detours(target, request["siblings"], api, self._ledger).watch()
         tracer.start(target.root or "", request["table"])
 
     def run_in(self, session: pytest.Session) -> None:
@@ -136,7 +137,9 @@ class Cell:
         is_real_failure = test.outcome in ("failed", "error") and test.miss is None
         if self._ledger.used and test.outcome != "skipped" and not is_real_failure:
             test.miss = test.miss or self._ledger.used[0]
-        elif self._ledger.detour and test.outcome == "passed":
+        elif self._ledger.detour and (
+            test.outcome == "passed" or (is_real_failure and not test.covered)
+        ):
             test.miss, test.reached = self._ledger.detour, bool(test.covered)
         if test.miss:
             test.outcome = "unsupported" if test.miss.public else "private"

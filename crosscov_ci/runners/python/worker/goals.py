@@ -43,7 +43,7 @@ def map_goals(request: Message) -> Message:
                 tables[name] = _map_file(name, PythonFileReporter(path, settings), goals, free)
         except (coverage.CoverageException, SyntaxError, UnicodeError) as error:
             cause = _wrong_encoding(path) or error
-            advice = "fix it, or `omit` it in the coverage settings"
+            advice = "fix it or, if nothing imports it, `omit` it in the coverage settings"
             raise ValueError(f"{name}: {cause}; {advice}") from None
     with open(request["table"], "wb") as file:
         marshal.dump(tables, file)

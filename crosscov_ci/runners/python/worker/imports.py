@@ -170,7 +170,7 @@ class Imports:
 
     def _helper(self, name: str) -> Any:
         """Load a test's helper that has the name of one of the target's modules."""
-        folders = [entry for entry in sys.path if os.path.abspath(entry).startswith(self._mirror)]
+        folders = list(filter(self._in_mirror, sys.path))
         spec = PathFinder.find_spec(name, folders) if "." not in name else None
         if spec is None or spec.origin is None:
             return ABSENT
@@ -181,13 +181,14 @@ class Imports:
         """The target wraps the donor. It gets the real one if it would outside crosscov too."""
         forget_facades(top)
         entries = list(sys.path)
-        sys.path[:] = [
-            path for path in entries if not os.path.abspath(path).startswith(self._mirror)
-        ]
+        sys.path[:] = [path for path in entries if not self._in_mirror(path)]
         try:
             self._import_module(top)
         finally:
             sys.path[:] = entries + [path for path in sys.path if path not in entries]
+
+    def _in_mirror(self, folder: str) -> bool:
+        return f"{os.path.abspath(folder)}/".startswith(self._mirror)
 
     def _asks_for_suite(self, caller: FrameType) -> bool:
         if caller.f_globals.get("__name__") not in _GO_BETWEENS:

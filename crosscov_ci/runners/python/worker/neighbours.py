@@ -8,9 +8,12 @@ from __future__ import annotations
 import ast
 import builtins
 import os
+import re
 import sys
 from collections.abc import Mapping
+from functools import cached_property
 from importlib.machinery import SourceFileLoader
+from pathlib import Path
 from types import FrameType
 from typing import Any
 
@@ -18,11 +21,16 @@ from .misses import Ledger, Miss
 from .target import Target
 
 _ENTERED = "__crosscov_entered__"
+_DETOUR = "runs the sibling"
+"""As in crosscov's `results.py`, which the worker cannot import."""
 
 
 class Detours:
-    def __init__(self, target: Target, siblings: Mapping[str, str], ledger: Ledger) -> None:
-        """`siblings` has the owner of each file, relative to the target's root."""
+    def __init__(
+        self, target: Target, siblings: Mapping[str, str], api: str, ledger: Ledger
+    ) -> None:
+        """`siblings` has the owner of each file under the target's root. Tests import `api`."""
+        self._api = f"{api}."
         self._target = target
         self._root = os.path.join(target.root or "", "")
         self._owners = {self._root + file: name for file, name in siblings.items()}
@@ -55,9 +63,22 @@ class Detours:
             frame = frame.f_back
             if frame and frame.f_code.co_name == "pytest_runtest_protocol":
                 break
+        sibling = self._owners[entered.f_code.co_filename]
         if through:
-            sibling = self._owners[entered.f_code.co_filename]
-            self._ledger.detour = Miss(through, False, f"runs {sibling} through `{through}`")
+            self._ledger.detour = Miss(through, False, f"{_DETOUR} {sibling} through `{through}`")
+        elif self._is_replaced(entered):
+            name = entered.f_code.co_name
+            self._ledger.detour = Miss(name, False, f"{_DETOUR} {sibling} for `{name}`")
+
+    def _is_replaced(self, frame: FrameType) -> bool:
+        """Whether the test got hold of the donor's version of something that the target has."""
+        is_api = f"{frame.f_globals.get('__name__')}.".startswith(self._api)
+        return is_api and frame.f_code.co_name in self._targets_functions
+
+    @cached_property
+    def _targets_functions(self) -> set[str]:
+        texts = (Path(file).read_bytes() for file in self._target.files if file.endswith(".py"))
+        return {name.decode() for text in texts for name in re.findall(rb"def ((?!__)\w+)", text)}
 
 
 def _with_probes(tree: ast.Module) -> ast.Module:

@@ -167,6 +167,11 @@ public final class Dispatch {
       return resultType == void.class ? null : Array.get(Array.newInstance(resultType, 1), 0);
     }
     Object converted = Conversions.convert(result, resultType);
+    Class<?> declaring = member.getDeclaringClass();
+    if (converted == IMPOSSIBLE && declaring != owner && declaring.isInstance(result)) {
+      String reason = "runs the sibling " + declaring.getSimpleName() + " for `" + site.name + "`";
+      throw Ledger.use(new Miss(site.name, false, reason)); // A factory that it only inherits.
+    }
     if (converted == IMPOSSIBLE) {
       throw new AssertionError(
           site.name + " gave " + result + ", where the test needs " + resultType.getSimpleName());
