@@ -57,7 +57,8 @@ def least_covered(implementations: Sequence[ImplementationReport]) -> str | None
         covered, total = sum(c.covered for c in counters), sum(c.total for c in counters)
         if covered < total:
             shares[item.name] = covered / total
-    least = [name for name, share in shares.items() if share == min(shares.values())]
+    lowest = min(shares.values(), default=None)
+    least = [name for name, share in shares.items() if share == lowest]
     return least[0] if len(least) == 1 else None
 
 

@@ -16,7 +16,8 @@ from crosscov_ci.onboarding.names import suggest_names, words_of
 from crosscov_ci.runners.inventory import Candidate, Extent
 
 _LEAST_OVERLAP = 0.6
-_MANY = 3
+_MOST_OWNERS = 3
+"""A method that more unrelated classes of a project have is an interface's."""
 _SMALL_PROJECT = 8
 """With so few candidates in a folder, any of them may be what the folder is for."""
 _EVERYWHERE = {"main", "run", "cli", "setup", "version", "tostring", "equals", "hashcode"}
@@ -120,7 +121,9 @@ class _Search:
             first.extent is Extent.CLASS
             and home == second.homes[0]
             and COLLECTIONS.isdisjoint(first.code.parts[-5:])
-            and all(len(self._stems[home, key]) > _MANY for key in _keys(first) & _keys(second))
+            and all(
+                len(self._stems[home, key]) > _MOST_OWNERS for key in _keys(first) & _keys(second)
+            )
         )
 
     def _broken_peers(self, members: list[Candidate]) -> Iterator[Candidate]:

@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from crosscov_ci.runners.mirror import walk
-from crosscov_ci.runners.store import key_of
+from crosscov_ci.runners.store import files_without_bytecode, key_of
 
 # These differ in every shell or CI job. A test whose result rests on one needs `--no-cache`.
 _INCIDENTAL = re.compile(
@@ -24,13 +24,7 @@ _OUTPUTS = ("report.md", "audit.md", "shard.json")
 @cache
 def tool_digest() -> str:
     """Of crosscov's own files, so that even an unreleased change is a new version."""
-    files = (
-        Path(folder, name)
-        for folder, _, names in os.walk(Path(__file__).parents[1])
-        for name in names
-        if not folder.endswith("__pycache__")
-    )
-    return key_of(*map(digest_file, sorted(files, key=str)))
+    return key_of(*map(digest_file, files_without_bytecode(Path(__file__).parents[1])))
 
 
 def environ_digest(environ: Mapping[str, str]) -> str:

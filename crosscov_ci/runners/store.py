@@ -114,7 +114,7 @@ def key_of(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode(errors="backslashreplace")).hexdigest()[:40]
 
 
-def _files(folder: Path) -> Iterator[Path]:
+def files_without_bytecode(folder: Path) -> Iterator[Path]:
     for parent, folders, files in os.walk(folder):
         folders[:] = sorted(name for name in folders if name != "__pycache__")
         yield from (Path(parent, name) for name in sorted(files) if name != _SEAL)
@@ -126,7 +126,7 @@ def _seal(folder: Path) -> str:
         is_small = size is not None and size <= _LARGEST_CHECKSUMMED
         return str(file.relative_to(folder)), size, is_small and zlib.crc32(file.read_bytes())
 
-    return key_of(*map(state, _files(folder)))
+    return key_of(*map(state, files_without_bytecode(folder)))
 
 
 def _is_sound(folder: Path) -> bool:

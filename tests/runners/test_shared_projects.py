@@ -16,7 +16,6 @@ OLD = """
 NEW = """
     from .sizes import UNITS, Size
     def parse(text): return Size(text).doubled() // 2
-    def wrap(number): return Size(number)
 """
 TESTS = """
     import pytest

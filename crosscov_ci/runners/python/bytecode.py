@@ -37,4 +37,3 @@ class Bytecode:
                 if compiled.name.isascii():
                     content = compiled.name.encode() + b"\n" + compiled.read_bytes()
                     self._store.put("bytecode", key, content)
-        self._missing.clear()

@@ -90,8 +90,10 @@ def _reexported(code: Path, module: str) -> Iterator[str]:
     for node in _statements(code.parent / "__init__.py"):
         if isinstance(node, ast.ImportFrom) and node.module in (module, code.stem):
             for item in node.names:
-                starred = [name for name in _offers(code) if "." not in name]
-                yield from starred if item.name == "*" else [item.asname or item.name]
+                if item.name == "*":
+                    yield from (name for name in _offers(code) if "." not in name)
+                else:
+                    yield item.asname or item.name
 
 
 def _mention(module: str, after: str = r"\b") -> re.Pattern[str]:

@@ -236,11 +236,13 @@ def _original(path: Path, *mirrors: Mirror | None) -> Path:
 
 def _files_beside(target: PythonProgram, siblings: Sequence[Program]) -> dict[str, str]:
     """The files of other implementations that the target's root offers too, and their owners."""
-    layouts = {item.name: item.layout for item in siblings if isinstance(item, PythonProgram)}
+    if target.layout is None:
+        return {}
+    root, own = target.layout.root, set(target.layout.files)
     return {
-        str(file.relative_to(layout.root)): name
-        for name, layout in layouts.items()
-        if layout and target.layout and layout.root == target.layout.root
-        for file in layout.sources
-        if file not in target.layout.files
+        str(file.relative_to(root)): item.name
+        for item in siblings
+        if isinstance(item, PythonProgram) and item.layout and item.layout.root == root
+        for file in item.layout.sources
+        if file not in own
     }

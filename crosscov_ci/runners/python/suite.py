@@ -13,6 +13,7 @@ from typing import Any
 from crosscov_ci.manifest.discover import holds_source
 from crosscov_ci.manifest.model import Group, Language
 from crosscov_ci.runners.deletion import remove
+from crosscov_ci.runners.digests import files_in
 from crosscov_ci.runners.mirror import Mirror, walk
 from crosscov_ci.runners.python.layout import has_tests, is_test_code, module_name, package_root
 from crosscov_ci.runners.python.program import PythonProgram
@@ -69,7 +70,7 @@ class Suite:
 
     def test_files(self) -> Iterator[Path]:
         """Their copies in the mirror."""
-        files = (file for path in self._tests for file in (walk(path) if path.is_dir() else [path]))
+        files = (file for path in self._tests for file in files_in(path))
         return map(self.mirror.locate, filter(has_tests, files))
 
     def describe(self, target: PythonProgram) -> dict[str, Any]:

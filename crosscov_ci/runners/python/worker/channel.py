@@ -42,16 +42,20 @@ class Writer:
 
     def hold(self, event: str, **fields: object) -> None:
         """Send it with the next event, which must follow at once. Each write wakes the reader."""
-        self._held += dumps({"event": event, **fields}).encode() + b"\n"
+        self._held += _line(event, fields)
 
     def send(self, event: str, **fields: object) -> None:
         if getpid() != self._owner:
             os._exit(0)  # A test forked, and the child carried on into the test loop.
         held, self._held = self._held, b""
-        line = held + dumps({"event": event, **fields}).encode() + b"\n"
+        line = held + _line(event, fields)
         while line:
             line = line[write(self.descriptor, line) :]
 
     def end_line(self) -> None:
         """After a child that may have been killed in the middle of one."""
         write(self.descriptor, b"\n")
+
+
+def _line(event: str, fields: Message) -> bytes:
+    return dumps({"event": event, **fields}).encode() + b"\n"

@@ -167,12 +167,13 @@ public final class Dispatch {
       return resultType == void.class ? null : Array.get(Array.newInstance(resultType, 1), 0);
     }
     Object converted = Conversions.convert(result, resultType);
-    Class<?> declaring = member.getDeclaringClass();
-    if (converted == IMPOSSIBLE && declaring != owner && declaring.isInstance(result)) {
-      String reason = "runs the sibling " + declaring.getSimpleName() + " for `" + site.name + "`";
-      throw Ledger.use(new Miss(site.name, false, reason)); // A factory that it only inherits.
-    }
     if (converted == IMPOSSIBLE) {
+      Class<?> declaring = member.getDeclaringClass();
+      if (declaring != owner && declaring.isInstance(result)) { // A factory that it only inherits.
+        String reason =
+            "runs the sibling " + declaring.getSimpleName() + " for `" + site.name + "`";
+        throw Ledger.use(new Miss(site.name, false, reason));
+      }
       throw new AssertionError(
           site.name + " gave " + result + ", where the test needs " + resultType.getSimpleName());
     }
