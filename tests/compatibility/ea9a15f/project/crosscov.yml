@@ -1,0 +1,12 @@
+version: 1
+groups:
+  fare:
+    api: fare
+    common-tests: spec
+    implementations:
+      old: {path: old}
+      new: {path: new, names: {price: cost}}
+      port: {path: port, language: java, api: Fare}
+    augment: {functions: [price, pay], ranges: {price: [[5, 99], [-2, 9]], pay: [[0, 99]], Card: [[0, 99]]}}
+    accepted:
+      - {target: new, tests: "*test_group*", reason: group fares come later}
