@@ -1,27 +1,40 @@
 PYTHON ?= python3
 BIN := .venv/bin
 WORKFLOWS := $(wildcard .github/workflows/*.yml examples/workflows/*.yml)
+MAVEN := mvn --batch-mode --quiet --file crosscov_ci/languages/java/worker/pom.xml
+QUICK := tests/model tests/manifest tests/analysis/test_judge.py tests/analysis/test_findings.py \
+  tests/report/test_renderers.py tests/languages/python/worker tests/languages/python/test_outcomes.py \
+  tests/languages/conformance tests/languages/test_toy_language.py tests/test_architecture.py
 
-.PHONY: demo test tools lint format image-test
+.PHONY: demo test test-quick tools lint lint-python java format image-test
 
 demo: .venv/installed  ## Run the main job on the example, in which one sibling forgot something.
 	$(BIN)/crosscov run examples/duration/crosscov.yml --fail-on never
 
-test: .venv/installed tools lint
+test: .venv/installed tools lint java
 	$(BIN)/pytest -n auto
+
+test-quick: lint-python
+	$(BIN)/pytest -n auto --quiet -k "not java" $(QUICK)
 
 tools:
 	.ci/install-tools
 
-lint: .venv/installed
+lint-python: .venv/installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+lint: lint-python
+	$(BIN)/pre-commit validate-config
 	$(BIN)/check-jsonschema --builtin-schema github-actions action.yml
 	$(BIN)/check-jsonschema --builtin-schema github-workflows $(WORKFLOWS)
 	$(BIN)/zizmor --offline --quiet action.yml $(WORKFLOWS)
 	$(BIN)/hadolint Dockerfile
+
+java:  ## The worker's unit tests, lint and format check.
+	$(MAVEN) verify
 
 image-test: .venv/installed  ## Build the image with buildah, as root, and run it as the runner does.
 	.ci/build-image
@@ -30,6 +43,8 @@ image-test: .venv/installed  ## Build the image with buildah, as root, and run i
 format: .venv/installed
 	$(BIN)/ruff format
 	$(BIN)/ruff check --fix
+	$(BIN)/crosscov schema > crosscov.schema.json
+	$(MAVEN) spotless:apply
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

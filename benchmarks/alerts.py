@@ -20,15 +20,15 @@ from faults import Fault, bugs, removals, sample, with_fault
 from subjects import Library, lay_out
 from tabulate import tabulate
 
-from crosscov_ci.analysis import diagnosis
-from crosscov_ci.analysis.findings import find
-from crosscov_ci.job import open_pool
+from crosscov_ci.analysis.findings import diagnosis
+from crosscov_ci.analysis.findings.finder import find
+from crosscov_ci.languages.interface import Runner
+from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.load import load_manifest
 from crosscov_ci.matrix.measure import measure
-from crosscov_ci.matrix.pool import Task
+from crosscov_ci.matrix.pool import Task, open_pool
+from crosscov_ci.model.matrix import Matrix
 from crosscov_ci.report.model import Confidence, Finding, Kind
-from crosscov_ci.results import Matrix
-from crosscov_ci.runners.protocol import Lane
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 # The analysis is tuned on the first list, and on the examples. Figures come from the second.
@@ -121,19 +121,21 @@ def all_trials(folder: Path, libraries: tuple[Library, ...]) -> Iterator[Trial]:
             ]
             is_wording = all(test.wording for test in failing)
             yield Trial(
-                matrix.group.language.value, setting, fault, find(matrix, fault.target), is_wording
+                matrix.group.language, setting, fault, find(matrix, fault.target), is_wording
             )
 
 
 def measure_faults(manifest: Path, setting: str) -> list[tuple[Fault, Matrix]]:
     measured: dict[Fault, Matrix | None] = {}
 
-    def run(fault: Fault, lane: Lane) -> list[Task]:
-        measured[fault] = with_fault(lane, matrix, fault)
+    def run(fault: Fault, runner: Runner) -> list[Task]:
+        measured[fault] = with_fault(runner, matrix, fault)
         return []
 
     with open_pool(os.environ, None) as pool:
-        (matrix,) = measure(load_manifest(manifest).groups, pool, lambda done, total: None)
+        (matrix,) = measure(
+            load_manifest(manifest, all_languages()).groups, pool, lambda *progress: None
+        )
         assert not matrix.problems, matrix.problems
         language = matrix.group.language
         faults = []

@@ -6,11 +6,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from crosscov_ci.audit.mutants import mutants
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.experiments.audit.mutants import mutants
+from crosscov_ci.languages.interface import Runner
+from crosscov_ci.languages.python.worker.protocol import Request
 from crosscov_ci.matrix.cell import run_cell
-from crosscov_ci.results import Cell, CellResult, Matrix, Outcome, Program
-from crosscov_ci.runners.protocol import Attempt, Lane, Request
+from crosscov_ci.model.attempts import Attempt
+from crosscov_ci.model.facts import Ending
+from crosscov_ci.model.matrix import Cell, CellResult, Matrix, Program
 
 TIMEOUT = 3
 _MOST_HANGS = 3
@@ -74,7 +77,7 @@ def sample(faults: Iterator[Fault], size: int, seed: str) -> list[Fault]:
     return random.Random(seed).sample(population, min(size, len(population)))
 
 
-def with_fault(lane: Lane, matrix: Matrix, fault: Fault) -> Matrix | None:
+def with_fault(runner: Runner, matrix: Matrix, fault: Fault) -> Matrix | None:
     """None if it does not build, or hangs too many tests to be worth the wait.
 
     The target's own suite is left out, as a team has no test for what it forgot. So are the tests
@@ -86,13 +89,13 @@ def with_fault(lane: Lane, matrix: Matrix, fault: Fault) -> Matrix | None:
     original = matrix.programs[fault.target]
     with (
         contextlib.suppress(MeasurementError),
-        lane.variant(group, original, fault.file, fault.text) as variant,
+        runner.variant(group, original, fault.file, fault.text) as variant,
     ):
-        impatient = _Impatient(lane)
+        limited = _GivesUpOnHangs(runner)
         for cell in [cell for cell in cells if cell.target == fault.target]:
             request = Request(group, matrix.programs.get(cell.suite), variant, siblings, TIMEOUT)
             on_donor = cells[Cell(cell.suite, cell.suite)] if cell.is_cross else None
-            run = run_cell(impatient, request, on_donor)
+            run = run_cell(limited, request, on_donor)
             before = cells[cell].tests
             kept = {
                 id: t
@@ -104,15 +107,15 @@ def with_fault(lane: Lane, matrix: Matrix, fault: Fault) -> Matrix | None:
     return None
 
 
-class _Impatient:
-    def __init__(self, lane: Lane) -> None:
-        self._lane = lane
+class _GivesUpOnHangs:
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
         self._hangs = 0
 
     def attempt(self, request: Request) -> Attempt:
-        attempt = self._lane.attempt(request)
-        ended = (Outcome.TIMEOUT, Outcome.CRASHED)
-        self._hangs += any(test.outcome in ended for test in attempt.results.values())
+        attempt = self._runner.attempt(request)
+        ended = (Ending.TIMED_OUT, Ending.CRASHED)
+        self._hangs += any(test.ending in ended for test in attempt.tests.values())
         if self._hangs >= _MOST_HANGS:
             raise MeasurementError("too many hangs")
         return attempt

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from junitparser import JUnitXml
 
-from crosscov_ci.runners.java.libraries import JACOCO_VERSION, JUNIT_VERSION
+from crosscov_ci.languages.java.tools.libraries import JACOCO_VERSION, JUNIT_VERSION
 
 Passes = dict[tuple[str, str], int]
 _JARS = {

@@ -14,15 +14,18 @@ import yaml
 
 from crosscov_ci.cases.read import read_cases
 from crosscov_ci.cli.commands import crosscov
+from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.document import read_document
 from crosscov_ci.manifest.json_schema import json_schema
+from crosscov_ci.manifest.language_keys import entries_for
 from crosscov_ci.manifest.validate import validate
+from crosscov_ci.model.outcomes import Reason
 from tests.support.project import EXAMPLES, PAIR, ROOT
 from tests.support.service import Service
 
 README = ROOT / "README.md"
-PAGES = [README, *sorted(ROOT.glob("docs/*.md"))]
-SCHEMA = json.loads(json_schema())
+PAGES = [README, ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+SCHEMA = json.loads(json_schema(all_languages()))
 
 
 def snippets(language, containing="", pages=PAGES):
@@ -65,7 +68,7 @@ def test_the_whole_manifests_run_on_the_example(example, page, verdict):
 
 
 def test_every_manifest_fits_the_model_and_the_schema(tmp_path):
-    assert (ROOT / "crosscov.schema.json").read_text() == json_schema()
+    assert (ROOT / "crosscov.schema.json").read_text() == json_schema(all_languages())
     for text in (
         *snippets("yaml", "groups:"),
         *(
@@ -75,7 +78,7 @@ def test_every_manifest_fits_the_model_and_the_schema(tmp_path):
         ),
     ):
         (tmp_path / "crosscov.yml").write_text(text)
-        validate(read_document(tmp_path / "crosscov.yml"))
+        validate(read_document(tmp_path / "crosscov.yml"), entries_for(all_languages()))
         jsonschema.validate(yaml.safe_load(text), SCHEMA)
     with pytest.raises(jsonschema.ValidationError, match="common_tests"):
         jsonschema.validate({"groups": {"g": {"common_tests": "spec"}}}, SCHEMA)
@@ -183,3 +186,17 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in [
             re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
         ]
+
+
+def test_every_reason_is_documented_with_its_outcome():
+    rows = re.findall(r"^\| `(.*?)` \| `(\w+)` \|", (ROOT / "docs/findings.md").read_text(), re.M)
+    assert set(rows) == {
+        (reason, reason.outcome) for reason in Reason if reason is not Reason.PASSED
+    }
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_the_files_that_a_contributor_is_sent_to_exist(page):
+    for path in re.findall(r"`(\w+/[\w/.]*)`", (ROOT / page).read_text().replace("NAME", "java")):
+        is_scratch = path in ("code/", "logs/")
+        assert is_scratch or (ROOT / path).exists() or (ROOT / "crosscov_ci" / path).exists(), path

@@ -3,7 +3,7 @@ import zipfile
 
 from uv import find_uv_bin
 
-from crosscov_ci.runners.mirror import walk
+from crosscov_ci.file_walk import project_files
 from tests.support.project import ROOT
 
 
@@ -13,4 +13,5 @@ def test_the_wheel_has_every_template_migration_and_java_file(tmp_path):
     )
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         packed = {name for name in wheel.namelist() if name.startswith("crosscov_ci/")}
-    assert packed == {str(file.relative_to(ROOT)) for file in walk(ROOT / "crosscov_ci")}
+    files = {str(file.relative_to(ROOT)) for file in project_files(ROOT / "crosscov_ci")}
+    assert packed == {name for name in files if "/src/test/" not in name}

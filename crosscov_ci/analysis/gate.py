@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from crosscov_ci.manifest.fail_on import FailOn
-from crosscov_ci.manifest.model import Gates
+from crosscov_ci.model.fail_on import FailOn
+from crosscov_ci.model.manifest import Gates
 from crosscov_ci.report.model import (
     Counter,
     Finding,

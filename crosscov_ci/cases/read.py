@@ -10,13 +10,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from crosscov_ci.cases.model import DEFAULT_TOLERANCE, Case, Step, rename
-from crosscov_ci.cases.values import normalise
 from crosscov_ci.errors import UsageError
+from crosscov_ci.file_walk import all_files
 from crosscov_ci.manifest.discover import find_tests, holds_source
-from crosscov_ci.manifest.model import Group, Implementation, Language, folder_of
 from crosscov_ci.manifest.text import read_text
 from crosscov_ci.manifest.validate import suggest
+from crosscov_ci.model.cases import DEFAULT_TOLERANCE, Case, Step
+from crosscov_ci.model.manifest import Group, Implementation, folder_of
+from crosscov_ci.model.names import to_group_name
+from crosscov_ci.model.values import normalise
 
 SUFFIX = ".cases.jsonl"
 _LARGEST = 64 << 20
@@ -28,20 +30,15 @@ sys.set_int_max_str_digits(0)  # Results may be integers of any size.
 
 
 def case_files(paths: Iterable[Path]) -> list[Path]:
-    found = (
-        file
-        for path in paths
-        for file in (sorted(path.rglob(f"*{SUFFIX}")) if path.is_dir() else [path])
-    )
+    found = (file for path in paths for file in (all_files(path) if path.is_dir() else [path]))
     return list(
         dict.fromkeys(file for file in found if file.name.endswith(SUFFIX) and file.is_file())
     )
 
 
-def is_only_cases(path: Path) -> bool:
-    return bool(case_files([path])) and not any(
-        holds_source(path, language) for language in Language
-    )
+def is_only_cases(path: Path, suffixes: tuple[str, ...]) -> bool:
+    """Whether a path holds cases, and no source file with one of these suffixes."""
+    return bool(case_files([path])) and not holds_source(path, suffixes)
 
 
 def own_case_files(group: Group, implementation: Implementation) -> list[Path]:
@@ -78,7 +75,8 @@ def generated_folder(group: Group, implementation: Implementation) -> tuple[Path
 
 def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> list[Case]:
     """Ids are relative to `home`. The cases may be written in the donor's `names`."""
-    shared = {own: name for name, own in names.items() if own not in names}
+    # A name that is both the group's and the donor's for something else is read as the group's.
+    unambiguous = {name: own for name, own in names.items() if own not in names}
     cases = []
     for file in files:
         shown, seen = os.path.relpath(file), dict[str, int]()
@@ -88,7 +86,7 @@ def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> l
                     data = json.loads(
                         line, object_pairs_hook=_without_duplicates, parse_int=_integer
                     )
-                    steps = tuple(_steps(data, shared))
+                    steps = tuple(_steps(data, unambiguous))
                     name = str(data.get("id", f"line {number}"))
                     if seen.setdefault(name, number) != number:
                         raise ValueError(f"the id `{name}` is already on line {seen[name]}")
@@ -145,7 +143,9 @@ def _step(
     expect: dict[str, Any] = {
         key: normalise(data[key]) for key in ("returns", "raises", "after") if key in data
     }
-    return Step(rename(name, names), normalise(data.get("args", [])), is_new, on, expect, tolerance)
+    return Step(
+        to_group_name(name, names), normalise(data.get("args", [])), is_new, on, expect, tolerance
+    )
 
 
 def _check_keys(data: Any, allowed: tuple[str, ...]) -> None:

@@ -2,13 +2,18 @@
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from crosscov_ci import __version__
 from crosscov_ci.cli import service
+from crosscov_ci.cli.debug import add_debug_option
 from crosscov_ci.errors import ExitStatus
-from crosscov_ci.manifest.fail_on import FailOn
+from crosscov_ci.model.fail_on import FailOn
+
+if TYPE_CHECKING:
+    from crosscov_ci.model.manifest import Manifest
 
 _manifest = click.argument("manifest", type=click.Path(path_type=Path), default="crosscov.yml")
 _out = click.option(
@@ -59,12 +64,11 @@ def init(folder: Path, action: str) -> None:
 def check(manifest: Path) -> int:
     """Show what each implementation resolves to. Builds them, but runs no test."""
     from crosscov_ci.cli.display import console
-    from crosscov_ci.job import open_pool
-    from crosscov_ci.manifest.load import load_manifest
     from crosscov_ci.matrix.measure import prepare_groups
+    from crosscov_ci.matrix.pool import open_pool
     from crosscov_ci.onboarding.check import print_check
 
-    groups = load_manifest(manifest).groups
+    groups = _load(manifest).groups
     with open_pool(os.environ, None) as pool:
         matrices = prepare_groups(groups, pool)
     print_check(matrices, console())
@@ -75,9 +79,10 @@ def check(manifest: Path) -> int:
 @crosscov.command()
 def schema() -> None:
     """Print the manifest's JSON Schema, for editors."""
+    from crosscov_ci.languages.registry import all_languages
     from crosscov_ci.manifest.json_schema import json_schema
 
-    click.echo(json_schema(), nl=False)
+    click.echo(json_schema(all_languages()), nl=False)
 
 
 @crosscov.command()
@@ -99,8 +104,8 @@ def run(
 ) -> int:
     """Run every suite on every sibling, and write the report."""
     from crosscov_ci.cli.display import deliver, progress_bar
-    from crosscov_ci.job import Job, run_job
     from crosscov_ci.matrix.measure import Shard
+    from crosscov_ci.pipeline.job import Job, run_job
 
     job = Job(
         manifest,
@@ -111,7 +116,7 @@ def run(
         shard=Shard.parse(shard) if shard else None,
     )
     if job.shard:
-        from crosscov_ci.shards import run_shard, write_shard
+        from crosscov_ci.pipeline.shards import run_shard, write_shard
 
         with progress_bar() as progress:
             content = run_shard(job, progress)
@@ -131,8 +136,8 @@ def run(
 def merge(folders: tuple[Path, ...], out: Path, fail_on: FailOn | None) -> int:
     """Join the shards of one run, and write its report."""
     from crosscov_ci.cli.display import deliver
-    from crosscov_ci.job import conclude
-    from crosscov_ci.shards import merge_shards
+    from crosscov_ci.pipeline.job import conclude
+    from crosscov_ci.pipeline.shards import merge_shards
 
     return deliver(conclude(merge_shards(folders), fail_on), out)
 
@@ -157,10 +162,13 @@ def publish(report: Path) -> int:
 
 @crosscov.command(hidden=True)
 def warm_up() -> None:
-    """Build what the runners keep in the cache, as the image does."""
-    from crosscov_ci.runners import warm_up
+    """Build what the languages keep in the cache, as the image does."""
+    from crosscov_ci.execution.workspace import open_workspace
+    from crosscov_ci.languages.registry import all_languages
 
-    warm_up(os.environ)
+    with open_workspace(os.environ) as workspace:
+        for language in all_languages():
+            language.warm_up(workspace)
 
 
 @crosscov.command()
@@ -172,12 +180,11 @@ def warm_up() -> None:
 def repro(manifest: Path, group: str | None, suite: str, target: str, test: str) -> int:
     """Run a test on one sibling, and show its traceback."""
     from crosscov_ci.cli.display import console
-    from crosscov_ci.job import open_pool
-    from crosscov_ci.manifest.load import load_manifest
+    from crosscov_ci.matrix.pool import open_pool
     from crosscov_ci.matrix.reproduce import choose_cell, reproduce
-    from crosscov_ci.report.terminal import print_results
+    from crosscov_ci.report.render.terminal import print_results
 
-    chosen, cell = choose_cell(load_manifest(manifest), group, suite, target)
+    chosen, cell = choose_cell(_load(manifest), group, suite, target)
     with open_pool(os.environ, jobs=1) as pool:
         results, output = reproduce(chosen, cell, test, pool)
     print_results(results, output, console())
@@ -193,13 +200,12 @@ def repro(manifest: Path, group: str | None, suite: str, target: str, test: str)
 @_jobs
 def audit(manifest: Path, first_only: bool, no_baseline: bool, out: Path, jobs: int | None) -> int:
     """Remove functionality on purpose, and measure what the tests catch."""
-    from crosscov_ci.audit import run
-    from crosscov_ci.audit.render import print_audit, write_audit
     from crosscov_ci.cli.display import console, progress_bar
-    from crosscov_ci.job import open_pool
-    from crosscov_ci.manifest.load import load_manifest
+    from crosscov_ci.experiments.audit import run
+    from crosscov_ci.experiments.audit.render import print_audit, write_audit
+    from crosscov_ci.matrix.pool import open_pool
 
-    loaded = load_manifest(manifest)
+    loaded = _load(manifest)
     with progress_bar() as progress, open_pool(os.environ, jobs) as pool:
         result = run.audit(loaded, pool, first_only, not no_baseline, progress)
     write_audit(result, out)
@@ -221,24 +227,31 @@ def audit(manifest: Path, first_only: bool, no_baseline: bool, out: Path, jobs: 
 @click.option(
     "--source",
     type=click.Path(file_okay=False, path_type=Path),
-    help="A folder for the same cases as pytest or JUnit source.",
+    help="A folder for the same cases as tests in each sibling's language.",
 )
 def augment(manifest: Path, budget: float, seed: int, source: Path | None) -> int:
     """Generate cases that cover more of each sibling, and find where siblings disagree.
 
     This calls your code with made-up inputs. Do not use it on code with side effects.
     """
-    from crosscov_ci.augment import render, run
     from crosscov_ci.cli.display import console, progress_bar
-    from crosscov_ci.job import open_pool
-    from crosscov_ci.manifest.load import load_manifest
+    from crosscov_ci.experiments.augment import render, run
+    from crosscov_ci.matrix.pool import open_pool
 
-    groups = load_manifest(manifest).groups
+    groups = _load(manifest).groups
     with progress_bar() as progress, open_pool(os.environ, None) as pool:
         results = run.augment(groups, pool, budget, seed, progress)
     render.deliver(results, source, console())
     return ExitStatus.PASSED
 
 
+def _load(path: Path) -> "Manifest":
+    from crosscov_ci.languages.registry import all_languages
+    from crosscov_ci.manifest.load import load_manifest
+
+    return load_manifest(path, all_languages())
+
+
 crosscov.add_command(service.serve)
 crosscov.add_command(service.token)
+add_debug_option(crosscov)

@@ -9,11 +9,11 @@ from pathlib import Path
 from rich.console import Console
 
 from crosscov_ci.errors import ExitStatus
-from crosscov_ci.job import EXIT_STATUS
+from crosscov_ci.model.matrix import Progress
+from crosscov_ci.pipeline.job import EXIT_STATUS
 from crosscov_ci.report.files import write_report
 from crosscov_ci.report.model import Report
-from crosscov_ci.report.terminal import print_report
-from crosscov_ci.results import Progress
+from crosscov_ci.report.render.terminal import print_report
 
 _LOG_WIDTH = 140
 

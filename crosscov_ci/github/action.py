@@ -7,6 +7,8 @@ from pathlib import Path
 from rich.console import Console
 
 from crosscov_ci.errors import CrosscovError, ExitStatus, UsageError
+from crosscov_ci.execution.git import GitError
+from crosscov_ci.execution.secrets import secrets_in
 from crosscov_ci.github import workflow
 from crosscov_ci.github.events import pull_request, refuse_unsafe_event
 from crosscov_ci.github.history import History, git_settings
@@ -19,15 +21,14 @@ from crosscov_ci.github.settings import (
     read_inputs,
 )
 from crosscov_ci.github.unprivileged import run_unprivileged
-from crosscov_ci.job import EXIT_STATUS, Job, conclude
 from crosscov_ci.manifest.load import FILE_NAMES
-from crosscov_ci.matrix.checkout import GitError
 from crosscov_ci.matrix.measure import Shard
+from crosscov_ci.pipeline.job import EXIT_STATUS, Job, conclude
+from crosscov_ci.pipeline.shards import merge_shards, write_shard
 from crosscov_ci.report.files import REPORT_NAME, read_report, write_report
-from crosscov_ci.report.masking import mask_report, secrets_in
+from crosscov_ci.report.masking import mask_report
 from crosscov_ci.report.model import Note, Report
-from crosscov_ci.report.terminal import print_report
-from crosscov_ci.shards import merge_shards, write_shard
+from crosscov_ci.report.render.terminal import print_report
 
 
 def run_action(environ: Mapping[str, str], console: Console) -> ExitStatus:

@@ -4,8 +4,9 @@ import posixpath
 from dataclasses import dataclass
 from urllib.parse import quote
 
-from crosscov_ci.report import highlights, words
+from crosscov_ci.report import words
 from crosscov_ci.report.model import Finding, Report, Status
+from crosscov_ci.report.render import highlights
 
 _LONGEST = 4000
 

@@ -1,4 +1,4 @@
-"""GitHub's REST API, with bounded patience.
+"""GitHub's REST API, with a limit on retries.
 
 PyGithub's own retries are off: they resend a POST, which comments twice, and they sleep until the
 hourly reset. Here a whole step is retried, and each step first looks at what is already there.
@@ -22,7 +22,7 @@ _MOST_PAGES = 50
 
 
 @dataclass(frozen=True)
-class Patience:
+class RetryPolicy:
     timeout: int = 20
     pauses: tuple[float, ...] = (1, 3, 9)
     most_waiting: float = 120
@@ -41,14 +41,14 @@ class PublishError(Exception):
 
 class Api:
     def __init__(
-        self, url: str, repository: str, token: SecretStr, patience: Patience | None = None
+        self, url: str, repository: str, token: SecretStr, retry_policy: RetryPolicy | None = None
     ) -> None:
-        self._patience = patience or Patience()
+        self._retry_policy = retry_policy or RetryPolicy()
         self._prefix = f"/repos/{repository}"
         self._github = Github(
             auth=Auth.Token(token.get_secret_value()),
             base_url=url.rstrip("/"),
-            timeout=self._patience.timeout,
+            timeout=self._retry_policy.timeout,
             retry=None,
             seconds_between_requests=None,
             seconds_between_writes=None,
@@ -83,9 +83,9 @@ class Api:
             raise
 
     def persist(self, step: Callable[[], T], permission: str) -> T:
-        """Run `step`, which must be safe to repeat, until it works or patience runs out."""
+        """Run `step`, which must be safe to repeat, until it works or the retries run out."""
         waited = 0.0
-        for pause in (*self._patience.pauses, None):
+        for pause in (*self._retry_policy.pauses, None):
             try:
                 return step()
             except (
@@ -96,10 +96,10 @@ class Api:
                 TypeError,
             ) as error:
                 wait = _wait_after(error, pause)
-                if wait is None or waited + wait > self._patience.most_waiting:
+                if wait is None or waited + wait > self._retry_policy.most_waiting:
                     raise PublishError(_explain(error, permission), _rate_limit(error)) from None
                 waited += wait
-                self._patience.sleep(wait)
+                self._retry_policy.sleep(wait)
         raise AssertionError("the last pause is None")
 
 

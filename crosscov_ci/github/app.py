@@ -13,20 +13,20 @@ from pydantic import SecretStr
 
 from crosscov_ci.errors import UsageError
 from crosscov_ci.github.annotations import annotations, links
-from crosscov_ci.github.api import Api, Patience, PublishError, asked_wait
+from crosscov_ci.github.api import Api, PublishError, RetryPolicy, asked_wait
 from crosscov_ci.github.checks import write_check
 from crosscov_ci.github.comments import write_comment
 from crosscov_ci.github.events import pull_request_of_run
 from crosscov_ci.github.webhooks import Repository, WorkflowRun
 from crosscov_ci.report import words
 from crosscov_ci.report.files import REPORT_NAME
-from crosscov_ci.report.markdown import render_markdown
 from crosscov_ci.report.model import Report, Verdict
+from crosscov_ci.report.render.markdown import render_markdown
 
 LARGEST_ARCHIVE = 50 << 20
 LARGEST_REPORT = 100 << 20
 _ARTIFACT = "crosscov-report"
-_PATIENCE = Patience(pauses=(1,), most_waiting=5)
+_PATIENCE = RetryPolicy(pauses=(1,), most_waiting=5)
 """Little, because a delivery that fails is tried again later."""
 _LONGEST_DOWNLOAD = 120
 

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from pydantic import SecretStr
 
+from crosscov_ci.execution.git import GitError
 from crosscov_ci.github.events import PullRequest, pull_request
 from crosscov_ci.github.settings import Context
-from crosscov_ci.matrix.checkout import GitError, Repository
+from crosscov_ci.matrix.checkout import Repository
 
 _DEPTHS = (50, 1000, 2**31 - 1)
 

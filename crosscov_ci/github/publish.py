@@ -6,24 +6,27 @@ from pathlib import Path
 
 from crosscov_ci.github import workflow
 from crosscov_ci.github.annotations import Annotation, annotations, links
-from crosscov_ci.github.api import Api, Patience, PublishError
+from crosscov_ci.github.api import Api, PublishError, RetryPolicy
 from crosscov_ci.github.checks import check_name, write_check
 from crosscov_ci.github.comments import write_comment
 from crosscov_ci.github.events import PullRequest, pull_request, pull_request_of_run
 from crosscov_ci.github.settings import Context, Inputs
-from crosscov_ci.report import highlights, words
-from crosscov_ci.report.markdown import render_failure, render_markdown
+from crosscov_ci.report import words
 from crosscov_ci.report.model import Kind, Report, Status, Verdict
+from crosscov_ci.report.render import highlights
+from crosscov_ci.report.render.markdown import render_failure, render_markdown
 
 _MOST_LOGGED_MARKS = 9
 """A step shows ten errors, and the verdict is one."""
 
 
 class Publisher:
-    def __init__(self, context: Context, inputs: Inputs, patience: Patience | None = None) -> None:
+    def __init__(
+        self, context: Context, inputs: Inputs, retry_policy: RetryPolicy | None = None
+    ) -> None:
         self._context = context
         self._inputs = inputs
-        self._patience = patience
+        self._retry_policy = retry_policy
         self.has_failed = False
 
     def report(self, report: Report, file: Path) -> None:
@@ -85,7 +88,7 @@ class Publisher:
             if token is None:
                 raise PublishError("the input `github-token` is empty")
             with contextlib.closing(
-                Api(context.api_url, context.repository, token, self._patience)
+                Api(context.api_url, context.repository, token, self._retry_policy)
             ) as api:
                 write(api)
         except PublishError as error:

@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from crosscov_ci.errors import UsageError
-from crosscov_ci.manifest.fail_on import FailOn
+from crosscov_ci.model.fail_on import FailOn
 
 _RUNNER_ONLY = ("INPUT_", "ACTIONS_", "STATE_")
 _RUNNER_FILES = (

@@ -7,14 +7,18 @@ import pwd
 import signal
 import subprocess
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from crosscov_ci.errors import CrosscovError, MeasurementError, UsageError
-from crosscov_ci.job import Job, run_job
-from crosscov_ci.shards import run_shard
+from crosscov_ci.execution import debug_log
+from crosscov_ci.file_walk import walk
+from crosscov_ci.pipeline.job import Job, run_job
+from crosscov_ci.pipeline.shards import run_shard
 
 USER_VARIABLE = "CROSSCOV_TEST_USER"
 
@@ -34,13 +38,19 @@ def run_unprivileged(job: Job) -> bytes:
         "stderr": subprocess.PIPE,
     }
     with (
-        _lent(job.environ.get("CROSSCOV_CACHE"), identity),
-        subprocess.Popen(command, env=job.environ, **pipes, **identity) as process,
+        _writable_by_tests(job.environ.get("CROSSCOV_CACHE"), identity),
+        _relayed_log() as log_pipe,
+        subprocess.Popen(
+            [*command, *map(str, log_pipe)], env=job.environ, pass_fds=log_pipe, **pipes, **identity
+        ) as process,
     ):
+        started = time.monotonic()
+        debug_log.log_start(process.pid, command, None)
         try:
             output, errors = process.communicate(pickle.dumps(job))
         finally:
             process.terminate()
+    debug_log.log_end(process.pid, process.wait(), time.monotonic() - started)
     if process.returncode:
         message = errors.decode(errors="replace").strip()[-4000:]
         raise (UsageError if process.returncode == UsageError.status else MeasurementError)(message)
@@ -48,14 +58,36 @@ def run_unprivileged(job: Job) -> bytes:
 
 
 @contextlib.contextmanager
-def _lent(folder: str | None, identity: dict[str, Any]) -> Iterator[None]:
+def _relayed_log() -> Iterator[list[int]]:
+    """With `--debug`, a pipe for the job's log. Only this process knows which token to hide."""
+
+    def relay() -> None:
+        with open(reading, errors="replace") as lines:
+            for line in lines:
+                debug_log.log("%s", line.removeprefix(debug_log.PREFIX))
+
+    if not debug_log.is_enabled():
+        yield []
+        return
+    reading, writing = os.pipe()
+    thread = threading.Thread(target=relay, daemon=True)
+    thread.start()
+    try:
+        yield [writing]
+    finally:
+        os.close(writing)
+        thread.join(5)
+
+
+@contextlib.contextmanager
+def _writable_by_tests(folder: str | None, identity: dict[str, Any]) -> Iterator[None]:
     """Let the tests' user write to the cache, and give it to the workspace's owner afterwards."""
 
     def give(user: int, group: int) -> None:
         assert folder
-        for parent, folders, files in os.walk(folder):
-            for name in (".", *folders, *files):
-                os.chown(os.path.join(parent, name), user, group, follow_symlinks=False)
+        inside = (entry.path for entry in walk(Path(folder), lambda path: not path.is_symlink()))
+        for path in (Path(folder), *inside):
+            os.chown(path, user, group, follow_symlinks=False)
 
     if not (folder and identity):
         yield
@@ -75,6 +107,8 @@ def _lent(folder: str | None, identity: dict[str, Any]) -> Iterator[None]:
 def _main() -> None:
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     job: Job = pickle.load(sys.stdin.buffer)
+    if sys.argv[1:]:
+        debug_log.enable(os.environ, os.fdopen(int(sys.argv[1]), "w", errors="backslashreplace"))
 
     def quiet(stage: str, done: int, total: int) -> None:
         pass

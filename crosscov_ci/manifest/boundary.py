@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from crosscov_ci.errors import ManifestError
+from crosscov_ci.file_walk import is_environment, walk
 from crosscov_ci.manifest.discover import expand
-from crosscov_ci.manifest.model import Group, Manifest, folder_of
+from crosscov_ci.model.manifest import Group, Manifest, folder_of
 
 _REMOTE = ("https://", "http://", "ssh://", "git://", "git@")
 
@@ -36,9 +37,6 @@ def _paths(group: Group) -> Iterator[tuple[str, Path]]:
 
 
 def _links(folder: Path) -> Iterator[Path]:
-    for parent, folders, files in os.walk(folder):
-        # A virtual environment links to its interpreter, and is never read as source.
-        folders[:] = [name for name in folders if not Path(parent, name, "pyvenv.cfg").exists()]
-        yield from (
-            path for name in (*folders, *files) if (path := Path(parent, name)).is_symlink()
-        )
+    # A virtual environment links to its interpreter, and is never read as source.
+    entries = walk(folder, lambda path: not (path.is_symlink() or is_environment(path)))
+    return (entry.path for entry in entries if entry.path.is_symlink())

@@ -7,21 +7,24 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.manifest.model import Language
+from crosscov_ci.file_walk import all_files
+from crosscov_ci.manifest.language_keys import LanguageKeys
+from crosscov_ci.model.manifest import matches
 
-_SUFFIXES = {Language.PYTHON: ".py", Language.JAVA: ".java"}
-_NEVER_A_SIBLING = re.compile(
-    r"\..*|__.*__|tests?|test_.*|.*_test|.*[a-z0-9]Tests?|.*-info|conftest|setup"
-)
+_HIDDEN_OR_TEST = re.compile(r"\..*|tests?|test_.*|.*_test|.*[a-z0-9]Tests?")
 
 
-def discover(pattern: str, home: Path, language: Language, tests: Collection[Path]) -> list[Path]:
+def discover(
+    pattern: str, home: Path, language: LanguageKeys, tests: Collection[Path]
+) -> list[Path]:
+    """The matches of a `discover` glob that could be implementations."""
     return sorted(
         path
         for path in _glob(pattern, home)
-        if not _NEVER_A_SIBLING.fullmatch(name_of(path))
+        if not _HIDDEN_OR_TEST.fullmatch(name_of(path))
+        and not matches(name_of(path), language.support_files)
         and not any(path.resolve().is_relative_to(suite) for suite in tests)
-        and holds_source(path, language)
+        and holds_source(path, language.suffixes)
     )
 
 
@@ -51,8 +54,5 @@ def name_of(path: Path) -> str:
     return path.name if path.is_dir() else path.stem
 
 
-def holds_source(path: Path, language: Language) -> bool:
-    suffix = _SUFFIXES.get(language)
-    return bool(suffix) and (
-        any(path.rglob(f"*{suffix}")) if path.is_dir() else path.suffix == suffix
-    )
+def holds_source(path: Path, suffixes: tuple[str, ...]) -> bool:
+    return any(file.suffix in suffixes for file in (all_files(path) if path.is_dir() else [path]))

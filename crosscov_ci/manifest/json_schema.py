@@ -5,10 +5,10 @@ import json
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
-from crosscov_ci.manifest.schema import ManifestEntry
+from crosscov_ci.manifest.language_keys import Languages, entries_for
 
 
-class _Plain(GenerateJsonSchema):
+class _WithoutClutter(GenerateJsonSchema):
     """Without the titles and empty defaults that would crowd an editor's hints."""
 
     def field_title_should_be_set(self, schema: object) -> bool:
@@ -21,7 +21,7 @@ class _Plain(GenerateJsonSchema):
         return found
 
 
-def json_schema() -> str:
-    schema = ManifestEntry.model_json_schema(schema_generator=_Plain)
-    head = {"$schema": _Plain.schema_dialect, "title": "crosscov.yml"}
+def json_schema(languages: Languages) -> str:
+    schema = entries_for(languages).manifest.model_json_schema(schema_generator=_WithoutClutter)
+    head = {"$schema": _WithoutClutter.schema_dialect, "title": "crosscov.yml"}
     return json.dumps(head | schema | head, indent=2) + "\n"

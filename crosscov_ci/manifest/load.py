@@ -7,7 +7,10 @@ from pathlib import Path
 from crosscov_ci.errors import ManifestError
 from crosscov_ci.manifest.discover import discover, expand, holds_source, name_of
 from crosscov_ci.manifest.document import Document, Key, read_document
-from crosscov_ci.manifest.model import (
+from crosscov_ci.manifest.language_keys import LanguageKeys, Languages, entries_for
+from crosscov_ci.manifest.schema import GroupEntry, ImplementationEntry, ManifestEntry
+from crosscov_ci.manifest.validate import closest, suggest, validate
+from crosscov_ci.model.manifest import (
     COMMON,
     Acceptance,
     AugmentRules,
@@ -15,12 +18,9 @@ from crosscov_ci.manifest.model import (
     GitSource,
     Group,
     Implementation,
-    Language,
     Manifest,
     folder_of,
 )
-from crosscov_ci.manifest.schema import GroupEntry, ImplementationEntry, ManifestEntry
-from crosscov_ci.manifest.validate import closest, suggest, validate
 
 FILE_NAMES = ("crosscov.yml", "crosscov.yaml")
 
@@ -40,15 +40,15 @@ def repository_top(folder: Path) -> Path:
     return next((up for up in (folder, *folder.parents) if (up / ".git").exists()), folder)
 
 
-def load_manifest(given: Path, tree: Path | None = None) -> Manifest:
+def load_manifest(given: Path, languages: Languages, tree: Path | None = None) -> Manifest:
     """Load a manifest. `tree` is the top of its repository, and is looked for by default."""
     path = find_manifest(given)
     document = read_document(path)
-    entry = validate(document)
+    entry = validate(document, entries_for(languages))
     home = path.parent.resolve()
     tree = tree or repository_top(home)
     groups = tuple(
-        _GroupResolver(document, entry, name, group, home, tree).resolve()
+        _GroupResolver(document, languages, entry, name, group, home, tree).resolve()
         for name, group in entry.groups.items()
     )
     return Manifest(path, groups, entry.fail_on)
@@ -57,6 +57,7 @@ def load_manifest(given: Path, tree: Path | None = None) -> Manifest:
 @dataclass(frozen=True)
 class _GroupResolver:
     document: Document
+    languages: Languages
     manifest: ManifestEntry
     name: str
     entry: GroupEntry
@@ -70,10 +71,8 @@ class _GroupResolver:
             for index, written in enumerate(entry.common_tests)
             for path in self._matching(("common-tests", index), written, self.home)
         )
-        is_native = any(
-            holds_source(path, language) for path in common_tests for language in Language
-        )
-        if is_native and not entry.api:
+        suffixes = tuple(suffix for language in self.languages for suffix in language.suffixes)
+        if any(holds_source(path, suffixes) for path in common_tests) and not entry.api:
             raise self._error(("api",), "required: it names what the common tests import")
         implementations = [self._implementation(*item) for item in entry.implementations.items()]
         self._refuse_repeats(implementations)
@@ -82,7 +81,7 @@ class _GroupResolver:
             raise self._error((), "a group needs `implementations` or `discover`")
         return Group(
             name=self.name,
-            language=entry.language,
+            language=str(entry.language),
             api=entry.api,
             home=self.home,
             tree=self.tree,
@@ -94,7 +93,6 @@ class _GroupResolver:
                 )
                 for item in entry.accepted
             ),
-            requirements=tuple(entry.requirements),
             gates=Gates(
                 **self.manifest.gates.model_dump() | entry.gates.model_dump(exclude_none=True)
             ),
@@ -102,24 +100,21 @@ class _GroupResolver:
                 tuple(entry.augment.functions), entry.augment.ranges, entry.augment.nulls
             ),
             compare=tuple(entry.compare),
-            java_options=tuple(entry.java_options),
             timeout=entry.timeout or self.manifest.timeout,
             reruns=self.manifest.reruns if entry.reruns is None else entry.reruns,
         )
 
     def _implementation(self, name: str, entry: ImplementationEntry) -> Implementation:
         key = ("implementations", name)
-        language = entry.language or (Language.COMMAND if entry.command else self.entry.language)
+        implied = (item.name for item in self.languages if item.is_implied_by(entry))
+        language = self._language(entry.language or next(implied, self.entry.language))
         if name == COMMON:
             raise self._error(key, f"`{COMMON}` is reserved for the common suite; rename it")
         if entry.ref and not entry.git:
             raise self._error((*key, "ref"), "`ref` needs `git`, the repository to take it from")
-        if entry.artifact and (entry.path or entry.git or language is not Language.JAVA):
-            raise self._error((*key, "artifact"), "is for Java, in place of `path` and `git`")
-        if bool(entry.command) != (language is Language.COMMAND):
-            raise self._error(
-                (*key, "command"), "`command` and `language: command` need each other"
-            )
+        for other in self.languages:
+            if mistake := other.find_mistake(entry, language.name):
+                raise self._error((*key, mistake[0]), mistake[1])
         if len(set(entry.names.values())) < len(entry.names):
             raise self._error((*key, "names"), "two of the group's names map to the same name")
         path = None
@@ -127,11 +122,11 @@ class _GroupResolver:
             path = self._existing((*key, "path"), entry.path, self.home)
             for index, tests in enumerate(entry.tests or ()):
                 self._matching((*key, "tests", index), tests, folder_of(path))
-        if not (entry.api or self.entry.api or entry.command):
+        if language.needs_api and not (entry.api or self.entry.api):
             raise self._error((*key, "api"), "required, here or in the group")
         return Implementation(
             name=name,
-            language=language,
+            language=language.name,
             api=entry.api or self.entry.api,
             path=path,
             tree=self.tree,
@@ -141,18 +136,33 @@ class _GroupResolver:
             tests=None if entry.tests is None else tuple(entry.tests),
             private_tests=tuple(entry.private_tests),
             requirements=None if entry.requirements is None else tuple(entry.requirements),
-            python=entry.python or self.entry.python,
-            artifact=entry.artifact,
-            command=tuple(entry.command),
+            group_requirements=tuple(
+                item for item in self.entry.requirements if self._language_needing(item) is language
+            ),
+            settings=self._settings(language, entry),
         )
 
+    def _language(self, name: str) -> LanguageKeys:
+        return next(language for language in self.languages if language.name == name)
+
+    def _language_needing(self, requirement: str) -> LanguageKeys:
+        claiming = (item for item in self.languages if item.claims_requirement(requirement))
+        return next(claiming, self.languages[0])
+
+    def _settings(self, language: LanguageKeys, entry: ImplementationEntry) -> dict[str, object]:
+        settings = {key: getattr(self.entry, key) for key in language.group_keys.model_fields}
+        for key in language.implementation_keys.model_fields:
+            if key in entry.model_fields_set or key not in settings:
+                settings[key] = getattr(entry, key)
+        return settings
+
     def _refuse_repeats(self, implementations: list[Implementation]) -> None:
-        """An entry that was copied and not edited would agree with its original for ever."""
+        """Two entries for the same code always agree, so a copied entry would hide faults."""
         seen: dict[str, str] = {}
         for item in implementations:
-            essence = repr(replace(item, name="", tests=None, private_tests=()))
-            if seen.setdefault(essence, item.name) != item.name:
-                problem = f"is the same code as `{seen[essence]}`; check its `path` and `api`"
+            code = repr(replace(item, name="", tests=None, private_tests=()))
+            if seen.setdefault(code, item.name) != item.name:
+                problem = f"is the same code as `{seen[code]}`; check its `path` and `api`"
                 raise self._error(("implementations", item.name), problem)
 
     def _git(self, entry: ImplementationEntry) -> GitSource | None:
@@ -177,7 +187,7 @@ class _GroupResolver:
         found = []
         for index, pattern in enumerate(self.entry.discover):
             key = ("discover", index)
-            paths = discover(pattern, self.home, self.entry.language, common_tests)
+            paths = discover(pattern, self.home, self._language(self.entry.language), common_tests)
             if not paths:
                 raise self._error(key, f"`{pattern}` matches no folder or file of source code")
             if not self.entry.api:
@@ -194,7 +204,8 @@ class _GroupResolver:
                     raise self._error(key, f"finds `{relative}`, but that name is taken")
                 taken.add(path.resolve())
                 names.add(unique)
-                found.append(self._implementation(unique, ImplementationEntry(path=relative)))
+                entry = entries_for(self.languages).implementation(path=relative)
+                found.append(self._implementation(unique, entry))
         return found
 
     def _matching(self, key: Key, written: str, base: Path) -> list[Path]:

@@ -1,6 +1,5 @@
-"""The manifest as users write it."""
+"""The manifest as users write it, apart from the keys that each language adds."""
 
-import shlex
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -13,28 +12,18 @@ from pydantic import (
     model_validator,
 )
 
-from crosscov_ci.manifest.fail_on import FailOn
-from crosscov_ci.manifest.model import COORDINATES, Language
+from crosscov_ci.model.fail_on import FailOn
+from crosscov_ci.model.manifest import Implementation
 
 
-def _as_list(value: object) -> object:
+def as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
-
-
-def _as_words(value: object) -> object:
-    return shlex.split(value) if isinstance(value, str) else value
 
 
 def _dotted(name: str) -> str:
     if not all(part.replace("$", "_").isidentifier() for part in name.split(".")):
         raise ValueError(f"`{name}` is not a dotted name such as `package.module`")
     return name
-
-
-def _coordinates(artifact: str) -> str:
-    if not COORDINATES.fullmatch(artifact):
-        raise ValueError(f"`{artifact}` is not of the form `group:name:version`")
-    return artifact
 
 
 def _known_version(version: int) -> int:
@@ -44,7 +33,7 @@ def _known_version(version: int) -> int:
 
 
 Text = Annotated[str, Field(min_length=1)]
-_ONE_OR_MORE = BeforeValidator(_as_list, json_schema_input_type=str | list[str])
+_ONE_OR_MORE = BeforeValidator(as_list, json_schema_input_type=str | list[str])
 Texts = Annotated[list[Text], _ONE_OR_MORE]
 PathText = Annotated[Text, AfterValidator(lambda path: path.replace("\\", "/"))]
 PathTexts = Annotated[list[PathText], _ONE_OR_MORE]
@@ -63,9 +52,17 @@ class Entry(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
+        defer_build=True,
         use_attribute_docstrings=True,
         alias_generator=lambda name: name.replace("_", "-"),
     )
+
+    @classmethod
+    def of(cls, implementation: Implementation) -> Self:
+        """For a language's own keys: the values that they have for one of its implementations."""
+        return cls.model_construct(
+            **{key: implementation.settings[key] for key in cls.model_fields}
+        )
 
     @model_validator(mode="before")
     @classmethod
@@ -78,10 +75,10 @@ class Entry(BaseModel):
 
 
 class ImplementationEntry(Entry):
-    language: Language | None = None
+    language: str | None = None
     """Overrides the group's."""
     path: PathText | None = None
-    """Its folder or single file. Without one, `api` is an installed module or a JDK class."""
+    """Its folder or single file. Without one, `api` is installed, or comes with the language."""
     api: Dotted | None = None
     """What its own tests import."""
     names: dict[Dotted, Dotted] = {}
@@ -97,15 +94,7 @@ class ImplementationEntry(Entry):
     ref: Version | None = None
     """A branch, tag or commit of `git`."""
     requirements: Texts | None = None
-    """Python packages in place of those that it declares, or more jars."""
-    python: Version | None = None
-    """A version such as 3.12, or the path of an interpreter."""
-    command: Annotated[
-        list[Text], BeforeValidator(_as_words, json_schema_input_type=str | list[str])
-    ] = []
-    """For a black box: the program and its arguments."""
-    artifact: Annotated[str, AfterValidator(_coordinates)] | None = None
-    """A jar to take it from, as `group:name:version`."""
+    """Packages that it needs."""
 
 
 class AcceptedEntry(Entry):
@@ -148,11 +137,11 @@ class AugmentEntry(Entry):
     ranges: dict[Text, list[Annotated[tuple[float, float], AfterValidator(_ascending)] | None]] = {}
     """For each argument of a function, the least and most for a number or a length."""
     nulls: bool = False
-    """Whether to pass null for Java's references."""
+    """Whether to pass null wherever a parameter's type allows it."""
 
 
 class GroupEntry(Entry):
-    language: Language = Language.PYTHON
+    language: str
     """The default for its implementations."""
     api: Dotted | None = None
     """The module, package or class that common tests use."""
@@ -166,18 +155,14 @@ class GroupEntry(Entry):
     """Known differences, which are shown but never fail the build."""
     requirements: Texts = []
     """Packages for every implementation."""
-    python: Version | None = None
-    """The default for its implementations."""
     gates: GatesEntry = GatesEntry()
     """Overrides the top level's."""
     augment: AugmentEntry = AugmentEntry()
     """What generated cases may call, and with what."""
     compare: Annotated[
-        list[Aspect], BeforeValidator(_as_list, json_schema_input_type=Aspect | list[Aspect])
+        list[Aspect], BeforeValidator(as_list, json_schema_input_type=Aspect | list[Aspect])
     ] = []
     """What a vote compares besides results."""
-    java_options: Texts = []
-    """Options for the JVM that runs the tests."""
     timeout: Annotated[float, Field(gt=0, le=86_400)] | None = None
     """Overrides the top level's."""
     reruns: Annotated[int, Field(ge=0, le=20)] | None = None

@@ -9,24 +9,15 @@ from pydantic_core import ErrorDetails
 
 from crosscov_ci.errors import ManifestError
 from crosscov_ci.manifest.document import Document, Key
+from crosscov_ci.manifest.language_keys import Entries
 from crosscov_ci.manifest.schema import (
     AcceptedEntry,
     AugmentEntry,
     Entry,
     GatesEntry,
-    GroupEntry,
-    ImplementationEntry,
     ManifestEntry,
 )
 
-_PLACES: dict[type[Entry], str] = {
-    ManifestEntry: "at the top level",
-    GroupEntry: "in a group",
-    ImplementationEntry: "in an implementation",
-    AcceptedEntry: "in an `accepted` entry",
-    AugmentEntry: "under `augment`",
-    GatesEntry: "under `gates`",
-}
 _EXPECTED = {
     "model_type": "expected keys and values, such as `key: value`",
     "dict_type": "expected keys and values, such as `key: value`",
@@ -38,20 +29,21 @@ _EXPECTED = {
 }
 
 
-def validate(document: Document) -> ManifestEntry:
+def validate(document: Document, entries: Entries) -> ManifestEntry:
     try:
-        return ManifestEntry.model_validate(document.data)
+        return entries.manifest.model_validate(document.data)
     except ValidationError as invalid:
         errors = invalid.errors()
     # A misspelt required key is one mistake, not an unknown key and a missing one.
     meant = {
-        (*error["loc"][:-1], closest(str(error["loc"][-1]), _keys(_entry_at(error["loc"]))))
-        for error in errors
-        if error["type"] == "extra_forbidden"
+        (*place[:-1], closest(str(place[-1]), _keys(_entry_at(place, entries))))
+        for place in (error["loc"] for error in errors if error["type"] == "extra_forbidden")
     }
     raise ManifestError(
         "\n".join(
-            document.locate(tuple(part for part in error["loc"] if part != "[key]"), _word(error))
+            document.locate(
+                tuple(part for part in error["loc"] if part != "[key]"), _explain(error, entries)
+            )
             for error in errors
             if not (error["type"] == "missing" and error["loc"] in meant)
         )
@@ -69,13 +61,21 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return "choose from " + ", ".join(f"`{choice}`" for choice in choices)
 
 
-def _word(error: ErrorDetails) -> str:
+def _explain(error: ErrorDetails, entries: Entries) -> str:
     if error["type"] == "extra_forbidden":
         key = str(error["loc"][-1])
-        keys = _keys(_entry_at(error["loc"]))
-        homes = [place for entry, place in _PLACES.items() if key in _keys(entry)]
-        if homes and not closest(key, keys):
-            return f"unknown key here; `{key}` belongs {' or '.join(homes)}"
+        keys = _keys(_entry_at(error["loc"], entries))
+        places: dict[type[Entry], str] = {
+            entries.manifest: "at the top level",
+            entries.group: "in a group",
+            entries.implementation: "in an implementation",
+            AcceptedEntry: "in an `accepted` entry",
+            AugmentEntry: "under `augment`",
+            GatesEntry: "under `gates`",
+        }
+        right_places = [place for entry, place in places.items() if key in _keys(entry)]
+        if right_places and not closest(key, keys):
+            return f"unknown key here; `{key}` belongs {' or '.join(right_places)}"
         return f"unknown key; {suggest(key, keys)}"
     if error["type"] == "enum":
         choices = re.findall("'(.*?)'", error["ctx"]["expected"])
@@ -85,17 +85,17 @@ def _word(error: ErrorDetails) -> str:
     return _EXPECTED.get(error["type"], error["msg"].removeprefix("Input "))
 
 
-def _entry_at(key: Key) -> type[Entry]:
+def _entry_at(key: Key, entries: Entries) -> type[Entry]:
     """The kind of entry that holds the last part of `key`."""
     if len(key) == 1:
-        return ManifestEntry
+        return entries.manifest
     if key[-2] == "gates" and len(key) in (2, 4):
         return GatesEntry
     if len(key) == 4 and key[2] == "augment":
         return AugmentEntry
     if len(key) == 3:
-        return GroupEntry
-    return AcceptedEntry if key[2] == "accepted" else ImplementationEntry
+        return entries.group
+    return AcceptedEntry if key[2] == "accepted" else entries.implementation
 
 
 def _keys(entry: type[Entry]) -> list[str]:

@@ -8,25 +8,40 @@ Only other siblings' folders are left out, and a cell that turns out to use one 
 import json
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from crosscov_ci.manifest.load import FILE_NAMES
-from crosscov_ci.manifest.model import Group
-from crosscov_ci.matrix.codec import decode_cell, encode_cell
-from crosscov_ci.results import CellResult, Outcome, Program
-from crosscov_ci.runners.digests import (
+from crosscov_ci.execution import debug_log
+from crosscov_ci.execution.digests import (
     digest_files,
     digest_path,
     environ_digest,
     repository_files,
     tool_digest,
 )
-from crosscov_ci.runners.protocol import Request
-from crosscov_ci.runners.store import key_of
-from crosscov_ci.runners.workspace import Workspace
+from crosscov_ci.execution.store import key_of
+from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.file_walk import BYTECODE_FOLDER
+from crosscov_ci.manifest.load import FILE_NAMES
+from crosscov_ci.matrix.codec import decode_cell, encode_cell
+from crosscov_ci.model.attempts import Request
+from crosscov_ci.model.manifest import Group
+from crosscov_ci.model.matrix import CellResult, Program, describe_cell
+from crosscov_ci.model.outcomes import Outcome
 
-_CHANCY = {Outcome.FLAKY, Outcome.TIMEOUT, Outcome.CRASHED}
+_UNREPEATABLE = {Outcome.FLAKY, Outcome.TIMEOUT, Outcome.CRASHED}
+
+
+@dataclass(frozen=True)
+class CellKey:
+    label: str
+    parts: dict[str, str]
+    """Digests by what they are of, so that `--debug` can say which one changed."""
+
+    @property
+    def digest(self) -> str:
+        return key_of(self.parts)
 
 
 class CellCache:
@@ -39,8 +54,10 @@ class CellCache:
         }
         self._digests: dict[Path, str] = {}
         self._programs: dict[int, str] = {}
+        self._index = key_of("latest keys", [group.name for group in groups])
+        self._new_keys: dict[str, dict[str, str]] = {}
 
-    def key(self, request: Request, on_donor: CellResult | None) -> str | None:
+    def key(self, request: Request, on_donor: CellResult | None) -> CellKey | None:
         if self._store.folder is None:
             return None
         group, donor = request.group, request.donor
@@ -56,66 +73,97 @@ class CellCache:
             suite = key_of(
                 [(self._name(path), self._path(path)) for path in group.common_tests], *shaping
             )
-        judged_by = on_donor and [(test.id, test.outcome.value) for test in on_donor.tests.values()]
-        settings = (
-            group.api,
-            group.timeout,
-            group.reruns,
-            group.java_options,
-            group.requirements,
-            group.compare,
-        )
-        return key_of(
-            self._context, settings, suite, self._program(group, request.target), judged_by
-        )
+        donor_outcomes = on_donor and [
+            (test.id, test.outcome.value) for test in on_donor.tests.values()
+        ]
+        parts = {
+            "the suite": suite,
+            "the target": self._program(group, request.target),
+            "the donor's outcomes": key_of(donor_outcomes),
+            "the group's settings": key_of(group.api, group.timeout, group.reruns, group.compare),
+        }
+        return CellKey(describe_cell(group, request.cell), parts | self._shared_parts)
 
-    def get(self, key: str | None) -> CellResult | None:
-        content = self._store.get("cells", key) if key else None
+    def get(self, key: CellKey | None) -> CellResult | None:
+        if key is None:
+            return None
+        content = self._store.get("cells", key.digest)
         if content is None:
+            if debug_log.is_enabled():
+                debug_log.log("cache miss: %s: %s", key.label, self._why_missing(key))
             return None
         listings, cell = json.loads(content)
-        is_fresh = all(_listing(self._tree / name) == then for name, then in listings.items())
-        return decode_cell(cell) if is_fresh else None
+        for name, then in listings.items():
+            if _listing(self._tree / name) != then:
+                debug_log.log("cache miss: %s: %s changed", key.label, name)
+                return None
+        debug_log.log("cache hit: %s", key.label)
+        return decode_cell(cell)
 
-    def put(self, key: str | None, request: Request, result: CellResult) -> None:
-        if (
-            key is None
-            or result.uses is None
-            or _CHANCY & {test.outcome for test in result.tests.values()}
-        ):
+    def put(self, key: CellKey | None, request: Request, result: CellResult) -> None:
+        if key is None:
             return
-        parties = [
+        self._new_keys[key.label] = key.parts
+        own_files = [
             *request.target.folders,
             *(request.donor.folders if request.donor else request.group.common_tests),
         ]
-        if all(self._is_in_key(path, parties) for path in result.uses):
-            # A file that git ignores may appear where a test looked, and leave the key as it was.
-            listings = {
-                self._name(path): _listing(path)
-                for path in result.uses
-                if not path.is_file()
-                and not any(path.is_relative_to(p) or p.is_relative_to(path) for p in parties)
-            }
-            self._store.put("cells", key, json.dumps([listings, encode_cell(result)]).encode())
+        if obstacle := self._why_not_stored(result, own_files):
+            debug_log.log("not cached: %s: %s", key.label, obstacle)
+            return
+        # A file that git ignores may appear where a test looked, and leave the key as it was.
+        listings = {
+            self._name(path): _listing(path)
+            for path in result.uses or ()
+            if not path.is_file()
+            and not any(path.is_relative_to(p) or p.is_relative_to(path) for p in own_files)
+        }
+        self._store.put("cells", key.digest, json.dumps([listings, encode_cell(result)]).encode())
 
-    def _is_in_key(self, path: Path, parties: list[Path]) -> bool:
-        if any(map(path.is_relative_to, parties)):
+    def remember_keys(self) -> None:
+        """So that a later `--debug` can say why a cell is not in the cache."""
+        if self._new_keys:
+            self._store.put(
+                "cells", self._index, json.dumps(self._old_keys | self._new_keys).encode()
+            )
+
+    @cached_property
+    def _old_keys(self) -> dict[str, dict[str, str]]:
+        return dict(json.loads(self._store.get("cells", self._index) or "{}"))
+
+    def _why_missing(self, key: CellKey) -> str:
+        if (before := self._old_keys.get(key.label)) is None:
+            return "it has not run before"
+        changed = [name for name, digest in key.parts.items() if before.get(name) != digest]
+        return f"a change in {', '.join(changed)}" if changed else "its last result was not stored"
+
+    def _why_not_stored(self, result: CellResult, own_files: list[Path]) -> str | None:
+        if result.uses is None:
+            return "a test may have started a process, used the network or read any file"
+        for test in result.tests.values():
+            if test.outcome in _UNREPEATABLE:
+                return f"{test.id} has the outcome {test.outcome}"
+        outside = (path for path in result.uses if not self._is_in_key(path, own_files))
+        return next((f"a test read {path}, which the key does not cover" for path in outside), None)
+
+    def _is_in_key(self, path: Path, own_files: list[Path]) -> bool:
+        if any(map(path.is_relative_to, own_files)):
             return True
         if not path.is_relative_to(self._tree) or any(
-            map(path.is_relative_to, self._strangers(parties))
+            map(path.is_relative_to, self._other_siblings(own_files))
         ):
             return False
-        return path in self._surroundings or not path.is_file()
+        return path in self._rest_of_repository or not path.is_file()
 
-    def _strangers(self, parties: list[Path]) -> list[Path]:
+    def _other_siblings(self, own_files: list[Path]) -> list[Path]:
         return [
             path
             for path in self._siblings
-            if not any(party.is_relative_to(path) for party in parties)
+            if not any(own.is_relative_to(path) for own in own_files)
         ]
 
     @cached_property
-    def _surroundings(self) -> set[Path]:
+    def _rest_of_repository(self) -> set[Path]:
         skipped = {*self._siblings, *(self._home / name for name in FILE_NAMES), self._store.folder}
         return {
             file
@@ -124,10 +172,17 @@ class CellCache:
         }
 
     @cached_property
-    def _context(self) -> str:
-        surroundings = digest_files(sorted(self._surroundings), self._tree)
-        layout = self._name(self._home), sorted(map(self._name, self._siblings))
-        return key_of(tool_digest(), environ_digest(self._environ), surroundings, layout)
+    def _shared_parts(self) -> dict[str, str]:
+        return {
+            "crosscov itself": tool_digest(),
+            "the environment variables": environ_digest(self._environ),
+            "the rest of the repository": digest_files(
+                sorted(self._rest_of_repository), self._tree
+            ),
+            "the siblings' paths": key_of(
+                self._name(self._home), sorted(map(self._name, self._siblings))
+            ),
+        }
 
     def _program(self, group: Group, program: Program) -> str:
         if id(program) not in self._programs:
@@ -139,8 +194,9 @@ class CellCache:
                 if entry.path and entry.path != path and entry.path.is_relative_to(path)
             ]
             self._programs[id(program)] = key_of(
-                (program.name, program.location, program.recipe),
+                (program.name, program.location, program.toolchain_digest),
                 (entry.api, sorted(entry.names.items()), entry.tests, entry.private_tests),
+                (entry.settings, entry.group_requirements),
                 [self._path(path) for path in (*program.folders, *sorted(around))],
             )
         return self._programs[id(program)]
@@ -156,6 +212,6 @@ class CellCache:
 
 def _listing(path: Path) -> list[str] | bool:
     try:
-        return sorted(set(os.listdir(path)) - {"__pycache__"})
+        return sorted(set(os.listdir(path)) - {BYTECODE_FOLDER})
     except OSError:
         return path.exists()

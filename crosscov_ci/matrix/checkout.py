@@ -1,43 +1,26 @@
 """Scratch checkouts of the base and of `git` siblings. The user's work tree is never touched."""
 
 import os
-import subprocess
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.manifest.model import GitSource
-from crosscov_ci.runners.naming import without_credentials
-from crosscov_ci.runners.workspace import TOOL_TIMEOUT, Workspace
+from crosscov_ci.execution.git import GitError, environ_for_git, run_git
+from crosscov_ci.execution.secrets import without_credentials
+from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.model.manifest import GitSource
 
 _SUBMODULE_MODE = "160000"
-
-
-class GitError(MeasurementError):
-    pass
 
 
 @dataclass(frozen=True)
 class Repository:
     path: Path
 
-    def git(self, *arguments: str, environ: Mapping[str, str] | None = None, **options: Any) -> str:
-        try:
-            done = subprocess.run(
-                ["git", "-C", self.path, *arguments],
-                env={**_for_git(os.environ), **(environ or {})},
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                timeout=TOOL_TIMEOUT,
-                **options,
-            )
-        except (OSError, subprocess.TimeoutExpired) as error:
-            raise GitError(without_credentials(f"cannot run git: {error}")) from None
-        if done.returncode:
-            raise GitError(without_credentials(done.stderr.decode(errors="replace").strip()))
-        return os.fsdecode(done.stdout).strip()
+    def git(self, *arguments: str, **options: Any) -> str:
+        return run_git(self.path, *arguments, **options).strip()
 
     def commit(self, ref: str) -> str | None:
         try:
@@ -87,7 +70,7 @@ def fetch_sibling(source: GitSource, workspace: Workspace) -> tuple[Path, Path]:
 
     def git(*arguments: str) -> None:
         """Through the workspace, so that an interruption ends it."""
-        command, environ = ["git", *arguments], _for_git(workspace.environ)
+        command, environ = ["git", *arguments], environ_for_git(workspace.environ)
         try:
             workspace.run(command, f"fetch {url}", cwd=repository.path, env=environ)
         except MeasurementError as error:
@@ -107,9 +90,3 @@ def fetch_sibling(source: GitSource, workspace: Workspace) -> tuple[Path, Path]:
     if not (path.is_relative_to(repository.path) and path.exists()):
         raise MeasurementError(f"{url} has no `{source.path}` at `{source.ref}`")
     return path, repository.path
-
-
-def _for_git(environ: Mapping[str, str]) -> dict[str, str]:
-    """In a hook, these variables would point every command at the user's repository."""
-    local = ("GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE")
-    return {k: v for k, v in environ.items() if k not in local} | {"GIT_TERMINAL_PROMPT": "0"}

@@ -2,19 +2,21 @@
 
 from typing import Any
 
-from crosscov_ci.results import CellResult, CoverageMap, Goal, GoalKind, Outcome, Program, Result
-from crosscov_ci.runners import outliner
-from crosscov_ci.source import SourceFile
+from crosscov_ci.languages.registry import language_named
+from crosscov_ci.model.goals import CoverageMap, Goal, GoalKind
+from crosscov_ci.model.matrix import CellResult, Program
+from crosscov_ci.model.outcomes import Reason, Result
+from crosscov_ci.model.source import SourceFile
 
-_OUTCOMES = {outcome.value: outcome for outcome in Outcome}
+_REASONS = {reason.value: reason for reason in Reason}
 
 
 def encode_cell(cell: CellResult) -> Any:
     """Rows and not objects, because there may be a quarter of a million."""
     return f"{cell.loaded:x}", [
         (
-            *(test.id, test.outcome, test.message, test.seconds, f"{test.covered:x}", test.reached),
-            *(test.lacks, test.fingerprint, test.expected, test.actual, test.wording),
+            *(test.id, test.reason, test.message, test.seconds, f"{test.covered:x}", test.reached),
+            *(test.detail, test.lacks, test.fingerprint, test.expected, test.actual, test.wording),
             *(test.answers, test.tolerance),
         )
         for test in cell.tests.values()
@@ -24,9 +26,9 @@ def encode_cell(cell: CellResult) -> Any:
 def decode_cell(data: Any) -> CellResult:
     loaded, rows = data
     tests: dict[str, Result] = {}
-    for id, outcome, message, seconds, covered, *rest in rows:
+    for id, reason, message, seconds, covered, *rest in rows:
         if id not in tests or not tests[id].outcome.failing:  # Masking can make two ids one.
-            tests[id] = Result(id, _OUTCOMES[outcome], message, seconds, int(covered, 16), *rest)
+            tests[id] = Result(id, _REASONS[reason], message, seconds, int(covered, 16), *rest)
     return CellResult(tests, int(loaded, 16))
 
 
@@ -51,7 +53,7 @@ def decode_program(data: dict[str, Any]) -> Program:
             tuple(Goal(file, line, GoalKind(kind)) for file, line, kind in goals), int(free, 16)
         )
     sources = {
-        file: SourceFile(text, language, outliner(language))
+        file: SourceFile(text, language, language_named(language).outline)
         for file, (text, language) in data["sources"].items()
     }
     return Program(

@@ -6,16 +6,27 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from crosscov_ci.errors import MeasurementError, UsageError
-from crosscov_ci.manifest.model import COMMON, Group, Implementation
+from crosscov_ci.execution import debug_log
+from crosscov_ci.execution.digests import digest_path
+from crosscov_ci.execution.store import key_of
+from crosscov_ci.languages.interface import Runner
 from crosscov_ci.matrix.cache import CellCache
-from crosscov_ci.matrix.cell import Hurried, run_cell
+from crosscov_ci.matrix.cell import run_cell
 from crosscov_ci.matrix.checkout import fetch_sibling
-from crosscov_ci.matrix.parts import Suites
 from crosscov_ci.matrix.pool import Pool, Task
-from crosscov_ci.results import Cell, CellResult, Matrix, Problem, Program, Progress
-from crosscov_ci.runners.digests import digest_path
-from crosscov_ci.runners.protocol import Lane, Request
-from crosscov_ci.runners.store import key_of
+from crosscov_ci.matrix.suites import Suites
+from crosscov_ci.matrix.time_limits import ShorterLimitsAfterHang
+from crosscov_ci.model.attempts import Request
+from crosscov_ci.model.manifest import COMMON, Group, Implementation
+from crosscov_ci.model.matrix import (
+    Cell,
+    CellResult,
+    Matrix,
+    Problem,
+    Program,
+    Progress,
+    describe_cell,
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +71,7 @@ def run_groups(
         )
     advance()
     pool.run(task for run in runs for task in run.first_cells())
+    cache.remember_keys()
     return runs
 
 
@@ -127,12 +139,12 @@ class GroupRun:
     def _targets(self) -> list[str]:
         return [item.name for item in self.group.implementations if item.name in self.programs]
 
-    def _prepare(self, implementation: Implementation, lane: Lane) -> list[Task]:
+    def _prepare(self, implementation: Implementation, runner: Runner) -> list[Task]:
         try:
             if implementation.git:
                 path, tree = fetch_sibling(implementation.git, self._pool.workspace)
                 implementation = replace(implementation, path=path, tree=tree)
-            program = lane.prepare(self.group, implementation)
+            program = runner.prepare(self.group, implementation)
             self.programs[program.name] = self.suites.add(program, implementation)
         except (MeasurementError, OSError) as error:
             self.problems.append(Problem(str(error), implementation.name))
@@ -144,17 +156,18 @@ class GroupRun:
     def _task(self, cell: Cell) -> Task:
         return Task((self.group.name, cell.suite), partial(self._run, cell))
 
-    def _run(self, cell: Cell, lane: Lane) -> list[Task]:
+    def _run(self, cell: Cell, runner: Runner) -> list[Task]:
         on_donor = self._cells[Cell(cell.suite, cell.suite)] if cell.is_cross else None
         request = self.request(cell)
         key = self._cache.key(request, on_donor)
         result = self._cache.get(key)
         try:
             if result is None:
-                attempter = self.suites.attempter(lane, request)
+                debug_log.log("running %s", describe_cell(self.group, cell))
+                suite_runner = self.suites.suite_runner(runner, request)
                 if cell.suite == COMMON:
-                    attempter = Hurried(attempter, self._finished_common_cells)
-                result = run_cell(attempter, request, on_donor)
+                    suite_runner = ShorterLimitsAfterHang(suite_runner, self._finished_common_cells)
+                result = run_cell(suite_runner, request, on_donor)
                 self._cache.put(key, request, result)
         except (MeasurementError, OSError) as error:
             self.problems.append(Problem(str(error), cell.target, cell.suite))

@@ -1,23 +1,24 @@
-"""Threads that each keep their runners' lanes warm, and take the task that suits them best."""
+"""Run tasks on threads, each of which keeps its workers alive from one task to the next."""
 
+import contextlib
+import os
 import threading
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 
-from crosscov_ci.manifest.model import Language
-from crosscov_ci.matrix.lanes import Lanes
-from crosscov_ci.runners import create_runner
-from crosscov_ci.runners.protocol import Lane
-from crosscov_ci.runners.workspace import Workspace
+from crosscov_ci.execution.workspace import Workspace, open_workspace
+from crosscov_ci.languages.interface import Runner
+from crosscov_ci.languages.registry import language_named
+from crosscov_ci.matrix.worker_slot import WorkerSlot
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     row: Hashable
-    """Tasks of one row are cheaper in one lane, which has their suite ready."""
-    run: Callable[[Lane], Iterable["Task"]]
+    """Tasks of one row are cheaper on one thread, which has their suite ready."""
+    run: Callable[[Runner], Iterable["Task"]]
     """Does the work, and returns the tasks that were waiting for it."""
 
 
@@ -25,8 +26,8 @@ class Pool:
     def __init__(self, workspace: Workspace, size: int) -> None:
         self.workspace = workspace
         self.size = size
-        self._runner = cache(lambda language: create_runner(language, workspace))
-        self._lanes = [Lanes(self._open_lane) for _ in range(size)]
+        self._factory = cache(lambda name: language_named(name).runner_factory(workspace))
+        self._slots = [WorkerSlot(self._open_runner) for _ in range(size)]
         self._changed = threading.Condition()
         self._waiting: dict[Hashable, list[Task]] = {}
         self._busy: Counter[Hashable] = Counter()
@@ -34,7 +35,7 @@ class Pool:
 
     def run(self, tasks: Iterable[Task]) -> None:
         self._add(tasks)
-        threads = [threading.Thread(target=self._work, args=[lanes]) for lanes in self._lanes]
+        threads = [threading.Thread(target=self._work, args=[slot]) for slot in self._slots]
         try:
             for thread in threads:
                 thread.start()
@@ -48,19 +49,19 @@ class Pool:
             raise self._failure
 
     def close(self) -> None:
-        for lanes in self._lanes:
-            lanes.close()
+        for slot in self._slots:
+            slot.close()
 
-    def _open_lane(self, language: Language) -> Lane:
+    def _open_runner(self, language: str) -> Runner:
         with self._changed:
-            return self._runner(language).open_lane()
+            return self._factory(language)()
 
-    def _work(self, lanes: Lanes) -> None:
+    def _work(self, slot: WorkerSlot) -> None:
         row: Hashable = None
         try:
             while task := self._take(row):
                 row = task.row
-                following = list(task.run(lanes))
+                following = list(task.run(slot))
                 with self._changed:
                     self._busy[row] -= 1
                     self._add(following)
@@ -91,3 +92,16 @@ class Pool:
             self._failure = self._failure or failure
             self._changed.notify_all()
         self.workspace.cancel()
+
+
+@contextlib.contextmanager
+def open_pool(
+    environ: Mapping[str, str], jobs: int | None, use_cache: bool = True
+) -> Iterator[Pool]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    size = jobs or cores or 1
+    with (
+        open_workspace(environ, use_cache) as workspace,
+        contextlib.closing(Pool(workspace, size)) as pool,
+    ):
+        yield pool

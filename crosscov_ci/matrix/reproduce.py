@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 
+from crosscov_ci.analysis.outcomes.judge import judge
 from crosscov_ci.errors import MeasurementError, UsageError
-from crosscov_ci.manifest.model import COMMON, Group, Manifest, matches
+from crosscov_ci.languages.interface import Runner
 from crosscov_ci.manifest.validate import suggest
 from crosscov_ci.matrix.cache import CellCache
-from crosscov_ci.matrix.cell import exhaust
+from crosscov_ci.matrix.cell import run_to_completion
 from crosscov_ci.matrix.measure import GroupRun, plan_cells
 from crosscov_ci.matrix.pool import Pool, Task
-from crosscov_ci.results import Cell, Result
-from crosscov_ci.runners.protocol import Lane
+from crosscov_ci.model.manifest import COMMON, Group, Manifest, matches
+from crosscov_ci.model.matrix import Cell
+from crosscov_ci.model.outcomes import Result
+from crosscov_ci.model.test_ids import lies_in
 
 
 def choose_cell(
@@ -43,20 +46,22 @@ def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> tuple[list[Res
     results: list[Result] = []
     printed: list[str] = []
 
-    def rerun(lane: Lane) -> list[Task]:
+    def rerun(runner: Runner) -> list[Task]:
         request = replace(run.request(cell), verbose=True)
         # One test by itself is quickest, but it may fail only after those that come before it.
         for only in (frozenset([glob]), None):
-            attempt = exhaust(run.suites.attempter(lane, request), replace(request, only=only))
-            lost = [
-                loss
-                for loss in attempt.losses
-                if loss.holds(glob) or matches(loss.container, (glob,))
+            attempt = run_to_completion(
+                run.suites.suite_runner(runner, request), replace(request, only=only)
+            )
+            found = [
+                *(
+                    item
+                    for item in attempt.not_loaded
+                    if lies_in(glob, item.id) or matches(item.id, (glob,))
+                ),
+                *(test for test in attempt.tests.values() if matches(test.id, (glob,))),
             ]
-            results[:] = [
-                *(Result(loss.container, loss.outcome, loss.message) for loss in lost),
-                *(test for test in attempt.results.values() if matches(test.id, (glob,))),
-            ]
+            results[:] = [judge(facts, cell) for facts in found]
             printed[:] = [attempt.output]
             if any(test.outcome.failing for test in results):
                 break

@@ -8,12 +8,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from crosscov_ci.cases.model import loosely
-from crosscov_ci.manifest.model import Implementation
 from crosscov_ci.manifest.validate import closest
-from crosscov_ci.report.escape import printable
+from crosscov_ci.model.manifest import Implementation
+from crosscov_ci.model.matrix import Matrix
+from crosscov_ci.model.names import canonical_name, to_group_name
+from crosscov_ci.report.render.escape import printable
 from crosscov_ci.report.words import count, listing
-from crosscov_ci.results import Matrix
 
 _MOST_SHOWN = 8
 
@@ -75,8 +75,7 @@ def _in_groups_names(matrix: Matrix, entry: Implementation) -> dict[str, str] | 
     program = matrix.programs.get(entry.name)
     if program is None or program.offers is None:
         return None
-    back = {own.rpartition(".")[2]: name.rpartition(".")[2] for name, own in entry.names.items()}
-    names = [".".join(back.get(part, part) for part in name.split(".")) for name in program.offers]
+    names = [to_group_name(name, entry.names) for name in program.offers]
     names += [name for name, own in entry.names.items() if "." in own]
     is_mixed = len({item.language for item in matrix.group.implementations}) > 1
-    return {loosely(name) if is_mixed else name: name for name in names}
+    return {canonical_name(name) if is_mixed else name: name for name in names}

@@ -10,21 +10,27 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
-from crosscov_ci.cases.model import loosely
-from crosscov_ci.manifest.model import Language
+from crosscov_ci.languages.inventory import Candidate, Scope
+from crosscov_ci.languages.registry import all_languages
+from crosscov_ci.model.names import canonical_name
 from crosscov_ci.onboarding.names import suggest_names, words_of
-from crosscov_ci.runners.inventory import Candidate, Extent
 
 _LEAST_OVERLAP = 0.6
 _MOST_OWNERS = 3
 """A method that more unrelated classes of a project have is an interface's."""
 _SMALL_PROJECT = 8
 """With so few candidates in a folder, any of them may be what the folder is for."""
-_EVERYWHERE = {"main", "run", "cli", "setup", "version", "tostring", "equals", "hashcode"}
+_TOO_COMMON = {"main", "run", "cli", "setup", "version", "tostring", "equals", "hashcode"}
 _VERSION_WORDS = {
     *("v", "version", "old", "new", "legacy", "next", "original", "rewrite", "refactored", "port"),
     *("fast", "slow", "naive", "simple", "reference", "ref", "optimized", "optimised", "alt"),
-    *("correct", "buggy", "fixed", "impl", "py", "python", "java", "a", "b", "c"),
+    *("correct", "buggy", "fixed", "impl", "a", "b", "c"),
+    *(
+        word.lstrip(".")
+        for item in all_languages()
+        for end in item.suffixes
+        for word in (item.name, end)
+    ),
 }
 COLLECTIONS = {
     "candidates",
@@ -65,8 +71,8 @@ def stem_of(name: str) -> str:
 
 @cache
 def _keys(candidate: Candidate) -> frozenset[str]:
-    names = map(loosely, candidate.offers)
-    return frozenset(name for name in names if name.rpartition(".")[2] not in _EVERYWHERE)
+    names = map(canonical_name, candidate.offers)
+    return frozenset(name for name in names if name.rpartition(".")[2] not in _TOO_COMMON)
 
 
 class _Search:
@@ -75,7 +81,7 @@ class _Search:
         self._blank = [item for item in candidates if not item.offers]
         self.candidates = sorted(
             filter(_keys, candidates),
-            key=lambda i: (i.extent is Extent.CLASS, len(i.code.parts), i.code, i.api),
+            key=lambda i: (i.scope is Scope.CLASS, len(i.code.parts), i.code, i.api),
         )
         self._sizes = Counter(item.homes[0] for item in self.candidates)
         self._stems: defaultdict[tuple[Path, str], set[str]] = defaultdict(set)
@@ -83,15 +89,15 @@ class _Search:
             for key in _keys(item):
                 self._stems[item.homes[0], key].add(stem_of(item.api))
         self._taken: set[Path] = set()
-        self._by_sign: defaultdict[object, list[Candidate]] = defaultdict(list)
+        self._by_clue: defaultdict[object, list[Candidate]] = defaultdict(list)
         for item in self.candidates:
-            for sign in self._signs(item):
-                self._by_sign[sign].append(item)
+            for clue in self._clues(item):
+                self._by_clue[clue].append(item)
 
     def around(self, first: Candidate, is_mixed: bool) -> list[Candidate]:
         members = [first] if self._may_join(first, []) else []
         for member in members:
-            for other in (item for sign in self._signs(member) for item in self._by_sign[sign]):
+            for other in (item for clue in self._clues(member) for item in self._by_clue[clue]):
                 is_alike = _match(member, other, is_mixed) and not self._are_parts(member, other)
                 if is_alike and self._may_join(other, members):
                     members.append(other)
@@ -103,7 +109,7 @@ class _Search:
     def take(self, members: list[Candidate]) -> None:
         self._taken |= {item.code if item.project else place_of(item, members) for item in members}
 
-    def _signs(self, item: Candidate) -> list[object]:
+    def _clues(self, item: Candidate) -> list[object]:
         """Reasons to think that two candidates with matching APIs are versions of one thing."""
         home, last = item.homes[0], item.api.rpartition(".")[2]
         is_whole = self._sizes[home] <= _SMALL_PROJECT or _is_library(item)
@@ -118,7 +124,7 @@ class _Search:
         """Whether all that two classes share is what many others of their project have too."""
         home = first.homes[0]
         return (
-            first.extent is Extent.CLASS
+            first.scope is Scope.CLASS
             and home == second.homes[0]
             and COLLECTIONS.isdisjoint(first.code.parts[-5:])
             and all(
@@ -136,7 +142,7 @@ class _Search:
     def _may_join(self, candidate: Candidate, members: list[Candidate]) -> bool:
         def clashes(other: Candidate) -> bool:
             if candidate.code == other.code:
-                return candidate is other or not candidate.extent is other.extent is Extent.CLASS
+                return candidate is other or not candidate.scope is other.scope is Scope.CLASS
             paths = sorted((candidate.code, other.code))
             return paths[1].is_relative_to(paths[0])
 
@@ -148,7 +154,7 @@ class _Search:
         model, homes = members[0], {item.homes[0] for item in members}
         shared = {name for name in model.offers if all(name in item.offers for item in members)}
         is_row = len(homes) == len(members) and len({home.parent for home in homes}) == 1
-        for other in self._by_sign["projects", model.homes[0].parent] if is_row else ():
+        for other in self._by_clue["projects", model.homes[0].parent] if is_row else ():
             if other.homes[0] not in homes and _is_comparable(model, other):
                 found = shared & {*other.offers, *suggest_names(model.offers, other.offers)}
                 if len(found) > _LEAST_OVERLAP * len(shared) and self._may_join(other, members):
@@ -158,17 +164,16 @@ class _Search:
 
 def _is_library(item: Candidate) -> bool:
     """Whether it is imported as a whole, and offers enough that a match is no accident."""
-    is_inner = item.language is Language.PYTHON and "." in item.api
-    return item.extent is not Extent.CLASS and not is_inner and len(_keys(item)) > 1
+    return item.scope is not Scope.CLASS and item.is_top_level and len(_keys(item)) > 1
 
 
 def _is_comparable(first: Candidate, second: Candidate) -> bool:
-    is_same_kind = (first.extent is Extent.CLASS) == (second.extent is Extent.CLASS)
-    return first.language is second.language and is_same_kind
+    is_same_kind = (first.scope is Scope.CLASS) == (second.scope is Scope.CLASS)
+    return first.language == second.language and is_same_kind
 
 
 def _match(first: Candidate, second: Candidate, is_mixed: bool) -> bool:
-    if first.language is second.language if is_mixed else not _is_comparable(first, second):
+    if first.language == second.language if is_mixed else not _is_comparable(first, second):
         return False
     # Parts of one project, such as `mysql.Client` and `sqlite.Client`, share only an interface.
     if first.homes[0] == second.homes[0] and stem_of(first.api) != stem_of(second.api):

@@ -11,15 +11,14 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from crosscov_ci.errors import UsageError
+from crosscov_ci.execution.digests import repository_files
+from crosscov_ci.languages.inventory import Inventory
+from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.load import FILE_NAMES, repository_top
-from crosscov_ci.manifest.model import Language
 from crosscov_ci.onboarding.grouping import find_siblings
 from crosscov_ci.onboarding.proposal import Proposal, propose
 from crosscov_ci.report.files import write_files
 from crosscov_ci.report.words import count, listing
-from crosscov_ci.runners import take_inventory
-from crosscov_ci.runners.digests import repository_files
-from crosscov_ci.runners.inventory import Inventory
 
 PLACEHOLDER = "OWNER/crosscov@REF"
 _PASSED_OVER = re.compile(
@@ -35,7 +34,7 @@ def init(folder: Path, action: str) -> Iterator[str]:
     if manifest:
         yield f"Kept {_shown(manifest)}, which is there already."
     else:
-        manifest, found = root / FILE_NAMES[0], look_around(root)
+        manifest, found = root / FILE_NAMES[0], scan_repository(root)
         groups = find_groups(found, root)
         if not groups:
             raise UsageError(
@@ -59,7 +58,7 @@ def init(folder: Path, action: str) -> Iterator[str]:
     yield "Next: `crosscov check` shows what the manifest resolves to, and `crosscov run` runs it."
 
 
-def look_around(root: Path) -> Inventory:
+def scan_repository(root: Path) -> Inventory:
     files = [
         file
         for file in repository_files(root)
@@ -70,8 +69,8 @@ def look_around(root: Path) -> Inventory:
         and not (file != file.resolve() and file.resolve().is_relative_to(root))
     ]
     found = Inventory()
-    for language in (item for item in Language if item is not Language.COMMAND):
-        part = take_inventory(language, files, root)
+    for language in all_languages():
+        part = language.take_inventory(files, root)
         found.candidates += part.candidates
         found.tests |= part.tests
         found.support |= part.support
@@ -89,9 +88,10 @@ def find_groups(found: Inventory, root: Path) -> list[Proposal]:
 
 
 def _folders_above_packages(file: Path, root: Path) -> tuple[str, ...]:
-    """Below `src`, or `com` as in `com.example`, a name is a package's and says nothing."""
+    """Below `com`, as in `com.example`, a folder's name is a package's and says nothing."""
     parts = file.relative_to(root).parts[:-1]
-    starts = (index for index, part in enumerate(parts) if part in ("java", "com", "org"))
+    roots = {name for language in all_languages() for name in language.package_roots}
+    starts = (index for index, part in enumerate(parts) if part in roots)
     return parts[: next(starts, len(parts))]
 
 

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from crosscov_ci.cases.model import loosely
-from crosscov_ci.runners.inventory import Offers
+from crosscov_ci.languages.inventory import Offers
+from crosscov_ci.model.names import canonical_name
 
 _MOST_UNMATCHED = 5
 """Among more names than this, some would look alike by chance."""
@@ -40,17 +40,20 @@ def _members(offers: Offers, owner: str) -> Offers:
 
 
 def _pair(group: Offers, own: Offers) -> dict[str, Renaming]:
-    spare = {loosely(name): name for name in own if name not in group}
+    spare = {canonical_name(name): name for name in own if name not in group}
     pairs = {
-        name: Renaming(spare.pop(loosely(name)), False)
+        name: Renaming(spare.pop(canonical_name(name)), False)
         for name in group
-        if name not in own and loosely(name) in spare
+        if name not in own and canonical_name(name) in spare
     }
     wanted = [name for name in group if name not in own and name not in pairs]
     if max(len(wanted), len(spare)) <= _MOST_UNMATCHED:
         for name in wanted:
-            other = _likest(name, group, spare.values(), own)
-            if other and _likest(other, own, _alike_in_shape(name, wanted, group), group) == name:
+            other = _most_alike(name, group, spare.values(), own)
+            if (
+                other
+                and _most_alike(other, own, _alike_in_shape(name, wanted, group), group) == name
+            ):
                 pairs[name] = Renaming(other, True)
     return pairs
 
@@ -63,7 +66,7 @@ def _shape(parameters: tuple[str, ...] | None) -> int | None:
     return None if parameters is None else len(parameters)
 
 
-def _likest(name: str, offers: Offers, choices: Collection[str], theirs: Offers) -> str | None:
+def _most_alike(name: str, offers: Offers, choices: Collection[str], theirs: Offers) -> str | None:
     """The one choice that stands out, by its parameters and its words."""
     parameters, words = offers[name], words_of(name)
 

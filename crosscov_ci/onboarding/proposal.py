@@ -6,20 +6,21 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from crosscov_ci.manifest.discover import discover, holds_source, name_of
-from crosscov_ci.manifest.model import COMMON, Language, folder_of
+from crosscov_ci.languages.inventory import Candidate, Inventory, is_test_folder
+from crosscov_ci.languages.registry import language_named
+from crosscov_ci.manifest.discover import discover, name_of
+from crosscov_ci.model.manifest import COMMON, folder_of
 from crosscov_ci.onboarding.grouping import COLLECTIONS, place_of, stem_of
 from crosscov_ci.onboarding.names import Renaming, suggest_names
-from crosscov_ci.runners.inventory import Candidate, Inventory, is_test_folder
 
 _COMMON_FOLDERS = {"common", "conformance", "shared", "spec", "specs"}
 _HELPERS = {*_COMMON_FOLDERS, "base", "core", "helpers", "lib", "support", "tools", "util", "utils"}
 
 
 @dataclass(frozen=True)
-class Entry:
+class ProposedEntry:
     name: str
-    language: Language
+    language: str
     path: str
     api: str
     names: Mapping[str, Renaming]
@@ -32,10 +33,10 @@ class Entry:
 @dataclass(frozen=True)
 class Proposal:
     name: str
-    language: Language
+    language: str
     api: str
     common_tests: Sequence[str]
-    entries: Sequence[Entry]
+    entries: Sequence[ProposedEntry]
     discover: str | None
     """A glob that will also find the siblings that are added later."""
     tests: Collection[Path]
@@ -61,12 +62,12 @@ def propose(siblings: list[Candidate], found: Inventory, root: Path) -> Proposal
             for file in own
         )
         names = suggest_names(model.offers, item.offers)
-        if item.language is not model.language:  # Cases match names of any style by themselves.
+        if item.language != model.language:  # Cases match names of any style by themselves.
             names = {name: renaming for name, renaming in names.items() if renaming.is_guess}
         written = [] if is_default else _shortest(own, tests, folder_of(place), places.values())
         path = os.path.relpath(place, root)
         is_plain = (name, item.api) == (name_of(place), model.api) and not (names or written)
-        entries.append(Entry(name, item.language, path, item.api, names, written, is_plain))
+        entries.append(ProposedEntry(name, item.language, path, item.api, names, written, is_plain))
     common_tests = _shortest(suites.get(None, []), tests, root, places.values())
     glob = os.path.relpath(collection / "*", root) if collection else None
     assigned = {file for files in suites.values() for file in files}
@@ -82,8 +83,8 @@ def _collection(places: Mapping[Candidate, Path]) -> Path | None:
     folder = place.parent
     if folder.name not in COLLECTIONS or len(set(places.values())) < len(places):
         return None
-    held = discover("*", folder, first.language, ())
-    is_uniform = all(item.language is first.language for item in places) and all(
+    held = discover("*", folder, language_named(first.language), ())
+    is_uniform = all(item.language == first.language for item in places) and all(
         path.is_dir() == place.is_dir() and name_of(path) not in _HELPERS for path in held
     )
     return folder if is_uniform and set(places.values()) <= set(held) else None
@@ -97,7 +98,7 @@ def _assign_tests(
     top = Path(os.path.commonpath(places.values()))
     named: dict[Path, list[Candidate]] = {}
     for file, text in found.tests.items():
-        if not any(holds_source(file, item.language) for item in places):
+        if not any(file.suffix in language_named(item.language).suffixes for item in places):
             continue
         around = [
             i for i, place in places.items() if uses[place] == 1 and file.is_relative_to(place)

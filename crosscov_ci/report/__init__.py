@@ -1,1 +1,1 @@
-"""The report, and its renderings for a terminal, for Markdown and for JUnit XML."""
+"""The report: its model, its files, and in `render/` its renderings."""

@@ -10,10 +10,10 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from crosscov_ci.errors import CrosscovError, UsageError
-from crosscov_ci.report.html import render_html
-from crosscov_ci.report.junit import render_junit
-from crosscov_ci.report.markdown import render_markdown
 from crosscov_ci.report.model import Report
+from crosscov_ci.report.render.html import render_html
+from crosscov_ci.report.render.junit import render_junit
+from crosscov_ci.report.render.markdown import render_markdown
 
 REPORT_NAME = "report.json"
 REPORT_FILES = (REPORT_NAME, "report.md", "report.html", "junit.xml")

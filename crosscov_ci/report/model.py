@@ -7,9 +7,9 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, FailFast, Field
 
-from crosscov_ci.manifest.fail_on import FailOn
-from crosscov_ci.manifest.model import COMMON, Acceptance, Gates
-from crosscov_ci.results import Outcome
+from crosscov_ci.model.fail_on import FailOn
+from crosscov_ci.model.manifest import COMMON, Acceptance, Gates
+from crosscov_ci.model.outcomes import Outcome
 
 NOBODY = ""
 """The target of a finding that blames no sibling: a tied vote."""
@@ -19,6 +19,9 @@ Commit = Annotated[str, Field(pattern="^[0-9a-f]{40,64}$")]
 T = TypeVar("T")
 Many = Annotated[list[T], FailFast()]
 """A report may be a fork's, and an error for each of a million items would exhaust the memory."""
+
+
+_IF_PRESENT = Field(exclude_if=lambda value: value is None)
 
 
 class Verdict(StrEnum):
@@ -74,7 +77,7 @@ class Counter(Model):
 class View(Model):
     statements: Counter
     branches: Counter
-    instructions: Counter | None = Field(default=None, exclude_if=lambda value: value is None)
+    instructions: Annotated[Counter | None, _IF_PRESENT] = None
 
 
 class Coverage(Model):
@@ -127,7 +130,9 @@ class ResultReport:
     outcome: Outcome
     message: str = ""
     seconds: float = 0.0
-    fingerprint: Annotated[str | None, Field(exclude_if=lambda value: value is None)] = None
+    fingerprint: Annotated[str | None, _IF_PRESENT] = None
+    reason: Annotated[str | None, _IF_PRESENT] = None
+    """A `Reason`, unless it passed. Any text is read, as a later release may have more."""
 
 
 class CellReport(Model):
@@ -140,6 +145,7 @@ class FailingTest(Model):
     suite: str
     id: str
     outcome: Outcome = Outcome.FAILED
+    reason: Annotated[str | None, _IF_PRESENT] = None
     message: str = ""
     expected: str | None = None
     actual: str | None = None

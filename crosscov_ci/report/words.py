@@ -7,8 +7,9 @@ from collections import Counter as Tally
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from crosscov_ci.manifest.fail_on import FailOn
-from crosscov_ci.manifest.model import COMMON
+from crosscov_ci.model.fail_on import FailOn
+from crosscov_ci.model.manifest import COMMON
+from crosscov_ci.model.outcomes import Outcome
 from crosscov_ci.report.model import (
     Change,
     Confidence,
@@ -23,7 +24,6 @@ from crosscov_ci.report.model import (
     Status,
     Verdict,
 )
-from crosscov_ci.results import Outcome
 
 _CHANGES = {
     Change.TARGET_CHANGED: "{target} changed",

@@ -11,7 +11,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from crosscov_ci.report.files import parse_report
-from crosscov_ci.report.html import environment, render_html
+from crosscov_ci.report.render.html import environment, render_html
 from crosscov_ci.service import runs
 from crosscov_ci.service.access import COOKIE, MOST_TOKENS, Db, Gzipped, Tokens, Visible, read_body
 from crosscov_ci.service.api import Page

@@ -10,8 +10,8 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from crosscov_ci.report import words
-from crosscov_ci.report.escape import printable
 from crosscov_ci.report.model import Counter, Report
+from crosscov_ci.report.render.escape import printable
 from crosscov_ci.service.database import Database
 from crosscov_ci.service.tables import Delivery, Repository, Run
 

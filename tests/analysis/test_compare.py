@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from crosscov_ci.errors import UsageError
-from crosscov_ci.manifest.fail_on import FailOn
+from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.report.files import write_report
 from tests.support.project import PAIR, Project
 

@@ -3,7 +3,7 @@
 import pytest
 import yaml
 
-from crosscov_ci.report.markdown import render_markdown
+from crosscov_ci.report.render.markdown import render_markdown
 from tests.support.project import PAIR
 
 ALPHA = """

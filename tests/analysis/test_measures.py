@@ -3,9 +3,9 @@ from itertools import combinations
 
 import pytest
 
-from crosscov_ci.analysis.cover import smallest_cover
-from crosscov_ci.manifest.fail_on import FailOn
-from crosscov_ci.results import union
+from crosscov_ci.analysis.coverage.set_cover import smallest_cover
+from crosscov_ci.model.fail_on import FailOn
+from crosscov_ci.model.goals import union
 
 CODE = (
     "def f(n):\n"

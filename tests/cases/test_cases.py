@@ -5,9 +5,8 @@ import sys
 import pytest
 
 from crosscov_ci.cases.read import read_cases
-from crosscov_ci.cases.values import same
 from crosscov_ci.errors import UsageError
-from crosscov_ci.report.markdown import render_markdown
+from crosscov_ci.report.render.markdown import render_markdown
 from tests.support.java import calc
 
 BIG = 10**5000
@@ -121,23 +120,6 @@ def test_values_cross_unchanged_and_follow_the_parameters_types(project):
             "unsupported",
         ]
         assert run.implementation(target).coverage.common.statements.covered > 5
-
-
-@pytest.mark.parametrize(
-    ("left", "right", "equal"),
-    [
-        (1, 1.0, True),
-        (10**20, 10**20 + 1, False),
-        (0, False, False),
-        ([1, 2], {"$set": [2, 1]}, True),
-        ([1, 2], [2, 1], False),
-        ({}, [], False),
-        ({"a": 1}, {"a": 1, "b": 2}, False),
-        (1e308, {"$float": "inf"}, False),
-    ],
-)
-def test_equality(left, right, equal):
-    assert same(left, right, 1e-9) == same(right, left, 1e-9) == equal
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ import yaml
 
 from crosscov_ci.cli.commands import crosscov
 from crosscov_ci.github.settings import Inputs
+from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.load import load_manifest
 from crosscov_ci.report.files import read_report, write_report
 from crosscov_ci.service.settings import Settings
@@ -59,7 +60,7 @@ def assert_contains(now, released, place="top"):
 
 
 def test_a_manifest_with_every_key_means_what_it_meant(release):
-    manifest = load_manifest(release / "every-key")
+    manifest = load_manifest(release / "every-key", all_languages())
     (group,) = manifest.groups
     old, upstream, jar, box, shell, new = group.implementations
     assert manifest.fail_on == "missing-functionality"

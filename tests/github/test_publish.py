@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from crosscov_ci.github.api import Patience
+from crosscov_ci.github.api import RetryPolicy
 from crosscov_ci.github.comments import marker
 from crosscov_ci.github.publish import Publisher
 from crosscov_ci.github.settings import read_context, read_inputs
@@ -28,8 +28,8 @@ def publish(runner):
         environ = runner.environ("pull_request") | {
             f"INPUT_{k.upper()}": v for k, v in inputs.items()
         }
-        patience = Patience(timeout=1, sleep=publish.waits.append)
-        publisher = Publisher(read_context(environ), read_inputs(environ), patience)
+        retry_policy = RetryPolicy(timeout=1, sleep=publish.waits.append)
+        publisher = Publisher(read_context(environ), read_inputs(environ), retry_policy)
         publisher.report(report or failing_report(), "report.json")
         return publisher
 

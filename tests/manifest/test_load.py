@@ -3,9 +3,10 @@ import codecs
 import pytest
 
 from crosscov_ci.errors import ManifestError
-from crosscov_ci.manifest.fail_on import FailOn
+from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.load import load_manifest
-from crosscov_ci.manifest.model import GitSource, matches
+from crosscov_ci.model.fail_on import FailOn
+from crosscov_ci.model.manifest import GitSource, matches
 
 HEAD = "groups:\n  g:\n    api: calc\n"
 ONE = HEAD + "    implementations:\n      a: {path: alpha}\n"
@@ -18,7 +19,7 @@ def load(project):
     def load(text):
         raw = text if isinstance(text, bytes) else text.encode()
         (project.path / "crosscov.yml").write_bytes(raw)
-        return load_manifest(project.path)
+        return load_manifest(project.path, all_languages())
 
     return load
 
@@ -52,7 +53,7 @@ fail-on: any
     alpha, beta, old, stdlib, v1, v2 = group.implementations
     assert (manifest.fail_on, group.timeout, group.reruns) == (FailOn.ANY, 5, 2)
     assert group.common_tests == (project.path / "spec",)
-    assert (alpha.api, beta.api, beta.names, beta.python) == (
+    assert (alpha.api, beta.api, beta.names, beta.settings["python"]) == (
         "calc",
         "sums",
         {"add": "plus"},

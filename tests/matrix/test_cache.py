@@ -5,15 +5,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from crosscov_ci.execution.store import Store
 from crosscov_ci.matrix import measure
-from crosscov_ci.runners.store import Store
 from tests.support.java import JAVA_PAIR, calc
 from tests.support.project import PAIR, timeless
 
 MANIFEST = "reruns: 0\ngroups:\n  g: {api: calc, common-tests: spec, discover: 'v/*'}"
 CODE = "import pathlib\nBASE = int((pathlib.Path(__file__).parent / 'base.txt').read_text())\ndef f(): return BASE + 1"
 TEST = """
-    import calc, os, pathlib, shared
+    import calc, os, pytest, shared
+    @pytest.mark.xfail
+    def test_strict(): calc.f()
     def test_own(offset): assert calc.f() + offset + shared.N == 4
     def test_data(): assert calc.f() == int(open("../../data/n.txt").read()) + int(os.environ["N"])
 """
@@ -37,9 +39,9 @@ def ran(monkeypatch, tmp_path):
     monkeypatch.setenv("N", "1")
     cells, real = [], measure.run_cell
 
-    def spy(lane, request, on_donor):
+    def spy(runner, request, on_donor):
         cells.append(f"{request.donor.name if request.donor else 'common'}>{request.target.name}")
-        return real(lane, request, on_donor)
+        return real(runner, request, on_donor)
 
     monkeypatch.setattr(measure, "run_cell", spy)
     return cells
@@ -58,15 +60,19 @@ def test_head_and_base_share_all_but_a_row_and_a_column(project, ran):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_cached_and_uncached_runs_agree_after_random_edits(project, ran, monkeypatch, seed):
-    rng = random.Random(seed)
-    project.write(FILES).run(use_cache=True)
-    places = rng.sample([*sorted(FILES.keys() - {"crosscov.yml"}), "N"], 14)
-    for place in places[seed * 7 :][:7]:
+    """The two seeds share out the places, and each takes its own in a random order."""
+    places = [*sorted(FILES.keys() - {"crosscov.yml"}), "N"][seed::2]
+    random.Random(seed).shuffle(places)
+    before = timeless(project.write(FILES).run(use_cache=True).report)
+    for place in places:
         if place == "N":
             monkeypatch.setenv("N", "2")
         else:
             project.edit(place, "1", "0")
-        assert timeless(project.run(use_cache=True).report) == timeless(project.run().report), place
+        after = timeless(project.run().report)
+        assert after["groups"][0]["cells"] != before["groups"][0]["cells"], place
+        assert timeless(project.run(use_cache=True).report) == after, place
+        before = after
 
 
 @pytest.mark.parametrize(
@@ -157,7 +163,7 @@ def test_a_kept_folder_survives_races_failures_and_damage(tmp_path):
         (folder / "file").write_text("whole")
 
     def keep(fill=fill):
-        return (Store(tmp_path).keep_folder("builds", "key", fill, None) / "file").read_text()
+        return (Store(tmp_path).cached_folder("builds", "key", fill, None) / "file").read_text()
 
     with pytest.raises(ZeroDivisionError):
         keep(lambda folder: fill(folder) or 1 / 0)
@@ -169,7 +175,7 @@ def test_a_kept_folder_survives_races_failures_and_damage(tmp_path):
     shutil.rmtree(tmp_path / "builds")
     (tmp_path / "builds").touch()  # Now it cannot be written.
     assert (
-        Store(tmp_path).keep_folder("builds", "key", fill, lambda: tmp_path / "scratch").name
+        Store(tmp_path).cached_folder("builds", "key", fill, lambda: tmp_path / "scratch").name
         == "scratch"
     )
 

@@ -5,8 +5,9 @@ import shutil
 import pytest
 import yaml
 
+from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.load import load_manifest
-from crosscov_ci.onboarding.init import find_groups, init, look_around
+from crosscov_ci.onboarding.init import find_groups, init, scan_repository
 from tests.support.project import EXAMPLES
 
 CODE = "def add(a, b): return a + b\ndef negate(a): return -a\n"
@@ -23,11 +24,11 @@ POM = """<project><modelVersion>4.0.0</modelVersion><groupId>g</groupId><artifac
 def initialised(project, files=None):
     project.write(files or {})
     list(init(project.path, "o/crosscov@v1"))
-    return load_manifest(project.path).groups
+    return load_manifest(project.path, all_languages()).groups
 
 
 def members(project, files):
-    groups = find_groups(look_around(project.write(files).path), project.path)
+    groups = find_groups(scan_repository(project.write(files).path), project.path)
     return [[entry.path for entry in group.entries] for group in groups]
 
 
@@ -40,7 +41,7 @@ def test_it_arrives_at_the_manifests_of_the_examples(project, name):
         return group.language, group.api, group.common_tests, entries
 
     shutil.copytree(EXAMPLES / name, project.path, dirs_exist_ok=True)
-    (written,) = load_manifest(project.path).groups
+    (written,) = load_manifest(project.path, all_languages()).groups
     (project.path / "crosscov.yml").unlink()
     (proposed,) = initialised(project)
     assert essence(proposed) == essence(written)

@@ -9,9 +9,9 @@ from junitparser import JUnitXml
 
 from crosscov_ci.errors import UsageError
 from crosscov_ci.report.files import read_report, write_report
-from crosscov_ci.report.junit import render_junit
-from crosscov_ci.report.markdown import render_markdown
 from crosscov_ci.report.model import Counter
+from crosscov_ci.report.render.junit import render_junit
+from crosscov_ci.report.render.markdown import render_markdown
 from crosscov_ci.report.words import percent
 from tests.support.reports import failing_report
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from textwrap import dedent
 
-from crosscov_ci.job import Job, run_job
+from crosscov_ci.pipeline.job import Job, run_job
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

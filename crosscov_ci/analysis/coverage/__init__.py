@@ -1,0 +1,1 @@
+"""Coverage figures, and advice on what to test next."""

@@ -1,0 +1,1 @@
+"""Group failing tests by cause, and say what each cause probably is."""

@@ -1,0 +1,89 @@
+"""Remarks on a group that are not findings: above all, on what was not compared."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from crosscov_ci.analysis.findings.acceptance import TIE
+from crosscov_ci.model.matrix import Matrix
+from crosscov_ci.model.outcomes import Outcome, Reason
+from crosscov_ci.report.model import Finding, Note
+from crosscov_ci.report.words import count, listing
+
+
+def notes_on(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
+    yield from _uncompared_cells(matrix)
+    yield from _stale_acceptances(matrix, findings)
+    yield from _flaky_tests(matrix)
+    yield from _unportable_tests(matrix)
+    yield from _tests_that_ran_a_sibling(matrix)
+
+
+def _uncompared_cells(matrix: Matrix) -> Iterator[Note]:
+    if len(matrix.group.implementations) == 1:
+        yield Note(text="There is only one implementation, so nothing was crossed.", warning=True)
+    idle: dict[str, list[str]] = {}
+    for cell, run in matrix.cells.items():
+        outcomes = {test.outcome for test in run.tests.values()}
+        is_tied = any(test.answers is not None for test in run.tests.values())
+        if (
+            cell.suite != cell.target
+            and not is_tied
+            and outcomes <= {Outcome.PRIVATE, Outcome.SKIPPED}
+        ):
+            idle.setdefault(cell.suite, []).append(cell.target)
+    for suite, targets in idle.items():
+        text = f"None of {suite}'s tests checks {listing(targets)}: all are private or skipped."
+        yield Note(text=text, warning=True)
+
+
+def _stale_acceptances(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
+    for rule in matrix.group.accepted if not matrix.problems else ():
+        if not any(
+            rule.covers(f.target or TIE, test.suite, test.id, f.lacks)
+            for f in findings
+            for test in f.tests
+        ):
+            globs = listing(f"`{glob}`" for glob in (*rule.tests, *rule.lacks))
+            entry = f"The `accepted` entry for {globs} on {rule.target}"
+            yield Note(text=f"{entry} is stale: nothing that it matches fails.")
+
+
+def _flaky_tests(matrix: Matrix) -> Iterator[Note]:
+    flaky = [
+        f"`{test.id}` on {cell.target}"
+        for cell, run in matrix.cells.items()
+        for test in run.tests.values()
+        if test.outcome is Outcome.FLAKY
+    ]
+    if flaky:
+        yield Note(
+            text=f"{count(len(flaky), 'flaky test')} did not count: {listing(flaky)}.", warning=True
+        )
+
+
+def _unportable_tests(matrix: Matrix) -> Iterator[Note]:
+    reasons = {
+        (cell.suite, test.id): test.detail
+        for cell, run in matrix.cells.items()
+        for test in run.tests.values()
+        if test.reason.is_language_barrier
+    }
+    if reasons:
+        commonest = "; ".join(
+            f"{reason} ({n})" for reason, n in Counter(reasons.values()).most_common(3)
+        )
+        yield Note(text=f"{count(len(reasons), 'test')} could not be replayed: {commonest}.")
+
+
+def _tests_that_ran_a_sibling(matrix: Matrix) -> Iterator[Note]:
+    found = [
+        (cell.target, test)
+        for cell, run in matrix.cells.items()
+        for test in run.tests.values()
+        if test.reason is Reason.RUNS_SIBLING
+    ]
+    if found:
+        tests = count(len({test.id for _, test in found}), "test")
+        targets, first = listing(dict.fromkeys(target for target, _ in found)), found[0][1]
+        text = f"{tests} did not check {targets}: `{first.id}` {first.message}."
+        yield Note(text=text, warning=True)

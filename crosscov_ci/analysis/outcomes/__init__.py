@@ -1,0 +1,1 @@
+"""Turn facts into outcomes. Start at `judge.py`."""

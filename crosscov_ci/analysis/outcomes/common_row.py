@@ -1,0 +1,83 @@
+"""Compare the common suite's cells with each other, as that suite has no donor to go by."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from crosscov_ci.analysis.outcomes.judge import judge
+from crosscov_ci.model.facts import Ending, Facts
+from crosscov_ci.model.manifest import COMMON
+from crosscov_ci.model.matrix import Cell, Matrix
+from crosscov_ci.model.outcomes import Outcome, Reason, Result
+from crosscov_ci.model.test_ids import function_of, lies_in
+from crosscov_ci.report.words import listing
+
+Tests = Mapping[str, Result]
+
+
+def reconcile_common_row(matrix: Matrix) -> Matrix:
+    cells = {cell: run for cell, run in matrix.cells.items() if cell.suite == COMMON}
+    row = _completed({cell.target: run.tests for cell, run in cells.items()})
+    for target, test in list(_failing_in_siblings(row)):
+        if matrix.programs[target].coverage:
+            row[target][test.id] = test
+    settled = {cell: replace(run, tests=row[cell.target]) for cell, run in cells.items()}
+    return replace(matrix, cells={**matrix.cells, **settled})
+
+
+def _completed(row: Mapping[str, Tests]) -> dict[str, dict[str, Result]]:
+    """Add the tests that a target lost with their file, or with one of their parameters."""
+    everywhere = dict.fromkeys(test for tests in row.values() for test in tests)
+    variants = {target: _variants(tests) for target, tests in row.items()}
+    completed = {}
+    for target, tests in row.items():
+        found = completed[target] = dict(tests)
+        failing = [test for test in tests.values() if test.outcome.failing]
+        for test in (test for test in everywhere if test not in tests):
+            function = function_of(test)
+            if container := next((item for item in failing if lies_in(test, item.id)), None):
+                found.pop(container.id, None)
+                found[test] = replace(container, id=test)
+            elif function in variants[target] and any(
+                test in theirs.get(function, ()) and variants[target][function] < theirs[function]
+                for theirs in variants.values()
+            ):
+                found[test] = judge(Facts(test, Ending.PARAMETER_ABSENT), Cell(COMMON, target))
+    return completed
+
+
+def _variants(tests: Tests) -> dict[str, set[str]]:
+    """The ids of each function's tests."""
+    found: dict[str, set[str]] = {}
+    for test in tests.values():
+        ids = found.setdefault(function_of(test.id), set())
+        if test.reason is not Reason.NO_PARAMETERS:
+            ids.add(test.id)
+    return found
+
+
+def _failing_in_siblings(row: Mapping[str, Tests]) -> Iterator[tuple[str, Result]]:
+    """Tests that fail on a target only because they call a faulty sibling by name:
+
+        @pytest.mark.parametrize("parse", [old.parse, new.parse])
+        def test_it(parse): ...
+
+    If `new` is wrong, this fails in the same way in every cell. It counts only on the targets in
+    which it executed a line.
+    """
+    failures: dict[tuple[str, str], list[tuple[str, Result]]] = {}
+    executed = set()
+    for target, tests in row.items():
+        for test in tests.values():
+            if test.covered:
+                executed.add((target, function_of(test.id)))
+            if test.outcome in (Outcome.FAILED, Outcome.ERROR):
+                failures.setdefault((function_of(test.id), test.message), []).append((target, test))
+    for (function, _), same in failures.items():
+        culprits = [target for target, test in same if test.covered]
+        for target, test in same if culprits and len(dict(same)) == len(row) else ():
+            # A test counts as reaching its target if that so much as supplies another's parameter.
+            if not test.covered and (not test.reached or (target, function) in executed):
+                facts = Facts(
+                    test.id, Ending.FAILED_IN_SIBLING, listing(culprits), seconds=test.seconds
+                )
+                yield target, judge(facts, Cell(COMMON, target))

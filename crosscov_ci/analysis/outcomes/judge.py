@@ -1,0 +1,147 @@
+"""Decide what one test's facts mean. No other code calls a test private or unsupported."""
+
+from typing import NamedTuple
+
+from crosscov_ci.model.facts import Ending, Facts, Failure, Need, Phase, SiblingCode, Unbound, Use
+from crosscov_ci.model.matrix import Cell
+from crosscov_ci.model.outcomes import Outcome, Reason, Result
+from crosscov_ci.model.test_ids import short_name_of
+
+_BY_ENDING = {
+    Ending.SKIPPED: Reason.SKIPPED,
+    Ending.NO_PARAMETERS: Reason.NO_PARAMETERS,
+    Ending.TIMED_OUT: Reason.TIMED_OUT,
+    Ending.CRASHED: Reason.CRASHED,
+    Ending.BAD_ANSWER: Reason.BAD_ANSWER,
+    Ending.LISTED_PRIVATE: Reason.LISTED_PRIVATE,
+    Ending.NOT_DEFINED: Reason.NOT_DEFINED,
+    Ending.OTHER_PARAMETERS: Reason.OTHER_PARAMETERS,
+    Ending.NOT_RECORDED: Reason.NOT_PORTABLE,
+    Ending.NEEDS_OBJECTS: Reason.NEEDS_OBJECTS,
+    Ending.FAILED_IN_SIBLING: Reason.FAILS_IN_SIBLING,
+}
+_BY_PHASE = {
+    Phase.LOAD: Reason.NOT_LOADED,
+    Phase.SET_UP: Reason.FIXTURE_FAILED,
+    Phase.BODY: Reason.TEST_FAILED,
+    Phase.TEAR_DOWN: Reason.FIXTURE_FAILED,
+}
+_ONLY_THE_DONOR_CAN_MEET = {
+    Need.SOURCE_FILE: Reason.READS_SOURCE,
+    Need.OTHER_PROCESS: Reason.OTHER_PROCESS,
+    Need.PROGRAM: Reason.RUNS_PROGRAM,
+    Need.DOCSTRINGS: Reason.RUNS_DOCSTRINGS,
+    Need.REFLECTION: Reason.REFLECTS,
+}
+
+
+class _Decision(NamedTuple):
+    reason: Reason
+    name: str = ""
+    detail: str = ""
+    """These two go into the reason's message."""
+    lacks: str | None = None
+    failure: Failure | None = None
+
+
+def judge(facts: Facts, cell: Cell) -> Result:
+    reason, name, detail, lacks, failure = _decide(facts, cell)
+    message = reason.template.format(donor=cell.suite, target=cell.target, name=name, detail=detail)
+    if facts.passed_on_rerun:
+        reason = Reason.PASSED_ON_RERUN
+        message = reason.template.format(detail=message)
+    return Result(
+        facts.id,
+        reason,
+        message,
+        facts.seconds,
+        facts.covered,
+        facts.reached,
+        detail if reason.outcome is Outcome.PRIVATE else "",
+        lacks,
+        facts.fingerprint,
+        failure.expected if failure else None,
+        failure.actual if failure else None,
+        failure.wording if failure else False,
+        facts.answers,
+        facts.tolerance,
+    )
+
+
+def ran_cleanly(facts: Facts, cell: Cell) -> bool:
+    """Whether the test passed, leaving aside whether it used the target at all."""
+    return _decide(facts, cell).reason in (Reason.PASSED, Reason.NEVER_REACHES)
+
+
+def _decide(facts: Facts, cell: Cell) -> _Decision:
+    """The first rule that applies decides."""
+    if facts.ending is Ending.PARAMETER_ABSENT:
+        name = short_name_of(facts.id)
+        return _Decision(Reason.MISSING_VALUE, name, lacks=name)
+    if facts.ending in _BY_ENDING and not facts.failures:
+        return _Decision(_BY_ENDING[facts.ending], detail=facts.message)
+
+    excuse: Unbound | None = None
+    for index, failure in enumerate(facts.failures):
+        cause = _cause_of(failure)
+        # Tear-down often fails only because the test was cut short.
+        if cause is None and not (excuse and failure.phase is Phase.TEAR_DOWN):
+            return _for_real_failure(facts, index)
+        excuse = excuse or cause
+    # A test that caught the error and carried on has still not tested what it meant to.
+    if excuse := excuse or next(iter(facts.unbound), None):
+        return _for_unbound(excuse)
+
+    if facts.ending is Ending.FAILED:  # The framework gave no exception.
+        return _Decision(Reason.TEST_FAILED, detail=facts.message)
+    if facts.sibling_code:
+        return _for_sibling_code(facts.sibling_code)
+    if not facts.reached and cell.suite != cell.target:
+        return _Decision(Reason.NEVER_REACHES)
+    return _Decision(Reason.PASSED, detail=facts.message)
+
+
+def _cause_of(failure: Failure) -> Unbound | None:
+    """What the target lacked that explains a failure. None if its behaviour is to blame."""
+
+    def explains(item: Unbound) -> bool:
+        # A test that looks for a name may have another way, and fail for another reason.
+        is_named = item.name.rpartition(".")[2] in failure.message
+        return item.use is not Use.PROBED or is_named or (item.is_public and not failure.reached)
+
+    candidates = filter(explains, failure.unbound)
+    return min(candidates, key=lambda item: list(Use).index(item.use), default=None)
+
+
+def _for_real_failure(facts: Facts, index: int) -> _Decision:
+    failure = facts.failures[index]
+    if facts.sibling_code and not facts.covered:
+        return _for_sibling_code(facts.sibling_code)
+    text = failure.traceback or failure.message
+    if further := len(facts.failures) - index - 1 + facts.further_failures:
+        text += f"\n(and {further} more failures in the same test)"
+    reason = _BY_ENDING.get(facts.ending, _BY_PHASE[failure.phase])
+    return _Decision(reason, detail=text, failure=failure)
+
+
+def _for_unbound(item: Unbound) -> _Decision:
+    if item.need in _ONLY_THE_DONOR_CAN_MEET:
+        return _Decision(_ONLY_THE_DONOR_CAN_MEET[item.need], item.name)
+    if item.need is Need.INHERITED_FACTORY:
+        return _for_sibling_code(SiblingCode(item.detail, item.name))
+    if not item.is_public:
+        return _Decision(Reason.USES_INTERNALS, item.name)
+    match item.need:
+        case Need.MEMBER:
+            member = item.name.rpartition(".")[2]
+            return _Decision(Reason.MISSING_MEMBER, member, item.detail, lacks=item.name)
+        case Need.PARAMETER:
+            return _Decision(Reason.MISSING_PARAMETER, item.name, lacks=item.name)
+        case Need.SIGNATURE:
+            return _Decision(Reason.OTHER_SIGNATURE, detail=item.detail, lacks=f"{item.name}(...)")
+    return _Decision(Reason.MISSING_NAME, item.name, lacks=item.name)
+
+
+def _for_sibling_code(code: SiblingCode) -> _Decision:
+    route = f"through `{code.through}`" if code.through else f"for `{code.function}`"
+    return _Decision(Reason.RUNS_SIBLING, route, code.sibling)

@@ -1,0 +1,81 @@
+"""Read a worker's events for one attempt, and account for a hang or a crash."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution.worker_process import START_TIMEOUT, Worker, describe_exit
+from crosscov_ci.model.attempts import Attempt
+from crosscov_ci.model.facts import Ending, Facts
+from crosscov_ci.model.messages import (
+    Collected,
+    Covered,
+    Done,
+    Ended,
+    Finished,
+    Loading,
+    NotLoaded,
+    Started,
+    Used,
+)
+
+LEAST_LOAD_TIMEOUT = 10
+
+
+def read_attempt(
+    worker: Worker,
+    timeout: float,
+    stop: Callable[[], None],
+    limits: Mapping[str, float] | None = None,
+) -> Attempt:
+    """`stop` must make a hanging worker send `ended`. `limits` are time-outs for single tests."""
+    attempt = Attempt()
+    running: Loading | Started | None = None
+    limit: float = START_TIMEOUT
+    while True:
+        event = worker.receive(limit)
+        waited = None if event else limit
+        match event := event or _stop(worker, stop):
+            case Started():
+                running, limit = event, (limits or {}).get(event.id, timeout)
+            case Finished():
+                attempt.tests[event.facts.id] = event.facts
+                running, limit = None, max(timeout, LEAST_LOAD_TIMEOUT)
+            case Loading():
+                running, limit = event, max(timeout, LEAST_LOAD_TIMEOUT)
+            case NotLoaded():
+                attempt.not_loaded.append(event.facts)
+            case Collected():
+                attempt.collected, running, limit = event.ids, None, START_TIMEOUT
+            case Covered():
+                attempt.loaded |= event.goals
+            case Used():
+                attempt.uses.add(Path(event.path) if event.path else None)
+            case Done():
+                attempt.complete = True
+            case Ended():
+                attempt.output = event.output
+                if not attempt.complete:
+                    _record_early_end(attempt, running, event, waited)
+                return attempt
+
+
+def _stop(worker: Worker, stop: Callable[[], None]) -> Ended:
+    stop()
+    while not isinstance(event := worker.receive(LEAST_LOAD_TIMEOUT), Ended):
+        if event is None:
+            worker.close()
+    return event
+
+
+def _record_early_end(
+    attempt: Attempt, running: Loading | Started | None, ended: Ended, waited: float | None
+) -> None:
+    ending = Ending.TIMED_OUT if waited else Ending.CRASHED
+    message = f"did not finish in {waited:g} s" if waited else describe_exit(ended)
+    if isinstance(running, Started):
+        attempt.tests[running.id] = Facts(running.id, ending, message, seconds=waited or 0.0)
+    elif running:
+        attempt.not_loaded.append(Facts(running.id, ending, f"loading the tests {message}"))
+    elif not attempt.tests:  # Otherwise it died between two tests, and can be resumed.
+        raise MeasurementError(f"the test framework {message}")

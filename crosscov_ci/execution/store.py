@@ -1,0 +1,146 @@
+"""A content-addressed cache on disk, which is never trusted and never needed.
+
+An entry appears whole or not at all, so runs may share it and may be killed. One that fails its
+check is a miss. If the folder cannot be written, nothing is kept.
+"""
+
+import contextlib
+import hashlib
+import os
+import tempfile
+import threading
+import time
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from crosscov_ci.execution import debug_log
+from crosscov_ci.execution.deletion import remove
+from crosscov_ci.file_walk import all_files
+
+_CHECKSUM_FILE = ".crosscov-seal"
+_LARGEST_CHECKSUMMED = 1 << 20
+_IN_USE_SECONDS = 6 * 3600
+
+
+class Store:
+    def __init__(self, folder: Path | None, most_bytes: int = 0) -> None:
+        """With no `folder`, it keeps nothing."""
+        self.folder = folder
+        self._most_bytes = most_bytes
+        self._has_grown = False
+        self._checked: set[Path] = set()
+        self._locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
+
+    def get(self, kind: str, key: str) -> bytes | None:
+        if self.folder is None:
+            return None
+        try:
+            file = self.folder / kind / key
+            content = zlib.decompress(file.read_bytes())
+        except (OSError, zlib.error):
+            return None
+        _touch(file)
+        return content.removeprefix(key.encode()) if content.startswith(key.encode()) else None
+
+    def put(self, kind: str, key: str, content: bytes) -> None:
+        with contextlib.suppress(OSError), self._draft(kind) as draft:
+            if draft:
+                (draft / key).write_bytes(zlib.compress(key.encode() + content, 1))
+                (draft / key).replace(draft.with_name(key))
+
+    def cached_folder(
+        self, kind: str, key: str, fill: Callable[[Path], None], otherwise: Callable[[], Path]
+    ) -> Path:
+        """A folder that is filled once, and then moved. `otherwise` gives a scratch one."""
+        with self._locks[key]:
+            kept = self.folder / kind / key if self.folder else None
+            if kept and (kept in self._checked or _is_intact(kept)):
+                self._checked.add(kept)
+                _touch(kept)
+                debug_log.log("cache hit: %s", kept)
+                return kept
+            why = (
+                "it is damaged" if kept and kept.exists() else "nothing is stored for this content"
+            )
+            debug_log.log("cache miss: %s/%s: %s", kind, key, why if kept else "it is never cached")
+            with self._draft(kind) as draft:
+                folder = draft / key if draft else otherwise()
+                folder.mkdir(exist_ok=True)
+                fill(folder)
+                if not (draft and kept):
+                    return folder
+                (folder / _CHECKSUM_FILE).write_text(_checksum(folder))
+                if not _is_intact(kept):  # Else another run was first, and may be using it.
+                    with contextlib.suppress(OSError):
+                        kept.rename(draft / "damaged")
+                    with contextlib.suppress(OSError):
+                        folder.rename(kept)
+                return kept
+
+    def prune(self) -> None:
+        """Drop what was used longest ago, until the rest fits."""
+        if self.folder is None or not self._has_grown:
+            return
+        entries = []
+        for path in self.folder.glob("*/*"):
+            with contextlib.suppress(OSError):
+                if path.parent.name in KINDS:
+                    entries.append((path.lstat().st_mtime, _size(path), path))
+        total = sum(size for _, size, _ in entries)
+        for used, size, path in sorted(entries):
+            is_idle = time.time() - used > _IN_USE_SECONDS
+            is_abandoned = path.name.startswith(".") and is_idle
+            # Another run may be working in a folder. A file it has read already.
+            if is_abandoned or (total > self._most_bytes and (is_idle or path.is_file())):
+                remove(path)
+                total -= size
+
+    @contextlib.contextmanager
+    def _draft(self, kind: str) -> Iterator[Path | None]:
+        assert kind in KINDS
+        draft = None
+        if self.folder:
+            with contextlib.suppress(OSError):
+                (self.folder / kind).mkdir(parents=True, exist_ok=True)
+                draft = Path(tempfile.mkdtemp(dir=self.folder / kind, prefix=".draft-"))
+                self._has_grown = True
+        try:
+            yield draft
+        finally:
+            if draft:
+                remove(draft)
+
+
+KINDS = ("cells", "surveys", "bytecode", "environments", "builds", "tools")
+"""Only these subfolders are ours to prune, wherever the user points the cache."""
+
+
+def key_of(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode(errors="backslashreplace")).hexdigest()[:40]
+
+
+def _checksum(folder: Path) -> str:
+    def state(file: Path) -> object:
+        size = file.stat().st_size if file.exists() else None
+        is_small = size is not None and size <= _LARGEST_CHECKSUMMED
+        return str(file.relative_to(folder)), size, is_small and zlib.crc32(file.read_bytes())
+
+    return key_of(*map(state, (file for file in all_files(folder) if file.name != _CHECKSUM_FILE)))
+
+
+def _is_intact(folder: Path) -> bool:
+    try:
+        return (folder / _CHECKSUM_FILE).read_bytes() == _checksum(folder).encode()
+    except OSError:
+        return False
+
+
+def _size(path: Path) -> int:
+    return sum(file.lstat().st_size for file in (all_files(path) if path.is_dir() else [path]))
+
+
+def _touch(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        os.utime(path)

@@ -1,0 +1,134 @@
+"""The scratch folder of a run, and the processes started for it."""
+
+import contextlib
+import os
+import re
+import signal
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution import debug_log
+from crosscov_ci.execution.deletion import remove
+from crosscov_ci.execution.store import Store
+
+TOOL_TIMEOUT = 1800
+_GRACE_SECONDS = 5
+
+
+class Workspace:
+    def __init__(self, scratch: Path, environ: Mapping[str, str], use_cache: bool) -> None:
+        self.scratch = scratch
+        self.environ = dict(environ)
+        """What builds and tests see."""
+        home = Path(environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "crosscov").resolve()
+        self.tools = Store(home)
+        """What crosscov itself needs for a language, and libraries of fixed versions."""
+        results = Path(environ.get("CROSSCOV_CACHE") or home / "results").resolve()
+        megabytes = environ.get("CROSSCOV_CACHE_MB", "")
+        self.store = Store(
+            results if use_cache else None, (int(megabytes) if megabytes.isdigit() else 1024) << 20
+        )
+        """Cells, builds and environments."""
+        self._processes: dict[subprocess.Popen[bytes], float] = {}
+        """Each with the time at which it started."""
+        self._lock = threading.Lock()
+        self._cancelled = False
+
+    def folder(self, kind: str) -> Path:
+        """A new, empty folder."""
+        (self.scratch / kind).mkdir(exist_ok=True)
+        return Path(tempfile.mkdtemp(dir=self.scratch / kind, prefix=""))
+
+    @contextlib.contextmanager
+    def temporary_folder(self, kind: str) -> Iterator[Path]:
+        folder = self.folder(kind)
+        try:
+            yield folder
+        finally:
+            self.discard(folder)
+
+    def discard(self, folder: Path) -> None:
+        """Delete a scratch folder that has served, unless `--debug` keeps it."""
+        if not debug_log.is_enabled():
+            remove(folder)
+
+    def spawn(self, command: Sequence[str | Path], **options: Any) -> subprocess.Popen[bytes]:
+        """Start a process in a group of its own, which ends with the workspace at the latest."""
+        options = {"env": self.environ, "stdin": subprocess.DEVNULL, **options}
+        with self._lock:
+            if self._cancelled:
+                raise MeasurementError("the run was interrupted")
+            try:
+                process = subprocess.Popen(command, start_new_session=True, **options)
+            except OSError as error:
+                raise MeasurementError(f"cannot start {command[0]}: {error.strerror}") from None
+            self._processes[process] = time.monotonic()
+        debug_log.log_start(process.pid, command, options.get("cwd"))
+        return process
+
+    def run(
+        self,
+        command: Sequence[str | Path],
+        purpose: str,
+        tidy: Callable[[str], str] = str,
+        **options: Any,
+    ) -> str:
+        """Run a tool and return its output. If it fails, the error has the tool's own words."""
+        with tempfile.TemporaryFile(dir=self.scratch) as output:
+            process = self.spawn(command, stdout=output, stderr=output, **options)
+            try:
+                status = process.wait(TOOL_TIMEOUT)
+            except subprocess.TimeoutExpired:
+                raise MeasurementError(f"could not {purpose} in {TOOL_TIMEOUT} s") from None
+            finally:
+                self.end(process)
+                output.seek(0)
+                text = output.read().decode(errors="replace")
+                debug_log.log_output(process.pid, text)
+        if status:
+            words = tidy(re.sub(r"\x1b\[[\d;]*m", "", text))  # Some tools always colour.
+            raise MeasurementError(f"could not {purpose}:\n{words.strip()[-4000:]}")
+        return text
+
+    def end(self, process: subprocess.Popen[bytes], grace: float = _GRACE_SECONDS) -> None:
+        """Ask a process to end, so that it can collect its children, and then insist."""
+        with self._lock:
+            if process not in self._processes:
+                return
+            started = self._processes.pop(process)
+        _signal_group(process, signal.SIGTERM)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(grace)
+        _signal_group(process, signal.SIGKILL)
+        debug_log.log_end(process.pid, process.wait(), time.monotonic() - started)
+
+    def cancel(self) -> None:
+        """End every process, and refuse to start more."""
+        with self._lock:
+            self._cancelled = True
+            running = list(self._processes)
+        for process in running:
+            self.end(process)
+
+
+@contextlib.contextmanager
+def open_workspace(environ: Mapping[str, str], use_cache: bool = True) -> Iterator[Workspace]:
+    workspace = Workspace(Path(tempfile.mkdtemp(prefix="crosscov-")).resolve(), environ, use_cache)
+    try:
+        yield workspace
+        workspace.store.prune()
+    finally:
+        workspace.cancel()
+        workspace.discard(workspace.scratch)
+        debug_log.log("the scratch folder is kept: %s", workspace.scratch)
+
+
+def _signal_group(process: subprocess.Popen[bytes], number: int) -> None:
+    with contextlib.suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, number)

@@ -1,0 +1,117 @@
+"""Choose each implementation's cases, and write them where `run` finds them."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from crosscov_ci.analysis.coverage.set_cover import smallest_cover
+from crosscov_ci.cases.read import SUFFIX, generated_folder
+from crosscov_ci.experiments.augment.explore import Discoveries
+from crosscov_ci.experiments.augment.shrink import size
+from crosscov_ci.experiments.augment.trials import Trial
+from crosscov_ci.model.cases import Case, Step
+from crosscov_ci.model.manifest import Group
+from crosscov_ci.model.values import Tag, Value, contains_tag
+
+_ENOUGH = 50
+
+
+def choose(found: Discoveries, name: str, covered: int) -> list[Case]:
+    """The cases for one implementation, whose own and common tests execute `covered`."""
+    paths = sorted(
+        (trial for trial in found.paths if name in trial.results),
+        key=lambda trial: size(trial.case),
+    )
+    needed = smallest_cover(
+        {at: trial.results[name].covered & ~covered for at, trial in enumerate(paths)}
+    )
+    chosen = set(needed)
+    # A line can be executed without its effect showing. So each goal also gets the input that has
+    # the fewest others to mask it, and the one that has got past the most checks; each once with a
+    # result and once with an error.
+    siblings = list(dict.fromkeys(other for trial in paths for other in trial.results))
+    for sibling in siblings:
+        masks = {
+            at: t.results[sibling].covered for at, t in enumerate(paths) if sibling in t.results
+        }
+        for sign in (1, -1):
+            seen: dict[object, int] = {}
+            for at in sorted(masks, key=lambda at: sign * masks[at].bit_count()):
+                if masks[at] & ~(before := seen.get(paths[at].symptom, 0)):
+                    seen[paths[at].symptom] = before | masks[at]
+                    chosen.add(at)
+    # Then the simplest of the other paths, in which a result says more than an error. They are
+    # dealt out, as every sibling will run every file.
+    rest = sorted(set(range(len(paths))) - chosen, key=lambda at: (paths[at].raises, at))
+    dealt = rest[siblings.index(name) :: len(siblings)] if siblings else []
+    chosen.update(dealt[: max(0, _ENOUGH - len(chosen))])
+    cases = [with_expectations(paths[at]) for at in sorted(chosen)]
+    # A disagreement goes to the first sibling that has a side, and has no expectation.
+    votes = [trial.case for trial in found.witnesses if max(trial.sides, key=len)[0] == name]
+    return sorted(cases, key=lambda case: case.steps[0].name) + votes
+
+
+def with_expectations(trial: Trial) -> Case:
+    answers = next(iter(trial.results.values())).answers or ()
+    steps = []
+    for step, answer in zip(trial.case.steps, answers, strict=False):
+        plain: dict[str, Value] = {
+            key: answer.get(key)
+            for key in ("returns", "after")
+            if key in answer and not contains_tag(answer.get(key), Tag.OBJECT)
+        }
+        steps.append(replace(step, expect={"raises": True} if "raises" in answer else plain))
+    return Case("", tuple(steps))
+
+
+def render(cases: Sequence[Case]) -> bytes:
+    lines = (_line(_describe(case)) for case in cases)
+    return "".join(f"{line}\n" for line in dict.fromkeys(lines)).encode()
+
+
+def destination(group: Group, name: str) -> Path:
+    """The first name that is free, or is that of a generated file which nobody has edited."""
+    folder, stem = generated_folder(group, group.implementation(name))
+    files = (folder / f"{stem}{f'-{number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
+    return next(
+        file
+        for file in files
+        if not file.is_symlink() and (not file.exists() or is_generated(file))
+    )
+
+
+def is_generated(file: Path) -> bool:
+    """Each line's id is a digest of the rest of it, so any edit shows."""
+    try:
+        lines = file.read_text(encoding="utf-8").splitlines()
+        return bool(lines) and all(
+            _line({k: v for k, v in json.loads(line).items() if k != "id"}) == line
+            for line in lines
+        )
+    except (ValueError, AttributeError, OSError):
+        return False
+
+
+def _line(data: dict[str, Value]) -> str:
+    digest = hashlib.sha256(json.dumps(data).encode()).hexdigest()[:6]
+    name = data.get("call") or data.get("new")
+    return json.dumps({"id": f"{'new' if name is True else name}-{digest}", **data})
+
+
+def _describe(case: Case) -> dict[str, Value]:
+    first, *rest = case.steps
+    if not first.is_new:
+        return _call(first)
+    return {
+        "new": first.name or True,
+        "args": first.args,
+        **first.expect,
+        "steps": list(map(_call, rest)),
+    }
+
+
+def _call(step: Step) -> dict[str, Value]:
+    return {"call": step.name, "args": step.args, **step.expect}

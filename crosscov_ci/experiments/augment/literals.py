@@ -1,0 +1,39 @@
+"""The numbers and strings in the siblings' source, which are what their decisions compare with."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from crosscov_ci.languages.registry import language_named
+from crosscov_ci.model.source import SourceFile
+
+_LONGEST_TEXT = 40
+
+
+@dataclass(frozen=True)
+class Literals:
+    integers: tuple[int, ...] = ()
+    floats: tuple[float, ...] = ()
+    texts: tuple[str, ...] = ()
+
+
+def literals_in(sources: Iterable[SourceFile]) -> Literals:
+    # Keyed by type too, because 1 equals 1.0.
+    found = dict.fromkeys(
+        (type(value), value)
+        for source in sources
+        for value in language_named(source.language).literals(source.text)
+    )
+    texts = [value for _, value in found if isinstance(value, str) and len(value) <= _LONGEST_TEXT]
+    # A regular expression or a set of characters is matched by its pieces, and not by itself.
+    pieces = (
+        piece
+        for text in texts
+        if " " not in text
+        for piece in re.findall(r"[A-Za-z]+|\d+|[^\w\\]", text)
+    )
+    return Literals(
+        tuple(value for _, value in found if isinstance(value, int)),
+        tuple(value for _, value in found if isinstance(value, float)),
+        tuple(dict.fromkeys([*filter(None, texts), *pieces])),
+    )

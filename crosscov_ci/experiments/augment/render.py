@@ -1,0 +1,92 @@
+"""Write what `augment` found, and tell the user."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from rich.console import Console
+from rich.text import Text
+
+from crosscov_ci.cases.answers import show_answers, show_calls
+from crosscov_ci.errors import UsageError
+from crosscov_ci.experiments.augment.files import destination, render
+from crosscov_ci.experiments.augment.run import Augmented, Gain
+from crosscov_ci.experiments.augment.trials import Trial
+from crosscov_ci.languages.interface import GENERATED_MARK
+from crosscov_ci.languages.registry import language_named
+from crosscov_ci.model.outcomes import Outcome
+from crosscov_ci.report.files import write_files
+from crosscov_ci.report.render.escape import printable
+from crosscov_ci.report.render.tables import Table
+from crosscov_ci.report.render.terminal import rich_table
+from crosscov_ci.report.words import count, listing, percent
+
+
+def deliver(results: Sequence[Augmented], source: Path | None, console: Console) -> None:
+    for result in results:
+        rows = [
+            [gain.name, *_changes(gain), str(len(gain.cases)), _write(result, gain)]
+            for gain in result.gains
+        ]
+        console.print(
+            Text(
+                printable(f"{result.group.name}: {count(result.found.tried, 'input')} tried"),
+                "bold",
+            )
+        )
+        console.print(
+            rich_table(Table(["Implementation", "Statements", "Branches", "Cases", "File"], rows))
+        )
+        lines = [line for witness in result.found.witnesses for line in _describe(witness)]
+        lines += _write_sources(result, source) if source else []
+        total = count(len(result.found.witnesses), "disagreement")
+        for line in (*lines, f"{total}, left to the siblings' vote. Now run `crosscov run`."):
+            console.print(Text(printable(line)), soft_wrap=True)
+
+
+def _changes(gain: Gain) -> list[str]:
+    if not (gain.before and gain.after):
+        return ["–", "–"]
+    pairs = (
+        (gain.before.statements, gain.after.statements),
+        (gain.before.branches, gain.after.branches),
+    )
+    return [f"{percent(before)} → {percent(after)}" for before, after in pairs]
+
+
+def _write(result: Augmented, gain: Gain) -> str:
+    file = destination(result.group, gain.name)
+    if not gain.cases:
+        file.unlink(missing_ok=True)
+        return ""
+    write_files(file.parent, {file.name: render(gain.cases)})
+    return os.path.relpath(file)
+
+
+def _write_sources(result: Augmented, folder: Path) -> Iterator[str]:
+    for gain in result.gains:
+        entry = result.group.implementation(gain.name)
+        if exported := language_named(entry.language).export_tests(
+            entry, gain.signatures, gain.cases
+        ):
+            name, text, written = exported
+            file = folder / result.group.name / gain.name / name
+            if (
+                file.exists()
+                and GENERATED_MARK not in file.read_text(errors="replace").partition("\n")[0]
+            ):
+                raise UsageError(f"{file} is not crosscov's to overwrite")
+            write_files(file.parent, {name: text.encode()})
+            yield f"Wrote {written} of {gain.name}'s {count(len(gain.cases), 'case')} to {file}."
+
+
+def _describe(witness: Trial) -> Iterator[str]:
+    yield show_calls(witness.case)
+    for side in witness.sides:
+        result = witness.results[side[0]]
+        answer = (
+            show_answers(result.answers or ())
+            if result.outcome is Outcome.PASSED
+            else result.outcome
+        )
+        yield f"  {listing(side)}: {answer}"

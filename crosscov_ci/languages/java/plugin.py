@@ -1,0 +1,68 @@
+"""`language: java`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.languages.interface import ExportedTests, Language, Runner
+from crosscov_ci.languages.inventory import Inventory
+from crosscov_ci.languages.java.keys import COORDINATES, SUFFIXES, JavaGroupKeys, JavaKeys
+from crosscov_ci.manifest.schema import ImplementationEntry
+from crosscov_ci.model.cases import Case
+from crosscov_ci.model.manifest import Implementation
+from crosscov_ci.model.signatures import Signature
+from crosscov_ci.model.source import Outline
+
+
+class Java(Language):
+    name = "java"
+    suffixes = SUFFIXES
+    support_files = ("*-info",)
+    package_roots = ("java", "com", "org")
+    group_keys = JavaGroupKeys
+    implementation_keys = JavaKeys
+
+    def find_mistake(self, entry: ImplementationEntry, language: str) -> tuple[str, str] | None:
+        assert isinstance(entry, JavaKeys)
+        if entry.artifact and (entry.path or entry.git or language != self.name):
+            return "artifact", "is for Java, in place of `path` and `git`"
+        return None
+
+    def claims_requirement(self, requirement: str) -> bool:
+        return bool(COORDINATES.fullmatch(requirement))
+
+    def runner_factory(self, workspace: Workspace) -> Callable[[], Runner]:
+        from crosscov_ci.languages.java.runner import JavaRunner, SharedState
+
+        return partial(JavaRunner, SharedState(workspace))
+
+    def take_inventory(self, files: Sequence[Path], root: Path) -> Inventory:
+        from crosscov_ci.languages.java.project.inventory import take_inventory
+
+        return take_inventory(files, root)
+
+    def outline(self, text: str) -> Outline:
+        from crosscov_ci.languages.java.source.outline import outline
+
+        return outline(text)
+
+    def literals(self, text: str) -> Iterable[int | float | str]:
+        from crosscov_ci.languages.java.source.literals import literals
+
+        return literals(text)
+
+    def export_tests(
+        self, implementation: Implementation, signatures: Sequence[Signature], cases: Sequence[Case]
+    ) -> ExportedTests:
+        from crosscov_ci.languages.java.source.export import export_tests
+
+        return export_tests(implementation, signatures, cases)
+
+    def warm_up(self, workspace: Workspace) -> None:
+        from crosscov_ci.languages.java.tools.toolchain import Toolchain
+
+        print(Toolchain(workspace).class_archive)
+
+
+LANGUAGE = Java()

@@ -1,0 +1,1 @@
+"""Find a Java implementation, and build it."""

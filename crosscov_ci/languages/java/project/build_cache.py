@@ -1,0 +1,103 @@
+"""Keep Maven's and Gradle's builds between runs."""
+
+import json
+import os
+import re
+import shutil
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from crosscov_ci.execution.digests import (
+    digest_file,
+    digest_files,
+    environ_digest,
+    repository_files,
+    tool_digest,
+)
+from crosscov_ci.execution.store import key_of
+from crosscov_ci.file_walk import project_files
+from crosscov_ci.languages.java.project.build import Build
+from crosscov_ci.languages.java.tools.toolchain import Toolchain
+from crosscov_ci.manifest.load import FILE_NAMES
+
+_PARTS = ("classes", "libraries", "tests", "test_resources")
+_SCRIPTS = re.compile(r"pom\.xml|.*\.gradle(\.kts)?|.*\.versions\.toml")
+_FLOATING = re.compile(
+    r"<version>\s*([\[(]|LATEST|RELEASE)|[:.]\+[\"']|latest\.(release|integration)"
+)
+_OUTPUT_FOLDERS = {"target", "build"}
+
+
+def cached_build(
+    build: Callable[[Path, Path, Toolchain], Build],
+    path: Path,
+    tree: Path,
+    siblings: Collection[Path],
+    toolchain: Toolchain,
+) -> Build:
+    """A build script may read anything, so the key is the repository but for other siblings."""
+    workspace = toolchain.workspace
+    if workspace.store.folder is None:
+        return build(path, tree, toolchain)
+    own = (
+        file
+        for file in project_files(path)
+        if _OUTPUT_FOLDERS.isdisjoint(file.relative_to(path).parts[:1])
+    )
+    everything = {*repository_files(tree), *own}
+    files = sorted(
+        f
+        for f in everything
+        if f.name not in FILE_NAMES and not f.is_relative_to(workspace.store.folder)
+    )
+    others = [sibling for sibling in siblings if not path.is_relative_to(sibling)]
+    scripts = "".join(
+        file.read_text(errors="replace")
+        for file in files
+        if _SCRIPTS.fullmatch(file.name) and not any(map(file.is_relative_to, others))
+    )
+    if _FLOATING.search(scripts):
+        return build(path, tree, toolchain)
+    unrelated = [
+        other for other in others if other.name not in scripts and not other.is_relative_to(path)
+    ]
+    files = [file for file in files if not any(map(file.is_relative_to, unrelated))]
+    settings = digest_file(Path.home() / ".m2/settings.xml"), environ_digest(workspace.environ)
+    key = key_of(
+        tool_digest(),
+        toolchain.identity,
+        settings,
+        os.path.relpath(path, tree),
+        digest_files(files, tree),
+    )
+    made: list[Build] = []
+
+    def fill(folder: Path) -> None:
+        made.append(build(path, tree, toolchain))
+        _save(made[0], folder, tree)
+
+    folder = workspace.store.cached_folder("builds", key, fill, lambda: workspace.folder("builds"))
+    kept = _load(folder, tree)
+    if not made and any("SNAPSHOT" in entry.name for entry in kept.libraries):
+        return build(path, tree, toolchain)
+    return made[0] if made else kept
+
+
+def _save(build: Build, folder: Path, tree: Path) -> None:
+    index: dict[str, object] = {"home": build.home and os.path.relpath(build.home, tree)}
+    for part in _PARTS:
+        places = getattr(build, part)
+        index[part] = names = [
+            f"{part}/{number}/{place.name}" for number, place in enumerate(places)
+        ]
+        for place, name in zip(places, names, strict=True):
+            (folder / name).parent.mkdir(parents=True)
+            if place.exists():
+                (shutil.copytree if place.is_dir() else shutil.copy)(place, folder / name)
+    (folder / "index.json").write_text(json.dumps(index))
+
+
+def _load(folder: Path, tree: Path) -> Build:
+    index = json.loads((folder / "index.json").read_text())
+    parts = {part: tuple(folder / name for name in index[part]) for part in _PARTS}
+    return Build(**parts, home=index["home"] and (tree / index["home"]).resolve())

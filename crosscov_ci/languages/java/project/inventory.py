@@ -1,0 +1,78 @@
+"""List a repository's packages, classes and tests, without building anything."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from tree_sitter import Node
+
+from crosscov_ci.languages.inventory import Candidate, Inventory, Offers, Scope, in_test_folder
+from crosscov_ci.languages.java.project.gradle import is_gradle_project
+from crosscov_ci.languages.java.project.plain import TEST_LIBRARY
+from crosscov_ci.languages.java.source.files import (
+    java_files,
+    package_of,
+    read_source,
+    source_roots,
+)
+from crosscov_ci.languages.java.source.outline import parse
+
+
+def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
+    found = Inventory()
+    packages: dict[Path, dict[str, tuple[str, ...] | None]] = {}
+    members: dict[Path, Path] = {}
+    for file in java_files(files):
+        text = read_source(file)
+        if TEST_LIBRARY.search(text):
+            found.tests[file] = text
+        elif not in_test_folder(file, root) and (methods := dict(_methods(text, file.stem))):
+            found.candidates.append(_candidate(Scope.CLASS, file, file, methods, root))
+            offers = packages.setdefault(file.parent, {})
+            offers[file.stem] = None
+            offers |= {f"{file.stem}.{name}": item for name, item in methods.items()}
+            members[file.parent] = file
+    found.candidates += [
+        _candidate(Scope.PACKAGE, folder, members[folder], offers, root)
+        for folder, offers in packages.items()
+        if package_of(members[folder])
+    ]
+    return found
+
+
+def _candidate(scope: Scope, code: Path, file: Path, offers: Offers, root: Path) -> Candidate:
+    package, (top,) = ".".join(package_of(file)), source_roots([file])
+    if scope is Scope.CLASS:
+        api, mention = f"{package}.{file.stem}".lstrip("."), rf"\b{re.escape(file.stem)}\b"
+    else:
+        api, mention = package, rf"(?<![\w.]){re.escape(package)}(;|\.[A-Z*])"
+    is_standard = top.parts[-3:] == ("src", "main", "java")
+    outer = top.parents[2] if is_standard else top.parent if top.name == "src" else top
+    outer = root / package.partition(".")[0] if top == root else outer
+    has_build = is_standard and ((outer / "pom.xml").is_file() or is_gradle_project(outer))
+    return Candidate(
+        "java",
+        scope,
+        api,
+        code,
+        offers,
+        re.compile(mention),
+        (outer,),
+        outer if has_build else None,
+    )
+
+
+def _methods(text: str, owner: str) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Those that are not private, of the class that the file is named for."""
+    for declared in parse(text.encode()).named_children:
+        body = declared.child_by_field_name("body")
+        if body and declared.type != "interface_declaration" and _name(declared) == owner:
+            for method in (node for node in body.children if node.type == "method_declaration"):
+                parameters = method.child_by_field_name("parameters")
+                if parameters and b"private" not in (method.children[0].text or b""):
+                    yield _name(method), tuple(map(_name, parameters.named_children))
+
+
+def _name(node: Node) -> str:
+    name = node.child_by_field_name("name")
+    return (name.text or b"").decode() if name else ""

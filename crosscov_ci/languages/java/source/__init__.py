@@ -1,0 +1,1 @@
+"""Read and write Java source: outlines, literals and exported tests."""

@@ -1,0 +1,1 @@
+"""The JDK, Maven, the jars that they fetch, and running JVMs."""

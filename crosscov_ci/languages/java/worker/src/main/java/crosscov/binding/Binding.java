@@ -1,0 +1,333 @@
+package crosscov.binding;
+
+import crosscov.calls.Names;
+import crosscov.calls.Recorder;
+import crosscov.classfile.ClassFiles;
+import crosscov.classfile.ClassNames;
+import crosscov.classfile.Hierarchy;
+import crosscov.classfile.Hierarchy.Member;
+import crosscov.classfile.Stubs;
+import crosscov.protocol.Api;
+import crosscov.protocol.Unbound;
+import java.nio.charset.StandardCharsets;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.commons.Remapper;
+import org.objectweb.asm.tree.ClassNode;
+
+/**
+ * Says which of the target's classes and members stands for each of the donor's.
+ *
+ * <p>No test in a cross cell is left with a link to the donor's classes, which is the proof that
+ * the cell tested the target. A class that the target lacks is replaced by a stub with no code.
+ */
+public final class Binding extends Remapper {
+  final Api donor;
+  final Api target;
+  final boolean isOwn;
+  final boolean isRecording;
+  final Hierarchy before;
+  final Hierarchy after;
+
+  private final Api group;
+  private final ClassFiles suite;
+  private final Set<String> neighbours;
+  private final ClassFiles donorClasses;
+  private final ClassFiles donorAdapter;
+  private final ClassFiles targetClasses;
+  private final ClassFiles targetAdapter;
+  private final ClassLoader libraries;
+  private final Map<String, String> mapped = new HashMap<>();
+  private final Map<String, String> originals = new HashMap<>();
+  private final Set<String> missing = new HashSet<>();
+
+  public Binding(
+      Api donor,
+      Api target,
+      Api group,
+      ClassFiles suite,
+      Set<String> neighbours,
+      ClassLoader libraries,
+      boolean isRecording) {
+    super(Opcodes.ASM9);
+    this.isRecording = isRecording;
+    this.donor = donor;
+    this.target = target;
+    this.group = group;
+    this.suite = suite;
+    this.neighbours = neighbours;
+    this.libraries = libraries;
+    isOwn = target.name().equals(donor.name());
+    donorClasses = ClassFiles.in(donor.classes());
+    donorAdapter = ClassFiles.in(donor.adapter());
+    targetClasses = ClassFiles.in(target.classes());
+    targetAdapter = ClassFiles.in(target.adapter());
+    before = new Hierarchy(name -> first(name, suite, donorAdapter, donorClasses), libraries);
+    after = new Hierarchy(name -> first(name, targetAdapter, targetClasses), libraries);
+    suite.names().forEach(this::map);
+  }
+
+  @Override
+  public synchronized String map(String name) {
+    String result = mapped.get(name);
+    if (result == null) {
+      result =
+          isOwn ? name : isDonors(name) ? counterpart(name) : suite.has(name) ? place(name) : name;
+      mapped.put(name, result);
+      if (suite.has(name) || missing.contains(name)) {
+        originals.put(result, name);
+      }
+    }
+    return result;
+  }
+
+  /** Class names in strings, as given to {@code Class.forName} or {@code @MethodSource}. */
+  @Override
+  public Object mapValue(Object value) {
+    if (value instanceof String text && text.contains(".") && !text.contains("/")) {
+      String dotted = text.split("#", -1)[0];
+      String name = dotted.replace('.', '/');
+      if (isDonors(name) || suite.has(name)) {
+        return map(name).replace('/', '.') + text.substring(dotted.length());
+      }
+    }
+    return super.mapValue(value);
+  }
+
+  /** The suite's or donor's class that is loaded under this name, or null. */
+  public synchronized String original(String name) {
+    return originals.get(name);
+  }
+
+  /** The name that the suite was compiled with. */
+  public synchronized String nameInSuite(String name) {
+    if (originals.containsKey(name)) {
+      return originals.get(name);
+    }
+    return mapped.keySet().stream()
+        .filter(old -> mapped.get(old).equals(name) && !old.equals(name))
+        .findFirst()
+        .orElse(name);
+  }
+
+  /** The path in the suite of a resource that a moved test class asks for. */
+  public String originalResource(String path) {
+    return path.startsWith(target.folder())
+        ? donor.folder() + path.substring(target.folder().length())
+        : path;
+  }
+
+  public byte[] stub(String donorClass) {
+    ClassNode stub = Stubs.of(donorBytes(donorClass), this);
+    stub.permittedSubclasses = null;
+    if (!canExtend(before.find(donorClass).superName)) {
+      stub.superName = "java/lang/Object";
+    }
+    return Stubs.bytes(stub);
+  }
+
+  /** Whether a test that was well typed against the donor might not be against the target. */
+  public boolean changesHierarchy() {
+    return List.copyOf(mapped.keySet()).stream()
+        .filter(name -> isDonors(name) && !isOwn)
+        .anyMatch(name -> !superclasses(name).allMatch(above -> stillExtends(name, above)));
+  }
+
+  boolean isDonors(String name) {
+    return !suite.has(name) && (donor.owns(name) || donorAdapter.has(name));
+  }
+
+  boolean isTargets(String name) {
+    return target.owns(name) || targetAdapter.has(name);
+  }
+
+  boolean isMissing(String name) {
+    map(name);
+    return missing.contains(name);
+  }
+
+  /** Whether a class that extends or implements {@code name} can still be loaded. */
+  boolean canExtend(String name) {
+    if (name == null || !isDonors(name) || isMissing(name)) {
+      return true;
+    }
+    ClassNode theirs = after.find(map(name));
+    int difference = (theirs.access ^ before.find(name).access) & Opcodes.ACC_INTERFACE;
+    return difference == 0
+        && (theirs.access & Opcodes.ACC_FINAL) == 0
+        && theirs.permittedSubclasses == null;
+  }
+
+  /** The nearest of the donor's classes through which {@code owner} has the member, or null. */
+  String apiOwner(String owner, String name, String descriptor) {
+    if (isDonors(owner)) {
+      return owner;
+    }
+    Member member = suite.has(owner) ? before.member(owner, name, descriptor) : null;
+    if (member == null || !isDonors(member.owner().name)) {
+      return null;
+    }
+    return before.ancestry(owner).stream()
+        .map(node -> node.name)
+        .filter(this::isDonors)
+        .findFirst()
+        .orElseThrow();
+  }
+
+  String memberName(String donorClass, String name) {
+    if (isOwn) {
+      return name;
+    }
+    String shared = donorAdapter.has(donorClass) ? name : donor.sharedMember(donorClass, name);
+    return targetAdapter.has(map(donorClass)) ? shared : target.ownMember(map(donorClass), shared);
+  }
+
+  /** Whether the donor's adapter replaces this method, whose own signature is thus private. */
+  boolean isAdapted(String donorClass, String name) {
+    return !isOwn
+        && !donorAdapter.has(donorClass)
+        && !name.equals("<init>")
+        && donorAdapter.names().stream()
+            .flatMap(adapter -> donorAdapter.outline(adapter).methods.stream())
+            .anyMatch(method -> method.name.equals(donor.sharedMember(donorClass, name)));
+  }
+
+  /** How a use of the API is recorded: under the target's own names, in which it is replayed. */
+  Recorder.Label label(String donorClass, String name, String descriptor, boolean hasReceiver) {
+    boolean isNew = name.equals("<init>");
+    String type = map(donorClass);
+    String owner =
+        type.equals(target.folder() + target.type()) || targetAdapter.has(type)
+            ? ""
+            : ClassNames.last(ClassNames.last(type, '/'), '$');
+    String member = Names.snakeCase(memberName(donorClass, name));
+    String shown = isNew ? owner : hasReceiver || owner.isEmpty() ? member : owner + "." + member;
+    String reason = null;
+    if (!descriptor.startsWith("(")) {
+      reason = "it uses the field `" + name + "`";
+    } else if (!missingMember(donorClass, name, descriptor).isPublic()) {
+      reason = "it uses `" + shown(donorClass) + "." + name + "`, which is internal";
+    }
+    return new Recorder.Label(shown, isNew, !isNew && descriptor.endsWith("V"), reason);
+  }
+
+  Unbound missingClass(String donorClass) {
+    return unbound(shown(donorClass), isPublic(donorClass));
+  }
+
+  Unbound missingMember(String donorClass, String name, String descriptor) {
+    Member member = before.member(donorClass, name, descriptor);
+    boolean isPublic =
+        member != null
+            && member.is(Opcodes.ACC_PUBLIC | Opcodes.ACC_PROTECTED)
+            && isPublic(donorClass);
+    String label =
+        name.equals("<init>")
+            ? "new " + shown(donorClass)
+            : shown(donorClass) + "." + donor.sharedMember(donorClass, name);
+    return unbound(label, isPublic);
+  }
+
+  Unbound unbound(String name, boolean isPublic) {
+    return Unbound.name(name, isPublic || donor.name() == null);
+  }
+
+  private String shown(String donorClass) {
+    String name = isMissing(donorClass) ? donorClass : map(donorClass);
+    return ClassNames.last(name, '/').replace('$', '.');
+  }
+
+  private boolean isPublic(String donorClass) {
+    if (donorAdapter.has(donorClass)) {
+      return true;
+    }
+    ClassNode node = before.find(donorClass);
+    if ((node.access & Opcodes.ACC_PUBLIC) == 0 || !donor.adapter().isEmpty()) {
+      return false;
+    }
+    if (donor.type() == null) {
+      return ClassNames.packageOf(donorClass).equals(donor.folder());
+    }
+    // Beside an API class, what it neither takes, returns nor throws is only a helper.
+    String api = donor.folder() + donor.type();
+    return ClassNames.outer(donorClass).equals(api)
+        || superclasses(donorClass).anyMatch("java/lang/Throwable"::equals)
+        || before.find(api).methods.stream()
+            .filter(method -> (method.access & Opcodes.ACC_PUBLIC) != 0)
+            .anyMatch(method -> (method.desc + method.signature).contains("L" + donorClass + ";"));
+  }
+
+  private String counterpart(String name) {
+    Api source = donorAdapter.has(name) ? group : donor;
+    String adapted = group == null ? null : source.translate(name, group);
+    if (adapted != null && targetAdapter.has(adapted)) {
+      return adapted;
+    }
+    String translated = source.translate(name, target);
+    if (target.owns(translated)) {
+      return translated;
+    }
+    if (target.owns(name) || isUsedByTarget(name)) {
+      return name;
+    }
+    missing.add(name);
+    return place(name);
+  }
+
+  /** The target may share a class with the donor, such as the nodes of a graph. */
+  private boolean isUsedByTarget(String name) {
+    return libraries.getResource(name + ".class") != null
+        && targetClasses.names().stream()
+            .map(own -> new String(targetClasses.bytes(own), StandardCharsets.ISO_8859_1))
+            .anyMatch(
+                text ->
+                    text.contains("L" + name + ";") || text.contains((char) name.length() + name));
+  }
+
+  /** Tests move with the API's package, so that they keep their access to it. */
+  private String place(String name) {
+    if (neighbours.contains(name)) {
+      return name;
+    }
+    String outer = ClassNames.outer(name);
+    boolean moves = outer.startsWith(donor.folder()) && !target.classes().isEmpty();
+    String placed = moves ? target.folder() + outer.substring(donor.folder().length()) : outer;
+    if (!placed.equals(outer) && suite.has(placed)) {
+      placed = outer;
+    }
+    boolean isTaken = isTargets(placed) || libraries.getResource(placed + ".class") != null;
+    return placed + (isTaken ? "_" : "") + name.substring(outer.length());
+  }
+
+  private Stream<String> superclasses(String name) {
+    return before.ancestry(name).stream()
+        .skip(1)
+        .filter(node -> (node.access & Opcodes.ACC_INTERFACE) == 0)
+        .map(node -> node.name);
+  }
+
+  private boolean stillExtends(String name, String above) {
+    if (isMissing(name)) {
+      return canExtend(above);
+    }
+    return after.ancestry(map(name)).stream().anyMatch(node -> node.name.equals(map(above)));
+  }
+
+  private byte[] donorBytes(String name) {
+    return donorAdapter.has(name) ? donorAdapter.bytes(name) : donorClasses.bytes(name);
+  }
+
+  private static ClassNode first(String name, ClassFiles... places) {
+    return Stream.of(places)
+        .map(place -> place.outline(name))
+        .filter(Objects::nonNull)
+        .findFirst()
+        .orElse(null);
+  }
+}

@@ -1,0 +1,117 @@
+package crosscov.binding;
+
+import crosscov.protocol.Unbound;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Stream;
+
+/** What the running test has asked of the binding. Rewritten tests call the static methods. */
+public final class BindingLog {
+
+  /** Raised where a test uses what the target lacks. */
+  public static final class MissingNameError extends Error {
+    private static final long serialVersionUID = 1;
+
+    MissingNameError(Unbound unbound) {
+      super("the target has no `" + unbound.name() + "`");
+    }
+  }
+
+  private static final List<Unbound> REGISTERED = new CopyOnWriteArrayList<>();
+  private static final Map<String, Unbound> UNINITIALISED = new ConcurrentHashMap<>();
+  private static volatile Unbound used;
+  private static volatile Unbound suspected;
+  private static boolean touched;
+  private static boolean hasReadMessage;
+
+  private BindingLog() {}
+
+  public static void touch() {
+    touched = true;
+    hasReadMessage = false;
+  }
+
+  public static void readMessage() {
+    hasReadMessage = true;
+  }
+
+  /** Whether the test has asked an exception for its message since it last used the API. */
+  public static boolean hasReadMessage() {
+    return hasReadMessage;
+  }
+
+  public static void lack(int unbound) {
+    throw use(REGISTERED.get(unbound));
+  }
+
+  /** The test expects a missing exception, which explains a failure but does not cause one. */
+  public static void suspect(int unbound) {
+    suspected = REGISTERED.get(unbound);
+  }
+
+  static int register(Unbound unbound) {
+    REGISTERED.add(unbound);
+    return REGISTERED.size() - 1;
+  }
+
+  static MissingNameError use(Unbound unbound) {
+    used = used == null ? unbound : used;
+    var error = new MissingNameError(unbound);
+    for (var frame : error.getStackTrace()) {
+      if (frame.getMethodName().equals("<clinit>")) {
+        UNINITIALISED.put("Could not initialize class " + frame.getClassName(), unbound);
+      }
+    }
+    return error;
+  }
+
+  /** The first name that the test used in vain, even if it caught the error. */
+  public static List<Unbound> used() {
+    return Stream.ofNullable(used).toList();
+  }
+
+  /** What the test had asked for in vain when it failed, and how each bears on the failure. */
+  public static List<Unbound> explain(Throwable failure) {
+    List<Unbound> found = new ArrayList<>();
+    Throwable link = failure;
+    for (int depth = 0; link != null && depth < 20; depth++, link = link.getCause()) {
+      if (link instanceof NoClassDefFoundError
+          && UNINITIALISED.containsKey("" + link.getMessage())) {
+        found.add(UNINITIALISED.get(link.getMessage()).as(Unbound.Use.RAISED));
+      }
+    }
+    boolean isFromCleaningUp =
+        List.of(failure.getSuppressed()).stream().anyMatch(MissingNameError.class::isInstance)
+            && !(failure instanceof MissingNameError);
+    if (!isFromCleaningUp) {
+      found.addAll(used());
+    }
+    if (suspected != null) {
+      found.add(suspected.as(Unbound.Use.MENTIONED));
+    }
+    return found;
+  }
+
+  public static boolean takeTouched() {
+    boolean result = touched;
+    touched = false;
+    return result;
+  }
+
+  public static void nextTest() {
+    used = suspected = null;
+    hasReadMessage = false;
+    Dispatch.forgetReceivers();
+  }
+
+  public static void nextCell() {
+    nextTest();
+    touched = false;
+    REGISTERED.clear();
+    UNINITIALISED.clear();
+    Dispatch.forgetSites();
+  }
+}

@@ -1,0 +1,110 @@
+package crosscov.classfile;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.tree.ClassNode;
+
+/** The class files in some folders and jars, by internal name. */
+public final class ClassFiles {
+  private static final int MOST_KEPT = 500;
+  private static final Map<List<String>, ClassFiles> READ = new HashMap<>();
+
+  private final Map<String, byte[]> files = new TreeMap<>();
+  private final Map<String, ClassNode> outlines = new HashMap<>();
+
+  private ClassFiles() {}
+
+  /** The places must not change afterwards. */
+  public static synchronized ClassFiles in(List<String> places) {
+    if (READ.size() > MOST_KEPT) {
+      READ.clear();
+    }
+    return READ.computeIfAbsent(List.copyOf(places), ClassFiles::read);
+  }
+
+  public static void write(Path folder, String name, byte[] bytes) throws IOException {
+    Path file = folder.resolve(name + ".class");
+    Files.createDirectories(file.getParent());
+    Files.write(file, bytes);
+  }
+
+  /** These classes, and the wanted ones of {@code others}. */
+  public ClassFiles plus(ClassFiles others, Predicate<String> isWanted) {
+    if (others.files.isEmpty()) {
+      return this;
+    }
+    var both = new ClassFiles();
+    others.names().stream()
+        .filter(isWanted)
+        .forEach(name -> both.files.put(name, others.bytes(name)));
+    both.files.putAll(files);
+    return both;
+  }
+
+  public Set<String> names() {
+    return files.keySet();
+  }
+
+  public boolean has(String name) {
+    return files.containsKey(name);
+  }
+
+  public byte[] bytes(String name) {
+    return files.get(name);
+  }
+
+  /** The class without its code, or null. Shared, so not to be changed. */
+  public synchronized ClassNode outline(String name) {
+    return has(name) ? outlines.computeIfAbsent(name, key -> outline(files.get(key))) : null;
+  }
+
+  static ClassNode outline(byte[] bytes) {
+    return parse(bytes, ClassReader.SKIP_CODE);
+  }
+
+  public static ClassNode parse(byte[] bytes, int options) {
+    var node = new ClassNode();
+    new ClassReader(bytes).accept(node, options);
+    return node;
+  }
+
+  private static ClassFiles read(List<String> places) {
+    var classes = new ClassFiles();
+    try {
+      for (String place : places) {
+        Path path = Path.of(place);
+        if (Files.isDirectory(path)) {
+          classes.add(path);
+        } else if (Files.exists(path)) {
+          try (var jar = FileSystems.newFileSystem(path)) {
+            classes.add(jar.getPath("/"));
+          }
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return classes;
+  }
+
+  private void add(Path root) throws IOException {
+    try (var walk = Files.walk(root)) {
+      for (Path file : walk.toList()) {
+        String name = root.relativize(file).toString();
+        if (name.endsWith(".class") && !name.startsWith("META-INF/") && !name.contains("-info.")) {
+          files.putIfAbsent(name.substring(0, name.lastIndexOf('.')), Files.readAllBytes(file));
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,44 @@
+package crosscov.protocol;
+
+import com.google.gson.JsonArray;
+import java.util.List;
+
+/** What happened when a test ran, or failed to load. {@code model/facts.py} explains each field. */
+public record Facts(
+    String id,
+    Ending ending,
+    String message,
+    List<Failure> failures,
+    List<Unbound> unbound,
+    boolean reached,
+    String covered,
+    double seconds,
+    String fingerprint,
+    JsonArray answers,
+    JsonArray calls) {
+
+  /** What the test framework said, or what became of the process. */
+  public enum Ending {
+    PASSED,
+    FAILED,
+    SKIPPED,
+    TIMED_OUT,
+    CRASHED
+  }
+
+  /** Where a test failed. */
+  public enum Phase {
+    LOAD,
+    SET_UP,
+    BODY
+  }
+
+  /** One exception, with what the test had asked for in vain by then. */
+  public record Failure(
+      Phase phase,
+      String exception,
+      String message,
+      List<Unbound> unbound,
+      String traceback,
+      boolean wording) {}
+}

@@ -1,0 +1,104 @@
+package crosscov.runner;
+
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.Enumeration;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+
+/**
+ * Loads the tests, the target and its libraries afresh, so that no static state outlives a cell.
+ * Only the JDK and the test frameworks come from the parent, and stay warm.
+ */
+final class CellLoader extends URLClassLoader {
+  static {
+    registerAsParallelCapable();
+  }
+
+  private final URLClassLoader resources;
+  private final Function<String, byte[]> generated;
+  private final UnaryOperator<String> originalResource;
+
+  /**
+   * @param resources folders that give no class, as they may hold stale ones or the donor's
+   * @param generated gives rewritten and instrumented classes by internal name, or null
+   */
+  CellLoader(
+      List<String> resources,
+      List<String> libraries,
+      Function<String, byte[]> generated,
+      UnaryOperator<String> originalResource) {
+    super(urls(libraries), getSystemClassLoader());
+    this.resources = new URLClassLoader(urls(resources), null);
+    this.generated = generated;
+    this.originalResource = originalResource;
+  }
+
+  @Override
+  protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+    synchronized (getClassLoadingLock(name)) {
+      Class<?> loaded = findLoadedClass(name);
+      if (loaded != null || name.startsWith("java.")) {
+        return loaded != null ? loaded : getParent().loadClass(name);
+      }
+      String internal = name.replace('.', '/');
+      byte[] bytes = generated.apply(internal);
+      if (bytes != null) {
+        return defineClass(name, bytes, 0, bytes.length);
+      }
+      boolean isOurs =
+          findResource(internal + ".class") != null
+              && getPlatformClassLoader().getResource(internal + ".class") == null;
+      return isOurs ? findClass(name) : getParent().loadClass(name);
+    }
+  }
+
+  @Override
+  public URL getResource(String name) {
+    URL found = findResource(name);
+    return found != null ? found : getParent().getResource(name);
+  }
+
+  @Override
+  public URL findResource(String name) {
+    URL found = name.endsWith(".class") ? null : resources.findResource(name);
+    found = found != null ? found : super.findResource(name);
+    return found != null || name.endsWith(".class")
+        ? found
+        : resources.findResource(originalResource.apply(name));
+  }
+
+  @Override
+  public Enumeration<URL> findResources(String name) throws IOException {
+    List<URL> found = Collections.list(resources.findResources(name));
+    found.addAll(Collections.list(super.findResources(name)));
+    return Collections.enumeration(found);
+  }
+
+  /** Mocking libraries read class files, and must see the ones that were loaded. */
+  @Override
+  public InputStream getResourceAsStream(String name) {
+    byte[] bytes =
+        name.endsWith(".class") ? generated.apply(name.substring(0, name.length() - 6)) : null;
+    return bytes != null ? new ByteArrayInputStream(bytes) : super.getResourceAsStream(name);
+  }
+
+  private static URL[] urls(List<String> places) {
+    return places.stream().map(CellLoader::url).toArray(URL[]::new);
+  }
+
+  private static URL url(String place) {
+    try {
+      return Path.of(place).toUri().toURL();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

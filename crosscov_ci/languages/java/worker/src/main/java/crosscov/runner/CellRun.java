@@ -1,0 +1,124 @@
+package crosscov.runner;
+
+import static org.junit.platform.engine.discovery.DiscoverySelectors.selectClass;
+
+import crosscov.binding.BindingLog;
+import crosscov.build.SuiteBuild;
+import crosscov.calls.Recorder;
+import crosscov.classfile.ClassFiles;
+import crosscov.measure.Probes;
+import crosscov.protocol.Api;
+import crosscov.protocol.Channel;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.platform.engine.DiscoverySelector;
+import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.tree.ClassNode;
+
+/**
+ * One attempt at one suite on one target.
+ *
+ * @param resources the suite's resource folders
+ * @param project the classes of the project that the suite's author shares with siblings, if any
+ * @param libraries the target's folders and jars, and then the suite's jars
+ * @param only the ids to run, or null for all
+ */
+public record CellRun(
+    SuiteBuild.CompiledSuite suite,
+    Api target,
+    String group,
+    String probes,
+    List<String> resources,
+    List<String> project,
+    List<String> libraries,
+    Set<String> only,
+    Set<String> skip,
+    boolean verbose,
+    boolean fingerprints,
+    boolean record) {
+
+  private static final Set<String> AGGREGATORS =
+      Set.of("Lorg/junit/runners/Suite;", "Lorg/junit/experimental/runners/Enclosed;");
+
+  public void run(Channel events) throws Exception {
+    BindingLog.nextCell();
+    Recorder.take();
+    var state = new JvmState();
+    Probes.Table table = Probes.begin(probes);
+    try (var classes = new CellClasses(this, table)) {
+      var selection = new Selection(only, skip);
+      var reporter = new Reporter(this, classes.binding, table, selection, events);
+      ClassFiles tests = ClassFiles.in(List.of(suite.classes()));
+      List<ClassNode> chosen =
+          tests.names().stream()
+              .map(tests::outline)
+              .filter(
+                  node -> mayHoldTests(node) && selection.wantsClass(node.name.replace('/', '.')))
+              .toList();
+      runTogether(
+          chosen.stream().filter(node -> !isIsolated(node)).toList(), classes, reporter, selection);
+      for (ClassNode node : chosen.stream().filter(this::isIsolated).toList()) {
+        for (String test : runTogether(List.of(node), classes, reporter, Selection.nothing())) {
+          if (selection.wants(test)) {
+            runTogether(List.of(node), classes, reporter, new Selection(Set.of(test), skip));
+          }
+        }
+      }
+      reporter.flush();
+    }
+    state.end(events);
+  }
+
+  /** Returns the ids of the tests that the classes hold, whether or not they were run. */
+  private static List<String> runTogether(
+      List<ClassNode> nodes, CellClasses classes, Reporter reporter, Selection selection)
+      throws IOException {
+    try (var loader = classes.newLoader()) {
+      Thread.currentThread().setContextClassLoader(loader);
+      List<DiscoverySelector> selectors = new ArrayList<>();
+      for (ClassNode node : nodes) {
+        try {
+          Class<?> loaded = loader.loadClass(classes.binding.map(node.name).replace('/', '.'));
+          loaded.getDeclaredMethods();
+          selectors.add(selectClass(loaded));
+        } catch (ClassNotFoundException | LinkageError error) {
+          reporter.notLoaded(node.name.replace('/', '.'), error);
+        }
+      }
+      return Platform.run(selectors, reporter, selection);
+    } finally {
+      Thread.currentThread().setContextClassLoader(ClassLoader.getSystemClassLoader());
+    }
+  }
+
+  private boolean isIsolated(ClassNode node) {
+    return suite.isolated().contains(node.sourceFile);
+  }
+
+  /**
+   * The engines decide. Left out are only integration tests, and suites that would repeat tests.
+   */
+  private static boolean mayHoldTests(ClassNode node) {
+    boolean isInner =
+        node.outerClass != null
+            || node.innerClasses.stream()
+                .anyMatch(
+                    inner ->
+                        inner.name.equals(node.name) && (inner.access & Opcodes.ACC_STATIC) == 0);
+    boolean isAggregator =
+        Stream.ofNullable(node.visibleAnnotations)
+            .flatMap(List::stream)
+            .anyMatch(
+                annotation ->
+                    annotation.desc.equals("Lorg/junit/runner/RunWith;")
+                        && AGGREGATORS.contains("" + annotation.values.get(1)));
+    boolean isConcrete = (node.access & (Opcodes.ACC_ABSTRACT | Opcodes.ACC_SYNTHETIC)) == 0;
+    return isConcrete
+        && !isInner
+        && !isAggregator
+        && !node.name.matches(".*[a-z]IT(Case)?(\\$.*)?");
+  }
+}

@@ -1,0 +1,128 @@
+package crosscov.runner;
+
+import crosscov.binding.BindingLog;
+import crosscov.protocol.Facts;
+import crosscov.protocol.Unbound;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.TimeoutException;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.platform.engine.TestExecutionResult;
+
+/** How a test or a container ended, read from what the JUnit Platform said. */
+record TestEnding(
+    Facts.Ending ending, String message, List<Facts.Failure> failures, List<Unbound> unbound) {
+  private static final int LONGEST_MESSAGE = 2000;
+  private static final Set<String> TIME_OUTS =
+      Set.of(
+          "org.junit.runners.model.TestTimedOutException",
+          "org.testng.internal.thread.ThreadTimeoutException");
+  private static final Pattern FRAMEWORK_FRAME =
+      Pattern.compile(
+          "\\s*at (org\\.junit|org\\.testng|crosscov"
+              + "|java\\.base/(jdk\\.internal|java\\.(util|lang\\.reflect))).*");
+  private static final Pattern ABOUT_A_MESSAGE =
+      Pattern.compile("(?s)Expecting (throwable )?message|but: .*message was");
+
+  static TestEnding skipped(String reason) {
+    return new TestEnding(Facts.Ending.SKIPPED, reason, List.of(), List.of());
+  }
+
+  static TestEnding of(TestExecutionResult result, Facts.Phase phase, CellRun cell) {
+    if (result.getStatus() == TestExecutionResult.Status.SUCCESSFUL) {
+      return new TestEnding(Facts.Ending.PASSED, "", List.of(), BindingLog.used());
+    }
+    Throwable thrown = result.getThrowable().orElseGet(() -> new Throwable("no reason was given"));
+    if (result.getStatus() == TestExecutionResult.Status.ABORTED) {
+      return skipped(describe(thrown));
+    }
+    List<Unbound> unbound = BindingLog.explain(thrown);
+    if (isFailedReflection(thrown, cell)) {
+      unbound.add(
+          new Unbound(
+              Unbound.Need.REFLECTION, "" + thrown.getMessage(), false, Unbound.Use.MENTIONED, ""));
+    }
+    String type = shown(thrown).getClass().getSimpleName();
+    String message = describe(thrown);
+    boolean isAboutWording =
+        phase == Facts.Phase.BODY
+            && type.matches("(Assertion|Comparison).*")
+            && (BindingLog.hasReadMessage() || ABOUT_A_MESSAGE.matcher(message).find());
+    var failure =
+        new Facts.Failure(
+            phase, type, message, unbound, cell.verbose() ? trace(thrown) : null, isAboutWording);
+    return new TestEnding(endingFor(thrown), "", List.of(failure), BindingLog.used());
+  }
+
+  /** A test that timed out may still be running, and one that ran out of memory may hold it. */
+  boolean needsNewJvm() {
+    return ending == Facts.Ending.TIMED_OUT || ending == Facts.Ending.CRASHED;
+  }
+
+  /** Goes by the exception's type and by who threw it, because a test can say anything. */
+  static Facts.Ending endingFor(Throwable thrown) {
+    if (thrown instanceof OutOfMemoryError) {
+      return Facts.Ending.CRASHED;
+    }
+    // Jupiter makes a plain TimeoutException, outside any code of the user's.
+    boolean isJupiters =
+        Stream.of(thrown.getStackTrace())
+            .allMatch(
+                frame -> frame.getClassName().matches("(java|jdk|org\\.junit|crosscov)\\..*"));
+    boolean isTimeOut =
+        TIME_OUTS.contains(thrown.getClass().getName())
+            || thrown instanceof TimeoutException && isJupiters
+            || isPreemptiveTimeOut(thrown);
+    return isTimeOut ? Facts.Ending.TIMED_OUT : Facts.Ending.FAILED;
+  }
+
+  /** {@code assertTimeoutPreemptively} fails an assertion, whose cause is JUnit's own exception. */
+  private static boolean isPreemptiveTimeOut(Throwable thrown) {
+    String cause = thrown.getCause() == null ? "" : thrown.getCause().getClass().getName();
+    return cause.startsWith("org.junit.") && cause.endsWith("ExecutionTimeoutException");
+  }
+
+  private static boolean isFailedReflection(Throwable thrown, CellRun cell) {
+    String donor = cell.suite().api().name();
+    return (thrown instanceof NoSuchMethodException || thrown instanceof NoSuchFieldException)
+        && donor != null
+        && !donor.equals(cell.target().name())
+        && isThrownAtSuite(thrown, cell);
+  }
+
+  private static Throwable shown(Throwable thrown) {
+    return thrown.getMessage() == null && thrown.getCause() != null ? thrown.getCause() : thrown;
+  }
+
+  private static boolean isThrownAtSuite(Throwable thrown, CellRun cell) {
+    for (var frame : thrown.getStackTrace()) {
+      if (cell.target().owns(frame.getClassName().replace('.', '/'))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static String describe(Throwable thrown) {
+    Throwable shown = shown(thrown);
+    String text =
+        shown.getClass().getSimpleName()
+            + (shown.getMessage() == null ? "" : ": " + shown.getMessage().strip());
+    return TestIds.scrub(
+        text.length() > LONGEST_MESSAGE ? text.substring(0, LONGEST_MESSAGE) + "…" : text);
+  }
+
+  private static String trace(Throwable thrown) {
+    var text = new StringWriter();
+    thrown.printStackTrace(new PrintWriter(text));
+    return text.toString()
+        .lines()
+        .filter(line -> !FRAMEWORK_FRAME.matcher(line).matches())
+        .limit(60)
+        .collect(Collectors.joining("\n"));
+  }
+}

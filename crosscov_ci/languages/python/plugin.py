@@ -1,0 +1,52 @@
+"""`language: python`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.languages.interface import ExportedTests, Language, Runner
+from crosscov_ci.languages.inventory import Inventory
+from crosscov_ci.languages.python.keys import SUFFIXES, PythonKeys
+from crosscov_ci.model.cases import Case
+from crosscov_ci.model.manifest import Implementation
+from crosscov_ci.model.signatures import Signature
+from crosscov_ci.model.source import Outline
+
+
+class Python(Language):
+    name = "python"
+    suffixes = SUFFIXES
+    support_files = ("__*__", "conftest", "setup")
+    group_keys = implementation_keys = PythonKeys
+
+    def runner_factory(self, workspace: Workspace) -> Callable[[], Runner]:
+        from crosscov_ci.languages.python.project.environments import Environments
+        from crosscov_ci.languages.python.runner import PythonRunner
+
+        return partial(PythonRunner, workspace, Environments(workspace))
+
+    def take_inventory(self, files: Sequence[Path], root: Path) -> Inventory:
+        from crosscov_ci.languages.python.project.inventory import take_inventory
+
+        return take_inventory(files, root)
+
+    def outline(self, text: str) -> Outline:
+        from crosscov_ci.languages.python.source.outline import outline
+
+        return outline(text)
+
+    def literals(self, text: str) -> Iterable[int | float | str]:
+        from crosscov_ci.languages.python.source.literals import literals
+
+        return literals(text)
+
+    def export_tests(
+        self, implementation: Implementation, signatures: Sequence[Signature], cases: Sequence[Case]
+    ) -> ExportedTests:
+        from crosscov_ci.languages.python.source.export import export_tests
+
+        return export_tests(implementation, signatures, cases)
+
+
+LANGUAGE = Python()

@@ -1,0 +1,1 @@
+"""Find a Python implementation, and install what it needs."""

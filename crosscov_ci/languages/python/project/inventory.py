@@ -1,0 +1,145 @@
+"""List a repository's packages, modules, classes and tests, without importing anything."""
+
+import ast
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+from pathlib import Path
+
+from crosscov_ci.languages.inventory import Candidate, Inventory, Offers, Scope, in_test_folder
+from crosscov_ci.languages.python.project.layout import (
+    has_tests,
+    is_test_code,
+    module_name,
+    package_root,
+)
+from crosscov_ci.languages.python.source.outline import parse
+
+_Function = ast.FunctionDef | ast.AsyncFunctionDef
+
+
+def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
+    found, modules = Inventory(), dict[Path, Offers]()
+    for file in (file for file in files if file.suffix == ".py" and file.stem.isidentifier()):
+        if has_tests(file):
+            found.tests[file] = file.read_text(errors="replace")
+        elif not (in_test_folder(file, root) or is_test_code(file, root, ())):
+            modules[file] = _offers(file)
+    conftests = {f.parent: f.read_text(errors="replace") for f in files if f.name == "conftest.py"}
+    found.support = {file: _support(file, text, conftests) for file, text in found.tests.items()}
+    imports = "\n".join(re.findall(r"\b(?:from|import) .*", "\n".join(found.tests.values())))
+    packages = set(re.findall(r"(?:from|import) (\w+)(?=\.\w| import)", imports))
+
+    def top_of(code: Path) -> Path:
+        """Tests may import it from the top, through folders that have no `__init__.py`."""
+        top, parts = package_root(code), code.relative_to(root).parent.parts
+        is_dotted = parts and parts[0] in packages and all(map(str.isidentifier, parts))
+        return (
+            root if is_dotted and top.name not in ("src", "lib") and parts[0] != code.stem else top
+        )
+
+    folders: dict[Path, dict[str, tuple[str, ...] | None]] = {}
+    for file, offers in modules.items():
+        inner = folders.setdefault(file.parent, {})
+        if not file.stem.startswith("_") and file.stem != "setup":
+            inner |= {f"{file.stem}.{name}": offers[name] for name in offers if "." not in name}
+            found.candidates += _in_module(file, top_of(file), offers)
+    for folder, inner in folders.items():
+        exported = modules.get(folder / "__init__.py")
+        # Without `__init__.py`, only the way that tests import it makes a folder a package.
+        if exported is not None or _mention(folder.name, r"(?=\.| import)").search(imports):
+            defined = {name.partition(".")[2]: item for name, item in inner.items()}
+            exported = {
+                name: item or defined.get(name, item) for name, item in (exported or {}).items()
+            }
+            found.candidates.append(
+                _candidate(Scope.PACKAGE, folder, top_of(folder), exported or inner)
+            )
+    return found
+
+
+def _support(test: Path, text: str, conftests: Mapping[Path, str]) -> str:
+    """The conftest files that define a name which the test uses."""
+    words = set(re.findall(r"\w+", text))
+    above = (conftests[folder] for folder in test.parents if folder in conftests)
+    return "\n".join(item for item in above if words & set(re.findall(r"def (\w+)", item)))
+
+
+def _in_module(file: Path, top: Path, offers: Offers) -> Iterator[Candidate]:
+    yield _candidate(Scope.MODULE, file, top, offers)
+    for owner in dict.fromkeys(name.partition(".")[0] for name in offers if "." in name):
+        prefix = f"{owner}."
+        methods = {
+            name.removeprefix(prefix): offers[name] for name in offers if name.startswith(prefix)
+        }
+        yield _candidate(Scope.CLASS, file, top, methods, owner)
+
+
+def _candidate(
+    scope: Scope, code: Path, top: Path, offers: Offers, owner: str | None = None
+) -> Candidate:
+    module = module_name(code, top)
+    package, _, last = module.rpartition(".")
+    mention = _mention(module).pattern
+    if package:
+        names, outer = "|".join([last, *_reexported(code, module)]), re.escape(package)
+        mention += rf"|(from {outer} import (\([\w\s,]*|[\w ,]*)\b|\b{outer}\.)({names})\b"
+    homes = (top.parent, top) if top.name in ("src", "lib") else (top,)
+    api = f"{module}.{owner}" if owner else module
+    return Candidate(
+        "python", scope, api, code, offers, re.compile(mention), homes, is_top_level="." not in api
+    )
+
+
+def _reexported(code: Path, module: str) -> Iterator[str]:
+    """The names that its package takes from it."""
+    for node in _statements(code.parent / "__init__.py"):
+        if isinstance(node, ast.ImportFrom) and node.module in (module, code.stem):
+            for item in node.names:
+                if item.name == "*":
+                    yield from (name for name in _offers(code) if "." not in name)
+                else:
+                    yield item.asname or item.name
+
+
+def _mention(module: str, after: str = r"\b") -> re.Pattern[str]:
+    return re.compile(rf"\b(?:from|import) (?:[\w.]+, *)*{re.escape(module)}{after}")
+
+
+def _statements(file: Path) -> list[ast.stmt]:
+    try:
+        return _parse(file.read_bytes()).body
+    except OSError:
+        return []
+
+
+_parse = lru_cache(maxsize=8)(parse)
+
+
+def _offers(file: Path) -> Offers:
+    offers: dict[str, tuple[str, ...] | None] = {}
+    listed: list[str] = []
+    for node in _statements(file):
+        match node:
+            case ast.FunctionDef() | ast.AsyncFunctionDef():
+                offers[node.name] = _parameters(node)
+            case ast.ClassDef():
+                offers[node.name] = None
+                methods = (item for item in node.body if isinstance(item, _Function))
+                offers |= {f"{node.name}.{item.name}": _parameters(item) for item in methods}
+            case ast.ImportFrom() if file.stem == "__init__" and node.module != "__future__":
+                offers |= dict.fromkeys(item.asname or item.name for item in node.names)
+            case ast.Assign([ast.Name(id=name)], ast.Attribute()) if file.stem == "__init__":
+                offers[name] = None
+            case ast.Assign([ast.Name(id="__all__")], ast.List(items) | ast.Tuple(items)):
+                listed = [str(item.value) for item in items if isinstance(item, ast.Constant)]
+    return {
+        name: parameters
+        for name, parameters in (dict.fromkeys(listed) | offers).items()
+        if not re.search(r"(^|\.)[_*]", name) and (not listed or name.partition(".")[0] in listed)
+    }
+
+
+def _parameters(function: _Function) -> tuple[str, ...]:
+    names = (item.arg for item in (*function.args.posonlyargs, *function.args.args))
+    return tuple(name for name in names if name not in ("self", "cls"))

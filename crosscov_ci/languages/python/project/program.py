@@ -1,0 +1,261 @@
+"""Prepare a Python implementation: find it, copy it, give it an interpreter, and import it."""
+
+import io
+import marshal
+import os
+import tokenize
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from importlib.util import decode_source
+from pathlib import Path
+
+from crosscov_ci.cases.read import is_only_cases
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution.digests import digest_file, digest_source, tool_digest
+from crosscov_ci.execution.scratch_copy import ScratchCopy
+from crosscov_ci.execution.store import key_of
+from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.languages.locations import describe_location, reported_path
+from crosscov_ci.languages.python.keys import SUFFIXES, PythonKeys
+from crosscov_ci.languages.python.project.environments import Environment, Environments
+from crosscov_ci.languages.python.project.layout import Layout, find_layout, module_name
+from crosscov_ci.languages.python.project.requirements import declared_requirements
+from crosscov_ci.languages.python.source.outline import outline
+from crosscov_ci.languages.python.worker.protocol import ApiNames, RunSurvey, Survey, TargetInfo
+from crosscov_ci.manifest.discover import find_tests
+from crosscov_ci.model.goals import CoverageMap, Goal, GoalKind, union
+from crosscov_ci.model.manifest import Group, Implementation, folder_of
+from crosscov_ci.model.matrix import Program
+from crosscov_ci.model.source import SourceFile
+
+_SETTINGS = (".coveragerc", ".coveragerc.toml", "setup.cfg", "tox.ini", "pyproject.toml")
+
+
+Surveyor = Callable[[Environment, RunSurvey, float, str | None], Survey]
+"""Asks a worker, with a time-out; or the cache, if there is a key."""
+
+NO_NAMES = ApiNames(
+    public={},
+    present={},
+    imports={},
+    reexported={},
+    members=[],
+    public_members=[],
+    parameters=[],
+    adapted=[],
+)
+
+
+@dataclass(frozen=True)
+class PythonProgram(Program):
+    implementation: Implementation
+    layout: Layout | None
+    """None for a module that is built into the interpreter."""
+    tree: Path
+    copied: tuple[Path, ...]
+    environment: Environment
+    table: Path
+    copy: ScratchCopy | None
+    api_names: ApiNames
+
+    @cached_property
+    def description(self) -> TargetInfo:
+        return _describe(self.implementation, self.layout, self.copy)
+
+
+def prepare(
+    group: Group,
+    implementation: Implementation,
+    workspace: Workspace,
+    environments: Environments,
+    survey: Surveyor,
+) -> PythonProgram:
+    assert implementation.api
+    folder = workspace.folder("code")
+    layout, tree, copied = None, implementation.tree, tuple(filter(None, [implementation.path]))
+    if implementation.path:
+        layout = _local_layout(group, implementation, implementation.path)
+    else:
+        requirements = (*(implementation.requirements or ()), *implementation.group_requirements)
+        environment = environments.get(_python(group, implementation), requirements, group.home)
+        if installed := environments.locate(environment, implementation.api.partition(".")[0]):
+            layout, tree = _installed_layout(group, implementation, installed), installed.parent
+            copied = (installed,)
+
+    copy = ScratchCopy(tree, copied, folder) if layout else None
+    if copy:
+        copy.reset()
+    if copy and implementation.path:
+        environment = _environment(group, implementation, copy, environments)
+
+    program = PythonProgram(
+        name=implementation.name,
+        location=describe_location(group, implementation),
+        digest=_digest(layout, implementation),
+        coverage=None,
+        has_suite=bool(layout and layout.tests),
+        sources={},
+        implementation=implementation,
+        layout=layout,
+        tree=tree,
+        copied=copied,
+        environment=environment,
+        table=folder / "goals.marshal",
+        copy=copy,
+        api_names=NO_NAMES,
+        folders=(
+            *copied,
+            *(layout.tests if layout else ()),
+            *filter(None, [implementation.adapter]),
+        ),
+        toolchain_digest=environment.digest,
+        test_places=tuple(
+            reported_path(group, implementation, path, layout.root)
+            for path in (layout.tests if layout else ())
+            if layout
+        ),
+    )
+    if layout is None or workspace.store.folder is None:
+        return _surveyed(group, program, survey, key=None)
+    # The settings above it say what coverage.py counts.
+    above = (up for up in (layout.root, *layout.root.parents) if up.is_relative_to(tree))
+    settings = [digest_file(folder / name) for folder in above for name in _SETTINGS]
+    entry = (
+        implementation.api,
+        dict(implementation.names),
+        program.location,
+        list(_reported(group, program)),
+    )
+    key = key_of(tool_digest(), program.toolchain_digest, program.digest, settings, entry)
+    return _surveyed(group, program, survey, key)
+
+
+def prepare_variant(
+    group: Group, program: PythonProgram, file: str, text: str, folder: Path, survey: Surveyor
+) -> PythonProgram:
+    copy = ScratchCopy(program.tree, program.copied, folder)
+    encoding = tokenize.detect_encoding(io.BytesIO(text.encode()).readline)[0]
+    copy.reset({_reported(group, program)[file]: text.encode(encoding)})
+    digest = key_of(program.digest, file, text)
+    changed = replace(program, digest=digest, table=folder / "goals.marshal", copy=copy)
+    return _surveyed(group, changed, survey, key=None)
+
+
+def _surveyed(
+    group: Group, program: PythonProgram, survey: Surveyor, key: str | None
+) -> PythonProgram:
+    """Fill in what can only be learnt by reading and importing its copy."""
+    layout, copy, files = program.layout, program.copy, _reported(group, program)
+    names = {str(path.relative_to(layout.root)): file for file, path in files.items() if layout}
+
+    program.table.write_bytes(marshal.dumps({}))
+    request = RunSurvey(
+        do="survey",
+        target=program.description,
+        home=str(copy.locate(layout.home) if copy and layout else program.table.parent),
+        original_root=str(layout.root) if layout else "",
+        tree=str(program.tree),
+        files=list(names),
+        table=str(program.table),
+    )
+    found = survey(program.environment, request, group.timeout, key)
+    if found["unknown_names"]:
+        raise MeasurementError(f"`names` maps to `{found['unknown_names'][0]}`, which it lacks")
+    goals = tuple(Goal(names[name], line, GoalKind(kind)) for name, line, kind in found["goals"])
+    measured = {goal.file for goal in goals}
+    return replace(
+        program,
+        coverage=CoverageMap(goals, union(1 << bit for bit in found["free"])) if files else None,
+        sources={
+            file: SourceFile(decode_source(copy.locate(path).read_bytes()), "python", outline)
+            for file, path in files.items()
+            if copy and file in measured
+        },
+        api_names=found["api_names"],
+        offers=tuple(dict.fromkeys(found["offers"])),
+    )
+
+
+def _reported(group: Group, program: PythonProgram) -> dict[str, Path]:
+    """Its source files, by the paths that reports give them."""
+    layout = program.layout
+    if layout is None:
+        return {}
+    return {
+        reported_path(group, program.implementation, file, layout.root): file
+        for file in layout.sources
+    }
+
+
+def _local_layout(group: Group, implementation: Implementation, path: Path) -> Layout:
+    assert implementation.api
+    others = [
+        *group.paths_of_siblings(implementation),
+        *(other.adapter for other in group.implementations),
+        *group.common_tests,
+    ]
+    tests = _named_tests(implementation, [folder_of(path)])
+    return find_layout(
+        path, implementation.api, tests, list(filter(None, others)), implementation.tree
+    )
+
+
+def _installed_layout(group: Group, implementation: Implementation, installed: Path) -> Layout:
+    assert implementation.api
+    tests = _named_tests(implementation, [installed, group.home])
+    # Listing it among the others says that the folder is shared, so that only `api` is measured.
+    return find_layout(installed, implementation.api, tests, [installed], installed)
+
+
+def _named_tests(implementation: Implementation, bases: list[Path]) -> tuple[Path, ...] | None:
+    if implementation.tests is None:
+        return None
+    return tuple(
+        path
+        for path in find_tests(implementation.tests, bases)
+        if not is_only_cases(path, SUFFIXES)
+    )
+
+
+def _python(group: Group, implementation: Implementation) -> str | None:
+    python = PythonKeys.of(implementation).python
+    return os.path.join(group.home, python) if python and "/" in python else python
+
+
+def _environment(
+    group: Group, implementation: Implementation, copy: ScratchCopy, environments: Environments
+) -> Environment:
+    assert implementation.path
+    # In the scratch copy, because `-e .` in a requirements file builds where it stands.
+    folder = copy.locate(folder_of(implementation.path))
+    own = implementation.requirements
+    if own is None:
+        own = declared_requirements(folder) if implementation.path.is_dir() else ()
+    return environments.get(
+        _python(group, implementation),
+        (*own, *implementation.group_requirements),
+        folder,
+    )
+
+
+def _describe(
+    implementation: Implementation, layout: Layout | None, copy: ScratchCopy | None
+) -> TargetInfo:
+    module = layout.module if layout else str(implementation.api)
+    names = {module_name(file, layout.root) for file in layout.files} if layout else set()
+    return {
+        "name": implementation.name,
+        "root": str(copy.locate(layout.root)) if layout and copy else None,
+        "module": module,
+        "attribute": list(layout.attribute) if layout else [],
+        "names": dict(implementation.names),
+        "adapter": str(implementation.adapter) if implementation.adapter else None,
+        "top_level_names": sorted({name.partition(".")[0] for name in (module, *names)}),
+        "files": [str(file.relative_to(layout.root)) for file in layout.files] if layout else [],
+    }
+
+
+def _digest(layout: Layout | None, implementation: Implementation) -> str:
+    files = filter(None, (*(layout.files if layout else ()), implementation.adapter))
+    return digest_source(files, "" if layout else str(implementation.api))

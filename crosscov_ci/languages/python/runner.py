@@ -1,0 +1,242 @@
+"""The Python runner, which keeps a worker for each interpreter, and one suite open."""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import cast
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution.attempts import LEAST_LOAD_TIMEOUT, read_attempt
+from crosscov_ci.execution.scratch_copy import ScratchCopy
+from crosscov_ci.execution.worker_process import START_TIMEOUT, Worker, describe_exit
+from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.languages.case_requests import case_requests
+from crosscov_ci.languages.python.bytecode import Bytecode
+from crosscov_ci.languages.python.project.environments import Environment, Environments
+from crosscov_ci.languages.python.project.layout import module_name
+from crosscov_ci.languages.python.project.program import PythonProgram, prepare, prepare_variant
+from crosscov_ci.languages.python.same_file_siblings import note_same_file_siblings
+from crosscov_ci.languages.python.suite import Suite
+from crosscov_ci.languages.python.worker.protocol import (
+    Interrupt,
+    ListSignatures,
+    RunCases,
+    RunCell,
+    RunSurvey,
+    Survey,
+)
+from crosscov_ci.model.attempts import Attempt, Request
+from crosscov_ci.model.cases import Case
+from crosscov_ci.model.manifest import Group, Implementation
+from crosscov_ci.model.matrix import Program
+from crosscov_ci.model.messages import Ended, Loading, Refused, Reply
+from crosscov_ci.model.signatures import Signature
+
+_LAUNCH = Path(__file__).parent / "worker" / "launch.py"
+_MOST_WORKERS = 4
+_STOP = Interrupt(do="stop")
+_UNWANTED = ("COVERAGE_", "COV_CORE_", "PYTEST_CURRENT_TEST", "PYTEST_XDIST_")
+
+
+class PythonRunner:
+    def __init__(self, workspace: Workspace, environments: Environments) -> None:
+        self._workspace = workspace
+        self._environments = environments
+        self._workers: dict[Environment, Worker] = {}
+        self._suite: Suite | None = None
+        self._session: Worker | None = None
+        """The worker that has `_suite` open."""
+        inherited = workspace.environ.get("PYTHONPATH", "").split(os.pathsep)
+        self._python_path = [os.path.abspath(entry) for entry in inherited if entry]
+
+    def prepare(self, group: Group, implementation: Implementation) -> PythonProgram:
+        return prepare(group, implementation, self._workspace, self._environments, self._survey)
+
+    @contextlib.contextmanager
+    def variant(self, group: Group, program: Program, file: str, text: str) -> Iterator[Program]:
+        assert isinstance(program, PythonProgram)
+        with self._workspace.temporary_folder("code") as folder:
+            yield prepare_variant(group, program, file, text, folder, self._survey)
+
+    def attempt(self, request: Request) -> Attempt:
+        donor, target = request.donor, request.target
+        assert isinstance(target, PythonProgram)
+        assert donor is None or isinstance(donor, PythonProgram)
+        suite = self._suite_for(request.group, donor)
+        stubs = suite.reset(target)
+        worker = self._worker(target.environment)
+        bytecode = None
+        if worker is not self._session:
+            self._close_session()
+            bytecode = Bytecode(self._workspace.store, suite.test_files(), target.toolchain_digest)
+            bytecode.restore()
+            worker.send(suite.describe(target))
+            self._session = worker
+        description = target.description.copy()
+        if target is donor:
+            description["root"] = suite.root
+        search_path = dict.fromkeys([description["root"], suite.root, *self._python_path])
+        run = RunCell(
+            do="run",
+            target=description,
+            table=str(target.table),
+            stubs=stubs,
+            siblings={} if target is donor else _files_beside(target, request.siblings),
+            own_folders=[str(suite.temporary), str(target.table)],
+            subprocess_path=list(filter(None, search_path)),
+            only=None if request.only is None else list(request.only),
+            skip=list(request.skip),
+            verbose=request.verbose,
+            recording=suite.describe_as_donor(target) if request.record else None,
+            fingerprints=donor is None or donor is target,
+        )
+        worker.send(run)
+        attempt = read_attempt(worker, request.timeout, partial(worker.send, _STOP), request.limits)
+        if target is not donor:
+            note_same_file_siblings(attempt.tests.values(), target, request.siblings)
+        if bytecode:
+            bytecode.keep()
+        inside = os.path.join(suite.copy.root, "")
+        for container in attempt.not_loaded:
+            container.message = container.message.replace(inside, "")
+        attempt.uses = {path and _original(path, suite.copy, target.copy) for path in attempt.uses}
+        return attempt
+
+    def call(
+        self,
+        group: Group,
+        target: Program,
+        cases: Sequence[Case],
+        timeout: float,
+        soft_timeout: float | None = None,
+    ) -> Attempt:
+        assert isinstance(target, PythonProgram)
+        worker = self._worker(target.environment)
+        with self._workspace.temporary_folder("temporary") as home:
+            worker.send(
+                RunCases(
+                    do="call",
+                    target=target.description,
+                    table=str(target.table),
+                    home=str(home),
+                    cases=case_requests(cases, target.implementation.names),
+                    soft_timeout=soft_timeout,
+                )
+            )
+            attempt = read_attempt(worker, timeout, partial(worker.send, _STOP))
+        attempt.uses = {path and _original(path, target.copy) for path in attempt.uses}
+        return attempt
+
+    def signatures(self, group: Group, program: Program) -> list[Signature]:
+        assert isinstance(program, PythonProgram)
+        layout, worker = program.layout, self._worker(program.environment)
+        modules = [module_name(file, layout.root) for file in layout.files] if layout else []
+        worker.send(ListSignatures(do="signatures", target=program.description, modules=modules))
+        answer = worker.receive(START_TIMEOUT)
+        if not isinstance(answer, Reply):
+            worker.close()
+            how = describe_exit(answer) if isinstance(answer, Ended) else "hung"
+            raise MeasurementError(f"listing {program.name}'s functions {how}")
+        worker.receive(START_TIMEOUT)
+        return list(map(Signature.read, answer.value))
+
+    def close(self) -> None:
+        for worker in self._workers.values():
+            worker.close()
+
+    def _survey(
+        self, environment: Environment, request: RunSurvey, timeout: float, key: str | None
+    ) -> Survey:
+        store, table = self._workspace.store, Path(request["table"])
+        if key and (kept := store.get("surveys", key)):
+            answer, _, content = kept.partition(b"\n")
+            table.write_bytes(content)
+            return cast(Survey, json.loads(answer))
+        found = self._ask_for_survey(environment, request, timeout)
+        if key:
+            store.put("surveys", key, json.dumps(found).encode() + b"\n" + table.read_bytes())
+        return found
+
+    def _ask_for_survey(
+        self, environment: Environment, request: RunSurvey, timeout: float
+    ) -> Survey:
+        worker = self._worker(environment)
+        worker.send(request)
+        answer = worker.receive(START_TIMEOUT)
+        if isinstance(answer, Loading):
+            answer = worker.receive(max(timeout, LEAST_LOAD_TIMEOUT))
+        if answer is None:
+            worker.close()
+            raise MeasurementError(
+                "importing it did not finish; raise `timeout` if it is only slow"
+            )
+        if isinstance(answer, Ended):
+            raise MeasurementError(f"importing it {describe_exit(answer)}")
+        worker.receive(START_TIMEOUT)
+        if isinstance(answer, Refused):
+            raise MeasurementError(answer.message.replace(os.path.join(request["home"], ""), ""))
+        assert isinstance(answer, Reply)
+        return cast(Survey, answer.value)
+
+    def _suite_for(self, group: Group, donor: PythonProgram | None) -> Suite:
+        if not (self._suite and self._suite.group is group and self._suite.donor is donor):
+            self._close_session()
+            if self._suite:
+                self._suite.discard()
+            self._suite = Suite(self._workspace, group, donor)
+        return self._suite
+
+    def _close_session(self) -> None:
+        if self._session:
+            self._session.send(Interrupt(do="close"))
+            if self._session.receive(START_TIMEOUT) != Reply(None):
+                self._session.close()
+            self._session = None
+
+    def _worker(self, environment: Environment) -> Worker:
+        worker = self._workers.pop(environment, None)
+        if worker is None or not worker.alive:
+            if len(self._workers) >= _MOST_WORKERS:
+                self._workers.pop(next(iter(self._workers))).close()
+            worker = Worker(
+                self._workspace,
+                [environment.python, _LAUNCH],
+                env=self._worker_environ(),
+                cwd=self._workspace.scratch,
+            )
+        self._workers[environment] = worker
+        return worker
+
+    def _worker_environ(self) -> dict[str, str]:
+        environ = self._workspace.environ
+        return {
+            "PYTHONHASHSEED": "0",  # So that sets give the same test ids in every cell.
+            **{name: value for name, value in environ.items() if not name.startswith(_UNWANTED)},
+            "PYTHONPATH": os.pathsep.join(self._python_path),
+            "PYTHONDONTWRITEBYTECODE": "1",
+            "CROSSCOV_SCRATCH": str(self._workspace.scratch),
+        }
+
+
+def _original(path: Path, *copies: ScratchCopy | None) -> Path:
+    for copy in copies:
+        if copy and path.is_relative_to(copy.root):
+            return copy.tree / path.relative_to(copy.root)
+    return path
+
+
+def _files_beside(target: PythonProgram, siblings: Sequence[Program]) -> dict[str, str]:
+    """The files of other implementations that the target's root offers too, and their owners."""
+    if target.layout is None:
+        return {}
+    root, own = target.layout.root, set(target.layout.files)
+    return {
+        str(file.relative_to(root)): item.name
+        for item in siblings
+        if isinstance(item, PythonProgram) and item.layout and item.layout.root == root
+        for file in item.layout.sources
+        if file not in own
+    }

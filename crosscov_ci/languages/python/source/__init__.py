@@ -1,0 +1,1 @@
+"""Read and write Python source: outlines, literals and exported tests."""

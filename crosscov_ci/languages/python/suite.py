@@ -1,0 +1,177 @@
+"""A suite in a scratch copy of its own, described for the worker.
+
+For a cross cell, every file of the donor in that copy is replaced by a stub that leads to the
+target, so that the donor's code is not there to be loaded.
+"""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from crosscov_ci.execution.deletion import remove
+from crosscov_ci.execution.digests import files_in
+from crosscov_ci.execution.scratch_copy import ScratchCopy
+from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.file_walk import all_files, project_files
+from crosscov_ci.languages.python.keys import SUFFIXES
+from crosscov_ci.languages.python.project.layout import (
+    has_tests,
+    is_test_code,
+    module_name,
+    package_root,
+)
+from crosscov_ci.languages.python.project.program import NO_NAMES, PythonProgram
+from crosscov_ci.languages.python.worker.protocol import DonorInfo, OpenSuite
+from crosscov_ci.manifest.discover import holds_source
+from crosscov_ci.model.manifest import Group
+
+_STUB = Path(__file__).with_name("stub.py.in").read_text()
+# A conftest that uses one of these has to be loaded before pytest is configured.
+_EARLY_HOOKS = re.compile(
+    rb"pytest_(addoption|addhooks|plugins|cmdline|configure|unconfigure|session|collection\b)"
+)
+
+
+class Suite:
+    def __init__(self, workspace: Workspace, group: Group, donor: PythonProgram | None) -> None:
+        self._workspace = workspace
+        self.group = group
+        self.donor = donor
+        self._layout = layout = donor.layout if donor else None
+        self._tests = (
+            layout.tests
+            if layout
+            else tuple(path for path in group.common_tests if holds_source(path, SUFFIXES))
+        )
+        self._folder = workspace.folder("code")
+        self.temporary = workspace.folder("temporary")
+        if donor and layout:
+            self.copy = ScratchCopy(donor.tree, [*donor.copied, *self._tests], self._folder)
+        else:
+            self.copy = ScratchCopy(group.tree, self._tests, self._folder, through=group.home)
+        self._home = layout.home if layout else group.home
+        self._stubs = {
+            file: _STUB.replace("MODULE", repr(module_name(file, layout.root))).encode()
+            if file.suffix == ".py"
+            else None
+            for file in (layout.files if layout else ())
+            if layout
+        }
+
+    @property
+    def root(self) -> str | None:
+        """Where the donor's modules are in the scratch copy."""
+        return str(self.copy.locate(self._layout.root)) if self._layout else None
+
+    def reset(self, target: PythonProgram) -> list[str]:
+        """Get ready for an attempt on `target`, and return the stubs."""
+        stubs = {} if target is self.donor else self._stubs
+        self.copy.reset(stubs)
+        for leftover in self.temporary.iterdir():
+            remove(leftover)
+        return [str(self.copy.locate(file)) for file in stubs]
+
+    def test_files(self) -> Iterator[Path]:
+        """As they lie in the scratch copy."""
+        files = (file for path in self._tests for file in files_in(path))
+        return map(self.copy.locate, filter(has_tests, files))
+
+    def describe(self, target: PythonProgram) -> OpenSuite:
+        home = self.copy.locate(self._home)
+        # A test's own dependencies come from the donor's environment, after the target's.
+        theirs = self.donor.environment.packages if self.donor else None
+        return OpenSuite(
+            do="open",
+            home=str(home),
+            copy=os.path.join(self.copy.root, ""),
+            conftests_from=str(self.copy.locate(self._conftests_from())),
+            temporary=str(self.temporary),
+            tests=[str(self.copy.locate(path)) for path in self._tests],
+            path=list(dict.fromkeys(filter(None, [self.root, str(home)]))),
+            fallback_path=[str(theirs)] if theirs and theirs != target.environment.packages else [],
+            environ={
+                "TMPDIR": str(self.temporary),
+                "CROSSCOV_STUB_MARKER": str(self.temporary / "stub-ran"),
+            },
+            can_configure_once=not any(
+                _EARLY_HOOKS.search(file.read_bytes()) for file in self._conftests()
+            ),
+            donor=self.describe_as_donor(self.donor),
+        )
+
+    def discard(self) -> None:
+        self._workspace.discard(self._folder)
+        self._workspace.discard(self.temporary)
+
+    def _conftests_from(self) -> Path:
+        """As in pytest, the folder of the nearest settings; failing that, the manifest's."""
+        top = self.copy.tree
+        start = Path(os.path.commonpath([self._home, *self._tests]))
+        for folder in (start, *start.parents):
+            if not folder.is_relative_to(top):
+                break
+            for name in ("pytest.ini", "pytest.toml", "pyproject.toml", "tox.ini", "setup.cfg"):
+                file = folder / name
+                if file.is_file() and b"pytest" in name.encode() + file.read_bytes():
+                    return folder
+        inside = start.is_relative_to(self.group.home) and self.group.home.is_relative_to(top)
+        return self.group.home if inside else start
+
+    def _conftests(self) -> Iterator[Path]:
+        top = self._conftests_from()
+        for path in self._tests:
+            above = (up / "conftest.py" for up in path.parents if up.is_relative_to(top))
+            below = (file for file in all_files(path) if file.name == "conftest.py")
+            yield from filter(Path.is_file, [*above, *below])
+
+    def describe_as_donor(self, donor: PythonProgram | None) -> DonorInfo:
+        """None stands for the group, for which the common suite is written."""
+        api = str(self.group.api)
+        info = DonorInfo(
+            name=None,
+            api=api,
+            module=api,
+            names={},
+            aliases=[],
+            group_alias=None,
+            has_adapter=bool(donor and donor.implementation.adapter),
+            modules=[],
+            root=self.root,
+            suite_modules={name: str(path) for name, path in self._suite_modules()},
+            api_names=donor.api_names if donor else NO_NAMES,
+        )
+        if donor is None or (layout := donor.layout) is None:
+            return info
+        own = donor.implementation
+        modules = {
+            module_name(path, layout.root)
+            for file in layout.files
+            for path in (file, *file.parents)
+            if path.is_relative_to(layout.root) and path != layout.root
+        }
+        return info | {
+            "name": own.name,
+            "api": layout.api,
+            "module": layout.module,
+            "names": dict(own.names),
+            "aliases": [str(own.api)] if own.api != layout.api else [],
+            "group_alias": self.group.api if own.adapter and self.group.api != own.api else None,
+            "modules": sorted(modules),
+        }
+
+    def _suite_modules(self) -> Iterator[tuple[str, Path]]:
+        """The test modules and packages that have a name inside the API's package."""
+        if not self._layout:
+            for path in self._tests:
+                yield module_name(path, package_root(path)), self.copy.locate(path)
+            return
+        root, code = self._layout.root, self._layout.files
+        packages = {folder for file in code for folder in file.parents if root in folder.parents}
+        for folder in packages:
+            for path in folder.iterdir():
+                files = project_files(path) if path.is_dir() else [path]
+                first = next((file for file in files if file.suffix == ".py"), None)
+                is_code = path in packages or path in code
+                if first and not is_code and is_test_code(first, root, self._tests):
+                    yield module_name(path, root), self.copy.locate(path)

@@ -1,0 +1,1 @@
+"""Make a suite that imports the donor use the target, and note what could not be bound."""

@@ -1,0 +1,87 @@
+"""What a suite was written against: the names that it imports, and which of them are public."""
+
+from __future__ import annotations
+
+from ..protocol import DonorInfo
+from .names import Dotted, Renaming, split
+
+
+class Donor:
+    """For the common suite, all that is known is the name of the group's API."""
+
+    def __init__(self, description: DonorInfo) -> None:
+        self.name = description["name"]
+        self.api = split(description["api"])
+        self.module = split(description["module"])
+        self.aliases = [split(alias) for alias in description["aliases"]]
+
+        self.group_alias = split(description["group_alias"] or "")
+
+        self.renaming = Renaming(description["names"])
+        self.modules = {split(name) for name in description["modules"]}
+        self.root = description["root"]
+        self._suite_modules: dict[Dotted, str] = {
+            split(name): file for name, file in description["suite_modules"].items()
+        }
+        api_names = description["api_names"]
+        self._public = {split(name): set(names) for name, names in api_names["public"].items()}
+        self._present = {split(name): set(names) for name, names in api_names["present"].items()}
+        self.reexported = {split(path): name for path, name in api_names["reexported"].items()}
+        self.imports = {split(path): is_module for path, is_module in api_names["imports"].items()}
+
+        self.members = set(api_names["members"])
+        self.public_members = set(api_names["public_members"])
+        self.parameters = set(api_names["parameters"])
+        self.adapted = set(api_names["adapted"])
+        self._has_adapter = description["has_adapter"]
+
+    def canonical(self, path: Dotted) -> Dotted:
+        for alias in self.aliases:
+            if path[: len(alias)] == alias:
+                return self.api + path[len(alias) :]
+        return path
+
+    def suite_module_file(self, path: Dotted) -> str | None:
+        return self._suite_modules.get(path)
+
+    def is_suite_module(self, path: Dotted) -> bool:
+        """Whether the name is that of a test, or of a test's helper, kept inside the package."""
+        return any(path[:length] in self._suite_modules for length in range(2, len(path) + 1))
+
+    def lacks_too(self, path: Dotted) -> bool:
+        present = self._present.get(path[:-1])
+        return present is not None and path[-1] not in present and path not in self.modules
+
+    def exports(self, module: Dotted) -> set[str] | None:
+        return self._public.get(module)
+
+    def hides(self, function: str) -> bool:
+        """Whether the donor has a function or class of this name, and does not offer it."""
+        name = function.rpartition(".")[2]
+        if self.name is None or name.startswith("__"):
+            return False
+        offered = name in self.public_members or any(
+            name in names for names in self._public.values()
+        )
+        known = name in self.members or any(name in names for names in self._present.values())
+        return name.startswith("_") or (known and not offered)
+
+    def is_public(self, path: Dotted, target_has_parent: bool) -> bool:
+        if self.name is None:
+            return True  # The common suite is the specification: all that it needs is required.
+        if self._has_adapter or path[: len(self.module)] != self.module:
+            return False
+        inner = path[len(self.module) :]
+        if any(part.startswith("_") for part in inner):
+            return False
+        if path in self.reexported or any(own[: len(inner)] == inner for own in self._renamed()):
+            return True
+        # A package that exports nothing itself offers its submodules as its API.
+        if not target_has_parent or path in self.modules:
+            exported = self._public.get(self.module)
+            return not exported or inner[0] in exported
+        public = self._public.get(path[:-1])
+        return public is None or path[-1] in public
+
+    def _renamed(self) -> list[Dotted]:
+        return [own for own in self.renaming.own_names.values() if own]

@@ -1,0 +1,205 @@
+"""Send the suite's imports of the donor to the binding, and leave everyone else's alone.
+
+The target keeps its real modules under their real names, even if they are the donor's names too.
+So what an import gives depends on who asks, which `sys.modules` alone could not express.
+"""
+
+from __future__ import annotations
+
+import builtins
+import importlib
+import importlib.util
+import os
+import sys
+import sysconfig
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder
+from types import FrameType, ModuleType
+from typing import Any
+
+from ..protocol import WORKER_FOLDER, unbound
+from ..supervise import CANNOT_CONFIGURE_ONCE
+from .facade import Facade, identify
+from .missing_names import has_fallback
+from .names import Dotted, split
+from .resolver import Binding, forget_facades
+from .target import ABSENT, load_file
+
+# These import a dotted string for whoever called them.
+_IMPORT_FOR_CALLER = {
+    *("pkgutil", "pydoc", "unittest.mock", "mock.mock", "pytest_mock.plugin"),
+    *("_pytest.config", "_pytest.monkeypatch", "_pytest.outcomes"),
+}
+_LIBRARIES = (os.path.join(sysconfig.get_path("stdlib"), ""), WORKER_FOLDER)
+
+_active: Imports | None = None
+
+
+def bind_stub(namespace: dict[str, Any], module: str) -> None:
+    """Called by the stubs that replace the donor's files."""
+    if _active is None:
+        os._exit(
+            CANNOT_CONFIGURE_ONCE
+        )  # pytest's settings import the donor, so each cell must read them.
+    _active.bind_stub(namespace, module)
+
+
+class Imports:
+    def __init__(self, binding: Binding, copy: str) -> None:
+        self._binding = binding
+        self._donor, self._target = binding.donor, binding.target
+        self._copy = copy
+        apis = [self._donor.group_alias, *self._donor.aliases]
+        if not binding.is_own:
+            apis += [self._donor.api, *self._donor.modules]
+        self._claimed = {api[0] for api in apis if api}
+        self._import, self._import_module = builtins.__import__, importlib.import_module
+        self._reload = importlib.reload
+
+    def install(self) -> None:
+        global _active
+        _active = self
+        self._target.install()
+        sys.meta_path.insert(0, self)
+        if self._claimed:
+            builtins.__import__ = self._import_statement  # type: ignore[assignment]
+            importlib.import_module = self._import_function
+            importlib.reload = self._reload_function
+
+    def is_suite(self, frame: FrameType) -> bool:
+        """Whether the frame runs a test or a test's helper, and not the target or a library."""
+        file = str(frame.f_globals.get("__file__", ""))
+        if file.startswith(self._copy):
+            return not self._target.owns(file)
+        return not (self._is_target(frame) or file.startswith(_LIBRARIES) or "-packages" in file)
+
+    def bind_stub(self, namespace: dict[str, Any], module: str) -> None:
+        """Bind a donor's file that was loaded by its path, or under an unforeseen name."""
+        name = namespace["__name__"]
+        if name == "__main__":
+            self._binding.log.use(unbound("program", module))
+            return
+        was_registered = getattr(sys.modules.get(name), "__dict__", None) is namespace
+        if was_registered:
+            del sys.modules[name]  # The target may need this very name.
+        facade = self._binding.facade(split(module))
+        if was_registered:
+            sys.modules.setdefault(name, facade)
+        namespace.update({key: item for key, item in vars(facade).items() if key[:2] != "__"})
+        namespace["__getattr__"] = lambda key: self._binding.get(
+            split(module), key, sys._getframe(1)
+        )
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        """Find tests that live inside the donor's package, whose name may now be the target's."""
+        file = self._donor.suite_module_file(split(name))
+        if file is None or "." not in name:
+            return None
+        others = (finder for finder in sys.meta_path if finder is not self)
+        specs = (finder.find_spec(name, [os.path.dirname(file)], target) for finder in others)
+        return next(filter(None, specs), None)
+
+    def _import_statement(
+        self,
+        name: str,
+        globals: dict[str, Any] | None = None,
+        locals: object = None,
+        fromlist: Sequence[str] | None = (),
+        level: int = 0,
+    ) -> Any:
+        absolute = name
+        if level and globals and globals.get("__package__"):
+            absolute = importlib.util.resolve_name("." * level + name, globals["__package__"])
+        found = self._intercept(absolute, sys._getframe(1), whole=bool(fromlist))
+        if found is ABSENT:
+            return self._import(name, globals, None, fromlist or (), level)
+        if type(found) is not Facade:
+            return self._import(found.__name__, None, None, fromlist or ())
+        return found
+
+    def _import_function(self, name: str, package: str | None = None) -> Any:
+        absolute = importlib.util.resolve_name(name, package)
+        found = self._intercept(absolute, sys._getframe(1), whole=True)
+        return self._import_module(absolute) if found is ABSENT else found
+
+    def _reload_function(self, module: ModuleType) -> ModuleType:
+        if type(module) is not Facade:
+            return self._reload(module)
+        real = self._binding.resolve(identify(module)[1])
+        if isinstance(real, ModuleType):
+            self._reload(real)
+        return module
+
+    def _intercept(self, name: str, caller: FrameType, whole: bool) -> Any:
+        top = name.partition(".")[0]
+        if top not in self._claimed:
+            shadowed = top in self._target.top_level_names and not self._binding.is_own
+            return self._helper(name) if shadowed and self.is_suite(caller) else ABSENT
+        path = split(name)
+        if self._donor.is_suite_module(path):
+            self._register_packages(path)
+            module = self._import_module(name)
+            return module if whole else self._binding.facade(path[:1])
+        if not self._asks_for_suite(caller):
+            if top not in self._target.top_level_names and self._is_target(caller):
+                self._import_outside_mirror(top)
+            return ABSENT
+        facade = self._module(path, caller)
+        if top not in self._target.top_level_names:
+            sys.modules.setdefault(top, self._binding.facade(path[:1]))
+        return facade if whole else self._binding.facade(path[:1])
+
+    def _module(self, path: Dotted, caller: FrameType) -> Facade:
+        binding = self._binding
+        optional = len(path) > 1 and binding.resolve(path) is ABSENT and has_fallback(caller)
+        if optional or not binding.is_module(path):
+            name = ".".join(path)
+            raise ModuleNotFoundError(f"No module named {name!r}", name=name)
+        return binding.facade(path)
+
+    def _register_packages(self, path: Dotted) -> None:
+        """Python imports a module's packages first, and those around a test are the donor's."""
+        for length in range(1, len(path)):
+            package = path[:length]
+            if not self._donor.is_suite_module(package):
+                facade = self._binding.facade(package)
+                self._target.load(".".join(package))
+                module = sys.modules.setdefault(".".join(package), facade)
+                if not hasattr(module, "__path__"):
+                    module.__path__ = []
+
+    def _helper(self, name: str) -> Any:
+        """Load a test's helper that has the name of one of the target's modules."""
+        folders = list(filter(self._in_mirror, sys.path))
+        spec = PathFinder.find_spec(name, folders) if "." not in name else None
+        if spec is None or spec.origin is None:
+            return ABSENT
+        alias = f"crosscov_suite_{name}"
+        return sys.modules.get(alias) or load_file(alias, spec.origin)
+
+    def _import_outside_mirror(self, top: str) -> None:
+        """The target wraps the donor. It gets the real one if it would outside crosscov too."""
+        forget_facades(top)
+        entries = list(sys.path)
+        sys.path[:] = [path for path in entries if not self._in_mirror(path)]
+        try:
+            self._import_module(top)
+        finally:
+            sys.path[:] = entries + [path for path in sys.path if path not in entries]
+
+    def _in_mirror(self, folder: str) -> bool:
+        return f"{os.path.abspath(folder)}/".startswith(self._copy)
+
+    def _asks_for_suite(self, caller: FrameType) -> bool:
+        if caller.f_globals.get("__name__") not in _IMPORT_FOR_CALLER:
+            return self.is_suite(caller)
+        while caller.f_globals.get("__name__") in _IMPORT_FOR_CALLER and caller.f_back:
+            caller = caller.f_back
+        return not self._is_target(caller)
+
+    def _is_target(self, frame: FrameType) -> bool:
+        file = str(frame.f_globals.get("__file__", ""))
+        beside = not self._binding.is_own and file.startswith(self._target.root or "\0")
+        return beside or self._target.owns(file)

@@ -1,0 +1,252 @@
+"""Answer each name of the donor's API with the target's object, or note that it has none."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+from collections.abc import Mapping
+from importlib import import_module
+from types import FrameType, ModuleType
+from typing import Any
+
+from ..protocol import Unbound, unbound
+from .donor import Donor
+from .facade import Facade, Renamed, identify
+from .missing_names import BindingLog, is_ready_for_absence
+from .names import Dotted, Renaming, split
+from .target import ABSENT, Target
+
+
+class Binding:
+    def __init__(
+        self, donor: Donor, target: Target, log: BindingLog, siblings: Mapping[str, str]
+    ) -> None:
+        """`siblings` has the owner of each other implementation's file under the target's root."""
+        self._donor_files = {
+            os.path.join(target.root or "", file)
+            for file, name in siblings.items()
+            if donor.name in (None, name)
+        }
+        self.donor = donor
+        self.target = target
+        self.log = log
+        self.is_own = donor.name == target.name
+        is_class = donor.name is None and target.attribute and len(donor.api) > 1
+        self.donors_module = donor.api[:-1] if is_class else donor.module
+        self._renaming = Renaming(target.names)
+        self._facades: dict[Dotted, Facade] = {}
+        self._handed_out: dict[int, object] = {}
+        self._patched: set[Dotted] = set()
+        self._classes_seen: set[type] = set()
+
+    def facade(self, path: Dotted) -> Facade:
+        if path not in self._facades:
+            folders = [os.path.join(self.donor.root, *path)] if self.donor.root else []
+            self._facades[path] = Facade(self, path, folders)
+            self.resolve(path)  # An import must run the target's module, as it would the donor's.
+        return self._facades[path]
+
+    def is_module(self, path: Dotted) -> bool:
+        """Whether `import path` should succeed."""
+        return (
+            self.donor.name is None
+            or self._leads_to_api(path)
+            or self.donor.canonical(path) in self.donor.modules
+            or isinstance(self.resolve(path), ModuleType)
+        )
+
+    def get(self, parent: Dotted, name: str, caller: FrameType) -> Any:
+        path = (*parent, name)
+        if caller.f_globals.get("__name__") == "doctest" and name == "__doc__":
+            self.log.used.append(unbound("docstrings", name))
+        if self.donor.is_suite_module(path):
+            return import_module(".".join(path))
+        if name == "__all__":
+            return self._star_names(parent)
+        found = self.resolve(path)
+        if found is ABSENT and name.startswith("__") and name != "__version__":
+            raise AttributeError(name)
+        is_module = self.target.is_own_module(found) or self._leads_to_api(path, strictly=True)
+        if is_module or (found is ABSENT and self._is_needed_as_module(path)):
+            return self.facade(path)
+        if found is ABSENT:
+            return self._report_absence(path, caller)
+        if self._is_in_neighbour(path):
+            exported = self._reexported_name(found, name)
+            return self.get(self.donors_module, exported, caller) if exported else found
+        self.log.touched = self.log.touched or not name.startswith("__")
+        self._handed_out[id(found)] = found
+        self._rename_members()
+        return found
+
+    def resolve(self, path: Dotted) -> Any:
+        start, rest = self._locate(path)
+        found = self.target.lookup(start, rest)
+        is_module = isinstance(found, ModuleType)
+        if (
+            self.donor.imports.get(self.donor.canonical(path), is_module) != is_module
+            and path not in self._patched
+        ):
+            found = (
+                ABSENT  # Such as `import time` in one, and `from time import time` in the other.
+            )
+        exported_as = self.donor.reexported.get(self.donor.canonical(path))
+        if found is ABSENT and exported_as and not self.is_own:
+            return self.resolve((*self.donor.module, exported_as))
+        return found
+
+    def owner(self, parent: Dotted, name: str) -> tuple[object, str]:
+        """The object and attribute to which an assignment must go."""
+        path = (*parent, name)
+        start, rest = self._locate(path)
+        owner = self.target.lookup(start, rest[:-1])
+        exists = path in self._patched or (
+            hasattr(owner, rest[-1]) and self.resolve(path) is not ABSENT
+        )
+        if owner is ABSENT or not (exists or self._may_create(path)):
+            self.log.use(self._missing(path))
+            return ModuleType("nowhere"), name
+        self._patched.add(path)
+        return owner, rest[-1]
+
+    def contents(self, path: Dotted) -> dict[str, object]:
+        """The target's module under the donor's names, as `vars` gives it."""
+        contents = dict(getattr(self.resolve(path), "__dict__", {}))
+        renamed = (*self._renaming.own_names, *self.donor.renaming.own_names.values())
+        for name in (*(key[-1] for key in renamed), *self._adapted_names()):
+            found = self.resolve((*path, name))
+            if found is not ABSENT:
+                contents[name] = found
+        return contents
+
+    def is_from_target(self, value: object) -> bool:
+        if type(value) is Facade:
+            return not self._is_in_neighbour((*identify(value)[1], ""))
+        plain = type(value) in (bool, int, str, type(None))  # These are shared by everything.
+        return (id(value) in self._handed_out and not plain) or (
+            self.target.defines(type(value))
+            and not self.target.is_neighbour(sys.modules[type(value).__module__])
+        )
+
+    def _is_in_neighbour(self, path: Dotted) -> bool:
+        """Whether the name is in a module that only shares a package with the target."""
+        apis = (self.donors_module, self.donor.group_alias, *self.donor.aliases)
+        if self.is_own or any(api and path[: len(api)] == api for api in apis):
+            return False
+        return self.target.is_neighbour(self.resolve(path[:-1]))
+
+    def _reexported_name(self, found: object, name: str) -> str | None:
+        """What the donor calls `found`, if a neighbour only passes it on."""
+        home = sys.modules.get(str(getattr(found, "__module__", None)))
+        if home is None or type(home) is Facade:
+            return None
+        is_api = split(home.__name__) == self.donors_module
+        if not (is_api or getattr(home, "__file__", None) in self._donor_files):
+            return None
+        own_name = getattr(found, "__name__", "")
+        # A common test may compare two siblings that the package offers under different names.
+        is_bound = getattr(home, own_name, None) is found and (self.donor.name or own_name == name)
+        return own_name if is_bound else None
+
+    def _locate(self, path: Dotted) -> tuple[Any, Dotted]:
+        """An object of the target's, and the attributes that lead from it to `path`."""
+        donor, target = self.donor, self.target
+        if donor.group_alias and path[: len(donor.group_alias)] == donor.group_alias:
+            return self._locate_group_name(path[len(donor.group_alias) :])
+        path = donor.canonical(path)
+        if path[: len(donor.api)] == donor.api:
+            inner = path[len(donor.api) :]
+            if self.is_own:
+                return target.api(), inner
+            shared = donor.renaming.to_group(inner)
+            if shared is None or (inner and inner[0] in donor.adapted):
+                return ABSENT, inner
+            return self._locate_group_name(shared)
+        beside_api = (
+            len(path) >= len(donor.api) > 1 and path[: len(donor.api) - 1] == donor.api[:-1]
+        )
+        if beside_api and target.attribute:  # The API is a class, and this is in the same module.
+            return target.load(target.module), path[len(donor.api) - 1 :]
+        return target.load(path[0]), path[1:]
+
+    def _locate_group_name(self, shared: Dotted) -> tuple[Any, Dotted]:
+        adapter = self.target.adapter()
+        if adapter and shared and hasattr(adapter, shared[0]):
+            return adapter, shared
+        if adapter and not shared and self.target.attribute:  # The API is a class.
+            for name in (self.donor.api[-1], self.target.attribute[-1]):
+                if hasattr(adapter, name):
+                    return adapter, (name,)
+        return self.target.api(), self._renaming.to_own(shared)
+
+    def _leads_to_api(self, path: Dotted, strictly: bool = False) -> bool:
+        apis = (self.donor.api, self.donor.group_alias, *self.donor.aliases)
+        return any(api[: len(path)] == path and not (strictly and api == path) for api in apis)
+
+    def _is_needed_as_module(self, path: Dotted) -> bool:
+        """A module that the target lacks may still hold names that it has elsewhere."""
+        inner = self.donor.canonical(path)[len(self.donor.api) :]
+        renamed = any(key[: len(inner)] == inner != key for key in self._renaming.own_names)
+        return self.donor.canonical(path) in self.donor.modules or (bool(inner) and renamed)
+
+    def _may_create(self, path: Dotted) -> bool:
+        return self.is_own or self.donor.name is None or self.donor.lacks_too(path)
+
+    def _adapted_names(self) -> list[str]:
+        adapter = None if self.is_own and not self.donor.group_alias else self.target.adapter()
+        return [name for name in dir(adapter) if not name.startswith("_")]
+
+    def _star_names(self, path: Dotted) -> list[str]:
+        names = {name for name in self.contents(path) if not name.startswith("_")}
+        module = self.resolve(path)
+        if hasattr(module, "__all__"):
+            names -= set(vars(module)) - {*module.__all__, *self._adapted_names()}
+        return sorted(names | (self.donor.exports(self.donor.canonical(path)) or set()))
+
+    def _report_absence(self, path: Dotted, caller: FrameType) -> Any:
+        missing = self._missing(path)
+        if caller.f_code.co_name == "_resolve_warning_category":
+            return type(path[-1], (Warning,), {})  # pytest filters a warning that cannot occur.
+        if not (self.is_own or self.donor.lacks_too(self.donor.canonical(path))):
+            if not is_ready_for_absence(caller):
+                return self.log.use(missing)
+            self.log.probed.append(missing)
+        raise AttributeError(f"module {'.'.join(path[:-1])!r} has no attribute {path[-1]!r}")
+
+    def _missing(self, path: Dotted) -> Unbound:
+        donor = self.donor
+        path = donor.canonical(path)
+        public = donor.is_public(path, target_has_parent=self.resolve(path[:-1]) is not ABSENT)
+        if path in donor.reexported:
+            path = (*donor.module, donor.reexported[path])
+        inner = path[len(donor.api) :] if path[: len(donor.api)] == donor.api else path
+        name = ".".join((donor.renaming.to_group(inner) or inner) if public else path)
+        return unbound("name", name, public)
+
+    def _rename_members(self) -> None:
+        """Give the target's classes the donor's names for methods that `names` maps."""
+        keys = {*self._renaming.own_names, *self.donor.renaming.own_names}
+        if self.is_own or not keys:
+            return
+        classes = {
+            item
+            for module in self.target.loaded_modules().values()
+            for item in vars(module).values()
+            if isinstance(item, type) and item not in self._classes_seen
+        }
+        self._classes_seen |= classes
+        for key in keys if classes else ():
+            wanted, own_name = self.donor.renaming.member(key), self._renaming.member(key)
+            owner = self._locate_group_name(key[:-1]) if len(key) > 1 else (None, ())
+            for item in filter(self.target.defines, classes):
+                has_it = hasattr(item, own_name) or item is self.target.lookup(*owner)
+                if wanted != own_name and has_it and not hasattr(item, wanted):
+                    with contextlib.suppress(TypeError):  # A class written in C.
+                        setattr(item, wanted, Renamed(own_name))
+
+
+def forget_facades(top: str) -> None:
+    for name, module in list(sys.modules.items()):
+        if name.partition(".")[0] == top and type(module) is Facade:
+            del sys.modules[name]

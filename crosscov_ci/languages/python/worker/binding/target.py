@@ -1,0 +1,132 @@
+"""Import an implementation from one folder, whatever `sys.path` and `sys.modules` hold."""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module  # The original, which `imports.py` does not intercept.
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+from typing import Any
+
+from ..protocol import TargetInfo
+from .facade import Facade
+
+ABSENT: Any = object()
+
+
+class Target:
+    """Also a finder on `sys.meta_path`, for the implementation's top-level names."""
+
+    def __init__(self, description: TargetInfo) -> None:
+        self.name = description["name"]
+        self.root = description["root"]
+        self.module = description["module"]
+        self.attribute = description["attribute"]
+        self.names = description["names"]
+        self.top_level_names = frozenset(description["top_level_names"])
+        self._adapter_file = description["adapter"]
+        self._adapter: ModuleType | None = None
+        self.files = {os.path.join(self.root or "", name) for name in description["files"]}
+
+    def install(self) -> None:
+        if self.root is None:
+            return
+        sys.path.insert(0, self.root)
+        sys.meta_path.insert(0, self)
+        top = self.module.partition(".")[0]
+        for name in [name for name in sys.modules if name.partition(".")[0] == top]:
+            del sys.modules[name]  # Such as `json`, which pytest has imported from elsewhere.
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: object = None
+    ) -> ModuleSpec | None:
+        return (
+            PathFinder.find_spec(name, [self.root])
+            if self.root and name in self.top_level_names
+            else None
+        )
+
+    def owns(self, file: object) -> bool:
+        return file in self.files or (file is not None and file == self._adapter_file)
+
+    def defines(self, thing: object) -> bool:
+        """Whether a class or function was written in this implementation."""
+        name = getattr(thing, "__module__", None)
+        return isinstance(name, str) and self.is_own_module(sys.modules.get(name))
+
+    def is_own_module(self, module: object) -> bool:
+        if not isinstance(module, ModuleType) or type(module) is Facade:
+            return False
+        known = vars(module)
+        top = str(known.get("__name__")).partition(".")[0]
+        return top in self.top_level_names or self.owns(known.get("__file__"))
+
+    def is_neighbour(self, module: object) -> bool:
+        """Whether a module is in one of its packages, and yet not part of it."""
+        return (
+            self.root is not None
+            and self.is_own_module(module)
+            and not self.owns(vars(module).get("__file__"))
+        )
+
+    def load(self, name: str) -> Any:
+        """Import one of its modules, or return `ABSENT` if it has none of that name."""
+        if name.partition(".")[0] not in self.top_level_names:
+            return ABSENT
+        try:
+            with warnings.catch_warnings():
+                # The donor's `filterwarnings = error` is not meant for another's import.
+                filters = [rule for rule in warnings.filters if rule[0] != "error"]
+                warnings.filters[:] = filters  # type: ignore[index]
+                module = import_module(name)
+        except ModuleNotFoundError as error:
+            if f"{name}.".startswith(f"{error.name}."):
+                return ABSENT
+            raise
+        return ABSENT if type(module) is Facade else module  # Registered for tests inside it.
+
+    def api(self) -> Any:
+        found = self.lookup(self.load(self.module), self.attribute)
+        if found is ABSENT:
+            raise ImportError(f"there is no `{'.'.join([self.module, *self.attribute])}`")
+        return found
+
+    def adapter(self) -> ModuleType | None:
+        if self._adapter is None and self._adapter_file:
+            self._adapter = load_file("crosscov_adapter", self._adapter_file)
+        return self._adapter
+
+    def lookup(self, start: Any, path: Sequence[str]) -> Any:
+        """Follow attributes from `start`, importing submodules on the way."""
+        found = start
+        for part in path:
+            if found is ABSENT:
+                break
+            parent, found = found, getattr(found, part, ABSENT)
+            if found is ABSENT and self.is_own_module(parent) and hasattr(parent, "__path__"):
+                found = self.load(f"{parent.__name__}.{part}")
+        return found
+
+    def loaded_modules(self) -> dict[str, ModuleType]:
+        return {
+            name: module
+            for name, module in list(sys.modules.items())
+            if name.partition(".")[0] in self.top_level_names and self.is_own_module(module)
+        }
+
+
+def load_file(name: str, file: str) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(name, file)
+    if spec is None or spec.loader is None:
+        raise ImportError(f"{file} is not a Python module")
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except BaseException:
+        del sys.modules[name]
+        raise
+    return module

@@ -1,0 +1,1 @@
+"""Make the calls of cases, and record the calls of tests."""

@@ -1,0 +1,166 @@
+"""Write down the calls that a test makes at the target's API, for replay in another language."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import itertools
+import sys
+from importlib.machinery import SourceFileLoader
+from types import FunctionType, ModuleType
+from typing import Any
+
+from ..binding.donor import Donor
+from ..binding.names import split
+from ..binding.target import Target
+from ..protocol import Json
+from .values import Objects, drain, holds_unknown_object, is_unknown_object
+
+_MOST_CALLS = 2000
+
+
+class Recorder:
+    def __init__(self, target: Target, own: Donor) -> None:
+        """`own` describes the target as a donor, which says what is public in it."""
+        self._target = target
+        self._own = own
+        self._depth = 0
+        self.take()
+        execute = SourceFileLoader.exec_module
+
+        def exec_module(loader: SourceFileLoader, module: ModuleType) -> None:
+            is_ours = target.owns(loader.path)
+            self._depth += is_ours
+            try:
+                execute(loader, module)
+            finally:
+                self._depth -= is_ours
+            if is_ours:
+                self._wrap_all(module, module.__name__)
+
+        SourceFileLoader.exec_module = exec_module  # type: ignore[method-assign,assignment]
+        sys.setrecursionlimit(2 * sys.getrecursionlimit())  # Every call now has two frames.
+
+    def take(self) -> list[Json]:
+        """The calls since the last time."""
+        calls: list[Json] = getattr(self, "_calls", [])
+        self._calls: list[Json] = []
+        self._objects = Objects()
+        return calls
+
+    def _wrap_all(self, owner: Any, path: str) -> None:
+        module = getattr(owner, "__module__", path)
+        for name, item in list(vars(owner).items()):
+            function = (
+                getattr(item, "__func__", item)
+                if isinstance(item, (staticmethod, classmethod))
+                else item
+            )
+            if getattr(function, "__module__", None) != module:
+                continue
+            if isinstance(function, type):
+                if type(function) is type and not issubclass(function, BaseException):
+                    self._wrap_all(function, f"{path}.{name}")
+                    self._watch_attributes(function)
+            elif isinstance(function, FunctionType) or hasattr(function, "cache_info"):
+                is_method = isinstance(owner, type) and not isinstance(item, staticmethod)
+                wrapper = self._wrap(function, f"{path}.{name}", is_method)
+                setattr(owner, name, wrapper if function is item else type(item)(wrapper))
+
+    def _wrap(self, function: Any, path: str, is_method: bool) -> Any:
+        @functools.wraps(function)
+        def wrapper(*arguments: Any, **keywords: Any) -> Any:
+            if self._depth:
+                return function(*arguments, **keywords)
+            self._depth += 1
+            try:
+                return self._record(function, path, is_method, arguments, keywords)
+            finally:
+                self._depth -= 1
+
+        return wrapper
+
+    def _watch_attributes(self, kind: type) -> None:
+        look_up = kind.__getattribute__
+
+        def getattribute(instance: Any, name: str) -> Any:
+            found = look_up(instance, name)  # type: ignore[call-arg]
+            is_read = not (self._depth or callable(found) or name.startswith("__"))
+            if is_read and self._objects.step_of(instance) is not None:
+                self._calls.append({"obstacle": f"it reads the attribute `{name}`"})
+            return found
+
+        kind.__getattribute__ = getattribute  # type: ignore[method-assign,assignment]
+
+    def _record(
+        self,
+        function: Any,
+        path: str,
+        is_method: bool,
+        arguments: tuple[Any, ...],
+        keywords: Json,
+    ) -> Any:
+        objects, index = self._objects, len(self._calls)
+        try:
+            call = self._request(function, path, is_method, arguments, keywords)
+        except TypeError as reason:
+            call = {"obstacle": str(reason)}
+        if index == _MOST_CALLS:
+            call = {"obstacle": f"it makes more than {_MOST_CALLS} calls"}
+        if index <= _MOST_CALLS:
+            self._calls.append(call)
+        if "obstacle" in call or index > _MOST_CALLS:
+            return function(*arguments, **keywords)
+        given = call.pop("given")
+        try:
+            result = function(*arguments, **keywords)
+            items = drain(result)
+        except Exception:
+            call["raises"] = True
+            raise
+        encoded = objects.encode(result if items is None else items)
+        if call["is_new"] or is_unknown_object(encoded):
+            encoded = objects.remember(arguments[0] if call["is_new"] else result, index)
+        if objects.encode(given) != call["args"]:
+            call["after"] = objects.encode(given)
+        is_void = result is None and ("after" in call or call["on"] is not None)
+        call.update(returns=encoded, is_void=is_void)
+        return result if items is None else itertools.chain(items, result)
+
+    def _request(
+        self,
+        function: Any,
+        path: str,
+        is_method: bool,
+        arguments: tuple[Any, ...],
+        keywords: Json,
+    ) -> Json:
+        """Raises `TypeError` with the reason if the call cannot be carried."""
+        name = path.rpartition(".")[2]
+        bound = inspect.signature(function).bind(*arguments, **keywords)
+        if bound.kwargs:
+            raise TypeError(f"it passes `{next(iter(bound.kwargs))}` by keyword")
+        is_new, on = name == "__init__", None
+        if name.startswith("_") and not is_new:
+            raise TypeError(f"it uses `{name}`")
+        if is_method and not is_new and not isinstance(bound.args[0], type):
+            on = self._objects.step_of(bound.args[0])
+            if on is None:
+                raise TypeError(f"it calls `{name}` on an object that was made outside the test")
+        given = list(bound.args[is_method:])
+        encoded = self._objects.encode(given)
+        if holds_unknown_object(encoded):
+            raise TypeError(f"it gives `{name}` an argument that is not a plain value")
+        public = name if on is not None else self._public_name(path.removesuffix(".__init__"))
+        return {"name": public, "args": encoded, "is_new": is_new, "on": on, "given": given}
+
+    def _public_name(self, dotted: str) -> str:
+        own, path = self._own, split(dotted)
+        for length in range(len(path), 0, -1):
+            if path[:length] in own.reexported:
+                path = (*own.module, own.reexported[path[:length]], *path[length:])
+                break
+        if not own.is_public(path, target_has_parent=path[:-1] == own.module):
+            raise TypeError(f"it uses `{dotted}`, which is internal")
+        start = own.api if path[: len(own.api)] == own.api else own.module
+        return ".".join(path[len(start) :])

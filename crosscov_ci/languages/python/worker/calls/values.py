@@ -1,0 +1,118 @@
+"""Between Python's objects and the values of cases."""
+
+from __future__ import annotations
+
+import base64
+import dataclasses
+import enum
+import math
+import numbers
+from collections import deque
+from collections.abc import Iterator, Mapping, Set
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+LONGEST = 100_000
+_DEEPEST = 100
+
+
+class Objects:
+    """The objects of one case that are not values, by the step that gave each."""
+
+    def __init__(self) -> None:
+        self.by_step: dict[int, object] = {}
+
+    def encode(self, value: Any, depth: int = 0) -> Any:
+        if isinstance(value, enum.Enum):
+            return value.name
+        if value is None or isinstance(value, (bool, str)):
+            return value
+        if isinstance(value, (numbers.Real, Decimal)):
+            return _number(value)
+        if isinstance(value, (bytes, bytearray)):
+            return {"$bytes": base64.b64encode(value).decode()}
+        step = self.step_of(value)
+        encoded = (
+            self._encode_parts(value, depth + 1) if step is None and depth < _DEEPEST else None
+        )
+        return {"$object": step} if encoded is None else encoded
+
+    def encode_result(
+        self, result: object, items: list[object] | None, step: int, is_new: bool
+    ) -> Any:
+        """Also remembers the result, if later steps may call it. `items` are from `drain`."""
+        encoded = self.encode(result if items is None else items)
+        if is_new or is_unknown_object(encoded):
+            encoded = {"$object": step}
+        if isinstance(encoded, dict) and encoded.keys() & {"$object", "$fields"}:
+            self.by_step[step] = result
+        return encoded
+
+    def remember(self, value: object, step: int) -> Any:
+        self.by_step[step] = value
+        return {"$object": step}
+
+    def step_of(self, value: object) -> int | None:
+        return next((step for step, known in self.by_step.items() if known is value), None)
+
+    def decode(self, value: Any, hashable: bool = False) -> Any:
+        if isinstance(value, list):
+            return (tuple if hashable else list)(self.decode(item, hashable) for item in value)
+        if not isinstance(value, dict):
+            return value
+        tag = next(iter(value)) if len(value) == 1 else ""
+        content: Any = value.get(tag)
+        if tag == "$int":
+            return int(content, 16)
+        if tag == "$float":
+            return float(content)
+        if tag == "$bytes":
+            return base64.b64decode(content)
+        if tag == "$object":
+            return self.by_step[content]
+        if tag == "$set":
+            return (frozenset if hashable else set)(self.decode(content, hashable=True))
+        pairs = content if tag == "$map" else content.items() if tag == "$fields" else value.items()
+        return {self.decode(key, hashable=True): self.decode(item) for key, item in pairs}
+
+    def _encode_parts(self, value: Any, depth: int) -> Any:
+        if isinstance(value, Mapping):
+            if all(type(key) is str and not key.startswith("$") for key in value):
+                return {key: self.encode(item, depth) for key, item in value.items()}
+            return {"$map": [[self.encode(part, depth) for part in pair] for pair in value.items()]}
+        if isinstance(value, Set):
+            return {"$set": sorted((self.encode(item, depth) for item in value), key=repr)}
+        if isinstance(value, (list, tuple, deque, range)):
+            return [self.encode(item, depth) for item in value] if len(value) <= LONGEST else None
+        if dataclasses.is_dataclass(value) and not isinstance(value, type):
+            names = [field.name for field in dataclasses.fields(value)]
+            return {"$fields": {name: self.encode(getattr(value, name), depth) for name in names}}
+        return None
+
+
+def is_unknown_object(encoded: object) -> bool:
+    """Whether it is neither a value nor the result of an earlier step."""
+    return encoded == {"$object": None}
+
+
+def holds_unknown_object(encoded: object) -> bool:
+    parts = (
+        encoded.values()
+        if isinstance(encoded, dict)
+        else encoded
+        if isinstance(encoded, list)
+        else ()
+    )
+    return is_unknown_object(encoded) or any(map(holds_unknown_object, parts))
+
+
+def drain(value: object) -> list[object] | None:
+    """The items of an iterator, which is what other languages return as a list."""
+    return list(islice(value, LONGEST + 1)) if isinstance(value, Iterator) else None
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, numbers.Integral):
+        return int(value) if abs(int(value)) < 1 << 1000 else {"$int": f"{int(value):x}"}
+    return float(value) if math.isfinite(value) else {"$float": str(float(value))}

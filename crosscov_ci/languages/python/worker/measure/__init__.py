@@ -1,0 +1,1 @@
+"""Measure what a test executes, and which files it reads."""

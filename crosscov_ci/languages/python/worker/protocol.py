@@ -1,0 +1,203 @@
+"""The requests that this worker takes, and the facts that it reports.
+
+crosscov builds its requests from these same types. `model/facts.py` explains the facts.
+"""
+
+from __future__ import annotations
+
+import os
+from typing import Any, Literal, TypedDict, Union
+
+WORKER_FOLDER = os.path.join(os.path.dirname(__file__), "")
+"""Where the worker's own files are."""
+
+
+class TargetInfo(TypedDict):
+    name: str
+    root: str | None
+    """The folder on `sys.path`. None for a module that is built into the interpreter."""
+    module: str
+    attribute: list[str]
+    """The rest of `api`, if that names a class in `module`."""
+    names: dict[str, str]
+    adapter: str | None
+    top_level_names: list[str]
+    files: list[str]
+
+
+class ApiNames(TypedDict):
+    """What an implementation's tests may rely on. Modules and their members are dotted names."""
+
+    public: dict[str, list[str]]
+    present: dict[str, list[str]]
+    imports: dict[str, bool]
+    """For each name that a module holds but does not offer, whether it is itself a module."""
+    reexported: dict[str, str]
+    members: list[str]
+    public_members: list[str]
+    parameters: list[str]
+    adapted: list[str]
+
+
+class DonorInfo(TypedDict):
+    name: str | None
+    """None for the common suite, of which only the group's `api` is known."""
+    api: str
+    module: str
+    names: dict[str, str]
+    aliases: list[str]
+    """Other names under which the suite may import the API."""
+    group_alias: str | None
+    """The name under which it may import the group's API, if it has an adapter."""
+    has_adapter: bool
+    modules: list[str]
+    root: str | None
+    suite_modules: dict[str, str]
+    api_names: ApiNames
+
+
+class PytestPaths(TypedDict):
+    home: str
+    conftests_from: str
+    temporary: str
+    tests: list[str]
+
+
+class OpenSuite(PytestPaths):
+    do: Literal["open"]
+    copy: str
+    """The top of the suite's scratch copy."""
+    path: list[str]
+    fallback_path: list[str]
+    environ: dict[str, str]
+    can_configure_once: bool
+    donor: DonorInfo
+
+
+class RunCell(TypedDict):
+    do: Literal["run"]
+    target: TargetInfo
+    table: str
+    """The file from which `Tracer` reads the target's goals."""
+    stubs: list[str]
+    siblings: dict[str, str]
+    """The owner of each other implementation's file under the target's root."""
+    own_folders: list[str]
+    subprocess_path: list[str]
+    only: list[str] | None
+    skip: list[str]
+    verbose: bool
+    recording: DonorInfo | None
+    """The target described as a donor, if calls are to be recorded."""
+    fingerprints: bool
+
+
+class Step(TypedDict):
+    name: str
+    own_name: str
+    args: list[Any]
+    is_new: bool
+    on: int | None
+
+
+class Case(TypedDict):
+    id: str
+    steps: list[Step]
+
+
+class RunCases(TypedDict):
+    do: Literal["call"]
+    target: TargetInfo
+    table: str
+    home: str
+    cases: list[Case]
+    soft_timeout: float | None
+
+
+class ListSignatures(TypedDict):
+    do: Literal["signatures"]
+    target: TargetInfo
+    modules: list[str]
+
+
+class RunSurvey(TypedDict):
+    do: Literal["survey"]
+    target: TargetInfo
+    table: str
+    home: str
+    original_root: str
+    tree: str
+    files: list[str]
+
+
+class Survey(TypedDict):
+    goals: list[tuple[str, int, str]]
+    free: list[int]
+    api_names: ApiNames
+    offers: list[str]
+    unknown_names: list[str]
+
+
+class Interrupt(TypedDict):
+    do: Literal["stop", "close"]
+    """`stop` ends the running request, and `close` the open suite."""
+
+
+Request = Union[OpenSuite, RunCell, RunCases, ListSignatures, RunSurvey, Interrupt]
+Json = dict[str, Any]
+Need = Literal[
+    "name",
+    "member",
+    "parameter",
+    "signature",
+    "source-file",
+    "other-process",
+    "program",
+    "docstrings",
+]
+
+
+class Unbound(TypedDict):
+    need: Need
+    name: str
+    is_public: bool
+    use: Literal["raised", "used", "probed", "mentioned"]
+    detail: str
+
+
+class SiblingCode(TypedDict):
+    sibling: str
+    function: str
+    through: str | None
+
+
+class Failure(TypedDict, total=False):
+    phase: Literal["load", "set-up", "body", "tear-down"]
+    exception: str | None
+    message: str
+    unbound: list[Unbound]
+    reached: bool
+    traceback: str
+    expected: str | None
+    actual: str
+    wording: bool
+
+
+class Facts(TypedDict, total=False):
+    id: str
+    ending: Literal["passed", "failed", "skipped", "no-parameters", "timed-out"]
+    message: str
+    failures: list[Failure]
+    further_failures: int
+    unbound: list[Unbound]
+    sibling_code: SiblingCode
+    reached: bool
+    covered: str
+    seconds: float
+    fingerprint: str | None
+    answers: list[Json]
+    calls: list[Json]
+
+
+def unbound(need: Need, name: str, is_public: bool = False, detail: str = "") -> Unbound:
+    return Unbound(need=need, name=name, is_public=is_public, use="used", detail=detail)

@@ -1,0 +1,1 @@
+"""The pytest plugins that run one suite on one target."""

@@ -1,0 +1,104 @@
+"""What a failing test expected, what it got, and whether it only disliked an error's wording."""
+
+from __future__ import annotations
+
+import linecache
+import re
+import reprlib
+import sys
+import traceback
+import unittest
+from collections.abc import Callable
+from types import FrameType
+from typing import Any
+
+import pytest
+
+from ..binding.failure_causes import FailureCauses
+from ..errors import describe
+from ..protocol import Failure
+
+_NOT_RAISED = re.compile(r"DID NOT RAISE (?:<class ')?(?:\w+\.)*(\w+)|^(\w+) not raised")
+_OTHER_WORDING = re.compile(r'Regex pattern did not match|^".*" does not match "', re.DOTALL)
+_READS_MESSAGE = re.compile(r"\b(str|repr|format)\(|\.(args|msg|message|match)\b")
+
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 80
+
+
+class Assertions:
+    """Told what the running test compares and catches."""
+
+    def __init__(self, is_suite: Callable[[FrameType], bool]) -> None:
+        self._is_suite = is_suite
+        self.reset()
+
+    def reset(self) -> None:
+        self.operands: tuple[object, object] | None = None
+        self.caught: BaseException | None = None
+        self.wanted: object = None
+
+    def explain(self, error: BaseException, parameters: list[object]) -> Failure:
+        steps = list(traceback.walk_tb(error.__traceback__))
+        own = [(frame, line) for frame, line in steps if self._is_suite(frame)]
+        text = describe(error).partition(": ")[2]
+        if not_raised := _NOT_RAISED.search(text):
+            return {
+                "expected": f"raises {not_raised[1] or not_raised[2]}",
+                "actual": "no exception",
+            }
+        if not isinstance(error, AssertionError):
+            name = getattr(self.wanted, "__name__", None) if error is self.caught else None
+            return {
+                "expected": name and f"raises {name}",
+                "actual": f"raises {describe(error)[:200]}",
+            }
+        if not own:
+            return {}
+        frame, line = own[-1]
+        caught = self.caught or error.__context__
+        statement = "".join(linecache.getline(frame.f_code.co_filename, line + n) for n in (0, 1))
+        operands = self.operands or _unittest_operands([frame for frame, _ in steps])
+        is_quoted = any(type(item) is str and item == str(caught) for item in operands or ())
+        found: Failure = {
+            "wording": bool(
+                caught
+                and (_OTHER_WORDING.search(text) or is_quoted or _READS_MESSAGE.search(statement))
+            )
+        }
+        if operands:
+            # Either may be the expectation; the one that the test spells out surely is.
+            written = {id(item) for item in (*frame.f_code.co_consts, *parameters)}
+            is_first = id(operands[0]) in written and id(operands[1]) not in written
+            actual, expected = reversed(operands) if is_first else operands
+            found["expected"], found["actual"] = _SHORT.repr(expected), _SHORT.repr(actual)
+        return found
+
+
+def _unittest_operands(frames: list[FrameType]) -> tuple[object, object] | None:
+    for frame in frames:
+        if frame.f_code.co_name == "assertEqual" and frame.f_globals["__name__"] == "unittest.case":
+            return frame.f_locals["first"], frame.f_locals["second"]
+    return None
+
+
+def watch_expected_errors(causes: FailureCauses, assertions: Assertions) -> None:
+    """Tell both of them about each exception that `raises` or `assertRaises` catches."""
+    contexts = (
+        getattr(unittest.case, "_AssertRaisesContext", None),
+        getattr(pytest, "RaisesExc", None),
+        getattr(sys.modules.get("_pytest.python_api"), "RaisesContext", None),  # Before pytest 8.4.
+    )
+    for context in filter(None, contexts):
+        context.__exit__ = _watching(context.__exit__, causes, assertions)
+
+
+def _watching(leave: Any, causes: FailureCauses, assertions: Assertions) -> Any:
+    def watched(context: object, kind: object, error: BaseException | None, trace: object) -> Any:
+        __tracebackhide__ = True
+        causes.notice_expected(error)
+        wanted = getattr(context, "expected_exceptions", [getattr(context, "expected", None)])
+        assertions.caught, assertions.wanted = error, next(iter(wanted), None)
+        return leave(context, kind, error, trace)
+
+    return watched

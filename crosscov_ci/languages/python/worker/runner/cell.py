@@ -1,0 +1,237 @@
+"""The pytest plugin that runs one suite on one target, in a process of its own."""
+
+from __future__ import annotations
+
+import os
+import sys
+import tempfile
+from collections.abc import Generator
+from time import perf_counter
+from typing import Any, Literal
+
+import pytest
+from _pytest.compat import NOTSET
+
+from ..binding.donor import Donor
+from ..binding.donor_files import DonorFileWatcher
+from ..binding.failure_causes import FailureCauses
+from ..binding.imports import Imports
+from ..binding.missing_names import BindingLog
+from ..binding.resolver import Binding
+from ..binding.sibling_code import SiblingWatcher
+from ..binding.target import Target
+from ..calls.recorder import Recorder
+from ..channel import Events
+from ..errors import describe
+from ..measure.external_reads import report_external_reads
+from ..measure.tracing import Tracer
+from ..protocol import Facts, Failure, OpenSuite, RunCell
+from . import configure
+from .assertions import Assertions, watch_expected_errors
+from .collection import Collection
+from .stable_text import StableText, fingerprint
+
+_PHASES: dict[str, Literal["set-up", "body", "tear-down"]] = {
+    "setup": "set-up",
+    "call": "body",
+    "teardown": "tear-down",
+}
+
+
+class Cell:
+    def __init__(self, suite: OpenSuite, request: RunCell, tracer: Tracer, events: Events) -> None:
+        os.chdir(suite["home"])
+        tempfile.tempdir = None
+        self._request = request
+        self._tracer = tracer
+        self._events = events
+        self._log = BindingLog()
+        target = Target(request["target"])
+        self._binding = Binding(Donor(suite["donor"]), target, self._log, request["siblings"])
+        imports = Imports(self._binding, suite["copy"])
+        self._causes = FailureCauses(self._binding, imports)
+        self._text = StableText(suite, target.root)
+        self._collection = Collection(request, self._text, self._causes, self._log, events)
+        self._donor_files = DonorFileWatcher(
+            suite["environ"]["CROSSCOV_STUB_MARKER"],
+            request["stubs"],
+            self._log,
+        )
+        self._fixtures_that_reach: set[str] = set()
+        self._start_test("")
+        os.environ["PYTHONPATH"] = os.pathsep.join(request["subprocess_path"])
+        self._assertions = Assertions(imports.is_suite)
+        watch_expected_errors(self._causes, self._assertions)
+        report_external_reads([*request["own_folders"], *suite["fallback_path"]], events)
+        recording = request["recording"]
+        self._recorder = Recorder(target, Donor(recording)) if recording else None
+        imports.install()
+        if request["siblings"]:
+            api = ".".join(self._binding.donors_module)
+            SiblingWatcher(target, request["siblings"], api, self._log).watch()
+        tracer.start(target.root or "", request["table"])
+
+    def run_in(self, session: pytest.Session) -> None:
+        """Carry on from a pytest that was configured without its conftest files."""
+        plugins = session.config.pluginmanager
+        plugins.register(self)
+        plugins.register(self._collection)
+        plugins._noconftest = False
+        self.pytest_collection(session)
+        self.pytest_runtestloop(session)
+
+    def run_pytest(self, arguments: list[str]) -> None:
+        self._events.loading("")
+        status = pytest.main(arguments, plugins=[configure, self, self._collection])
+        if status in (pytest.ExitCode.USAGE_ERROR, pytest.ExitCode.INTERNAL_ERROR):
+            sys.stderr.flush()
+            os._exit(status)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection(self, session: pytest.Session) -> bool:
+        self._events.loading("")
+        session.perform_collect()
+        return True
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtestloop(self, session: pytest.Session) -> bool:
+        self._log.collecting = False
+        session.config.pluginmanager.set_blocked("terminalreporter")  # Its dots are not output.
+        named = self._text.unique(session.items)
+        self._events.covered(self._tracer.take_covered()[0])
+        self._events.collected(list(named))
+        chosen = [(name, item) for name, item in named.items() if self._collection.wants(name)]
+        self._trace_only_users_code(session)
+        for index, (name, item) in enumerate(chosen):
+            following = chosen[index + 1][1] if index + 1 < len(chosen) else None
+            self._run(name, item, following)
+        self._events.done()
+        return True
+
+    def _trace_only_users_code(self, session: pytest.Session) -> None:
+        """That is fixtures, tests, and the hooks of conftest files and plugins."""
+        state, traced = session._setupstate, self._tracer.traced
+        state.setup, state.teardown_exact = traced(state.setup), traced(state.teardown_exact)  # type: ignore[method-assign]
+        for item in session.items:
+            item.runtest = traced(item.runtest)  # type: ignore[method-assign]
+        hooks = (
+            hook
+            for name, hook in vars(session.config.hook).items()
+            if name.startswith("pytest_runtest_")
+        )
+        modules = (one.function.__module__ for hook in hooks for one in hook.get_hookimpls())
+        if all(module.startswith(("_pytest", "crosscov_worker")) for module in modules):
+            self._tracer.pause()
+
+    def _start_test(self, name: str) -> None:
+        self._facts = Facts(id=name, ending="passed")
+        self._covered = 0
+        self._reached = False
+
+    def _run(self, name: str, item: pytest.Item, following: pytest.Item | None) -> None:
+        self._events.started(name)
+        self._log.reset()
+        self._assertions.reset()
+        if self._recorder:
+            self._recorder.take()
+        self._start_test(name)
+        if not self._request["verbose"]:  # Formatting a traceback costs more than most tests.
+            item.repr_failure = item._repr_failure_py = lambda *args, **kwargs: ""  # type: ignore[method-assign,assignment]
+            vars(item).setdefault("location", (str(item.path), 0, item.name))  # So does finding it.
+        started = perf_counter()
+        try:
+            item.ihook.pytest_runtest_protocol(item=item, nextitem=following)
+        except BaseException as error:  # KeyboardInterrupt or `pytest.exit`.
+            print(describe(error), file=sys.__stderr__, flush=True)
+            os._exit(2)
+        seconds = perf_counter() - started
+        self._take_covered()
+        self._donor_files.check()
+        facts = self._facts
+        facts["seconds"] = round(seconds, 4)
+        facts["covered"], facts["reached"] = f"{self._covered:x}", self._reached
+        if self._log.used:
+            facts["unbound"] = self._log.used[:1]
+        if self._log.sibling_code:
+            facts["sibling_code"], facts["reached"] = self._log.sibling_code, bool(self._covered)
+        if self._request["fingerprints"]:
+            facts["fingerprint"] = fingerprint(item)
+        if self._recorder:
+            facts["calls"] = self._recorder.take()
+        self._events.finished(facts)
+
+    def pytest_assertrepr_compare(self, op: str, left: object, right: object) -> None:
+        self._assertions.operands = (left, right) if op in ("==", "is") else None
+
+    def _take_covered(self) -> bool:
+        covered, reached = self._tracer.take_covered()
+        reached = reached or self._log.touched
+        self._covered |= covered
+        self._reached = self._reached or reached
+        return reached
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_fixture_setup(self, fixturedef: Any) -> Generator[None, Any, None]:
+        yield
+        # A later test that gets this fixture from the cache runs none of the target's lines.
+        if fixturedef.scope != "function" and self._take_covered():
+            self._fixtures_that_reach.add(fixturedef.argname)
+
+    @pytest.hookimpl(hookwrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(
+        self, item: pytest.Item, call: pytest.CallInfo[None]
+    ) -> Generator[None, Any, None]:
+        report = (yield).get_result()
+        if call.when == "call" and not (self._take_covered() or self._reached):
+            self._reached = self._uses_target(item)
+        if report.failed:
+            self._record_failure(item, report, call.excinfo and call.excinfo.value)
+        elif (
+            report.skipped and self._facts["ending"] == "passed" and call.start
+        ):  # Subtests have no start.
+            is_empty = any(value is NOTSET for value in _parameters(item))
+            self._facts["ending"] = "no-parameters" if is_empty else "skipped"
+            reason = self._text.message(str(call.excinfo.value if call.excinfo else ""))
+            self._facts["message"] = "expected to fail" if hasattr(report, "wasxfail") else reason
+
+    def _uses_target(self, item: pytest.Item) -> bool:
+        if hasattr(item, "callspec") and item.path in self._collection.files_that_use_target:
+            return True  # The target may have computed its parameters.
+        arguments = getattr(item, "funcargs", None) or {}
+        return not self._fixtures_that_reach.isdisjoint(arguments) or self._causes.refers_to_target(
+            getattr(item, "function", None), arguments
+        )
+
+    def _record_failure(
+        self, item: pytest.Item, report: pytest.TestReport, error: BaseException | None
+    ) -> None:
+        facts = self._facts
+        facts["ending"] = "failed"
+        failures = facts.setdefault("failures", [])
+        if failures and not failures[-1]["unbound"]:
+            facts["further_failures"] = facts.get("further_failures", 0) + 1
+            return
+        self._take_covered()
+        self._donor_files.check()
+        failure = Failure(
+            phase=_PHASES[str(report.when)],
+            exception=type(error).__name__ if error else None,
+            message=self._text.message(describe(error) if error else str(report.longrepr)),
+            unbound=self._causes.explain(error) if error else [],
+            reached=self._reached,
+        )
+        # Showing a placeholder that an assertion compared would raise again.
+        if error and not any(
+            missing["use"] in ("raised", "used") for missing in failure["unbound"]
+        ):
+            failure.update(self._assertions.explain(error, _parameters(item)))
+            for side in ("expected", "actual"):
+                if shown := failure.get(side):
+                    failure[side] = self._text.scrub(str(shown))
+        if self._request["verbose"]:
+            failure["traceback"] = self._text.scrub(report.longreprtext)
+        failures.append(failure)
+
+
+def _parameters(item: pytest.Item) -> list[object]:
+    return list(getattr(getattr(item, "callspec", None), "params", {}).values())

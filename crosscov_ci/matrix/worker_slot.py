@@ -1,0 +1,53 @@
+"""The runners that one scheduler thread owns, one for each language."""
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+
+from crosscov_ci.languages.interface import Runner
+from crosscov_ci.model.attempts import Attempt, Request
+from crosscov_ci.model.cases import Case
+from crosscov_ci.model.manifest import Group, Implementation
+from crosscov_ci.model.matrix import Program
+from crosscov_ci.model.signatures import Signature
+
+
+class WorkerSlot:
+    """A `Runner` for any language, which passes each request to the one for its target."""
+
+    def __init__(self, open_runner: Callable[[str], Runner]) -> None:
+        self._open_runner = open_runner
+        self._runners: dict[str, Runner] = {}
+
+    def prepare(self, group: Group, implementation: Implementation) -> Program:
+        return self._runner(group, implementation.name).prepare(group, implementation)
+
+    def variant(
+        self, group: Group, program: Program, file: str, text: str
+    ) -> AbstractContextManager[Program]:
+        return self._runner(group, program.name).variant(group, program, file, text)
+
+    def attempt(self, request: Request) -> Attempt:
+        return self._runner(request.group, request.target.name).attempt(request)
+
+    def call(
+        self,
+        group: Group,
+        target: Program,
+        cases: Sequence[Case],
+        timeout: float,
+        soft_timeout: float | None = None,
+    ) -> Attempt:
+        return self._runner(group, target.name).call(group, target, cases, timeout, soft_timeout)
+
+    def signatures(self, group: Group, program: Program) -> list[Signature]:
+        return self._runner(group, program.name).signatures(group, program)
+
+    def close(self) -> None:
+        for runner in self._runners.values():
+            runner.close()
+
+    def _runner(self, group: Group, name: str) -> Runner:
+        language = group.implementation(name).language
+        if language not in self._runners:
+            self._runners[language] = self._open_runner(language)
+        return self._runners[language]

@@ -1,0 +1,138 @@
+"""What happened when a test ran, with no opinion on what that means.
+
+Workers report these, and `analysis/outcomes/judge.py` turns them into an outcome.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from crosscov_ci.model.cases import Answer, RecordedCall
+
+
+class Ending(StrEnum):
+    # What the test framework said.
+    PASSED = "passed"
+    FAILED = "failed"
+    SKIPPED = "skipped"
+    NO_PARAMETERS = "no-parameters"
+    """Skipped, because its list of parameters is empty."""
+    # What happened to the process.
+    TIMED_OUT = "timed-out"
+    CRASHED = "crashed"
+    BAD_ANSWER = "bad-answer"
+    """A command printed something that is not an answer."""
+    # Why the test did not run on this target. crosscov finds these out, and not a worker.
+    LISTED_PRIVATE = "listed-private"
+    NOT_DEFINED = "not-defined"
+    OTHER_PARAMETERS = "other-parameters"
+    PARAMETER_ABSENT = "parameter-absent"
+    NOT_RECORDED = "not-recorded"
+    NEEDS_OBJECTS = "needs-objects"
+    FAILED_IN_SIBLING = "failed-in-sibling"
+
+
+class Phase(StrEnum):
+    LOAD = "load"
+    SET_UP = "set-up"
+    BODY = "body"
+    TEAR_DOWN = "tear-down"
+
+
+class Need(StrEnum):
+    """What a test asked for."""
+
+    NAME = "name"
+    MEMBER = "member"
+    """An attribute of an object, whose class is the `detail`."""
+    PARAMETER = "parameter"
+    SIGNATURE = "signature"
+    """A function with this number of arguments. The `detail` is the language's complaint."""
+    SOURCE_FILE = "source-file"
+    OTHER_PROCESS = "other-process"
+    PROGRAM = "program"
+    DOCSTRINGS = "docstrings"
+    REFLECTION = "reflection"
+    INHERITED_FACTORY = "inherited-factory"
+    """A factory that the target only inherits, from the sibling in `detail`."""
+
+
+class Use(StrEnum):
+    """How a test asked, from the surest sign that it explains a failure to the weakest."""
+
+    RAISED = "raised"
+    """The failure's exception was raised for it."""
+    USED = "used"
+    """The test used it, and may have caught the exception."""
+    PROBED = "probed"
+    """The test asked whether it exists."""
+    MENTIONED = "mentioned"
+    """The failing code names it, as in a clause that catches an exception."""
+
+
+@dataclass(frozen=True, slots=True)
+class Unbound:
+    """Something of the donor's that a test asked for, and that the target could not supply."""
+
+    need: Need
+    name: str
+    is_public: bool
+    """Whether the donor offers it. Every name that the common suite uses is public."""
+    use: Use = Use.USED
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class SiblingCode:
+    """Code of a sibling other than the target that a test ran."""
+
+    sibling: str
+    function: str
+    through: str | None = None
+    """The module that led there, unless the test called it directly."""
+
+
+@dataclass(frozen=True, slots=True)
+class Failure:
+    phase: Phase
+    exception: str | None
+    """The name of its type."""
+    message: str
+    unbound: tuple[Unbound, ...] = ()
+    """What the test had asked for in vain by then."""
+    reached: bool = False
+    """Whether the test had used the target by then."""
+    traceback: str | None = None
+    """Only if the request was verbose."""
+    expected: str | None = None
+    actual: str | None = None
+    wording: bool = False
+    """Whether it got the exception that it wanted, and failed only over the message."""
+
+
+@dataclass(slots=True)  # Not frozen, which would make it several times slower to create.
+class Facts:
+    """One test on one target; or a file, class or function of tests that did not load."""
+
+    id: str
+    ending: Ending
+    message: str = ""
+    """Words about an ending other than a failure, such as why the test was skipped."""
+    failures: tuple[Failure, ...] = ()
+    """In order. Set-up, tear-down and each subtest can fail separately."""
+    further_failures: int = 0
+    """Those after the first with nothing unbound, which a worker may count and not list."""
+    unbound: tuple[Unbound, ...] = ()
+    sibling_code: SiblingCode | None = None
+    reached: bool = False
+    """Whether the test ran the target's code or used one of its objects."""
+    covered: int = 0
+    seconds: float = 0.0
+    fingerprint: str | None = None
+    """A digest of the test's body, by which it is recognised under another name."""
+    answers: tuple[Answer, ...] | None = None
+    """What a case's calls gave."""
+    tolerance: float = 0.0
+    """For comparing `answers`."""
+    calls: tuple[RecordedCall, ...] = ()
+    """The calls that the test made at the API, if the request was to record them."""
+    passed_on_rerun: bool = False

@@ -1,0 +1,110 @@
+"""What was measured for one group: its implementations, and each suite's results on each."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from crosscov_ci.model.goals import CoverageMap, union
+from crosscov_ci.model.manifest import COMMON, Group
+from crosscov_ci.model.outcomes import Outcome, Result
+from crosscov_ci.model.source import SourceFile
+from crosscov_ci.model.test_ids import function_of
+
+Progress = Callable[[str, int, int], None]
+"""Told what is being done, how much of it is done, and how much there is."""
+
+
+@dataclass(frozen=True)
+class Program:
+    """An implementation that was prepared successfully."""
+
+    name: str
+    location: str
+    """Where it comes from, for people: a path, a repository or a module name."""
+    digest: str
+    """Changes when, and only when, its source does."""
+    coverage: CoverageMap | None
+    has_suite: bool
+    """Whether it has tests in its own language."""
+    sources: Mapping[str, SourceFile]
+    """By the paths that its goals have."""
+    _: KW_ONLY
+    offers: tuple[str, ...] | None = None
+    """The public names of its API, with a member as `Owner.name`. None if it cannot tell."""
+    test_places: tuple[str, ...] = ()
+    """Where its own tests are, for people."""
+    case_files: tuple[Path, ...] = ()
+    folders: tuple[Path, ...] = ()
+    """The files and folders that it and its suite consist of."""
+    toolchain_digest: str = ""
+    """A digest of what else its results rest on, such as its interpreter and libraries."""
+    shapes_common_suite: bool = False
+    """Whether the common suite is compiled against it, and so changes with it."""
+
+
+class Cell(NamedTuple):
+    """One suite on one target. A suite has the name of its donor, or is `COMMON`."""
+
+    suite: str
+    target: str
+
+    @property
+    def is_cross(self) -> bool:
+        return self.suite not in (COMMON, self.target)
+
+
+@dataclass(frozen=True)
+class CellResult:
+    tests: Mapping[str, Result]
+    loaded: int = 0
+    """Goals executed outside any test, mostly by imports."""
+    uses: frozenset[Path] | None = None
+    """The files that it read beyond its suite and target; None if that is not known."""
+
+    @cached_property
+    def covered(self) -> int:
+        return self.loaded | union(test.covered for test in self.tests.values())
+
+    def passes(self, test: str) -> bool:
+        """Whether the test passed here. If these parameters are new, whether all others did."""
+        if test in self.tests:
+            return self.tests[test].outcome is Outcome.PASSED
+        variants = [
+            item for item in self.tests.values() if function_of(item.id) == function_of(test)
+        ]
+        return bool(variants) and all(item.outcome is Outcome.PASSED for item in variants)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something that could not be measured."""
+
+    message: str
+    implementation: str | None = None
+    suite: str | None = None
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Everything measured for one group."""
+
+    group: Group
+    programs: Mapping[str, Program]
+    cells: Mapping[Cell, CellResult]
+    problems: tuple[Problem, ...]
+    suites_digest: str = ""
+    """In a shard, by which to tell that the others ran the same tests."""
+
+    def is_evidence(self, cell: Cell, test: str) -> bool:
+        """A cross test counts only if it passes on its donor, or is voted on."""
+        if not cell.is_cross or self.cells[cell].tests[test].answers is not None:
+            return True
+        on_donor = self.cells[Cell(cell.suite, cell.suite)]
+        is_voted = test in on_donor.tests and on_donor.tests[test].answers is not None
+        return is_voted or on_donor.passes(test)
+
+
+def describe_cell(group: Group, cell: Cell) -> str:
+    return f"{group.name}: {cell.suite} on {cell.target}"

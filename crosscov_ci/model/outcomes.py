@@ -1,0 +1,110 @@
+"""What a test's run on one target means. `analysis/outcomes/judge.py` decides it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Self
+
+from crosscov_ci.model.cases import Answer
+
+
+class Outcome(StrEnum):
+    PASSED = "passed"
+    FAILED = "failed"
+    ERROR = "error"
+    SKIPPED = "skipped"
+    TIMEOUT = "timeout"
+    CRASHED = "crashed"
+    UNSUPPORTED = "unsupported"
+    PRIVATE = "private"
+    FLAKY = "flaky"
+
+    @property
+    def failing(self) -> bool:
+        return self in _FAILING
+
+
+_FAILING = {Outcome.FAILED, Outcome.ERROR, Outcome.TIMEOUT, Outcome.CRASHED, Outcome.UNSUPPORTED}
+
+
+class Reason(StrEnum):
+    """Why a test has its outcome: the name in report.json, that outcome, and the message.
+
+    A message may use {donor}, {target}, {name} and {detail}. docs/findings.md lists the reasons.
+    """
+
+    outcome: Outcome
+    template: str
+
+    def __new__(cls, value: str, outcome: Outcome, template: str = "{detail}") -> Self:
+        member = str.__new__(cls, value)
+        member._value_, member.outcome, member.template = value, outcome, template
+        return member
+
+    # fmt: off
+    PASSED = "passed", Outcome.PASSED
+    TEST_FAILED = "test-failed", Outcome.FAILED
+    OUTVOTED = "outvoted", Outcome.FAILED
+    NOT_LOADED = "not-loaded", Outcome.ERROR
+    FIXTURE_FAILED = "fixture-failed", Outcome.ERROR
+    BAD_ANSWER = "bad-answer", Outcome.ERROR
+    TIMED_OUT = "timed-out", Outcome.TIMEOUT
+    CRASHED = "crashed", Outcome.CRASHED
+    PASSED_ON_RERUN = "passed-on-rerun", Outcome.FLAKY, "passed when rerun, after: {detail}"
+
+    SKIPPED = "skipped", Outcome.SKIPPED
+    NO_PARAMETERS = "no-parameters", Outcome.SKIPPED
+    TIED_VOTE = "tied-vote", Outcome.SKIPPED, "the siblings' vote is tied"
+
+    MISSING_NAME = "missing-name", Outcome.UNSUPPORTED, "{target} has no `{name}`"
+    MISSING_MEMBER = "missing-member", Outcome.UNSUPPORTED, "{target}'s `{detail}` has no `{name}`"
+    MISSING_PARAMETER = "missing-parameter", Outcome.UNSUPPORTED, "{target} has no parameter `{name}`"
+    MISSING_VALUE = "missing-value", Outcome.UNSUPPORTED, "{target} offers no value for `{name}`"
+    OTHER_SIGNATURE = "other-signature", Outcome.UNSUPPORTED, "in {target}, {detail}"
+
+    LISTED_PRIVATE = "listed-private", Outcome.PRIVATE, "listed in `private-tests`"
+    USES_INTERNALS = "uses-internals", Outcome.PRIVATE, "uses `{name}`, which is internal to {donor}"
+    REFLECTS = "reflects", Outcome.PRIVATE, "reflects on `{name}`, which is internal to {donor}"
+    READS_SOURCE = "reads-source", Outcome.PRIVATE, "reads {donor}'s `{name}`"
+    RUNS_DOCSTRINGS = "runs-docstrings", Outcome.PRIVATE, "runs the examples in the donor's docstrings"
+    RUNS_PROGRAM = "runs-program", Outcome.PRIVATE, "runs `{name}` of {donor} as a program"
+    OTHER_PROCESS = "other-process", Outcome.PRIVATE, "runs {donor}'s code in another process"
+    RUNS_SIBLING = "runs-sibling", Outcome.PRIVATE, "runs the sibling {detail} {name}"
+    NEVER_REACHES = "never-reaches", Outcome.PRIVATE, "never reaches {target}"
+    FAILS_IN_SIBLING = "fails-in-sibling", Outcome.PRIVATE, "never reaches {target}, and fails in {detail}"
+    NOT_DEFINED = "not-defined", Outcome.PRIVATE, "the suite does not define it for {target}"
+    OTHER_PARAMETERS = "other-parameters", Outcome.PRIVATE, "on {target} it has other parameters"
+    NOT_PORTABLE = "not-portable", Outcome.PRIVATE, "not carried to another language: {detail}"
+    NEEDS_OBJECTS = "needs-objects", Outcome.PRIVATE, "not carried to a command: {detail}"
+    # fmt: on
+
+    @property
+    def is_language_barrier(self) -> bool:
+        """Whether the test could not be run because the target is in another language."""
+        return self in (Reason.NOT_PORTABLE, Reason.NEEDS_OBJECTS)
+
+
+@dataclass(slots=True)  # Not frozen, which would make it several times slower to create.
+class Result:
+    """One test on one target, judged. Fields that `Facts` has too mean the same here."""
+
+    id: str
+    reason: Reason
+    message: str = ""
+    seconds: float = 0.0
+    covered: int = 0
+    reached: bool = False
+    detail: str = ""
+    """The part of a private test's message that is not the same for all with its reason."""
+    lacks: str | None = None
+    """The name that the target lacks, for an unsupported test."""
+    fingerprint: str | None = None
+    expected: str | None = None
+    actual: str | None = None
+    wording: bool = False
+    answers: tuple[Answer, ...] | None = None
+    """Kept only for a case that has no expectation, and so is decided by vote."""
+    tolerance: float = 0.0
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.reason.outcome

@@ -1,0 +1,74 @@
+"""An implementation's source, outlined in terms that are the same for every language."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+
+class RemovalKind(StrEnum):
+    BRANCH = "branch"
+    ATOM = "atom"
+
+
+@dataclass(frozen=True)
+class Function:
+    name: str
+    lines: range
+
+    @property
+    def short_name(self) -> str:
+        return self.name.rpartition(".")[2]
+
+
+@dataclass(frozen=True)
+class Removal:
+    """An edit that takes functionality out: put `replacement` in place of `text[start:end]`."""
+
+    kind: RemovalKind
+    start: int
+    end: int
+    replacement: str
+
+    def apply(self, text: str) -> str:
+        return text[: self.start] + self.replacement + text[self.end :]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """An `if`, a loop, a case or another place at which execution can go two ways."""
+
+    lines: range
+    """Those of its condition or label."""
+    atoms: tuple[str, ...]
+    """The parts of its condition that hold no `and` or `or`, as written."""
+    removals: tuple[Removal, ...]
+
+
+@dataclass(frozen=True)
+class Outline:
+    functions: tuple[Function, ...] = ()
+    decisions: tuple[Decision, ...] = ()
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    text: str
+    language: str
+    """The name of its language."""
+    parse: Callable[[str], Outline]
+
+    @cached_property
+    def outline(self) -> Outline:
+        return self.parse(self.text)
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    def line(self, number: int) -> str:
+        return self.lines[number - 1] if 0 < number <= len(self.lines) else ""
+
+    def function_at(self, line: int) -> Function | None:
+        around = (function for function in self.outline.functions if line in function.lines)
+        return min(around, key=lambda function: len(function.lines), default=None)

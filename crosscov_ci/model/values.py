@@ -1,0 +1,92 @@
+"""The values that cross between languages: JSON, with a tag for what JSON cannot say.
+
+A tagged value is an object with one key, such as `{"$set": [1, 2]}`. docs/cases.md has them all.
+"""
+
+import base64
+import binascii
+import contextlib
+import json
+import math
+from enum import StrEnum
+from typing import Any
+
+Value = Any
+
+_DEEPEST = 100
+
+
+class Tag(StrEnum):
+    FLOAT = "$float"
+    BYTES = "$bytes"
+    SET = "$set"
+    MAP = "$map"
+    FIELDS = "$fields"
+    """A record, whose fields' names are compared as functions' names are."""
+    OBJECT = "$object"
+    """Not a value, but the number of the step that gave it, or null. Never in a user's file."""
+    LARGE_INTEGER = "$int"
+    """In hexadecimal, because JSON parsers limit digits. Only on the way to or from a worker."""
+
+
+_TAGS = {tag.value: tag for tag in Tag}
+
+
+def tagged(tag: Tag, content: Value) -> Value:
+    return {tag.value: content}
+
+
+def tag_of(value: Value) -> Tag | None:
+    return _TAGS.get(next(iter(value))) if isinstance(value, dict) and len(value) == 1 else None
+
+
+def contains_tag(value: Value, tag: Tag) -> bool:
+    if isinstance(value, dict):
+        return tag in value or any(contains_tag(item, tag) for item in value.values())
+    return isinstance(value, list) and any(contains_tag(item, tag) for item in value)
+
+
+def normalise(value: Value, depth: int = 0) -> Value:
+    """Tag bare NaN and infinities, and raise `ValueError` for a tag that is wrong."""
+    if depth > _DEEPEST:
+        raise ValueError(f"a value nests more than {_DEEPEST} deep")
+    if isinstance(value, float) and not math.isfinite(value):
+        return tagged(Tag.FLOAT, str(value))
+    if isinstance(value, list):
+        return [normalise(item, depth + 1) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if len(value) == 1 and next(iter(value)).startswith("$") and not _is_well_formed(value):
+        raise ValueError(f"`{show(value)}` is no value: the tags are $float, $bytes, $set and $map")
+    return {key: normalise(item, depth + 1) for key, item in value.items()}
+
+
+def pack_large_integers(value: Value) -> Value:
+    if isinstance(value, dict):
+        return {key: pack_large_integers(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(pack_large_integers, value))
+    is_large = type(value) is int and value.bit_length() > 1000
+    return tagged(Tag.LARGE_INTEGER, f"{value:x}") if is_large else value
+
+
+def unpack_large_integer(value: dict[str, Value]) -> Value:
+    """An `object_hook` for `json.loads`."""
+    return int(value[Tag.LARGE_INTEGER], 16) if tag_of(value) is Tag.LARGE_INTEGER else value
+
+
+def show(value: Value, width: int = 200) -> str:
+    text = json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace").decode()
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def _is_well_formed(value: dict[str, Value]) -> bool:
+    match tag_of(value), *value.values():
+        case Tag.BYTES, str(content):
+            with contextlib.suppress(binascii.Error, ValueError):
+                return isinstance(base64.b64decode(content, validate=True), bytes)
+        case Tag.MAP, list(pairs):
+            return all(isinstance(pair, list) and len(pair) == 2 for pair in pairs)
+        case (Tag.FLOAT, "nan" | "inf" | "-inf") | (Tag.SET, list()) | (Tag.FIELDS, dict()):
+            return True
+    return False

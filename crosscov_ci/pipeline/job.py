@@ -1,0 +1,183 @@
+"""The main job: measure the head and the base, and make the report."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from crosscov_ci import __version__
+from crosscov_ci.analysis.comparison.groups import compare_groups
+from crosscov_ci.analysis.gate import verdict, with_breaches
+from crosscov_ci.analysis.groups import report_group
+from crosscov_ci.errors import ExitStatus, ManifestError, UsageError
+from crosscov_ci.execution.git import GitError
+from crosscov_ci.execution.secrets import secrets_in
+from crosscov_ci.languages.registry import all_languages
+from crosscov_ci.manifest.boundary import confine
+from crosscov_ci.manifest.load import find_manifest, load_manifest
+from crosscov_ci.matrix.checkout import Repository
+from crosscov_ci.matrix.measure import Shard, measure
+from crosscov_ci.matrix.pool import Pool, open_pool
+from crosscov_ci.model.fail_on import FailOn
+from crosscov_ci.model.manifest import Group, Manifest
+from crosscov_ci.model.matrix import Matrix, Progress
+from crosscov_ci.report.files import REPORT_NAME, read_report
+from crosscov_ci.report.masking import mask_report
+from crosscov_ci.report.model import Note, Report, Verdict
+
+EXIT_STATUS = {
+    Verdict.PASS: ExitStatus.PASSED,
+    Verdict.FAIL: ExitStatus.GATE_FAILED,
+    Verdict.ERROR: ExitStatus.NOT_MEASURED,
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    manifest: Path
+    base: str | None = None
+    """A git ref, or the path of an earlier report."""
+    fail_on: FailOn | None = None
+    jobs: int | None = None
+    environ: Mapping[str, str] = field(default_factory=lambda: os.environ, repr=False)
+    """What tests and builds see."""
+    notes: tuple[Note, ...] = ()
+    use_cache: bool = True
+    shard: Shard | None = None
+    augment: float | None = None
+    """Seconds in which to look for disagreements first."""
+    boundary: Path | None = None
+    """A folder that the manifest's paths may not leave."""
+
+
+class NoBaseline(Exception):
+    """The base exists, but has nothing to compare with."""
+
+
+@dataclass(frozen=True)
+class Measurements:
+    frame: Report
+    """The report without its groups and verdict."""
+    head: list[Matrix]
+    head_fail_on: FailOn
+    base: list[Matrix]
+    base_fail_on: FailOn
+    earlier: Report | None
+    """The base, if it was given as a report."""
+
+
+def run_job(job: Job, progress: Progress) -> Report:
+    return mask_report(conclude(measure_job(job, progress)), secrets_in(job.environ))
+
+
+def measure_job(job: Job, progress: Progress) -> Measurements:
+    manifest = at_base = load_manifest(job.manifest, all_languages())
+    if job.boundary:
+        confine(manifest, job.boundary)
+    repository = Repository(manifest.groups[0].tree)
+    base = _find_base(job.base, repository) if job.base else None
+    notes, before = list(job.notes), []
+    with open_pool(job.environ, job.jobs, job.use_cache) as pool:
+        extra = _generate(manifest, pool, job.augment, progress) if job.augment else {}
+        head = measure(_with_cases(manifest, extra), pool, progress, job.shard)
+        try:
+            if isinstance(base, str):
+                at_base = _manifest_at(base, manifest, repository, pool.workspace.folder("base"))
+                before = measure(
+                    _with_cases(at_base, extra),
+                    pool,
+                    lambda stage, *counts: progress(f"{stage} at the base", *counts),
+                    job.shard,
+                )
+        except (NoBaseline, UsageError) as error:
+            reason = error if isinstance(error, NoBaseline) else "The base has a malformed case"
+            notes.append(Note(text=f"{reason}, so every finding counts as new."))
+            base = None
+    frame = Report(
+        tool_version=__version__,
+        verdict=Verdict.ERROR,
+        fail_on=job.fail_on or manifest.fail_on,
+        manifest=os.path.relpath(manifest.path),
+        home=os.path.relpath(manifest.groups[0].home, repository.path),
+        commit=repository.commit("HEAD"),
+        base=job.base if isinstance(base, Report) else base,
+        notes=notes,
+        groups=[],
+    )
+    earlier = base if isinstance(base, Report) else None
+    return Measurements(frame, head, manifest.fail_on, before, at_base.fail_on, earlier)
+
+
+def conclude(measured: Measurements, fail_on: FailOn | None = None) -> Report:
+    frame, changes = measured.frame, list[Note]()
+    groups = [report_group(matrix, measured.head_fail_on) for matrix in measured.head]
+    if frame.base:
+        before = [report_group(matrix, measured.base_fail_on) for matrix in measured.base]
+        groups, changes = compare_groups(
+            groups, measured.earlier.groups if measured.earlier else before
+        )
+    groups = [with_breaches(group) for group in groups]
+    fail_on = fail_on or frame.fail_on
+    conclusion = {"groups": groups, "notes": frame.notes + changes, "fail_on": fail_on}
+    return frame.model_copy(update=conclusion | {"verdict": verdict(groups, fail_on)})
+
+
+def _generate(
+    manifest: Manifest, pool: Pool, budget: float, progress: Progress
+) -> dict[tuple[str, str], Path]:
+    """Cases for this run alone. All are for the vote, which is fair to base and head alike."""
+    from crosscov_ci.experiments.augment.files import render
+    from crosscov_ci.experiments.augment.run import augment
+
+    files = {}
+    for result in augment(manifest.groups, pool, budget, 0, progress):
+        for gain in (gain for gain in result.gains if gain.cases):
+            file = files[result.group.name, gain.name] = (
+                pool.workspace.folder("cases") / "augment.cases.jsonl"
+            )
+            file.write_bytes(render([case.without_expectations() for case in gain.cases]))
+    return files
+
+
+def _with_cases(manifest: Manifest, files: Mapping[tuple[str, str], Path]) -> list[Group]:
+    return [
+        replace(
+            group,
+            implementations=tuple(
+                replace(item, extra_cases=files.get((group.name, item.name)))
+                for item in group.implementations
+            ),
+        )
+        for group in manifest.groups
+    ]
+
+
+def _find_base(base: str, repository: Repository) -> Report | str:
+    """Resolve it before anything runs, so that a typing mistake costs no time."""
+    path = Path(base)
+    if (path / REPORT_NAME).is_file() or (path.suffix == ".json" and path.is_file()):
+        return read_report(path)
+    if commit := repository.commit(base):
+        return commit
+    if path.is_file():
+        return read_report(path)
+    raise UsageError(f"the base `{base}` is neither a report nor a commit of this repository")
+
+
+def _manifest_at(commit: str, head: Manifest, repository: Repository, folder: Path) -> Manifest:
+    tree = folder / (repository.path.name or "root")
+    try:
+        repository.export(commit, tree)
+    except GitError as error:
+        raise NoBaseline(f"The base could not be checked out ({error})") from None
+    try:
+        path = find_manifest(
+            tree / head.groups[0].home.relative_to(repository.path) / head.path.name
+        )
+    except ManifestError:
+        raise NoBaseline(f"The base has no `{head.path.name}`") from None
+    try:
+        return load_manifest(path, all_languages(), tree)
+    except ManifestError as error:
+        first = str(error).splitlines()[0].replace(f"{tree}/", "")
+        raise NoBaseline(f"The base's manifest is broken ({first})") from None
