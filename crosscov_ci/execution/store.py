@@ -123,7 +123,7 @@ def key_of(*parts: object) -> str:
 
 def _checksum(folder: Path) -> str:
     def state(file: Path) -> object:
-        size = file.stat().st_size if file.exists() else None
+        size = file.stat().st_size if file.is_file() else None
         is_small = size is not None and size <= _LARGEST_CHECKSUMMED
         return str(file.relative_to(folder)), size, is_small and zlib.crc32(file.read_bytes())
 

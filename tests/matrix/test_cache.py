@@ -161,6 +161,7 @@ def test_the_store_is_bounded_and_drops_the_oldest(tmp_path):
 def test_a_kept_folder_survives_races_failures_and_damage(tmp_path):
     def fill(folder):
         (folder / "file").write_text("whole")
+        (folder / "lib64").symlink_to(".")  # As in a virtual environment.
 
     def keep(fill=fill):
         return (Store(tmp_path).cached_folder("builds", "key", fill, None) / "file").read_text()
