@@ -1,4 +1,4 @@
-"""The paper's measures: which siblings' tests a target gains from, and where to look next."""
+"""Advice from coverage: which siblings' tests a target gains from, and what to test next."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,12 +12,12 @@ from crosscov_ci.model.outcomes import Outcome
 from crosscov_ci.report.model import Adoption, Finding, ImplementationReport, Note, Rank
 from crosscov_ci.report.words import percent
 
-_UNEVEN = 0.3
-"""A spread in the common suite's statement coverage that is worth a note."""
+_NOTABLE_SPREAD = 0.3
+"""The difference between siblings' common-suite statement coverage that gets a note."""
 
 
 def cross_suites(matrix: Matrix, target: str) -> list[str]:
-    """The few sibling suites that give all of the target's gain over the common suite."""
+    """The fewest sibling suites that give all of the target's gain over the common suite."""
     suites, gain = covered_by_suite(matrix, target), _counted(matrix, target)
     gain &= ~suites.get(COMMON, 0)
     return smallest_cover(
@@ -36,9 +36,8 @@ def tests_to_adopt(matrix: Matrix, target: str) -> list[Adoption]:
         for test in run.tests.values()
     ]
     tests.sort(key=lambda item: (item[1].outcome is not Outcome.PASSED, item[0], item[1].id))
-    chosen = (
-        tests[index] for index in smallest_cover({i: mask for i, (_, _, mask) in enumerate(tests)})
-    )
+    masks = {index: mask for index, (_, _, mask) in enumerate(tests)}
+    chosen = (tests[index] for index in smallest_cover(masks))
     own = suites.get(target, 0)
     return [
         Adoption(suite=suite, id=test.id, outcome=test.outcome, adds=(mask & ~own).bit_count())
@@ -53,9 +52,8 @@ def least_covered(implementations: Sequence[ImplementationReport]) -> str | None
     """
     shares = {}
     for item in implementations:
-        counters = (
-            (item.coverage.all.statements, item.coverage.all.branches) if item.coverage else ()
-        )
+        views = item.coverage
+        counters = (views.all.statements, views.all.branches) if views else ()
         covered, total = sum(c.covered for c in counters), sum(c.total for c in counters)
         if covered < total:
             shares[item.name] = covered / total
@@ -67,19 +65,15 @@ def least_covered(implementations: Sequence[ImplementationReport]) -> str | None
 def ranking(
     implementations: Sequence[ImplementationReport], findings: Sequence[Finding]
 ) -> list[Rank]:
-    """By all suites together: the fewest failures, and then the least unused code."""
+    """Rank siblings over all suites: the fewest failures first, then the least unused code."""
     failures = Counter(finding.target for finding in findings for _ in finding.tests)
-    ranks = [
-        Rank(
-            implementation=item.name,
-            failures=failures[item.name],
-            unused=item.coverage.all.statements.total - item.coverage.all.statements.covered
-            if item.coverage
-            else None,
-        )
-        for item in implementations
-        if item.digest
-    ]
+    ranks = []
+    for item in implementations:
+        if item.digest:
+            statements = item.coverage.all.statements if item.coverage else None
+            unused = statements.total - statements.covered if statements else None
+            failed = failures[item.name]
+            ranks.append(Rank(implementation=item.name, failures=failed, unused=unused))
     return sorted(ranks, key=lambda rank: (rank.failures, rank.unused is None, rank.unused))
 
 
@@ -94,16 +88,14 @@ def uneven_common_coverage(
         and (COMMON, item.name) in matrix.cells
     }
     shares = {name: counter.covered / counter.total for name, counter in counters.items()}
-    if shares and max(shares.values()) - min(shares.values()) >= _UNEVEN:
+    if shares and max(shares.values()) - min(shares.values()) >= _NOTABLE_SPREAD:
         most, least = max(shares, key=shares.__getitem__), min(shares, key=shares.__getitem__)
         spread = f"{percent(counters[most])} of {most} but {percent(counters[least])} of {least}"
         yield Note(text=f"The common suite covers {spread}: {least} may do more than it asks for.")
 
 
 def _counted(matrix: Matrix, target: str) -> int:
-    goals = matrix.programs[target].coverage
-    return (
-        (goals.masks[GoalKind.STATEMENT] | goals.masks[GoalKind.BRANCH]) & ~goals.free
-        if goals
-        else 0
-    )
+    """The goals that count as a gain: statements and branches that are not covered for free."""
+    if not (goals := matrix.programs[target].coverage):
+        return 0
+    return (goals.masks[GoalKind.STATEMENT] | goals.masks[GoalKind.BRANCH]) & ~goals.free

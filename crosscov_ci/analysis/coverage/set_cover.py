@@ -1,4 +1,4 @@
-"""The fewest sets that cover everything that any of them does."""
+"""Minimum set cover: the fewest bit masks whose union equals the union of them all."""
 
 from collections.abc import Mapping
 from typing import TypeVar
@@ -27,18 +27,15 @@ def smallest_cover(candidates: Mapping[K, int]) -> list[K]:
             return
         steps -= len(masks)
         if steps > 0 and len(chosen) + 1 < len(best):
-            needed = left & -left
-            for mask in sorted(
-                (m for m in masks if m & needed), key=lambda m: -(m & left).bit_count()
-            ):
+            lowest_bit = left & -left
+            options = [mask for mask in masks if mask & lowest_bit]
+            for mask in sorted(options, key=lambda mask: -(mask & left).bit_count()):
                 if len(chosen) + 1 < len(best):
                     search(left & ~mask, [*chosen, mask])
 
     search(union(masks), [])
-    return [
-        first[mask]
-        for mask in sorted(best, key=lambda mask: (-mask.bit_count(), masks.index(mask)))
-    ]
+    best.sort(key=lambda mask: (-mask.bit_count(), masks.index(mask)))
+    return [first[mask] for mask in best]
 
 
 def _greedy(masks: list[int]) -> list[int]:

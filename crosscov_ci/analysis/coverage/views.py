@@ -1,4 +1,4 @@
-"""The four views of a target's coverage."""
+"""A target's coverage from four sets of suites: common, own, cross and all."""
 
 import re
 
@@ -8,7 +8,7 @@ from crosscov_ci.model.matrix import Matrix
 from crosscov_ci.report.model import Counter, Coverage, Reach, SourceReport, View
 
 _MOST_SOURCE = 1 << 20
-"""Characters for one implementation, which keeps a report small enough to upload."""
+"""Characters of source for one implementation, so that a report stays small enough to upload."""
 
 
 def coverage_views(matrix: Matrix, target: str) -> Coverage | None:
@@ -27,6 +27,7 @@ def coverage_views(matrix: Matrix, target: str) -> Coverage | None:
 
 
 def sources_by_reach(matrix: Matrix, target: str) -> list[SourceReport]:
+    """The target's files, each line marked as run by its own tests, only by siblings', or none."""
     program, suites = matrix.programs[target], covered_by_suite(matrix, target)
     if (goals := program.coverage) is None:
         return []

@@ -1,4 +1,4 @@
-"""The `accepted:` entry that would accept a finding, and nothing else."""
+"""Write the manifest's `accepted:` entry that would accept one finding and no other."""
 
 import json
 from collections.abc import Sequence
@@ -8,39 +8,36 @@ from crosscov_ci.model.matrix import Cell, Matrix
 from crosscov_ci.model.test_ids import function_of
 
 TIE = "(tie)"
-"""The `target` that accepts a tied vote, and no sibling that loses one."""
-_REASON = "why this difference is intended"
+"""The `target` of an entry that accepts a tied vote. It does not accept an outvoted sibling."""
+_REASON_PLACEHOLDER = "why this difference is intended"
 
 
-def entry_for(
+def accepted_entry(
     matrix: Matrix, target: str, failures: Sequence[FailedTest], lacks: str | None
 ) -> str:
-    """One line of YAML for each suite. JSON's strings and lists are YAML's too."""
+    """One line of YAML for each suite. Values are written as JSON, which is valid YAML."""
     if lacks:
-        return _line(target=target, lacks=lacks)
+        return _yaml_line(target=target, lacks=lacks)
     lines = []
     for suite in dict.fromkeys(failure.suite for failure in failures):
         failing = dict.fromkeys(failure.result.id for failure in failures if failure.suite == suite)
-        spared = {
-            function_of(test)
-            for test in matrix.cells[Cell(suite, target)].tests
-            if test not in failing
-        }
+        tests = matrix.cells[Cell(suite, target)].tests
+        too_broad = {function_of(test) for test in tests if test not in failing}
         globs = (
-            f"{function_of(test)}[*" if "[" in test and function_of(test) not in spared else test
+            f"{function_of(test)}[*" if "[" in test and function_of(test) not in too_broad else test
             for test in failing
         )
-        lines.append(_line(target=target, suite=suite, tests=list(dict.fromkeys(globs))))
+        lines.append(_yaml_line(target=target, suite=suite, tests=list(dict.fromkeys(globs))))
     return "\n".join(lines)
 
 
-def _line(**fields: object) -> str:
+def _yaml_line(**fields: object) -> str:
     pairs = (
         f"{key}: {json.dumps(value, ensure_ascii=False)}"
-        for key, value in {**fields, "reason": _REASON}.items()
+        for key, value in {**fields, "reason": _REASON_PLACEHOLDER}.items()
     )
     return f"- {{{', '.join(pairs)}}}"
 
 
-def entry_for_tie(suite: str, test: str) -> str:
-    return _line(target=TIE, suite=suite, tests=[test])
+def accepted_entry_for_tie(suite: str, test: str) -> str:
+    return _yaml_line(target=TIE, suite=suite, tests=[test])

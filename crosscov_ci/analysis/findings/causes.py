@@ -1,44 +1,46 @@
 """Split a target's failing tests by cause."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
 from crosscov_ci.analysis.findings.spectrum import FailedTest, Spectrum
 from crosscov_ci.model.goals import bits, union
 from crosscov_ci.model.test_ids import function_of
 
-_PURITY = 2
-"""How much a mark loses for the passing tests that have it too. Higher splits more."""
+_PASS_PENALTY = 2
+"""How much a goal's score falls when passing tests execute it too. Higher gives more groups."""
 
 
-def by_cause(
+def group_by_cause(
     failures: Sequence[FailedTest], spectra: Sequence[Spectrum]
 ) -> Iterator[list[FailedTest]]:
-    """Repeatedly take the tests that share the mark which explains most of those left.
+    """Repeatedly pick the goal that best explains the remaining failures, and yield its tests.
 
-    A mark is a goal in any implementation, which is what joins the tests of different donors.
+    Goals of every implementation count, so tests of different donors can end up in one group.
     """
-    marks: dict[Hashable, int] = {}
+    tests_by_goal: dict[Hashable, int] = defaultdict(int)
     passes: dict[Hashable, int] = {}
     for index, failure in enumerate(failures):
         for spectrum in spectra:
             for bit in bits(spectrum.masks.get(failure, 0)):
-                marks[spectrum.name, bit] = marks.get((spectrum.name, bit), 0) | 1 << index
+                tests_by_goal[spectrum.name, bit] |= 1 << index
                 passes[spectrum.name, bit] = spectrum.passes[bit]
-        # With no coverage to go by, a test still goes with its other parameters.
+        # A test with no coverage is grouped with the other parameters of its function.
         if not any(spectrum.masks.get(failure) for spectrum in spectra):
-            alike = (failure.suite, function_of(failure.result.id))
-            marks[alike], passes[alike] = marks.get(alike, 0) | 1 << index, 0
-    purest: dict[int, int] = {}
-    for mark, tests in marks.items():
-        purest[tests] = min(passes[mark], purest.get(tests, passes[mark]))
+            function = (failure.suite, function_of(failure.result.id))
+            tests_by_goal[function] |= 1 << index
+            passes[function] = 0
+    fewest_passes: dict[int, int] = {}
+    for goal, tests in tests_by_goal.items():
+        fewest_passes[tests] = min(passes[goal], fewest_passes.get(tests, passes[goal]))
 
-    left = union(purest)
+    left = union(fewest_passes)
+
+    def score(tests: int) -> float:
+        size = (tests & left).bit_count()
+        return size and size * (size / (tests.bit_count() + fewest_passes[tests])) ** _PASS_PENALTY
+
     while left:
-
-        def worth(tests: int, left: int = left) -> float:
-            size = (tests & left).bit_count()
-            return size and size * (size / (tests.bit_count() + purest[tests])) ** _PURITY
-
-        chosen = max(purest, key=worth) & left
+        chosen = max(fewest_passes, key=score) & left
         left &= ~chosen
         yield [failures[index] for index in bits(chosen)]

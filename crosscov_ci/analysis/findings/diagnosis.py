@@ -1,11 +1,11 @@
-"""Decide what a set of cross failures with one cause means, and how sure that is."""
+"""Classify failures that share a cause as missing functionality or a divergence."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from crosscov_ci.analysis.findings.source_diff import compare_twins, find_twin
-from crosscov_ci.analysis.findings.spectrum import FailedTest, Spectrum, Suspicion
+from crosscov_ci.analysis.findings.source_diff import diff_functions, find_counterpart
+from crosscov_ci.analysis.findings.spectrum import FailedTest, GoalScores, Spectrum
 from crosscov_ci.model.goals import Goal, GoalKind, bits
 from crosscov_ci.model.source import Function
 from crosscov_ci.report.model import Confidence, Kind
@@ -17,7 +17,7 @@ _NEGATION = re.compile(r"\bnot\b|!|\bis None|== null")
 # By how much the donor's best score must exceed the target's. Tuned with benchmarks/alerts.py.
 _CLEAR_LEAD = 0.05
 _WIDE_LEAD = 0.25
-_MOST_FORKS = 2
+_MOST_SPLITS = 2
 _MOST_ATOMS = 4
 _NAME_BONUS = 0.1
 """Small, because a function of the same name may only pass the call on."""
@@ -36,135 +36,117 @@ class Diagnosis:
     confidence: Confidence
     reasons: tuple[str, ...]
     places: tuple[Place, ...]
-    """The donors' first, the best of them at the front, and then the target's."""
+    """Places in the donors, the best first, and then in the target."""
     belongs_in: tuple[str, Function] | None = None
-    is_wording: bool = False
+    is_message_only: bool = False
 
 
 def diagnose(
     failures: Sequence[FailedTest], siblings: Sequence[Spectrum], own: Spectrum
 ) -> Diagnosis:
-    target = Suspicion(own, failures)
+    target = GoalScores(own, failures)
     suites = [failure.suite for failure in failures]
     donors = sorted(
-        (found for spectrum in siblings if (found := Suspicion(spectrum, failures)).scores),
-        key=lambda item: (item.spectrum.name not in suites, -item.witnessed, -item.best),
+        (found for spectrum in siblings if (found := GoalScores(spectrum, failures)).scores),
+        key=lambda item: (item.spectrum.name not in suites, -item.test_count, -item.best),
     )
     places = tuple(place for found in (*donors[:3], target) for place in top_places(found)[:1])
     if all(failure.result.wording for failure in failures):
         reason = "It raises the expected exception, with another message."
-        return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), places, is_wording=True)
+        return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), places, is_message_only=True)
     if not donors:
-        return Diagnosis(
-            Kind.DIVERGENCE, Confidence.LOW, ("The donor's coverage shows nothing.",), places
-        )
-    verdict = _by_text(donors[0], target) or _by_coverage(failures, donors, target, places)
-    if verdict.kind is Kind.DIVERGENCE or verdict.belongs_in:
-        return verdict
-    return replace(verdict, belongs_in=_likely_home(donors[0], target))
+        reason = "The donor's coverage shows nothing."
+        return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), places)
+    diagnosis = _by_text(donors[0], target) or _by_coverage(failures, donors, target, places)
+    if diagnosis.kind is Kind.DIVERGENCE or diagnosis.belongs_in:
+        return diagnosis
+    return replace(diagnosis, belongs_in=_function_to_extend(donors[0], target))
 
 
-def top_places(suspicion: Suspicion) -> list[Place]:
-    """The best-separating lines, a function at a time, those that start at a decision first."""
+def top_places(scored: GoalScores) -> list[Place]:
+    """The highest-scoring lines, grouped by function. Groups with a splitting decision first."""
     groups: dict[object, list[Goal]] = {}
-    for goal in suspicion.top:
-        groups.setdefault((goal.file, suspicion.spectrum.function(goal)), []).append(goal)
-    ordered = sorted(groups.values(), key=lambda goals: not _forks(suspicion, goals))
-    name = suspicion.spectrum.name
+    for goal in scored.top:
+        groups.setdefault((goal.file, scored.spectrum.function(goal)), []).append(goal)
+    ordered = sorted(groups.values(), key=lambda goals: not _splitting_decisions(scored, goals))
+    name = scored.spectrum.name
     return [
         Place(name, goals[0].file, tuple(sorted({goal.line for goal in goals})))
         for goals in ordered
     ]
 
 
-def _by_text(donor: Suspicion, target: Suspicion) -> Diagnosis | None:
-    kinship = compare_twins(donor, target)
-    found, theirs, ours = kinship.difference, donor.spectrum.name, target.spectrum.name
+def _by_text(donor: GoalScores, target: GoalScores) -> Diagnosis | None:
+    """Diagnose by diffing the donor's source with the target's. None if they differ too much."""
+    diff = diff_functions(donor, target)
+    found, theirs, ours = diff.difference, donor.spectrum.name, target.spectrum.name
     if found is None:
-        if not kinship.is_close:
+        if not diff.is_near_copy:
             return None
         reason = (
             f"The failing tests run the same code in {ours} and {theirs}, so their data differ."
         )
-        return Diagnosis(
-            Kind.DIVERGENCE,
-            Confidence.MEDIUM,
-            (reason,),
-            (*top_places(donor)[:1], *top_places(target)[:1]),
-        )
+        places = (*top_places(donor)[:1], *top_places(target)[:1])
+        return Diagnosis(Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), places)
     place = Place(theirs, found.file, tuple(found.lines))
-    confidence = Confidence.HIGH if kinship.is_close else Confidence.MEDIUM
-    twins = f"`{found.twin.name}` is much the same in {ours} and {theirs}"
-    if found.is_absence:
-        reason = f"{twins}, but {ours}'s lacks this part, which the failing tests run."
-        return Diagnosis(
-            Kind.MISSING_FUNCTIONALITY,
-            confidence,
-            (reason,),
-            (place,),
-            (found.twin_file, found.twin),
-        )
-    other = Place(ours, found.twin_file, tuple(found.twin_lines))
-    return Diagnosis(
-        Kind.DIVERGENCE, confidence, (f"{twins}, but for these lines.",), (place, other)
-    )
+    confidence = Confidence.HIGH if diff.is_near_copy else Confidence.MEDIUM
+    similar = f"`{found.counterpart.name}` is much the same in {ours} and {theirs}"
+    if found.is_missing:
+        reason = f"{similar}, but {ours}'s lacks this part, which the failing tests run."
+        belongs_in = (found.target_file, found.counterpart)
+        return Diagnosis(Kind.MISSING_FUNCTIONALITY, confidence, (reason,), (place,), belongs_in)
+    reason = f"{similar}, but for these lines."
+    other = Place(ours, found.target_file, tuple(found.target_lines))
+    return Diagnosis(Kind.DIVERGENCE, confidence, (reason,), (place, other))
 
 
 def _by_coverage(
     failures: Sequence[FailedTest],
-    donors: list[Suspicion],
-    target: Suspicion,
+    donors: list[GoalScores],
+    target: GoalScores,
     places: tuple[Place, ...],
 ) -> Diagnosis:
     donor, ours = donors[0], target.spectrum.name
     theirs = donor.spectrum.name
-    own_path = _own_path(target)
-    lead = donor.best - own_path
-    forks = len(_forks(donor, donor.top))
+    own_best = _best_without_fallbacks(target)
+    lead = donor.best - own_best
+    splits = len(_splitting_decisions(donor, donor.top))
     has_unused = _unused_branches(target) > _unused_branches(donor)
-    is_guard = own_path < 1 and all(
-        (item.result.expected or "").startswith("raises") for item in failures
-    )
-    has_fewer_cases = (
-        lead > -_CLEAR_LEAD and not has_unused and forks > len(_forks(target, target.top))
-    )
-    if not (lead > _CLEAR_LEAD or is_guard or has_fewer_cases):
+    expect_errors = all((item.result.expected or "").startswith("raises") for item in failures)
+    lacks_check = expect_errors and own_best < 1
+    target_splits = len(_splitting_decisions(target, target.top))
+    has_fewer_cases = lead > -_CLEAR_LEAD and not has_unused and splits > target_splits
+    if not (lead > _CLEAR_LEAD or lacks_check or has_fewer_cases):
         reason = f"The failing tests have a path of their own in {ours} as much as in {theirs}."
         return Diagnosis(Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), places)
 
     is_exact, is_measured = donor.best == 1, bool(target.spectrum.goals)
-    agreeing = [found.spectrum.name for found in donors[1:] if found.best - own_path > _CLEAR_LEAD]
+    agreeing = [item.spectrum.name for item in donors[1:] if item.best - own_best > _CLEAR_LEAD]
     reasons = {
         f"In {theirs}, these lines run in every failing test and in no passing one.": is_exact,
         f"In {theirs}, these lines go with failure best, but not exactly.": not is_exact,
-        f"The tests expect an error, which {ours} does not raise.": is_guard,
-        f"In {ours}, the failing tests take no path of their own.": is_measured and own_path < 1,
-        f"In {ours}, the failing tests meet fewer decisions of their own.": own_path == 1,
+        f"The tests expect an error, which {ours} does not raise.": lacks_check,
+        f"In {ours}, the failing tests take no path of their own.": is_measured and own_best < 1,
+        f"In {ours}, the failing tests meet fewer decisions of their own.": own_best == 1,
         f"{ours} has no coverage to compare.": not is_measured,
         f"{ours} has branches nearby that no test takes, which may be meant for this.": has_unused,
         f"There is code for the case in {listing(agreeing)} too.": agreeing,
     }
-    is_clear = is_measured and not has_unused and (is_guard or lead > _WIDE_LEAD)
+    is_clear = is_measured and not has_unused and (lacks_check or lead > _WIDE_LEAD)
     confidence = Confidence.LOW
-    # A case starts at a decision. With none, or with many, the lines may be incidental.
-    is_pointed = 1 <= forks <= _MOST_FORKS and not _is_in_long_condition(donor, places[0])
-    if is_exact and is_clear and is_pointed:
+    # Code for a special case starts at a decision. With none or many, the lines may be chance.
+    is_specific = 1 <= splits <= _MOST_SPLITS and not _is_in_long_condition(donor, places[0])
+    if is_exact and is_clear and is_specific:
         confidence = Confidence.HIGH
-    elif (is_guard and is_pointed) or (
-        is_pointed and (is_clear or (is_exact and lead > _CLEAR_LEAD))
-    ):
+    elif is_specific and (lacks_check or is_clear or (is_exact and lead > _CLEAR_LEAD)):
         confidence = Confidence.MEDIUM
     shown = tuple(place for place in places if place.implementation != ours)
-    return Diagnosis(
-        Kind.MISSING_FUNCTIONALITY,
-        confidence,
-        tuple(text for text, holds in reasons.items() if holds),
-        shown,
-    )
+    true_reasons = tuple(text for text, holds in reasons.items() if holds)
+    return Diagnosis(Kind.MISSING_FUNCTIONALITY, confidence, true_reasons, shown)
 
 
-def _is_in_long_condition(donor: Suspicion, place: Place) -> bool:
-    """Among many atoms, such as a check for default arguments, one may be unique by chance."""
+def _is_in_long_condition(donor: GoalScores, place: Place) -> bool:
+    """In a long condition, such as a check for default arguments, a part can score by chance."""
     source = donor.spectrum.program.sources.get(place.file)
     decisions = source.outline.decisions if source else ()
     return any(
@@ -172,64 +154,55 @@ def _is_in_long_condition(donor: Suspicion, place: Place) -> bool:
     )
 
 
-def _own_path(target: Suspicion) -> float:
-    """The target's best score, leaving out catch-all errors: input without code ends in one."""
-    spectrum = target.spectrum
-    catch_alls = {
-        (file, above)
-        for file, line in target.lines
-        if (source := spectrum.program.sources.get(file)) and _RAISES.search(source.line(line))
-        for guard in [
-            source.line(line - 1) + source.line(line).partition("throw")[0].partition("raise")[0]
-        ]
-        if not _GUARD.search(guard) or _NEGATION.search(guard)
-        for above in (line - 1, line)
-    }
-    return max(
-        (score for place, score in target.lines.items() if place not in catch_alls), default=0.0
-    )
+def _best_without_fallbacks(target: GoalScores) -> float:
+    """The target's best score, ignoring catch-all `raise` lines, where unhandled input ends up."""
+    fallbacks: set[tuple[str, int]] = set()
+    for file, line in target.lines:
+        source = target.spectrum.program.sources.get(file)
+        if source and _RAISES.search(text := source.line(line)):
+            guard = source.line(line - 1) + text.partition("throw")[0].partition("raise")[0]
+            if not _GUARD.search(guard) or _NEGATION.search(guard):
+                fallbacks |= {(file, line - 1), (file, line)}
+    return max((target.lines[place] for place in target.lines.keys() - fallbacks), default=0.0)
 
 
-def _forks(suspicion: Suspicion, goals: list[Goal]) -> set[tuple[str, int]]:
-    """Decisions that passing tests meet too, and at which the failing tests go another way."""
-    spectrum = suspicion.spectrum
-    met = {
-        (goal.file, goal.line)
-        for bit, score in suspicion.scores.items()
-        if score < suspicion.best and (goal := spectrum.goals[bit])
-    }
-    return {(goal.file, goal.line) for goal in goals if goal.kind is not GoalKind.STATEMENT} & met
+def _splitting_decisions(scored: GoalScores, goals: list[Goal]) -> set[tuple[str, int]]:
+    """Decisions that passing tests reach too, and at which the failing tests go another way."""
+    lower = (scored.spectrum.goals[bit] for bit, n in scored.scores.items() if n < scored.best)
+    shared = {(goal.file, goal.line) for goal in lower}
+    branches = (goal for goal in goals if goal.kind is not GoalKind.STATEMENT)
+    return shared & {(goal.file, goal.line) for goal in branches}
 
 
-def _unused_branches(suspicion: Suspicion) -> int:
-    """Decisions on the failing tests' path with a way that no test at all has taken."""
-    spectrum = suspicion.spectrum
+def _unused_branches(scored: GoalScores) -> int:
+    """Count the decisions that the failing tests reach and that have a branch no test takes."""
+    spectrum = scored.spectrum
     coverage = spectrum.program.coverage
     unused = coverage.masks[GoalKind.BRANCH] | coverage.masks[GoalKind.ATOM] if coverage else 0
     goals = (spectrum.goals[bit] for bit in bits(unused & ~spectrum.executed))
-    return len({(goal.file, goal.line) for goal in goals} & suspicion.lines.keys())
+    return len({(goal.file, goal.line) for goal in goals} & scored.lines.keys())
 
 
-def _likely_home(donor: Suspicion, target: Suspicion) -> tuple[str, Function] | None:
+def _function_to_extend(donor: GoalScores, target: GoalScores) -> tuple[str, Function] | None:
     """Of the target's functions that the failing tests enter, the one most like the donor's."""
     place = top_places(donor)[0]
     source = donor.spectrum.program.sources.get(place.file)
     function = source.function_at(place.lines[0]) if source else None
     if not (source and function):
         return next(iter(target.functions), None)
-    theirs = _vocabulary(donor, place.file, function)
+    theirs = _words_in(donor, place.file, function)
 
-    def likeness(candidate: tuple[str, Function]) -> float:
-        ours = _vocabulary(target, *candidate)
+    def similarity(candidate: tuple[str, Function]) -> float:
+        ours = _words_in(target, *candidate)
         same_name = candidate[1].short_name == function.short_name
         return _NAME_BONUS * same_name + len(ours & theirs) / len(theirs)
 
-    twin = find_twin(source, function, target)
-    if twin and len(twin[1].lines) > 2:
-        return twin
-    return max(target.functions, key=likeness, default=None)
+    counterpart = find_counterpart(source, function, target)
+    if counterpart and len(counterpart[1].lines) > 2:
+        return counterpart
+    return max(target.functions, key=similarity, default=None)
 
 
-def _vocabulary(suspicion: Suspicion, file: str, function: Function) -> set[str]:
-    source = suspicion.spectrum.program.sources[file]
+def _words_in(scored: GoalScores, file: str, function: Function) -> set[str]:
+    source = scored.spectrum.program.sources[file]
     return set(re.findall(r"\w+", "\n".join(map(source.line, function.lines))))

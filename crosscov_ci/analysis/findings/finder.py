@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from crosscov_ci.analysis.findings.acceptance import entry_for
-from crosscov_ci.analysis.findings.causes import by_cause
+from crosscov_ci.analysis.findings.acceptance import accepted_entry
+from crosscov_ci.analysis.findings.causes import group_by_cause
 from crosscov_ci.analysis.findings.diagnosis import Diagnosis, Place, diagnose, top_places
-from crosscov_ci.analysis.findings.spectrum import FailedTest, Spectrum, Suspicion
+from crosscov_ci.analysis.findings.spectrum import FailedTest, GoalScores, Spectrum
 from crosscov_ci.model.manifest import COMMON, Acceptance
 from crosscov_ci.model.matrix import Cell, Matrix
 from crosscov_ci.model.outcomes import Outcome
@@ -17,65 +17,61 @@ from crosscov_ci.model.test_ids import function_of
 from crosscov_ci.report import words
 from crosscov_ci.report.model import Confidence, Evidence, FailingTest, Finding, Kind, Site, Status
 
-_MOST_WITNESSES = 6
+_MOST_SIBLINGS = 6
 _MOST_SHOWN_LINES = 12
 
 
 def find(matrix: Matrix, target: str) -> list[Finding]:
-    """Findings as they would be with no base: new, unless accepted."""
+    """The target's findings before any comparison with a base: new, unless accepted."""
+    rules = matrix.group.accepted
     by_rule: dict[Acceptance | None, list[FailedTest]] = {}
     for cell, run in matrix.cells.items():
         for test in run.tests.values() if cell.target == target else ():
             if test.outcome.failing and matrix.is_evidence(cell, test.id):
-                rules = (
-                    r
-                    for r in matrix.group.accepted
-                    if r.covers(target, cell.suite, test.id, test.lacks)
-                )
-                by_rule.setdefault(next(rules, None), []).append(FailedTest(cell.suite, test))
-    return [
-        finding.model_copy(
-            update={"status": Status.ACCEPTED, "reason": rule.reason, "accept": None}
-        )
-        if rule
-        else finding
-        for rule, failures in by_rule.items()
-        for finding in _Finder(matrix, target, failures).findings()
-    ]
+                covering = (r for r in rules if r.covers(target, cell.suite, test.id, test.lacks))
+                by_rule.setdefault(next(covering, None), []).append(FailedTest(cell.suite, test))
+    findings = []
+    for rule, failures in by_rule.items():
+        update = {"status": Status.ACCEPTED, "reason": rule.reason, "accept": None} if rule else {}
+        for finding in _Finder(matrix, target, failures).findings():
+            findings.append(finding.model_copy(update=update))
+    return findings
 
 
 class _Finder:
     def __init__(self, matrix: Matrix, target: str, failures: list[FailedTest]) -> None:
         self._matrix = matrix
         self._target = target
-        self._lacking = [failure for failure in failures if failure.result.lacks]
-        self._wrong = [failure for failure in failures if not failure.result.lacks]
-        donors = Counter(failure.suite for failure in self._wrong)
-        others = [name for name in matrix.programs if name != target and self._wrong]
-        witnesses = sorted(others, key=lambda name: -donors[name])[:_MOST_WITNESSES]
-        self._siblings = [Spectrum(matrix, name, target, self._wrong) for name in witnesses]
-        self._own = Spectrum(matrix, target, target, self._wrong)
+        self._missing_names = [failure for failure in failures if failure.result.lacks]
+        self._failures = [failure for failure in failures if not failure.result.lacks]
+        donors = Counter(failure.suite for failure in self._failures)
+        others = [name for name in matrix.programs if name != target and self._failures]
+        compared = sorted(others, key=lambda name: -donors[name])[:_MOST_SIBLINGS]
+        self._siblings = [Spectrum(matrix, name, target, self._failures) for name in compared]
+        self._own = Spectrum(matrix, target, target, self._failures)
 
     def findings(self) -> Iterator[Finding]:
-        at_home = [failure for failure in self._wrong if failure.suite in (COMMON, self._target)]
-        cross = [failure for failure in self._wrong if failure.suite not in (COMMON, self._target)]
-        yield from map(self._own_failure, by_cause(at_home, [self._own, *self._siblings]))
+        own_suites = (COMMON, self._target)
+        own = [failure for failure in self._failures if failure.suite in own_suites]
+        cross = [failure for failure in self._failures if failure.suite not in own_suites]
+        yield from map(self._own_failure, group_by_cause(own, [self._own, *self._siblings]))
         yield from (self._cross_finding(*pair) for pair in self._diagnoses(cross))
         names: dict[str | None, list[FailedTest]] = {}
-        for failure in self._lacking:
+        for failure in self._missing_names:
             names.setdefault(failure.result.lacks, []).append(failure)
         yield from map(self._missing_name, sorted(names.values(), key=len, reverse=True))
 
     def _diagnoses(
         self, failures: list[FailedTest]
     ) -> Iterator[tuple[Diagnosis, list[FailedTest]]]:
-        """Causes that turn out to be at one place are one, and so is all wording."""
+        """Diagnose each cause. Merge those at one place, and all that differ only in a message."""
         merged: dict[object, tuple[Diagnosis, list[FailedTest]]] = {}
         wording = [failure for failure in failures if failure.result.wording]
         others = [failure for failure in failures if not failure.result.wording]
-        for same in (*by_cause(others, [*self._siblings, self._own]), *filter(None, [wording])):
+        causes = group_by_cause(others, [*self._siblings, self._own])
+        for same in filter(None, (*causes, wording)):
             found = diagnose(same, self._siblings, self._own)
-            key = (found.kind, found.is_wording, found.places[0]) if found.places else id(same)
+            key = (found.kind, found.is_message_only, found.places[0]) if found.places else id(same)
             merged.setdefault(key, (found, []))[1].extend(same)
         order = {failure: index for index, failure in enumerate(failures)}
         return ((found, sorted(same, key=order.__getitem__)) for found, same in merged.values())
@@ -85,10 +81,9 @@ class _Finder:
         functions = dict.fromkeys(function_of(failure.result.id) for failure in failures)
         others = f" and {len(functions) - 1} more" if len(functions) > 1 else ""
         summary = f"{self._target} fails {whose} test `{next(iter(functions))}`{others}"
-        places = tuple(top_places(Suspicion(self._own, failures))[:1])
-        return self._finding(
-            Diagnosis(Kind.OWN_FAILURE, Confidence.HIGH, (), places), summary, failures
-        )
+        places = tuple(top_places(GoalScores(self._own, failures))[:1])
+        found = Diagnosis(Kind.OWN_FAILURE, Confidence.HIGH, (), places)
+        return self._finding(found, summary, failures)
 
     def _missing_name(self, failures: list[FailedTest]) -> Finding:
         name = failures[0].result.lacks
@@ -103,16 +98,14 @@ class _Finder:
             first = self._evidence(found.places[0])
             what = f"what {first.implementation} does at `{words.place(first)}`"
             summary = f"{self._target} has nothing for {what}"
-        elif found.is_wording:
+        elif found.is_message_only:
             summary = f"{self._target} words its errors differently from {donors}"
         elif own:
-            summary = (
-                f"{self._target} disagrees with {donors} at `{words.place(self._evidence(own[0]))}`"
-            )
+            place = words.place(self._evidence(own[0]))
+            summary = f"{self._target} disagrees with {donors} at `{place}`"
         else:
-            summary = (
-                f"{self._target} disagrees with {donors} in `{function_of(failures[0].result.id)}`"
-            )
+            test = function_of(failures[0].result.id)
+            summary = f"{self._target} disagrees with {donors} in `{test}`"
         return self._finding(found, summary, failures)
 
     def _finding(
@@ -122,18 +115,18 @@ class _Finder:
         failures: Sequence[FailedTest],
         lacks: str | None = None,
     ) -> Finding:
-        passing, failing = self._sides(failures)
+        passing, failing = self._passing_and_failing(failures)
         suites = {failure.suite for failure in failures}
-        is_alone = len(failing) > 1 and len(passing) == 1 and suites == set(passing)
-        if is_alone:
+        is_odd_one = len(failing) > 1 and len(passing) == 1 and suites == set(passing)
+        if is_odd_one:
             reason = f"Only {passing[0]} passes these tests, so it may be the odd one."
-            confidence = (
-                Confidence.MEDIUM if found.confidence is Confidence.HIGH else Confidence.LOW
-            )
+            confidence = Confidence.LOW
+            if found.confidence is Confidence.HIGH:
+                confidence = Confidence.MEDIUM
             found = replace(found, confidence=confidence, reasons=(*found.reasons, reason))
         home = found.belongs_in
         return Finding(
-            id=self._identity(found, failures, lacks),
+            id=self._id(found, failures, lacks),
             kind=found.kind,
             target=self._target,
             status=Status.NEW,
@@ -146,11 +139,11 @@ class _Finder:
             belongs_in=home and Site(file=home[0], line=home[1].lines.start, function=home[1].name),
             passing=passing,
             failing=failing,
-            odd_one=passing[0] if is_alone else None,
-            accept=entry_for(self._matrix, self._target, failures, lacks),
+            odd_one=passing[0] if is_odd_one else None,
+            accept=accepted_entry(self._matrix, self._target, failures, lacks),
         )
 
-    def _sides(self, failures: Sequence[FailedTest]) -> tuple[list[str], list[str]]:
+    def _passing_and_failing(self, failures: Sequence[FailedTest]) -> tuple[list[str], list[str]]:
         """The siblings that pass all of the tests that they could run, and those that fail all."""
         passing: list[str] = []
         failing: list[str] = []
@@ -167,34 +160,29 @@ class _Finder:
         details: dict[str, Any] = {}
         if source:
             function = source.function_at(place.lines[0])
-            shown = range(place.lines[0], place.lines[-1] + 1)
-            shown_lines = (
-                shown if len(shown) <= _MOST_SHOWN_LINES else place.lines[:_MOST_SHOWN_LINES]
-            )
+            span = range(place.lines[0], place.lines[-1] + 1)
+            shown = span if len(span) <= _MOST_SHOWN_LINES else place.lines[:_MOST_SHOWN_LINES]
             details = {
                 "function": function and function.name,
                 "language": source.language,
-                "code": {line: source.line(line) for line in shown_lines},
+                "code": {line: source.line(line) for line in shown},
             }
         return Evidence(
             implementation=place.implementation, file=place.file, lines=list(place.lines), **details
         )
 
-    def _identity(self, found: Diagnosis, failures: Sequence[FailedTest], lacks: str | None) -> str:
-        """From what the code says and not where it stands, so that it survives moved lines."""
+    def _id(self, found: Diagnosis, failures: Sequence[FailedTest], lacks: str | None) -> str:
+        """Made from the code's text and not its line number, so it stays the same if lines move."""
         what: object = lacks or min(function_of(failure.result.id) for failure in failures)
-        if found.places and found.kind is not Kind.OWN_FAILURE and not found.is_wording:
+        if found.places and found.kind is not Kind.OWN_FAILURE and not found.is_message_only:
             first = self._evidence(found.places[0])
-            what = (
-                first.implementation,
-                first.function,
-                first.code.get(first.lines[0], str(what)).split(),
-            )
+            tokens = first.code.get(first.lines[0], str(what)).split()
+            what = (first.implementation, first.function, tokens)
         return finding_id(self._matrix.group.name, self._target, found.kind.value, what)
 
 
-def finding_id(*essence: object) -> str:
-    return hashlib.sha256(ascii(essence).encode()).hexdigest()[:12]
+def finding_id(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:12]
 
 
 def _failing_test(failure: FailedTest) -> FailingTest:

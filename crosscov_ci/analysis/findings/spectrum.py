@@ -1,6 +1,6 @@
-"""Which code goes with failure: what a target's failing tests execute, and its passing ones do not.
+"""Fault localisation: score code by whether a target's failing or passing tests execute it.
 
-Every test has run on every sibling, so the question can be asked of each sibling's code in turn.
+Every test has run on every sibling, so each sibling's code can be scored in the same way.
 """
 
 import math
@@ -22,26 +22,26 @@ class FailedTest:
 
 
 class Spectrum:
-    """One implementation's goals, against the outcomes of the tests on `target`."""
+    """Which goals of the implementation `name` are executed by tests that fail on `target`."""
 
     def __init__(
         self, matrix: Matrix, name: str, target: str, failures: Sequence[FailedTest]
     ) -> None:
         self.name = name
         self.program = matrix.programs[name]
-        self.goals = self.program.coverage.goals if self.program.coverage else ()
+        coverage = self.program.coverage
+        self.goals = coverage.goals if coverage else ()
         runs = {cell.suite: run for cell, run in matrix.cells.items() if cell.target == name}
         self.executed = union(run.covered for run in runs.values())
-        """By any test at all."""
-        coarse = ~self.program.coverage.masks[GoalKind.INSTRUCTION] if self.program.coverage else 0
+        """The goals that any test executes."""
+        not_instructions = ~coverage.masks[GoalKind.INSTRUCTION] if coverage else 0
         self.masks: dict[FailedTest, int] = {}
-        """What each failing test executes here. A sibling only has those that pass on it."""
+        """What each failing test executes here. On a sibling, only the tests that pass there."""
         for failure in failures:
-            result = (
-                runs[failure.suite].tests.get(failure.result.id) if failure.suite in runs else None
-            )
+            run = runs.get(failure.suite)
+            result = run.tests.get(failure.result.id) if run else None
             if result and (name == target or result.outcome is Outcome.PASSED):
-                self.masks[failure] = result.covered & coarse
+                self.masks[failure] = result.covered & not_instructions
         relevant = union(self.masks.values())
         relevant &= ~union(1 << bit for bit in bits(relevant) if self._runs_at_import(bit))
         self.masks = {failure: mask & relevant for failure, mask in self.masks.items()}
@@ -65,19 +65,18 @@ class Spectrum:
         return source.function_at(goal.line) if source else None
 
     def _runs_at_import(self, bit: int) -> bool:
-        """Such lines are credited to whichever test happens to load them."""
+        """Module-level lines count as covered by whichever test imports them first."""
         source = self.source(self.goals[bit])
         return bool(source and source.outline.functions and not self.function(self.goals[bit]))
 
 
-class Suspicion:
+class GoalScores:
     """How well each goal separates some failing tests from the passing ones (Ochiai's measure)."""
 
     def __init__(self, spectrum: Spectrum, failures: Collection[FailedTest]) -> None:
         self.spectrum = spectrum
         masks = [spectrum.masks[failure] for failure in failures if failure in spectrum.masks]
-        self.witnessed = len(masks)
-        self.path = union(masks)
+        self.test_count = len(masks)
         hits = Counter(bit for mask in masks for bit in bits(mask))
         self.scores = {
             bit: times / math.sqrt(len(masks) * (times + spectrum.passes[bit]))
@@ -87,11 +86,8 @@ class Suspicion:
 
     @cached_property
     def top(self) -> list[Goal]:
-        return [
-            self.spectrum.goals[bit]
-            for bit, score in self.scores.items()
-            if score >= self.best - 1e-9
-        ]
+        goals = self.spectrum.goals
+        return [goals[bit] for bit, score in self.scores.items() if score >= self.best - 1e-9]
 
     @cached_property
     def lines(self) -> dict[tuple[str, int], float]:
@@ -104,7 +100,7 @@ class Suspicion:
 
     @cached_property
     def functions(self) -> list[tuple[str, Function]]:
-        """Those that the failing tests enter, the most suspicious first."""
+        """The functions that the failing tests enter, the highest-scoring first."""
         ranked = sorted(self.lines, key=lambda place: -self.lines[place])
         found = (
             (file, self.spectrum.function(Goal(file, line, GoalKind.STATEMENT)))

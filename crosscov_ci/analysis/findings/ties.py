@@ -1,6 +1,6 @@
-"""A vote with no majority is a finding that blames nobody."""
+"""Turn a vote with no majority into a finding that has no target."""
 
-from crosscov_ci.analysis.findings.acceptance import TIE, entry_for_tie
+from crosscov_ci.analysis.findings.acceptance import TIE, accepted_entry_for_tie
 from crosscov_ci.analysis.findings.finder import finding_id
 from crosscov_ci.analysis.outcomes.votes import Tie, answer_of
 from crosscov_ci.model.matrix import Matrix
@@ -10,7 +10,7 @@ from crosscov_ci.report.words import listing, quote
 
 
 def answers_in(message: str) -> set[str]:
-    """What a tie's message says was answered, whoever answered. A stored base has no more."""
+    """The answers in a tie's message, without who gave them. A stored base has only the message."""
     return {side.partition(": ")[2] for side in message.split("; ")}
 
 
@@ -28,5 +28,5 @@ def tie_finding(matrix: Matrix, tie: Tie) -> Finding:
         summary=f"The siblings disagree about {quote(test.message)}, with no majority",
         reason=rule.reason if rule else None,
         tests=[FailingTest(suite=suite, id=test.id, reason=Reason.TIED_VOTE, message=summary)],
-        accept=None if rule else entry_for_tie(suite, test.id),
+        accept=None if rule else accepted_entry_for_tie(suite, test.id),
     )
