@@ -26,9 +26,8 @@ def agree(first: Sequence[Answer], second: Sequence[Answer], tolerance: float) -
 
 
 def _agree(tolerance: float, one: Answer, other: Answer) -> bool:
-    if any(
-        one.get(key) != other.get(key) for key in ("error", "output") if key in one and key in other
-    ):
+    in_both = (key for key in ("error", "output") if key in one and key in other)
+    if any(one.get(key) != other.get(key) for key in in_both):
         return False
     if "raises" in one or "raises" in other:
         return "raises" in one and "raises" in other
@@ -38,7 +37,7 @@ def _agree(tolerance: float, one: Answer, other: Answer) -> bool:
 def group_by_answer(
     results: Mapping[str, Result], alike: Callable[[Result, Result], bool]
 ) -> list[dict[str, Result]]:
-    """Split siblings into sides that agree. Each is compared with the first of a side."""
+    """Group siblings whose results are alike, comparing each with the first of a group."""
     sides: list[dict[str, Result]] = []
     for name, result in results.items():
         side = next((side for side in sides if alike(next(iter(side.values())), result)), None)

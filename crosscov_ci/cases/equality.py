@@ -1,4 +1,4 @@
-"""When two values are the same, whichever languages they came from."""
+"""Compare two values, whichever languages they came from."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -21,13 +21,10 @@ def same(expected: Value, actual: Value, tolerance: float) -> bool:
         return abs(left - right) <= Fraction(tolerance) * max(abs(left), abs(right), Fraction(1))
     tags = tag_of(expected), tag_of(actual)
     if Tag.SET in tags:
-        sides = [
-            side[tag] if tag is Tag.SET else side
-            for side, tag in zip((expected, actual), tags, strict=True)
-        ]
-        return all(isinstance(side, list) for side in sides) and _in_any_order(
-            sides[0], sides[1], alike
-        )
+        first = expected[Tag.SET] if tags[0] is Tag.SET else expected
+        second = actual[Tag.SET] if tags[1] is Tag.SET else actual
+        are_lists = isinstance(first, list) and isinstance(second, list)
+        return are_lists and _in_any_order(first, second, alike)
     if kinds == {list}:
         return len(expected) == len(actual) and all(map(alike, expected, actual))
     if kinds == {dict} and set(tags) <= {None, Tag.MAP, Tag.FIELDS}:

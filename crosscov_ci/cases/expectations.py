@@ -12,7 +12,7 @@ from crosscov_ci.model.values import show
 
 
 def check_case(case: Case, facts: Facts, compared: Collection[str]) -> Facts:
-    """`facts` are the runner's: passed, with answers, if the calls could be made at all."""
+    """Fail `facts` if an answer is wrong. A worker reports a pass if it could make the calls."""
     fingerprint = hashlib.sha256(ascii(case.steps).encode()).hexdigest()[:12]
     facts = replace(drop_uncompared(facts, compared), fingerprint=fingerprint)
     if facts.ending is not Ending.PASSED:
@@ -35,17 +35,12 @@ def check_case(case: Case, facts: Facts, compared: Collection[str]) -> Facts:
 
 
 def _mismatch(step: Step, answer: Answer) -> tuple[str, str] | None:
-    """What was expected and what came, if they differ."""
+    """The expected and the actual result as text, or None if they match."""
     expect, wanted = step.expect, step.expect.get("raises", False)
     if wanted:
         expected = "raises an error" if wanted is True else f"raises {wanted}"
-        if "raises" not in answer:
-            return expected, show_answer(answer)
-        return (
-            None
-            if wanted is True or wanted in answer["raises"]
-            else (expected, show_answer(answer))
-        )
+        is_met = "raises" in answer and (wanted is True or wanted in answer["raises"])
+        return None if is_met else (expected, show_answer(answer))
     if "raises" in answer:
         return show(expect["returns"]) if "returns" in expect else "no error", show_answer(answer)
     if "returns" in expect and not same(expect["returns"], answer["returns"], step.tolerance):

@@ -21,7 +21,7 @@ from crosscov_ci.model.names import to_group_name
 from crosscov_ci.model.values import normalise
 
 SUFFIX = ".cases.jsonl"
-_LARGEST = 64 << 20
+_LARGEST_FILE = 64 << 20
 _MOST_DIGITS = 100_000
 _STEP_KEYS = ("call", "args", "returns", "raises", "after", "tolerance")
 _OBJECT_KEYS = ("id", "new", "args", "steps", "raises", "tolerance")
@@ -31,9 +31,8 @@ sys.set_int_max_str_digits(0)  # Results may be integers of any size.
 
 def case_files(paths: Iterable[Path]) -> list[Path]:
     found = (file for path in paths for file in (all_files(path) if path.is_dir() else [path]))
-    return list(
-        dict.fromkeys(file for file in found if file.name.endswith(SUFFIX) and file.is_file())
-    )
+    unique = dict.fromkeys(found)
+    return [file for file in unique if file.name.endswith(SUFFIX) and file.is_file()]
 
 
 def is_only_cases(path: Path, suffixes: tuple[str, ...]) -> bool:
@@ -44,33 +43,28 @@ def is_only_cases(path: Path, suffixes: tuple[str, ...]) -> bool:
 def own_case_files(group: Group, implementation: Implementation) -> list[Path]:
     path = implementation.path
     folder, stem = generated_folder(group, implementation)
-    places = [
-        folder / f"{stem}{SUFFIX}",
-        *sorted(folder.glob(f"{glob.escape(stem)}-[0-9]*{SUFFIX}")),
-    ]
+    places = [folder / f"{stem}{SUFFIX}"]
+    places += sorted(folder.glob(f"{glob.escape(stem)}-[0-9]*{SUFFIX}"))
     if path and implementation.tests is not None:
         places += find_tests(implementation.tests, [folder_of(path)])
     elif path and path.is_file():
         places.append(path.with_suffix(SUFFIX))
     elif path and folder == path:
-        places += [
-            *sorted(path.glob(f"*{SUFFIX}")),
-            *(path / name for name in ("tests", "test", "src/test")),
-        ]
+        places += sorted(path.glob(f"*{SUFFIX}"))
+        places += [path / name for name in ("tests", "test", "src/test")]
     return [
         file for file in case_files(places) if not any(map(file.is_relative_to, group.common_tests))
     ]
 
 
 def generated_folder(group: Group, implementation: Implementation) -> tuple[Path, str]:
-    """Where `augment` writes, and the stem of the file: in its own folder, if it has one here."""
+    """The folder and file stem for `augment` to write to: the sibling's folder, if it has one."""
     path = implementation.path
     is_shared = [other.path for other in group.implementations].count(path) > 1
     if path and path.is_dir() and not is_shared and not implementation.git:
         return path, "generated"
-    return group.home / "generated-cases", re.sub(
-        r"[^\w.]", "_", f"{group.name}.{implementation.name}"
-    )
+    stem = re.sub(r"[^\w.]", "_", f"{group.name}.{implementation.name}")
+    return group.home / "generated-cases", stem
 
 
 def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> list[Case]:
@@ -80,7 +74,7 @@ def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> l
     cases = []
     for file in files:
         shown, seen = os.path.relpath(file), dict[str, int]()
-        for number, line in enumerate(read_text(Path(shown), _LARGEST).split("\n"), 1):
+        for number, line in enumerate(read_text(Path(shown), _LARGEST_FILE).split("\n"), 1):
             try:
                 if line.strip():
                     data = json.loads(
@@ -113,12 +107,8 @@ def _steps(data: Any, names: Mapping[str, str]) -> Iterator[Step]:
         raise ValueError("`steps` must be a list of calls")
     for item in data.get("steps", []):
         _check_keys(item, _STEP_KEYS)
-        yield _step(
-            {"tolerance": data.get("tolerance", DEFAULT_TOLERANCE), **item},
-            item.get("call"),
-            names,
-            on=0,
-        )
+        inherited = {"tolerance": data.get("tolerance", DEFAULT_TOLERANCE)}
+        yield _step(inherited | item, item.get("call"), names, on=0)
 
 
 def _step(
@@ -143,9 +133,8 @@ def _step(
     expect: dict[str, Any] = {
         key: normalise(data[key]) for key in ("returns", "raises", "after") if key in data
     }
-    return Step(
-        to_group_name(name, names), normalise(data.get("args", [])), is_new, on, expect, tolerance
-    )
+    args = normalise(data.get("args", []))
+    return Step(to_group_name(name, names), args, is_new, on, expect, tolerance)
 
 
 def _check_keys(data: Any, allowed: tuple[str, ...]) -> None:
@@ -166,7 +155,7 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _integer(digits: str) -> int:
-    """Reading one takes time with the square of its length."""
+    """Limit the length, because parsing an integer takes quadratic time."""
     if len(digits) > _MOST_DIGITS:
         raise ValueError(f"an integer may have {_MOST_DIGITS:,} digits at most")
     return int(digits)

@@ -1,4 +1,4 @@
-"""Make a case of the calls that a native test was seen to make."""
+"""Turn the calls recorded from a pytest or JUnit test into a case that any language can run."""
 
 from collections.abc import Iterable, Mapping
 
@@ -13,7 +13,7 @@ class NotPortable(Exception):
 
 
 def recorded_case(test: Facts, names: Mapping[str, str]) -> Case:
-    """`names` are those of the implementation on which it was recorded."""
+    """`names` is the manifest's `names` for the implementation that the test was recorded on."""
     for call in test.calls:
         if "obstacle" in call:
             raise NotPortable(call["obstacle"])

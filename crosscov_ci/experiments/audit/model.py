@@ -1,4 +1,4 @@
-"""audit.json."""
+"""The contents of audit.json."""
 
 from enum import StrEnum
 from typing import Literal
@@ -42,7 +42,7 @@ class ImplementationAudit(Model):
     removals: list[RemovalReport]
     baseline: Baseline | None
 
-    def having(self, *fates: Fate) -> list[RemovalReport]:
+    def with_fate(self, *fates: Fate) -> list[RemovalReport]:
         return [removal for removal in self.removals if removal.fate in fates]
 
 

@@ -1,4 +1,4 @@
-"""The removals that an implementation allows."""
+"""List the mutants of an implementation: copies with one part of a decision removed."""
 
 import difflib
 from collections.abc import Iterator
@@ -43,12 +43,9 @@ def mutants(program: Program, first_only: bool = False) -> Iterator[Mutant]:
                 seen.add(function)
                 # A goal stands at the first line of its statement, or of its `switch`.
                 before = max((line for line in lines if line < decision.lines.start), default=0)
-                own = union(lines.get(line, 0) for line in decision.lines)
-                starts_statement = decision.lines.start in lines
                 after = min((line for line in lines if line >= decision.lines.stop), default=0)
-                reach = (
-                    own if starts_statement else own | lines.get(before, 0) | lines.get(after, 0)
-                )
-                yield from (
-                    Mutant(file, source, decision, item, reach) for item in decision.removals
-                )
+                reach = union(lines.get(line, 0) for line in decision.lines)
+                if decision.lines.start not in lines:
+                    reach |= lines.get(before, 0) | lines.get(after, 0)
+                for removal in decision.removals:
+                    yield Mutant(file, source, decision, removal, reach)

@@ -1,4 +1,4 @@
-"""The audit for a terminal, and as files."""
+"""Print the audit, and write it as audit.json and audit.md."""
 
 from pathlib import Path
 
@@ -20,12 +20,11 @@ _MOST_DIFFS = 10
 
 def print_audit(audit: Audit, console: Console) -> None:
     survivors = [
-        (item, removal) for item in audit.implementations for removal in item.having(*_SURVIVING)
+        (item, removal) for item in audit.implementations for removal in item.with_fate(*_SURVIVING)
     ]
     for item, removal in survivors[:_MOST_DIFFS]:
-        title = (
-            f"{item.name}: {removal.file}:{removal.line}, {removal.kind} removed, {removal.fate}"
-        )
+        place = f"{removal.file}:{removal.line}"
+        title = f"{item.name}: {place}, {removal.kind} removed, {removal.fate}"
         console.print(Text(escape.printable(title), "bold"), soft_wrap=True)
         for line in removal.diff.split("\n")[3:]:
             style = {"-": "red", "+": "green"}.get(line[:1], "dim")
@@ -37,9 +36,8 @@ def print_audit(audit: Audit, console: Console) -> None:
         console.print(rich_table(table))
     for problem in audit.problems:
         subject = problem.implementation or problem.suite or "a group"
-        console.print(
-            Text(f"error: could not measure {subject}: {problem.message}", "red"), soft_wrap=True
-        )
+        message = f"error: could not measure {subject}: {problem.message}"
+        console.print(Text(message, "red"), soft_wrap=True)
 
 
 def write_audit(audit: Audit, folder: Path) -> None:
@@ -48,32 +46,25 @@ def write_audit(audit: Audit, folder: Path) -> None:
         rows = [[escape.plain(row[0]), *row[1:]] for row in table.rows]
         parts.append(tabulate(rows, table.headers, "github", disable_numparse=True))
     for item in audit.implementations:
-        if survivors := item.having(*_SURVIVING):
+        if survivors := item.with_fate(*_SURVIVING):
             parts.append(f"## Survivors in {escape.plain(_name(audit, item))}")
         for removal in survivors:
             place = escape.code(f"{removal.file}:{removal.line}")
-            parts += [
-                f"{place}: {removal.kind} removed, {removal.fate}",
-                escape.block(removal.diff, "diff"),
-            ]
+            parts.append(f"{place}: {removal.kind} removed, {removal.fate}")
+            parts.append(escape.block(removal.diff, "diff"))
     contents = {"audit.json": audit.model_dump_json(indent=1), "audit.md": "\n\n".join(parts)}
     write_files(folder, {name: f"{text}\n".encode() for name, text in contents.items()})
 
 
 def _tables(audit: Audit) -> list[Table]:
-    """The second has the points of statements / branches that are gained over the common suite."""
-    rows = [
-        [
-            _name(audit, item),
-            str(base.tests),
-            _gain(base.cross, base.common),
-            _gain(base.random, base.common),
-        ]
-        for item in audit.implementations
-        if (base := item.baseline)
-    ]
+    """The removals, and with a baseline the points of coverage gained over the common suite."""
+    rows = []
+    for item in audit.implementations:
+        if base := item.baseline:
+            gains = _gain(base.cross, base.common), _gain(base.random, base.common)
+            rows.append([_name(audit, item), str(base.tests), *gains])
     headers = ["Implementation", "Tests", "Gain from cross tests", "Gain from random tests"]
-    return [_removals(audit), *[Table(headers, rows)] * bool(rows)]
+    return [_removals_table(audit)] + ([Table(headers, rows)] if rows else [])
 
 
 def _gain(after: View, before: View) -> str:
@@ -81,21 +72,17 @@ def _gain(after: View, before: View) -> str:
     return f"{statements} / {points(after.branches, before.branches) or 0}"
 
 
-def _removals(audit: Audit) -> Table:
+def _removals_table(audit: Audit) -> Table:
     rows = []
     for item in audit.implementations:
         common, cross, survivors, discarded = (
-            len(item.having(*fates))
+            len(item.with_fate(*fates))
             for fates in ([Fate.COMMON], [Fate.CROSS], _SURVIVING, [Fate.DISCARDED])
         )
         share = percent(Counter(covered=cross, total=cross + survivors))
         caught = f"{cross} of {cross + survivors} ({share})"
-        rows.append(
-            [
-                _name(audit, item),
-                *map(str, (common + cross + survivors, common, caught, survivors, discarded)),
-            ]
-        )
+        figures = (common + cross + survivors, common, caught, survivors, discarded)
+        rows.append([_name(audit, item), *map(str, figures)])
     headers = [
         "Implementation",
         "Removals",

@@ -46,7 +46,7 @@ def audit(
     reports: dict[int, RemovalReport] = {}
 
     def run(matrix: Matrix, program: Program, mutant: Mutant, runner: Runner) -> list[Task]:
-        fate, test = _fate(runner, suites[matrix.group.name], matrix, program, mutant)
+        fate, test = _test_mutant(runner, suites[matrix.group.name], matrix, program, mutant)
         reports[id(mutant)] = RemovalReport(
             file=mutant.file,
             line=mutant.decision.lines.start,
@@ -66,9 +66,8 @@ def audit(
     baselines: dict[tuple[str, str], Baseline] = {}
 
     def compare(matrix: Matrix, runner: Runner) -> list[Task]:
-        baselines.update(
-            {(matrix.group.name, name): item for name, item in _baselines(runner, matrix)}
-        )
+        for name, baseline in _baselines(runner, matrix):
+            baselines[matrix.group.name, name] = baseline
         return []
 
     pool.run(Task(id(matrix), partial(compare, matrix)) for matrix in matrices if with_baseline)
@@ -101,13 +100,12 @@ def _baselines(runner: Runner, matrix: Matrix) -> Iterator[tuple[str, Baseline]]
         views, goals = coverage_views(matrix, name), matrix.programs[name].coverage
         if views and goals:
             random = view(goals, covered | covered_by_suite(matrix, name).get(COMMON, 0))
-            yield (
-                name,
-                Baseline(tests=tests[name], common=views.common, cross=views.cross, random=random),
-            )
+            number = tests[name]
+            baseline = Baseline(tests=number, common=views.common, cross=views.cross, random=random)
+            yield name, baseline
 
 
-def _fate(
+def _test_mutant(
     runner: Runner, suites: Suites, matrix: Matrix, program: Program, mutant: Mutant
 ) -> tuple[Fate, str | None]:
     reaching = dict(_tests_that_reach(matrix, program.name, mutant.reach))
@@ -153,18 +151,14 @@ def _first_failure(
     failing = _failing(suites.suite_runner(runner, request), request, before)
     if failing:  # A test may need others that were left out; then it fails on the original too.
         on_original = replace(request, target=original)
-        excused = _failing(
-            suites.suite_runner(runner, on_original),
-            on_original,
-            matrix.cells[Cell(suite, variant.name)],
-        )
-        failing = [test for test in failing if test not in excused]
+        also_failing = _failing(suites.suite_runner(runner, on_original), on_original, before)
+        failing = [test for test in failing if test not in also_failing]
     return next(iter(failing), None)
 
 
 def _failing(runner: SuiteRunner, request: Request, before: CellResult) -> list[str]:
     attempt = runner.attempt(request)
-    lost = (
+    not_loaded = (
         test
         for container in attempt.not_loaded
         for test in sorted(request.only or ())
@@ -174,7 +168,7 @@ def _failing(runner: SuiteRunner, request: Request, before: CellResult) -> list[
         test.id
         for test in (judge(facts, request.cell) for facts in attempt.tests.values())
         if test.outcome.failing
-        # A case for the vote is caught if the answer changes.
+        # A case with no expected result catches the mutant if its answer changes.
         or not agree(test.answers or (), before.tests[test.id].answers or (), test.tolerance)
     )
-    return [*wrong, *lost]
+    return [*wrong, *not_loaded]

@@ -1,4 +1,4 @@
-"""What can be called on a group, and with what."""
+"""Find the functions that a group offers, and generate cases that call them."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -27,23 +27,20 @@ Key = tuple[str, bool, int]
 def merge_signatures(
     group: Group, offered: dict[str, list[Signature]], seeds: Sequence[Case]
 ) -> list[Signature]:
-    """The group's signatures, each from the sibling that says most about its types."""
-    rules = group.augment
+    """The group's signatures, each from the sibling that declares the most parameter types."""
+    globs = tuple(map(canonical_name, group.augment.functions))
     merged: dict[Key, dict[str, list[Signature]]] = {}
     for name, signatures in offered.items():
         names = group.implementation(name).names
         for signature in signatures:
             called = to_group_name(signature.name, names)
             called = called if signature.is_new or "." in called else snake_case(called)
-            globs = tuple(map(canonical_name, rules.functions))
-            is_named = matches(canonical_name(called), globs) or matches(
-                call_key(called, False, 0)[0], globs
-            )
+            spellings = (canonical_name(called), call_key(called, False, 0)[0])
+            is_named = any(matches(spelling, globs) for spelling in spellings)
             if is_named or (signature.is_public and (signature.is_new or not globs)):
                 key = call_key(called, signature.is_new, len(signature.parameters))
-                merged.setdefault(key, {}).setdefault(name, []).append(
-                    replace(signature, name=called)
-                )
+                overloads = merged.setdefault(key, {}).setdefault(name, [])
+                overloads.append(replace(signature, name=called))
     examples: dict[Key, list[list[Value]]] = {}
     for step in (step for case in seeds for step in case.steps):
         examples.setdefault(call_key(step.name, step.is_new, len(step.args)), []).append(step.args)
@@ -59,9 +56,9 @@ def merge_signatures(
 def guess_types(
     signature: Signature, inputs: Inputs, score: Callable[[list[Case]], tuple[int, int]]
 ) -> Signature:
-    """For parameters with neither a type nor an example, take the types with which most happens."""
+    """Give parameters that have neither a type nor an example the types that score best."""
     if not _unknowns(signature) or signature.owner is not None:
-        return _assume_plain(signature)
+        return _assume_int(signature)
     choices = (_GUESSES if _is_unknown(shape) else [shape] for shape in signature.parameters[:4])
     guesses = [
         replace(signature, parameters=(*shapes, *signature.parameters[4:]))
@@ -70,7 +67,7 @@ def guess_types(
     guesses.sort(key=lambda guess: len(set(guess.parameters)))
 
     def trial(guess: Signature) -> list[Case]:
-        return [Case("", (step_for(guess, inputs),)) for _ in range(25)]
+        return [Case("", (random_step(guess, inputs),)) for _ in range(25)]
 
     return max(guesses[:_MOST_GUESSES], key=lambda guess: score(trial(guess)))
 
@@ -87,31 +84,24 @@ class CaseGenerator:
             call_key(item.name, item.is_new, len(item.parameters)): item for item in signatures
         }
         self._methods = [item for item in signatures if item.owner is not None]
-        self.starts = [
-            item
-            for item in signatures
-            if item.owner is None and (not item.is_new or self._of(item))
-        ]
+        unowned = (item for item in signatures if item.owner is None)
+        self.entry_points = [item for item in unowned if not item.is_new or self._methods_of(item)]
 
-    def fresh(self) -> Case:
+    def random_case(self) -> Case:
         rng = self._inputs.rng
-        start = rng.choice(self.starts)
-        calls = rng.choices(self._of(start), k=rng.randint(1, _MOST_STEPS)) if start.is_new else []
-        return Case("", tuple(step_for(item, self._inputs) for item in (start, *calls)))
+        start = rng.choice(self.entry_points)
+        methods = self._methods_of(start)
+        calls = rng.choices(methods, k=rng.randint(1, _MOST_STEPS)) if start.is_new else []
+        return Case("", tuple(random_step(item, self._inputs) for item in (start, *calls)))
 
     def vary(self, case: Case) -> Case:
         rng, steps = self._inputs.rng, list(case.steps)
         at = rng.randrange(len(steps))
         step, signature = steps[at], self.signature(steps[at])
         start = self.signature(steps[0])
-        if (
-            start
-            and start.is_new
-            and self._of(start)
-            and rng.random() < 0.4
-            and len(steps) < 3 * _MOST_STEPS
-        ):
-            steps.insert(at + 1, step_for(rng.choice(self._of(start)), self._inputs))
+        methods = self._methods_of(start) if start and start.is_new else []
+        if methods and rng.random() < 0.4 and len(steps) < 3 * _MOST_STEPS:
+            steps.insert(at + 1, random_step(rng.choice(methods), self._inputs))
         elif signature and step.args:
             args, shapes = list(step.args), signature.parameters
             for _ in range(rng.choice((1, 1, 1, 2, 3))):
@@ -127,10 +117,10 @@ class CaseGenerator:
         return self._signatures.get(call_key(step.name, step.is_new, len(step.args)))
 
     def allows(self, case: Case) -> bool:
-        return all(self.signature(step) and all(self._within(step)) for step in case.steps)
+        return all(self.signature(step) and all(self._in_range(step)) for step in case.steps)
 
-    def confine(self, case: Case) -> Case:
-        """Bring numbers into the manifest's ranges, so that a narrow one is not mostly missed."""
+    def fit_to_ranges(self, case: Case) -> Case:
+        """Wrap numbers into the manifest's ranges, which random values would mostly miss."""
         steps = []
         for step in case.steps if self._ranges else ():
             args = list(step.args)
@@ -141,36 +131,30 @@ class CaseGenerator:
         return Case(case.id, tuple(steps)) if steps else case
 
     def _limits(self, step: Step) -> Sequence[tuple[float, float] | None]:
-        return self._ranges.get(canonical_name(step.name)) or self._ranges.get(
-            call_key(step.name, False, 0)[0], ()
-        )
+        ranges = self._ranges.get(canonical_name(step.name))
+        return ranges or self._ranges.get(call_key(step.name, False, 0)[0], ())
 
-    def _within(self, step: Step) -> Iterable[bool]:
+    def _in_range(self, step: Step) -> Iterable[bool]:
         for value, limits in zip(step.args, self._limits(step), strict=False):
             items = value if isinstance(value, str) else unpack(value)
             measure = value if items is None else len(items)
-            yield not limits or (
-                type(measure) in (int, float) and limits[0] <= measure <= limits[1]
-            )
+            is_number = type(measure) in (int, float)
+            yield not limits or (is_number and limits[0] <= measure <= limits[1])
 
-    def _of(self, constructor: Signature) -> list[Signature]:
-        return [
-            item
-            for item in self._methods
-            if canonical_name(item.owner or "") == canonical_name(constructor.name)
-        ]
+    def _methods_of(self, constructor: Signature) -> list[Signature]:
+        owner = canonical_name(constructor.name)
+        return [item for item in self._methods if canonical_name(item.owner or "") == owner]
 
 
-def step_for(signature: Signature, inputs: Inputs) -> Step:
+def random_step(signature: Signature, inputs: Inputs) -> Step:
     rng = inputs.rng
     args: list[Value] = []
     for shape in signature.parameters:
-        other = rng.randrange(len(args)) if args and rng.random() < 0.5 else None
-        args.append(
-            inputs.make(shape)
-            if other is None
-            else inputs.relate(shape, signature.parameters[other], args[other])
-        )
+        if args and rng.random() < 0.5:
+            other = rng.randrange(len(args))
+            args.append(inputs.relate(shape, signature.parameters[other], args[other]))
+        else:
+            args.append(inputs.make(shape))
     return Step(signature.name, args, signature.is_new, None if signature.owner is None else 0)
 
 
@@ -182,13 +166,9 @@ def _unknowns(signature: Signature) -> int:
     return sum(map(_is_unknown, signature.parameters))
 
 
-def _assume_plain(signature: Signature) -> Signature:
-    return replace(
-        signature,
-        parameters=tuple(
-            PLAIN[0] if _is_unknown(shape) else shape for shape in signature.parameters
-        ),
-    )
+def _assume_int(signature: Signature) -> Signature:
+    shapes = (PLAIN[0] if _is_unknown(shape) else shape for shape in signature.parameters)
+    return replace(signature, parameters=tuple(shapes))
 
 
 def _with_examples(signature: Signature, examples: list[list[Value]]) -> Signature:

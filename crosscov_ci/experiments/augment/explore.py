@@ -1,4 +1,4 @@
-"""The paper's loop: find inputs that cover more of the least covered sibling, run them on all."""
+"""Coverage-guided fuzzing: seek inputs that cover more of the least covered sibling."""
 
 import random
 import time
@@ -13,15 +13,15 @@ from crosscov_ci.experiments.augment.case_generator import (
 from crosscov_ci.experiments.augment.inputs import Inputs
 from crosscov_ci.experiments.augment.literals import literals_in
 from crosscov_ci.experiments.augment.shrink import simpler_cases, size
-from crosscov_ci.experiments.augment.trials import Trial, alike, try_on
+from crosscov_ci.experiments.augment.trials import Trial, alike, run_trials
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.manifest import Group
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.outcomes import Outcome
 
-_QUICK = 0.01
-"""Seconds for a call while exploring. One that needs more is looked at again, if it matters."""
+_QUICK_LIMIT = 0.01
+"""Seconds for a call while exploring. A slower call is rerun if the siblings seem to disagree."""
 _BATCHES = (30, 400)
 _MOST_WITHOUT_PROGRESS = 30_000
 _MOST_PATHS = 2000
@@ -31,10 +31,10 @@ _SHRINK_ROUNDS = 12
 
 
 @dataclass
-class Discoveries:
+class Exploration:
     paths: list[Trial] = field(default_factory=list)
-    """Inputs on which the siblings agree, each of which takes a path that none before it did."""
-    witnesses: list[Trial] = field(default_factory=list)
+    """Inputs on which the siblings agree, one for each distinct set of executed goals."""
+    disagreements: list[Trial] = field(default_factory=list)
     tried: int = 0
 
 
@@ -60,79 +60,75 @@ class Explorer:
         ]
         self.generator = CaseGenerator(group, signatures, self._inputs)
         self._seeds = [case for case in seeds if self.generator.allows(case)]
-        self._found = Discoveries()
+        self._found = Exploration()
         self._covered = dict.fromkeys(offered, 0)
-        self._frontier: dict[str, list[Case]] = {name: [] for name in offered}
+        self._productive: dict[str, list[Case]] = {name: [] for name in offered}
         self._paths: dict[object, Trial] = {}
         self._seen: set[str] = set()
         self._investigations: dict[object, int] = {}
         self._causes: dict[object, list[dict[str, int]]] = {}
         self._soft_timeout = self._deadline = 0.0
 
-    def explore(self, budget: float, progress: Callable[[float], None]) -> Discoveries:
+    def explore(self, budget: float, progress: Callable[[float], None]) -> Exploration:
         started = time.monotonic()
-        self._deadline, self._soft_timeout = (
-            started + budget,
-            min(self._group.timeout, max(0.2, budget / 20)),
-        )
+        self._deadline = started + budget
+        self._soft_timeout = min(self._group.timeout, max(0.2, budget / 20))
         batch, cases, since_progress = _BATCHES[0], self._seeds, 0
         while (
-            self.generator.starts
+            self.generator.entry_points
             and since_progress < _MOST_WITHOUT_PROGRESS
             and time.monotonic() < self._deadline
         ):
             cases = cases or self._batch(batch)
-            trials = self._try(cases, _QUICK)
-            is_progress = [self._learn(trial) for trial in trials]
+            trials = self._try(cases, _QUICK_LIMIT)
+            is_progress = [self._record(trial) for trial in trials]
             since_progress = 0 if any(is_progress) else since_progress + batch
-            slow = sum(not trial.ended for trial in trials)
+            slow = sum(not trial.finished for trial in trials)
             if slow > len(trials) / 30:
                 self._inputs.extreme_share *= 0.6
             batch = min(max(batch * 2 if slow < 5 else batch // 2, _BATCHES[0]), _BATCHES[1])
             self._found.tried += len(cases)
             cases = []
             progress((time.monotonic() - started) / budget)
-        self._found.paths = self._repeatable(list(self._paths.values()), _QUICK * 10)
+        self._found.paths = self._repeatable(list(self._paths.values()), _QUICK_LIMIT * 10)
         return self._found
 
     def _batch(self, count: int) -> list[Case]:
-        rng, cases = self._rng, []
+        rng, generator, cases = self._rng, self.generator, []
         shares = {
             item.name: self._covered[item.name].bit_count() / len(item.coverage.goals)
             for item in self._programs
             if item.coverage and item.coverage.goals
         }
-        least = self._frontier[min(shares, key=shares.__getitem__)] if shares else []
+        least = self._productive[min(shares, key=shares.__getitem__)] if shares else []
         others = [trial.case for trial in self._paths.values()]
         for _ in range(count):
             parents = rng.choice((least, least[-3:], others, self._seeds, [], []))
-            case = self.generator.confine(
-                self.generator.vary(rng.choice(parents)) if parents else self.generator.fresh()
-            )
-            if (
-                key := size(case)[1] + case.steps[-1].name
-            ) not in self._seen and self.generator.allows(case):
+            case = generator.vary(rng.choice(parents)) if parents else generator.random_case()
+            case = generator.fit_to_ranges(case)
+            key = size(case)[1] + case.steps[-1].name
+            if key not in self._seen and generator.allows(case):
                 self._seen.add(key)
                 cases.append(case)
         return cases
 
-    def _learn(self, trial: Trial) -> bool:
+    def _record(self, trial: Trial) -> bool:
+        """Keep an input if it covers something new or shows a disagreement, and say if it did."""
         if len(trial.results) < min(2, len(self._programs)):
             return False
         is_progress = False
         for name, result in trial.results.items():
-            if result.covered & ~self._covered[name] and trial.ended:
+            if result.covered & ~self._covered[name] and trial.finished:
                 self._covered[name] |= result.covered
-                self._frontier[name].append(trial.case)
+                self._productive[name].append(trial.case)
                 is_progress = True
         if len(trial.sides) > 1:
             return self._investigate(trial) or is_progress
-        if trial.ended and not trial.is_opaque:
+        if trial.finished and not trial.has_only_objects:
             path = trial.symptom, tuple(result.covered for result in trial.results.values())
             known = self._paths.get(path)
-            if (known and size(trial.case) < size(known.case)) or (
-                not known and (is_progress or len(self._paths) < _MOST_PATHS)
-            ):
+            has_room = is_progress or len(self._paths) < _MOST_PATHS
+            if size(trial.case) < size(known.case) if known else has_room:
                 self._paths[path] = trial
         return is_progress
 
@@ -148,13 +144,10 @@ class Explorer:
         for candidate in (self._shrink(trial), trial):
             if self._is_known(candidate):
                 return False
-            if confirmed := [
-                item
-                for item in self._repeatable([candidate], self._soft_timeout)
-                if len(item.sides) > 1
-            ]:
-                self._found.witnesses += confirmed
-                # What both execute, because loading the code counts towards a batch's first call.
+            repeatable = self._repeatable([candidate], self._soft_timeout)
+            if confirmed := [item for item in repeatable if len(item.sides) > 1]:
+                self._found.disagreements += confirmed
+                # Intersect two runs, because a batch's first call also covers loading the code.
                 cause = {
                     name: result.covered & trial.results[name].covered
                     for name, result in confirmed[0].results.items()
@@ -167,7 +160,7 @@ class Explorer:
         return False
 
     def _is_known(self, trial: Trial) -> bool:
-        """It has a known witness's symptom, and executes all that that one does."""
+        """Whether it has a known disagreement's symptom, and executes all of that one's goals."""
         causes = self._causes.get(trial.symptom, [])
         return len(causes) >= _MOST_FOR_ONE_SYMPTOM or any(
             all(cause.get(name, 0) & ~result.covered == 0 for name, result in trial.results.items())
@@ -181,7 +174,7 @@ class Explorer:
                 for case in simpler_cases(trial.case)
                 if size(case) < size(trial.case) and self.generator.allows(case)
             ]
-            tried = self._try(sorted(cases, key=size)[: 100 if trial.ended else 6], _QUICK)
+            tried = self._try(sorted(cases, key=size)[: 100 if trial.finished else 6], _QUICK_LIMIT)
             smaller = next((item for item in tried if item.symptom == trial.symptom), None)
             if smaller is None or time.monotonic() > self._deadline:
                 return smaller or trial
@@ -191,20 +184,16 @@ class Explorer:
     def _repeatable(self, trials: list[Trial], soft_timeout: float) -> list[Trial]:
         """Replay, and drop whatever an implementation does not answer as it did before.
 
-        Each is made twice in a row in freshly loaded code, and then again after the others, which
-        shows both chance and a dependence on earlier calls.
+        Each case runs once, and then three times in a row in freshly loaded code, with the cases
+        in reverse order. That exposes both randomness and a dependence on earlier calls.
         """
         cases = [trial.case for trial in trials]
         first = self._try(cases, soft_timeout)
-        repeats = [
-            case
-            for trial, case in zip(first, cases, strict=True)
-            for _ in range(1 + 2 * trial.ended)
-        ]
+        repeats = [trial.case for trial in first for _ in range(1 + 2 * trial.finished)]
         again = iter(self._try(repeats[::-1], soft_timeout)[::-1])
         repeatable = []
         for old, new in zip(trials, first, strict=True):
-            replays = [next(again) for _ in range(1 + 2 * new.ended)] + [old] * old.ended
+            replays = [next(again) for _ in range(1 + 2 * new.finished)] + [old] * old.finished
             if all(
                 name in other.results and alike(result, other.results[name])
                 for other in replays
@@ -214,15 +203,15 @@ class Explorer:
         return repeatable
 
     def _score_guess(self, cases: list[Case]) -> tuple[int, int]:
-        """Few errors of the kind that a wrong type causes, and then much code executed."""
+        """Rank a guess at parameter types: few type errors first, then the most goals executed."""
         covered: dict[str, int] = {}
-        misfits = 0
-        for trial in self._try(cases, _QUICK):
+        type_errors = 0
+        for trial in self._try(cases, _QUICK_LIMIT):
             for name, result in trial.results.items():
                 covered[name] = covered.get(name, 0) | result.covered
-                said = str(result.answers) if result.outcome is Outcome.PASSED else ""
-                misfits += "TypeError" in said or "AttributeError" in said
-        return -misfits // 5, sum(mask.bit_count() for mask in covered.values())
+                answers = str(result.answers) if result.outcome is Outcome.PASSED else ""
+                type_errors += "TypeError" in answers or "AttributeError" in answers
+        return -type_errors // 5, sum(mask.bit_count() for mask in covered.values())
 
     def _try(self, cases: Sequence[Case], soft_timeout: float) -> list[Trial]:
-        return try_on(self._runner, self._group, self._programs, cases, soft_timeout)
+        return run_trials(self._runner, self._group, self._programs, cases, soft_timeout)

@@ -9,29 +9,25 @@ from pathlib import Path
 
 from crosscov_ci.analysis.coverage.set_cover import smallest_cover
 from crosscov_ci.cases.read import SUFFIX, generated_folder
-from crosscov_ci.experiments.augment.explore import Discoveries
+from crosscov_ci.experiments.augment.explore import Exploration
 from crosscov_ci.experiments.augment.shrink import size
 from crosscov_ci.experiments.augment.trials import Trial
 from crosscov_ci.model.cases import Case, Step
 from crosscov_ci.model.manifest import Group
 from crosscov_ci.model.values import Tag, Value, contains_tag
 
-_ENOUGH = 50
+_WANTED_CASES = 50
 
 
-def choose(found: Discoveries, name: str, covered: int) -> list[Case]:
+def choose(found: Exploration, name: str, covered: int) -> list[Case]:
     """The cases for one implementation, whose own and common tests execute `covered`."""
-    paths = sorted(
-        (trial for trial in found.paths if name in trial.results),
-        key=lambda trial: size(trial.case),
-    )
-    needed = smallest_cover(
-        {at: trial.results[name].covered & ~covered for at, trial in enumerate(paths)}
-    )
-    chosen = set(needed)
-    # A line can be executed without its effect showing. So each goal also gets the input that has
-    # the fewest others to mask it, and the one that has got past the most checks; each once with a
-    # result and once with an error.
+    paths = [trial for trial in found.paths if name in trial.results]
+    paths.sort(key=lambda trial: size(trial.case))
+    gains = {at: trial.results[name].covered & ~covered for at, trial in enumerate(paths)}
+    chosen = set(smallest_cover(gains))
+    # A line can run without affecting the result. So for each goal, also take the input that runs
+    # the least other code, which could hide its effect, and the input that runs the most, which has
+    # passed the most checks. Take each once with a result and once with an error.
     siblings = list(dict.fromkeys(other for trial in paths for other in trial.results))
     for sibling in siblings:
         masks = {
@@ -43,14 +39,14 @@ def choose(found: Discoveries, name: str, covered: int) -> list[Case]:
                 if masks[at] & ~(before := seen.get(paths[at].symptom, 0)):
                     seen[paths[at].symptom] = before | masks[at]
                     chosen.add(at)
-    # Then the simplest of the other paths, in which a result says more than an error. They are
-    # dealt out, as every sibling will run every file.
+    # Fill up with the simplest other inputs, those that return before those that raise. Each
+    # sibling gets a different share of them, because every sibling will run every file.
     rest = sorted(set(range(len(paths))) - chosen, key=lambda at: (paths[at].raises, at))
-    dealt = rest[siblings.index(name) :: len(siblings)] if siblings else []
-    chosen.update(dealt[: max(0, _ENOUGH - len(chosen))])
+    share = rest[siblings.index(name) :: len(siblings)] if siblings else []
+    chosen.update(share[: max(0, _WANTED_CASES - len(chosen))])
     cases = [with_expectations(paths[at]) for at in sorted(chosen)]
-    # A disagreement goes to the first sibling that has a side, and has no expectation.
-    votes = [trial.case for trial in found.witnesses if max(trial.sides, key=len)[0] == name]
+    # A disagreement has no expected result, and goes to the first sibling of its largest side.
+    votes = [trial.case for trial in found.disagreements if max(trial.sides, key=len)[0] == name]
     return sorted(cases, key=lambda case: case.steps[0].name) + votes
 
 
@@ -68,19 +64,16 @@ def with_expectations(trial: Trial) -> Case:
 
 
 def render(cases: Sequence[Case]) -> bytes:
-    lines = (_line(_describe(case)) for case in cases)
+    lines = (_line(_as_json(case)) for case in cases)
     return "".join(f"{line}\n" for line in dict.fromkeys(lines)).encode()
 
 
 def destination(group: Group, name: str) -> Path:
-    """The first name that is free, or is that of a generated file which nobody has edited."""
+    """The first file name that is unused, or that names a generated file with no edits."""
     folder, stem = generated_folder(group, group.implementation(name))
     files = (folder / f"{stem}{f'-{number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
-    return next(
-        file
-        for file in files
-        if not file.is_symlink() and (not file.exists() or is_generated(file))
-    )
+    regular = (file for file in files if not file.is_symlink())
+    return next(file for file in regular if not file.exists() or is_generated(file))
 
 
 def is_generated(file: Path) -> bool:
@@ -101,16 +94,12 @@ def _line(data: dict[str, Value]) -> str:
     return json.dumps({"id": f"{'new' if name is True else name}-{digest}", **data})
 
 
-def _describe(case: Case) -> dict[str, Value]:
+def _as_json(case: Case) -> dict[str, Value]:
     first, *rest = case.steps
     if not first.is_new:
         return _call(first)
-    return {
-        "new": first.name or True,
-        "args": first.args,
-        **first.expect,
-        "steps": list(map(_call, rest)),
-    }
+    steps = list(map(_call, rest))
+    return {"new": first.name or True, "args": first.args, **first.expect, "steps": steps}
 
 
 def _call(step: Step) -> dict[str, Value]:

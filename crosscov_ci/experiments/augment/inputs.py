@@ -1,4 +1,4 @@
-"""Make and vary values of a shape."""
+"""Generate and mutate random argument values of a given type, or `Shape`."""
 
 import base64
 import math
@@ -57,10 +57,8 @@ class Inputs:
         if shape.kind == "int" and type(value) is int:
             if self.literals.integers and rng.random() < 0.35:
                 return _wrap(rng.choice(self.literals.integers), shape.bits)
-            step = rng.choice(
-                (1, -1, 2, -2, value, -2 * value, -value // 2, self._integer(shape.bits))
-            )
-            return _wrap(value + step, shape.bits)
+            steps = (1, -1, 2, -2, value, -2 * value, -value // 2, self._integer(shape.bits))
+            return _wrap(value + rng.choice(steps), shape.bits)
         if shape.kind == "text" and isinstance(value, str):
             return self._vary_text(value)
         items = unpack(value)
@@ -68,22 +66,17 @@ class Inputs:
             return self.make(shape)
         if shape.kind in ("tuple", "record"):
             at = rng.randrange(len(shape.parts))
-            return pack(
-                shape,
-                [
-                    self.vary(shape.parts[at], item) if i == at else item
-                    for i, item in enumerate(items)
-                ],
-            )
+            if at < len(items):
+                items[at] = self.vary(shape.parts[at], items[at])
+            return pack(shape, items)
         part, at = item_shape(shape), rng.randint(0, len(items))
-        at = rng.choice((at, at, at % 4))  # Formats put what decides their meaning first.
+        at = rng.choice((at, at, at % 4))  # Favour the start, where formats put their header.
         choice = rng.random()
         if choice < 0.45 and at < len(items):
             items[at] = self.vary(part, items[at])
         elif choice < 0.7:
-            items.insert(
-                at, rng.choice(items) if items and rng.random() < 0.4 else self.make(part, 2)
-            )
+            item = rng.choice(items) if items and rng.random() < 0.4 else self.make(part, 2)
+            items.insert(at, item)
         elif choice < 0.9:
             del items[at : at + rng.choice((1, 1, len(items)))]
         else:
@@ -91,7 +84,7 @@ class Inputs:
         return pack(shape, items)
 
     def relate(self, shape: Shape, other_shape: Shape, other: Value) -> Value:
-        """An argument that has to do with another: equal, a part of it, or an index into it."""
+        """An argument derived from another one: equal to it, a part of it, or an index into it."""
         rng = self.rng
         items: list[Value] | None = list(other) if isinstance(other, str) else unpack(other)
         if replace(shape, written="") == replace(other_shape, written=""):
@@ -101,13 +94,10 @@ class Inputs:
                 return "".join(part) if isinstance(other, str) else pack(shape, part)
             return other if rng.random() < 0.5 else self.vary(shape, other)
         if items is not None and shape.kind == "int" and rng.random() < 0.7:
-            return _wrap(
-                rng.choice((len(items), len(items) - 1, rng.randint(0, len(items) + 1))), shape.bits
-            )
-        inner = (
-            "char" if isinstance(other, str) else item_shape(other_shape).kind if items else None
-        )
-        if items and (inner == shape.kind or shape.kind == "any"):
+            index = rng.choice((len(items), len(items) - 1, rng.randint(0, len(items) + 1)))
+            return _wrap(index, shape.bits)
+        inner = "char" if isinstance(other, str) else item_shape(other_shape).kind
+        if items and shape.kind in (inner, "any"):
             return _wrap(rng.choice(items), shape.bits) if inner == "int" else rng.choice(items)
         return self.make(shape)
 
@@ -117,11 +107,8 @@ class Inputs:
             width = rng.choice((min(count, 5), rng.randint(0, 4)))
             return [self._items(item_shape(shape), width, 2) for _ in range(min(count, 5))]
         if shape.kind == "any":
-            shape = replace(
-                rng.choice((*PLAIN, shape, PLAIN[1])),
-                nullable=shape.nullable,
-                written=shape.written,
-            )
+            chosen = rng.choice((*PLAIN, shape, PLAIN[1]))
+            shape = replace(chosen, nullable=shape.nullable, written=shape.written)
         items = [self.make(shape, max(size // 2, 1)) for _ in range(count)]
         few = items[: rng.randint(1, 3)]
         return rng.choices(few, k=count) if items and rng.random() < 0.25 else items
@@ -137,9 +124,8 @@ class Inputs:
                 float(rng.randint(-5, 9)),
                 round(rng.uniform(-100, 100), 3),
             )
-            return normalise(
-                rng.choice(_SPECIAL) if rng.random() < self.extreme_share else rng.choice(choices)
-            )
+            is_extreme = rng.random() < self.extreme_share
+            return normalise(rng.choice(_SPECIAL if is_extreme else choices))
         if shape.kind == "char":
             return self._character()
         return rng.choice(shape.names) if shape.kind == "enum" else rng.random() < 0.5
@@ -154,9 +140,8 @@ class Inputs:
         elif choice < 0.4 and known:
             value = rng.choice(known) * rng.choice((1, 1, 1, -1, 2)) + rng.choice((0, 0, 1, -1))
         else:
-            value = rng.randint(
-                *rng.choice(((0, 3), (-2, 5), (0, 12), (-20, 40), (-130, 260), (0, 5000)))
-            )
+            low, high = rng.choice(((0, 3), (-2, 5), (0, 12), (-20, 40), (-130, 260), (0, 5000)))
+            value = rng.randint(low, high)
         return _wrap(value, bits)
 
     def _length(self) -> int:
@@ -165,12 +150,10 @@ class Inputs:
 
     def _character(self) -> str:
         rng = self.rng
-        source = rng.choice(
-            (rng.choice(self.literals.texts or _WORDS), _ODD_CHARACTERS, "abzAFZ019 ", "")
-        )
+        word = rng.choice(self.literals.texts or _WORDS)
+        source = rng.choice((word, _ODD_CHARACTERS, "abzAFZ019 ", ""))
         if not source:
-            code = rng.choice((rng.randint(32, 126), abs(self._integer(0)) % 0xD800))
-            return chr(code)
+            return chr(rng.choice((rng.randint(32, 126), abs(self._integer(0)) % 0xD800)))
         character = rng.choice(source)
         return character if character <= "\uffff" else "?"
 
@@ -187,46 +170,33 @@ class Inputs:
         rng = self.rng
         count = rng.choice((0, 1, 1, 1, 2, 2, 3, 3, 4, 6, self._length()))
         if rng.random() < 0.25:
-            return "".join(
-                rng.choices(
-                    rng.choice(("ab", "a ", "01", "0123456789abcdefABCDEF", self._piece() + "a")),
-                    k=count,
-                )
-            )
-        return rng.choice(("", "", "", self._piece()[:1])).join(
-            self._piece() for _ in range(min(count, 12))
-        )
+            alphabets = ("ab", "a ", "01", "0123456789abcdefABCDEF", self._piece() + "a")
+            return "".join(rng.choices(rng.choice(alphabets), k=count))
+        separator = rng.choice(("", "", "", self._piece()[:1]))
+        return separator.join(self._piece() for _ in range(min(count, 12)))
 
     def _vary_text(self, text: str) -> str:
         rng = self.rng
         start = rng.choice((0, len(text), rng.randint(0, len(text)), rng.randint(0, len(text))))
         end = start + rng.choice((0, 0, 1, 1, 2, 3, 4, len(text)))
         middle = text[start:end]
-        put = rng.choice(
-            (
-                self._piece(),
-                self._piece(),
-                self._piece() + self._piece(),
-                "",
-                middle * 2,
-                middle.swapcase(),
-            )
-        )
+        pieces = (self._piece(), self._piece(), self._piece() + self._piece())
+        replacement = rng.choice((*pieces, "", middle * 2, middle.swapcase()))
         if rng.random() < 0.1:  # One field too many.
             return (text + text[start:] * rng.randint(1, 2))[:200]
-        return (text[:start] + put + text[end:])[:200]
+        return (text[:start] + replacement + text[end:])[:200]
 
 
 def item_shape(shape: Shape) -> Shape:
     if shape.kind == "bytes":
         return Shape("int", bits=8)
-    return (
-        Shape("tuple", shape.parts) if shape.kind == "map" else (shape.parts or (Shape("any"),))[0]
-    )
+    if shape.kind == "map":
+        return Shape("tuple", shape.parts)
+    return shape.parts[0] if shape.parts else Shape("any")
 
 
 def unpack(value: Value) -> list[Value] | None:
-    """A container's items, in a list of their own."""
+    """A container's items as a new list, or None if the value is not a container."""
     tag = tag_of(value)
     if tag is Tag.BYTES:
         return list(base64.b64decode(value[tag]))
@@ -247,14 +217,12 @@ def pack(shape: Shape, items: list[Value]) -> Value:
     if shape.kind == "record":
         return tagged(Tag.FIELDS, dict(zip(shape.names, items, strict=False)))
     if shape.kind == "map":
-        is_plain = all(isinstance(key, str) and not key.startswith("$") for key, _ in items)
-        return (
-            dict(items)
-            if is_plain
-            else tagged(Tag.MAP, list({repr(pair[0]): pair for pair in items}.values()))
-        )
+        if all(isinstance(key, str) and not key.startswith("$") for key, _ in items):
+            return dict(items)
+        return tagged(Tag.MAP, list({repr(pair[0]): pair for pair in items}.values()))
     return items
 
 
 def _wrap(value: int, bits: int) -> int:
+    """Overflow as a signed integer of that many bits does. 0 bits means no limit."""
     return (value + (1 << bits - 1)) % (1 << bits) - (1 << bits - 1) if bits else value

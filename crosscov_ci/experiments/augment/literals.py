@@ -1,4 +1,4 @@
-"""The numbers and strings in the siblings' source, which are what their decisions compare with."""
+"""Collect the number and string literals in the siblings' source, to use in generated inputs."""
 
 import re
 from collections.abc import Iterable
@@ -26,12 +26,8 @@ def literals_in(sources: Iterable[SourceFile]) -> Literals:
     )
     texts = [value for _, value in found if isinstance(value, str) and len(value) <= _LONGEST_TEXT]
     # A regular expression or a set of characters is matched by its pieces, and not by itself.
-    pieces = (
-        piece
-        for text in texts
-        if " " not in text
-        for piece in re.findall(r"[A-Za-z]+|\d+|[^\w\\]", text)
-    )
+    patterns = (text for text in texts if " " not in text)
+    pieces = (piece for text in patterns for piece in re.findall(r"[A-Za-z]+|\d+|[^\w\\]", text))
     return Literals(
         tuple(value for _, value in found if isinstance(value, int)),
         tuple(value for _, value in found if isinstance(value, float)),

@@ -25,33 +25,25 @@ from crosscov_ci.report.words import count, listing, percent
 def deliver(results: Sequence[Augmented], source: Path | None, console: Console) -> None:
     for result in results:
         rows = [
-            [gain.name, *_changes(gain), str(len(gain.cases)), _write(result, gain)]
+            [gain.name, *_coverage(gain), str(len(gain.cases)), _write(result, gain)]
             for gain in result.gains
         ]
-        console.print(
-            Text(
-                printable(f"{result.group.name}: {count(result.found.tried, 'input')} tried"),
-                "bold",
-            )
-        )
-        console.print(
-            rich_table(Table(["Implementation", "Statements", "Branches", "Cases", "File"], rows))
-        )
-        lines = [line for witness in result.found.witnesses for line in _describe(witness)]
+        title = f"{result.group.name}: {count(result.found.tried, 'input')} tried"
+        console.print(Text(printable(title), "bold"))
+        headers = ["Implementation", "Statements", "Branches", "Cases", "File"]
+        console.print(rich_table(Table(headers, rows)))
+        lines = [line for trial in result.found.disagreements for line in _describe(trial)]
         lines += _write_sources(result, source) if source else []
-        total = count(len(result.found.witnesses), "disagreement")
+        total = count(len(result.found.disagreements), "disagreement")
         for line in (*lines, f"{total}, left to the siblings' vote. Now run `crosscov run`."):
             console.print(Text(printable(line)), soft_wrap=True)
 
 
-def _changes(gain: Gain) -> list[str]:
+def _coverage(gain: Gain) -> list[str]:
     if not (gain.before and gain.after):
         return ["–", "–"]
-    pairs = (
-        (gain.before.statements, gain.after.statements),
-        (gain.before.branches, gain.after.branches),
-    )
-    return [f"{percent(before)} → {percent(after)}" for before, after in pairs]
+    statements = f"{percent(gain.before.statements)} → {percent(gain.after.statements)}"
+    return [statements, f"{percent(gain.before.branches)} → {percent(gain.after.branches)}"]
 
 
 def _write(result: Augmented, gain: Gain) -> str:
@@ -66,27 +58,21 @@ def _write(result: Augmented, gain: Gain) -> str:
 def _write_sources(result: Augmented, folder: Path) -> Iterator[str]:
     for gain in result.gains:
         entry = result.group.implementation(gain.name)
-        if exported := language_named(entry.language).export_tests(
-            entry, gain.signatures, gain.cases
-        ):
+        language = language_named(entry.language)
+        if exported := language.export_tests(entry, gain.signatures, gain.cases):
             name, text, written = exported
             file = folder / result.group.name / gain.name / name
-            if (
-                file.exists()
-                and GENERATED_MARK not in file.read_text(errors="replace").partition("\n")[0]
-            ):
+            existing = file.read_text(errors="replace") if file.exists() else None
+            if existing is not None and GENERATED_MARK not in existing.partition("\n")[0]:
                 raise UsageError(f"{file} is not crosscov's to overwrite")
             write_files(file.parent, {name: text.encode()})
             yield f"Wrote {written} of {gain.name}'s {count(len(gain.cases), 'case')} to {file}."
 
 
-def _describe(witness: Trial) -> Iterator[str]:
-    yield show_calls(witness.case)
-    for side in witness.sides:
-        result = witness.results[side[0]]
-        answer = (
-            show_answers(result.answers or ())
-            if result.outcome is Outcome.PASSED
-            else result.outcome
-        )
+def _describe(disagreement: Trial) -> Iterator[str]:
+    yield show_calls(disagreement.case)
+    for side in disagreement.sides:
+        result = disagreement.results[side[0]]
+        passed = result.outcome is Outcome.PASSED
+        answer = show_answers(result.answers or ()) if passed else result.outcome
         yield f"  {listing(side)}: {answer}"

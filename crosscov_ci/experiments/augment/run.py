@@ -1,4 +1,4 @@
-"""Explore each group, starting from what its tests already do."""
+"""Run `augment` on each group, starting from the calls that its tests already make."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from functools import partial
 
 from crosscov_ci.analysis.coverage.views import view
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.experiments.augment.explore import Discoveries, Explorer
+from crosscov_ci.experiments.augment.explore import Exploration, Explorer
 from crosscov_ci.experiments.augment.files import choose, is_generated
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.matrix.measure import GroupRun, run_groups
@@ -33,13 +33,13 @@ class Gain:
 class Augmented:
     group: Group
     gains: list[Gain]
-    found: Discoveries
+    found: Exploration
 
 
 def augment(
     groups: Sequence[Group], pool: Pool, budget: float, seed: int, progress: Progress
 ) -> list[Augmented]:
-    """`budget` is for all the groups together."""
+    """Generate cases for each group. `budget` is in seconds, for all the groups together."""
     runs = run_groups(groups, pool, progress)
     for run in runs:
         for problem in (problem for problem in run.problems if problem.suite is None):
@@ -54,10 +54,9 @@ def augment(
             progress("exploring", int(100 * sum(done.values()) / len(runs)), 100)
 
         matrix = run.matrix()
-        explorer = Explorer(
-            runner, run.group, list(matrix.programs.values()), _seeds(run, matrix, runner), seed
-        )
-        if not explorer.generator.starts:
+        programs = list(matrix.programs.values())
+        explorer = Explorer(runner, run.group, programs, _seeds(run, matrix, runner), seed)
+        if not explorer.generator.entry_points:
             raise MeasurementError(
                 f"{run.group.name} has no public function that takes plain values; "
                 "name what to call under `augment.functions`"
@@ -72,7 +71,7 @@ def augment(
 
 
 def _seeds(run: GroupRun, matrix: Matrix, runner: Runner) -> list[Case]:
-    """The calls that existing tests make, which is how structured inputs get in."""
+    """The calls that existing tests make. They supply structured inputs that chance would not."""
     cells = {cell.suite: cell for cell in matrix.cells if not cell.is_cross}
     cases = [
         case for cell in cells.values() for case in run.suites.as_cases(runner, run.request(cell))
@@ -98,30 +97,19 @@ def _seeds(run: GroupRun, matrix: Matrix, runner: Runner) -> list[Case]:
     return [case for case in (*single, *whole, *bare) if Tag.OBJECT not in str(case.steps)]
 
 
-def _gain(matrix: Matrix, name: str, found: Discoveries, signatures: list[Signature]) -> Gain:
+def _gain(matrix: Matrix, name: str, found: Exploration, signatures: list[Signature]) -> Gain:
     program = matrix.programs[name]
-    earlier = tuple(f"{file.name}::" for file in program.case_files if is_generated(file))
+    generated = tuple(f"{file.name}::" for file in program.case_files if is_generated(file))
     runs = [run for suite in (COMMON, name) if (run := matrix.cells.get(Cell(suite, name)))]
-    tests = [
-        test
-        for run in runs
-        for test in run.tests.values()
-        if not any(part in test.id for part in earlier)
-    ]
-    before = union(test.covered for test in tests) | (
-        union(run.loaded for run in runs) if tests else 0
-    )
+    tests = [test for run in runs for test in run.tests.values()]
+    tests = [test for test in tests if not any(prefix in test.id for prefix in generated)]
+    loaded = union(run.loaded for run in runs) if tests else 0
+    before = loaded | union(test.covered for test in tests)
     cases = choose(found, name, before)
     calls = [case.without_expectations().steps for case in cases]
-    trials = (
-        t for t in (*found.paths, *found.witnesses) if t.case.without_expectations().steps in calls
-    )
+    tried = (*found.paths, *found.disagreements)
+    trials = (trial for trial in tried if trial.case.without_expectations().steps in calls)
     after = before | union(trial.results[name].covered for trial in trials if name in trial.results)
-    goals = program.coverage
-    return Gain(
-        name,
-        cases,
-        view(goals, before) if goals else None,
-        view(goals, after) if goals else None,
-        signatures,
-    )
+    if not (goals := program.coverage):
+        return Gain(name, cases, None, None, signatures)
+    return Gain(name, cases, view(goals, before), view(goals, after), signatures)

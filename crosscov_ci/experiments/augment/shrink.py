@@ -1,4 +1,4 @@
-"""Simpler versions of a case."""
+"""Shrink a case: list its versions with fewer steps or smaller arguments."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -34,16 +34,13 @@ def _simpler(value: Value) -> Iterator[Value]:
         yield from (other for other in (0.0, 1.0, round(value, 0)) if other != value)
     elif isinstance(value, str):
         yield from ("".join(shorter) for shorter in _shorter(list(value)))
-        yield from (
-            value[:at] + "1" + value[at + 1 :] for at, c in enumerate(value) if c in "23456789"
-        )
+        digits = (at for at, character in enumerate(value) if character in "23456789")
+        yield from (value[:at] + "1" + value[at + 1 :] for at in digits)
     elif (items := unpack(value)) is not None:
         kind = (tag_of(value) or ("map" if isinstance(value, dict) else "list")).lstrip("$")
         if kind == "fields":
-            yield from (
-                pack(Shape("record", names=tuple(value[Tag.FIELDS])), other)
-                for other in _one_simpler(items)
-            )
+            record = Shape("record", names=tuple(value[Tag.FIELDS]))
+            yield from (pack(record, other) for other in _one_simpler(items))
         else:
             inner = () if kind == "map" else _one_simpler(items)
             yield from (pack(Shape(kind), other) for other in (*_shorter(items), *inner))

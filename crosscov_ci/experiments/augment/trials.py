@@ -1,4 +1,4 @@
-"""Run inputs on every sibling, and see what happened."""
+"""Run generated cases on every sibling, and compare the answers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,14 +22,14 @@ _HARD_LIMIT = 2
 class Trial:
     case: Case
     results: dict[str, Result]
-    """Of the siblings that could make the calls."""
+    """By sibling, for those that could make the calls."""
 
     @cached_property
     def sides(self) -> tuple[tuple[str, ...], ...]:
         return tuple(map(tuple, group_by_answer(self.results, alike)))
 
     @property
-    def ended(self) -> bool:
+    def finished(self) -> bool:
         return all(result.outcome is Outcome.PASSED for result in self.results.values())
 
     @property
@@ -37,8 +37,8 @@ class Trial:
         return any(_how_it_ends(result) == "raises" for result in self.results.values())
 
     @property
-    def is_opaque(self) -> bool:
-        """Whether all that it shows is objects, which cannot be compared."""
+    def has_only_objects(self) -> bool:
+        """Whether every answer holds an object, which cannot be compared."""
         answers = [answer for result in self.results.values() for answer in result.answers or ()]
         return bool(answers) and all(contains_tag(answer, Tag.OBJECT) for answer in answers)
 
@@ -57,7 +57,7 @@ def alike(first: Result, second: Result) -> bool:
     )
 
 
-def try_on(
+def run_trials(
     runner: Runner,
     group: Group,
     programs: Sequence[Program],
