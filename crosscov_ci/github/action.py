@@ -1,4 +1,4 @@
-"""`crosscov ci` and `crosscov publish`: the main job as a GitHub Action, and its second half."""
+"""`crosscov ci`, which runs the main job as a GitHub Action, and `crosscov publish`."""
 
 import os
 from collections.abc import Mapping
@@ -51,9 +51,8 @@ def run_action(environ: Mapping[str, str], console: Console) -> ExitStatus:
             # As JSON, because tests share that process's user and so could forge what it sends.
             report = Report.model_validate_json(content)
         pull = pull_request(context)
-        report = mask_report(report, secrets_in(environ)).model_copy(
-            update={"head": pull and pull.head}
-        )
+        report = mask_report(report, secrets_in(environ))
+        report = report.model_copy(update={"head": pull and pull.head})
         write_report(report, inputs.out)
     except CrosscovError as error:
         publisher.failure(os.path.relpath(manifest), str(error))
@@ -116,7 +115,7 @@ def _choose_base(
         return inputs.base, ()
     history = History(context, manifest.parent, inputs.github_token)
     try:
-        return history.obtain(inputs.base) if inputs.base else history.base_of_event(), ()
+        return history.fetch_commit(inputs.base) if inputs.base else history.base_of_event(), ()
     except GitError as error:
         if inputs.base:
             raise UsageError(f"the input `base` is neither a report nor a ref: {error}") from None
@@ -126,7 +125,7 @@ def _choose_base(
 
 
 def _refuse_links(context: Context, *paths: Path) -> None:
-    """The workflow chooses these paths, but a pull request could make them lead elsewhere."""
+    """Refuse symlinks out of the workspace, which a pull request could put at these paths."""
     workspace = context.workspace.resolve()
     for path in paths:
         is_inside = Path(os.path.abspath(path)).is_relative_to(workspace)

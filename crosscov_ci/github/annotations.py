@@ -1,4 +1,4 @@
-"""New findings, as marks on the lines of their targets."""
+"""Turn new findings into GitHub annotations on their targets' lines, and into links."""
 
 import posixpath
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from crosscov_ci.report import words
 from crosscov_ci.report.model import Finding, Report, Status
 from crosscov_ci.report.render import highlights
 
-_LONGEST = 4000
+_LONGEST_MESSAGE = 4000
 
 
 @dataclass(frozen=True)
@@ -27,22 +27,17 @@ def annotations(report: Report) -> list[Annotation]:
             file, lines = _place(finding)
             if lines and (path := repository_path(report, file)):
                 example = words.explanation(finding, finding.tests[0]) if finding.tests else ""
-                message = words.shorten(f"{finding.summary}.\n{example}", _LONGEST)
-                found.append(
-                    Annotation(
-                        path, max(1, min(lines)), max(1, *lines), finding.kind.value, message
-                    )
-                )
+                message = words.shorten(f"{finding.summary}.\n{example}", _LONGEST_MESSAGE)
+                first, last = max(1, min(lines)), max(1, *lines)
+                found.append(Annotation(path, first, last, finding.kind.value, message))
     return found
 
 
 def repository_path(report: Report, file: str) -> str | None:
-    """None for a file that is not in the repository. A report is not trusted to say so."""
+    """The path in the repository, or None if it is outside. A report's paths are not trusted."""
     path = posixpath.normpath(posixpath.join(report.home, file))
-    is_inside = (
-        file and not path.startswith(("/", "../")) and ":" not in path and path.isprintable()
-    )
-    return path if is_inside else None
+    is_outside = path.startswith(("/", "../")) or ":" in path
+    return path if file and path.isprintable() and not is_outside else None
 
 
 def links(report: Report, repository_url: str) -> dict[str, str]:
@@ -56,9 +51,8 @@ def links(report: Report, repository_url: str) -> dict[str, str]:
             places.append((f"{home.file}:{home.line}", home.file, [home.line]))
         for label, file, lines in places:
             if path := repository_path(report, file):
-                found[label] = (
-                    f"{repository_url}/blob/{report.commit}/{quote(path)}#L{min(lines)}-L{max(lines)}"
-                )
+                anchor = f"L{min(lines)}-L{max(lines)}"
+                found[label] = f"{repository_url}/blob/{report.commit}/{quote(path)}#{anchor}"
     return found
 
 

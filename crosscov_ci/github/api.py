@@ -19,6 +19,7 @@ T = TypeVar("T")
 
 _PAGE = 100
 _MOST_PAGES = 50
+_API_ERRORS = (GithubException, requests.RequestException, ValueError, LookupError, TypeError)
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,12 @@ class RetryPolicy:
 
 
 class PublishError(Exception):
-    """One channel could not be written. The others, and the verdict, stand regardless."""
+    """A comment or check could not be posted. That affects neither the others nor the verdict."""
 
     def __init__(self, message: str, wait: float | None = None) -> None:
         super().__init__(message)
         self.wait = wait or 0
-        """The seconds for which GitHub asked to be left alone."""
+        """The seconds that GitHub's rate limit says to wait."""
 
 
 class Api:
@@ -72,13 +73,12 @@ class Api:
                 return
 
     def login(self) -> str | None:
-        """None for the workflow's token and an App's, which may not ask."""
+        """The token's user. None for a workflow's or an App's token, which may not read `/user`."""
         try:
             return str(self._github.requester.requestJsonAndCheck("GET", "/user")[1]["login"])
         except GithubException as error:
-            if error.status in (HTTPStatus.FORBIDDEN, HTTPStatus.NOT_FOUND) and not _rate_limit(
-                error
-            ):
+            is_refused = error.status in (HTTPStatus.FORBIDDEN, HTTPStatus.NOT_FOUND)
+            if is_refused and not _rate_limit(error):
                 return None
             raise
 
@@ -88,13 +88,7 @@ class Api:
         for pause in (*self._retry_policy.pauses, None):
             try:
                 return step()
-            except (
-                GithubException,
-                requests.RequestException,
-                ValueError,
-                LookupError,
-                TypeError,
-            ) as error:
+            except _API_ERRORS as error:
                 wait = _wait_after(error, pause)
                 if wait is None or waited + wait > self._retry_policy.most_waiting:
                     raise PublishError(_explain(error, permission), _rate_limit(error)) from None
@@ -104,32 +98,29 @@ class Api:
 
 
 def _wait_after(error: Exception, pause: float | None) -> float | None:
-    """None if trying again cannot help."""
+    """The seconds to wait before a retry, or None if a retry cannot help."""
     if pause is None or not isinstance(error, GithubException):
         return pause
-    return _rate_limit(error) or (
-        pause if error.status >= HTTPStatus.INTERNAL_SERVER_ERROR else None
-    )
+    is_server_error = error.status >= HTTPStatus.INTERNAL_SERVER_ERROR
+    return _rate_limit(error) or (pause if is_server_error else None)
 
 
 def _rate_limit(error: Exception) -> float | None:
     if not isinstance(error, GithubException):
         return None
-    return asked_wait(error.status, error.headers or {}, str(error.data))
+    return rate_limit_wait(error.status, error.headers or {}, str(error.data))
 
 
-def asked_wait(status: int, headers: Mapping[str, str], text: str = "") -> float | None:
+def rate_limit_wait(status: int, headers: Mapping[str, str], text: str = "") -> float | None:
     """The seconds that GitHub asks for, if this reply is a rate limit and not a refusal."""
     if status not in (HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS):
         return None
     headers = {name.lower(): value for name, value in headers.items()}
     if headers.get("retry-after", "").isdigit():
         return max(1, int(headers["retry-after"]))
-    if (
-        headers.get("x-ratelimit-remaining") == "0"
-        and headers.get("x-ratelimit-reset", "").isdigit()
-    ):
-        return max(1, int(headers["x-ratelimit-reset"]) - time.time())
+    reset = headers.get("x-ratelimit-reset", "")
+    if headers.get("x-ratelimit-remaining") == "0" and reset.isdigit():
+        return max(1, int(reset) - time.time())
     return 60 if status == HTTPStatus.TOO_MANY_REQUESTS or "rate limit" in text.lower() else None
 
 

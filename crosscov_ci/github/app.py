@@ -13,7 +13,7 @@ from pydantic import SecretStr
 
 from crosscov_ci.errors import UsageError
 from crosscov_ci.github.annotations import annotations, links
-from crosscov_ci.github.api import Api, PublishError, RetryPolicy, asked_wait
+from crosscov_ci.github.api import Api, PublishError, RetryPolicy, rate_limit_wait
 from crosscov_ci.github.checks import write_check
 from crosscov_ci.github.comments import write_comment
 from crosscov_ci.github.events import pull_request_of_run
@@ -26,8 +26,8 @@ from crosscov_ci.report.render.markdown import render_markdown
 LARGEST_ARCHIVE = 50 << 20
 LARGEST_REPORT = 100 << 20
 _ARTIFACT = "crosscov-report"
-_PATIENCE = RetryPolicy(pauses=(1,), most_waiting=5)
-"""Little, because a delivery that fails is tried again later."""
+_RETRY_POLICY = RetryPolicy(pauses=(1,), most_waiting=5)
+"""Few retries, because a delivery that fails is tried again later."""
 _LONGEST_DOWNLOAD = 120
 
 
@@ -38,7 +38,7 @@ class App:
     api_url: str
     server_url: str
 
-    def proof(self) -> str:
+    def jwt(self) -> str:
         try:
             return Auth.AppAuth(self.id, self.key).token
         except Exception as error:  # Each layer of the signing has errors of its own.
@@ -51,19 +51,19 @@ class Installation:
         with requests.post(
             f"{app.api_url}/app/installations/{installation}/access_tokens",
             json={"repository_ids": [repository.id]},
-            headers={"Authorization": f"Bearer {app.proof()}"},
-            timeout=_PATIENCE.timeout,
+            headers={"Authorization": f"Bearer {app.jwt()}"},
+            timeout=_RETRY_POLICY.timeout,
         ) as reply:
             if not reply.ok:
-                raise _refusal(reply, "GitHub gave no token")
+                raise _http_error(reply, "GitHub gave no token")
             self._token = SecretStr(reply.json()["token"])
-        self._api = Api(app.api_url, self._name, self._token, _PATIENCE)
+        self._api = Api(app.api_url, self._name, self._token, _RETRY_POLICY)
 
     def close(self) -> None:
         self._api.close()
 
     def repository(self) -> Repository:
-        """As it is now. An event may be older than a change of name or visibility."""
+        """Fetch its current state. An event may be older than a change of name or visibility."""
         found = self._api.persist(lambda: self._api.call("GET", ""), "metadata")
         return Repository.model_validate(found)
 
@@ -78,7 +78,7 @@ class Installation:
         return list(newest.values())
 
     def download(self, artifact: dict[str, Any]) -> bytes:
-        """Return its report.json. Raises `UsageError` for an archive that will never do."""
+        """Return its report.json. Raises `UsageError` if a retry could not help."""
         too_large = UsageError(f"the artifact is larger than {LARGEST_ARCHIVE >> 20} MiB")
         if artifact["size_in_bytes"] > LARGEST_ARCHIVE:
             raise too_large
@@ -87,7 +87,7 @@ class Installation:
         with requests.get(
             f"{self._app.api_url}/repos/{self._name}/actions/artifacts/{artifact['id']}/zip",
             headers={"Authorization": f"token {self._token.get_secret_value()}"},
-            timeout=_PATIENCE.timeout,
+            timeout=_RETRY_POLICY.timeout,
             stream=True,
         ) as reply:
             for chunk in reply.iter_content(1 << 16):
@@ -96,13 +96,13 @@ class Installation:
                 if archive.write(chunk) and archive.tell() > LARGEST_ARCHIVE:
                     raise too_large
             if not reply.ok or time.monotonic() > deadline:
-                raise _refusal(reply, "the artifact did not arrive")
-        return _report_in(archive)
+                raise _http_error(reply, "the artifact did not arrive")
+        return _extract_report(archive)
 
     def post(
         self, run: WorkflowRun, artifact: str, report: Report, nonce: str, page: str | None
     ) -> None:
-        """Safe to repeat. The comment is the action's own, so whichever is second edits it."""
+        """Post the comment and check. Safe to repeat, and it shares the action's one comment."""
         text = render_markdown(report, links=links(report, f"{self._app.server_url}/{self._name}"))
         try:
             if run.event == "pull_request" and run.head_repository:
@@ -116,17 +116,17 @@ class Installation:
 
 
 def _check_name(run: WorkflowRun, artifact: str) -> str:
-    """GitHub shows only the last check of a name, so a green one must not share a red one's."""
+    """GitHub shows only the last check of a name, so a shared name could hide a failure."""
     workflow = "" if run.name in (None, "crosscov") else f"{words.shorten(str(run.name), 80)}, "
     return f"crosscov{artifact.removeprefix(_ARTIFACT)[:80]} ({workflow}{run.event})"
 
 
-def _refusal(reply: requests.Response, what: str) -> PublishError:
-    wait = asked_wait(reply.status_code, reply.headers)
+def _http_error(reply: requests.Response, what: str) -> PublishError:
+    wait = rate_limit_wait(reply.status_code, reply.headers)
     return PublishError(f"{what} (status {reply.status_code})", wait)
 
 
-def _report_in(archive: io.BytesIO) -> bytes:
+def _extract_report(archive: io.BytesIO) -> bytes:
     try:
         with zipfile.ZipFile(archive) as opened:
             member = opened.getinfo(REPORT_NAME)

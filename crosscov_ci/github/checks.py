@@ -1,4 +1,4 @@
-"""A check run, which holds more annotations than the log does."""
+"""Post a check run, which can hold more annotations than the job's log."""
 
 import secrets
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ _MOST_ANNOTATIONS = 250
 
 
 def check_name(manifest: str) -> str:
-    """GitHub shows only the last check of a name, so another manifest's must have another."""
+    """GitHub shows only the last check of a name, so each manifest needs its own name."""
     is_usual = manifest in FILE_NAMES
     return "crosscov" if is_usual else f"crosscov ({shorten(manifest, 80)})"
 
@@ -31,7 +31,7 @@ def write_check(
     nonce: str | None = None,
     details: str | None = None,
 ) -> None:
-    """Calls with the same `nonce` make one check run between them."""
+    """Create a check run, unless one with the same `nonce` exists, and add its annotations."""
     nonce = nonce or secrets.token_hex(8)
     output = {"title": title[:255], "summary": summary}
     rows = [
@@ -64,9 +64,8 @@ def write_check(
     def append(path: str, start: int) -> None:
         """An update adds to the annotations, so one whose reply was lost must not be sent again."""
         if api.call("GET", path)["output"]["annotations_count"] <= start:
-            api.call(
-                "PATCH", path, {"output": output | {"annotations": rows[start : start + _BATCH]}}
-            )
+            batch = rows[start : start + _BATCH]
+            api.call("PATCH", path, {"output": output | {"annotations": batch}})
 
     path = f"/check-runs/{api.persist(create, 'checks')}"
     for start in range(_BATCH, len(rows), _BATCH):

@@ -23,7 +23,7 @@ def write_comment(api: Api, pull: PullRequest, manifest: str, text: str) -> None
         marked = [
             item for item in api.pages(comments) if (item["body"] or "").startswith(first_line)
         ]
-        ours = _ours(api, marked) if marked else None
+        ours = _own_comment(api, marked) if marked else None
         if ours is None:
             api.call("POST", comments, {"body": body})
         elif ours["body"] != body:
@@ -34,8 +34,8 @@ def write_comment(api: Api, pull: PullRequest, manifest: str, text: str) -> None
     api.persist(step, "pull-requests")
 
 
-def _ours(api: Api, marked: list[Any]) -> Any:
-    """A person may quote the marker, so authorship counts too. An App's login cannot be known."""
+def _own_comment(api: Api, marked: list[Any]) -> Any:
+    """Check the author, as a person may quote the marker. With no known login, any bot counts."""
     login = api.login()
     field, value = ("login", login) if login else ("type", "Bot")
     return next((item for item in marked if (item["user"] or {}).get(field) == value), None)

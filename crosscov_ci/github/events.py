@@ -41,7 +41,7 @@ def pull_request(context: Context) -> PullRequest | None:
 
 
 def pull_request_of_run(run: Mapping[str, Any], api: Api) -> PullRequest | None:
-    """The event's own list is empty for a fork, so ask for the branch and match the commit."""
+    """Look it up by branch and commit, because a fork's run lists no pull requests."""
 
     def step() -> PullRequest | None:
         branch = f"{run['head_repository']['owner']['login']}:{run['head_branch']}"

@@ -15,7 +15,7 @@ _DEPTHS = (50, 1000, 2**31 - 1)
 
 
 class History:
-    """The checkout's commits, of which Actions fetches only one."""
+    """Fetches commits into the checkout, which in Actions starts with only one."""
 
     def __init__(self, context: Context, folder: Path, token: SecretStr | None) -> None:
         self._context = context
@@ -28,17 +28,16 @@ class History:
             return self._base_of_pull_request(pull)
         payload = self._context.payload
         sha = payload.get("merge_group", {}).get("base_sha") or payload.get("before") or ""
-        return self.obtain(sha) if sha.strip("0") else None
+        return self.fetch_commit(sha) if sha.strip("0") else None
 
-    def obtain(self, ref: str) -> str:
+    def fetch_commit(self, ref: str) -> str:
         commit = self._repository.commit(ref)
         if commit is None:
             self._fetch(1, ref.removeprefix("origin/"))
             commit = self._repository.git("rev-parse", "FETCH_HEAD^{commit}")
-        # Now, because whoever measures the base has no token, and may not write to the checkout.
-        Repository(Path(self._repository.git("rev-parse", "--show-toplevel"))).fetch_submodules(
-            commit
-        )
+        # Now, because the process that measures the base has no token or write access to do it.
+        top = Path(self._repository.git("rev-parse", "--show-toplevel"))
+        Repository(top).fetch_submodules(commit)
         return commit
 
     def _base_of_pull_request(self, pull: PullRequest) -> str:
@@ -47,11 +46,11 @@ class History:
         parents = [line.split()[1] for line in header.splitlines() if line.startswith("parent ")]
         head = self._repository.git("rev-parse", "HEAD")
         if head != pull.head and len(parents) == 2:
-            return self.obtain(parents[0])  # The payload's base can be older than this.
+            return self.fetch_commit(parents[0])  # The payload's base can be older than this.
         for depth in _DEPTHS:
             self._fetch(depth, pull.base, head)
             try:
-                return self.obtain(self._repository.git("merge-base", pull.base, head))
+                return self.fetch_commit(self._repository.git("merge-base", pull.base, head))
             except GitError:
                 continue
         raise GitError("the pull request shares no commit with its base")

@@ -1,4 +1,4 @@
-"""Run the main job in a process that never had the token, and in the image as another user."""
+"""Run the main job in a process without the token and, in the Docker image, as another user."""
 
 import contextlib
 import os
@@ -83,7 +83,7 @@ def _relayed_log() -> Iterator[list[int]]:
 def _writable_by_tests(folder: str | None, identity: dict[str, Any]) -> Iterator[None]:
     """Let the tests' user write to the cache, and give it to the workspace's owner afterwards."""
 
-    def give(user: int, group: int) -> None:
+    def chown_all(user: int, group: int) -> None:
         assert folder
         inside = (entry.path for entry in walk(Path(folder), lambda path: not path.is_symlink()))
         for path in (Path(folder), *inside):
@@ -97,11 +97,11 @@ def _writable_by_tests(folder: str | None, identity: dict[str, Any]) -> Iterator
     os.makedirs(folder, exist_ok=True)
     for path in made:
         os.chown(path, owner.st_uid, owner.st_gid)
-    give(identity["user"], identity["group"])
+    chown_all(identity["user"], identity["group"])
     try:
         yield
     finally:
-        give(owner.st_uid, owner.st_gid)
+        chown_all(owner.st_uid, owner.st_gid)
 
 
 def _main() -> None:

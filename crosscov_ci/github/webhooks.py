@@ -9,8 +9,8 @@ from pydantic import BaseModel, Field
 
 from crosscov_ci.report.model import Commit
 
-_OWN_EVENTS = ("push", "schedule", "workflow_dispatch")
-"""Those that run a branch's own code. Others may name the default branch and run a fork's."""
+_BRANCH_EVENTS = ("push", "schedule", "workflow_dispatch")
+"""Events that run a branch's own code. Others may name the default branch but run a fork's."""
 
 
 class Identified(BaseModel):
@@ -44,7 +44,7 @@ class WorkflowRun(Identified):
         return (self.head_repository or {}).get("id") == repository.id
 
     def is_history_of(self, repository: Repository) -> bool:
-        is_own = self.event in _OWN_EVENTS and self.is_from(repository)
+        is_own = self.event in _BRANCH_EVENTS and self.is_from(repository)
         return is_own and self.head_branch == repository.default_branch
 
 
@@ -61,7 +61,7 @@ class Event(BaseModel):
     def ends_access(self) -> bool:
         return self.action in ("deleted", "suspend", "transferred")
 
-    def hidden(self) -> list[int]:
+    def repositories_to_hide(self) -> list[int]:
         """Repositories that are private, or whose turning private the App would not hear of."""
         found = list(self.repositories_removed)
         if self.repository and (self.repository.private or self.ends_access):
@@ -69,6 +69,6 @@ class Event(BaseModel):
         return [repository.id for repository in found]
 
 
-def is_signed(secret: str, body: bytes, signature: str) -> bool:
+def has_valid_signature(secret: str, body: bytes, signature: str) -> bool:
     expected = "sha256=" + hmac.new(secret.encode(), body, hashlib.sha256).hexdigest()
     return hmac.compare_digest(expected.encode(), signature.encode())

@@ -48,7 +48,7 @@ def set_outputs(file: Path | None, outputs: Mapping[str, object]) -> None:
 
 
 def append(file: Path | None, text: str) -> None:
-    """Add to one of the runner's files. Failing to is no reason to lose the other channels."""
+    """Append to one of the runner's files. A failure only warns, so the rest is still published."""
     try:
         if file:
             with file.open("a", encoding="utf-8") as stream:

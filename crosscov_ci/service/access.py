@@ -1,4 +1,4 @@
-"""What routes take from a request: its body, its tokens, and what those let it see."""
+"""FastAPI dependencies: a request's tokens, and the repository and report that they may read."""
 
 from http import HTTPStatus
 from typing import Annotated
@@ -25,15 +25,15 @@ Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_
 
 
 async def _tokens(request: Request, bearer: Bearer) -> list[str]:
-    kept = request.cookies.get(COOKIE, "").split(".")[:MOST_TOKENS]
-    return [bearer.credentials] if bearer else list(filter(None, kept))
+    from_cookie = request.cookies.get(COOKIE, "").split(".")[:MOST_TOKENS]
+    return [bearer.credentials] if bearer else list(filter(None, from_cookie))
 
 
 Tokens = Annotated[list[str], Depends(_tokens)]
 
 
 def _repository(database: Db, tokens: Tokens, owner: str, name: str) -> Repository:
-    """A private repository answers just as one that does not exist."""
+    """A private repository gives the same 404 as one that does not exist."""
     full_name = f"{owner}/{name}".lower()
     with database() as session:
         query = visible(tokens).filter_by(name=full_name)

@@ -18,7 +18,7 @@ from crosscov_ci.report.files import parse_untrusted_report
 from crosscov_ci.report.model import Verdict
 from crosscov_ci.service import runs
 from crosscov_ci.service.access import Bearer, Db, Gzipped, Tokens, Visible, read_body
-from crosscov_ci.service.repositories import granted, visible
+from crosscov_ci.service.repositories import granted_ids, visible
 from crosscov_ci.service.tables import Repository, Run
 
 Page = Annotated[int, Query(ge=1, le=1_000_000)]
@@ -71,7 +71,7 @@ def read_report(report: Gzipped) -> Response:
 
 def _uploader(database: Db, bearer: Bearer) -> Repository:
     with database() as session:
-        number = session.scalar(granted([bearer.credentials] if bearer else [], "upload"))
+        number = session.scalar(granted_ids([bearer.credentials] if bearer else [], "upload"))
         if number is None:
             raise HTTPException(HTTPStatus.UNAUTHORIZED, "this needs a token for uploads")
         return session.get_one(Repository, number)

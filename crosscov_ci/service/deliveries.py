@@ -14,7 +14,7 @@ MOST_ATTEMPTS = 10
 
 
 def enqueue(database: Database, key: str, subject: str, event: str) -> None:
-    """A repeat changes nothing, except that it revives a delivery which was given up."""
+    """Add a delivery. A repeat changes nothing, unless the first had run out of attempts."""
     now = time.time()
     try:
         with database.begin() as session:
@@ -47,18 +47,18 @@ def take(database: Database, lease: float) -> Delivery | None:
 
 def renew(database: Database, delivery: Delivery, lease: float) -> None:
     with database.begin() as session:
-        session.execute(update(Delivery).where(_is_ours(delivery)).values(due=time.time() + lease))
+        session.execute(update(Delivery).where(_is_held(delivery)).values(due=time.time() + lease))
 
 
 def finish(database: Database, delivery: Delivery, error: str | None, wait: float = 0) -> None:
     is_over = error is None or delivery.attempts >= MOST_ATTEMPTS
     due = None if is_over else time.time() + max(wait, 2 * 3 ** (delivery.attempts - 1))
     with database.begin() as session:
-        change = update(Delivery).where(_is_ours(delivery))
+        change = update(Delivery).where(_is_held(delivery))
         session.execute(change.values(due=due, holding=None, error=error))
 
 
-def _is_ours(delivery: Delivery) -> ColumnElement[bool]:
-    """Not if its lease ran out and another worker took it."""
+def _is_held(delivery: Delivery) -> ColumnElement[bool]:
+    """Match the delivery's row, unless its lease expired and another worker took it."""
     is_same_attempt = (Delivery.key == delivery.key) & (Delivery.attempts == delivery.attempts)
     return is_same_attempt & Delivery.holding.is_not(None)

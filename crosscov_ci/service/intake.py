@@ -22,14 +22,14 @@ from crosscov_ci.service.tables import Repository, Run
 _MOST_ARTIFACTS = 10
 
 
-class _Arrival(NamedTuple):
+class _Download(NamedTuple):
     artifact: str
     origin: str
     report: Report
     raw: bytes
 
 
-def take_in(database: Database, settings: Settings, app: App, event: Event) -> None:
+def handle_event(database: Database, settings: Settings, app: App, event: Event) -> None:
     assert event.installation
     assert event.repository
     run = event.workflow_run
@@ -38,13 +38,13 @@ def take_in(database: Database, settings: Settings, app: App, event: Event) -> N
         earlier = _earlier_manifests(database, event.repository.id, run) if run else {}
         if run and not (artifacts or (earlier and run.has_failed)):
             return
-        asked, found = time.time(), github.repository()
+        now, found = time.time(), github.repository()
         with database.begin() as session:
-            repository = repositories.follow(session, found, event.installation.id, asked)
+            repository = repositories.sync_from_github(session, found, event.installation.id, now)
         if run is None:
             return
         failure = None
-        for artifact, origin, report, raw in _arrivals(github, run, artifacts, earlier):
+        for artifact, origin, report, raw in _downloads(github, run, artifacts, earlier):
             source = runs.Source(
                 repository.id,
                 origin,
@@ -70,7 +70,7 @@ def take_in(database: Database, settings: Settings, app: App, event: Event) -> N
 
 
 def _earlier_manifests(database: Database, github_id: int, run: WorkflowRun) -> dict[str, str]:
-    """The manifest behind each artifact that this workflow has had. A fork's have no say."""
+    """The manifest of each artifact in this workflow's earlier runs. Other forks' are ignored."""
     prefix = f"{run.workflow_id}/"
     with database() as session:
         number = session.scalar(select(Repository.id).filter_by(github_id=github_id))
@@ -79,20 +79,20 @@ def _earlier_manifests(database: Database, github_id: int, run: WorkflowRun) -> 
     return {item.series.removeprefix(prefix): item.manifest for item in found}
 
 
-def _arrivals(
+def _downloads(
     github: Installation,
     run: WorkflowRun,
     artifacts: list[dict[str, Any]],
     earlier: Mapping[str, str],
-) -> Iterator[_Arrival]:
-    """A report that is lost arrives as an error, or an earlier green one would stand for it."""
+) -> Iterator[_Download]:
+    """A missing or bad report becomes an error report, or an earlier pass would stay on show."""
 
-    def lost(name: str, origin: str, reason: str) -> _Arrival:
+    def error_report(name: str, origin: str, reason: str) -> _Download:
         problems = [ProblemReport(message=reason)]
         group = GroupReport(name=name, implementations=[], cells=[], findings=[], problems=problems)
         manifest = earlier.get(name, FILE_NAMES[0])
         report = Report(verdict=Verdict.ERROR, manifest=manifest, groups=[group])
-        return _Arrival(name, origin, report, report.model_dump_json().encode())
+        return _Download(name, origin, report, report.model_dump_json().encode())
 
     for count, artifact in enumerate(artifacts[: _MOST_ARTIFACTS + 1]):
         name, origin = artifact["name"], f"artifact-{artifact['id']}"
@@ -102,9 +102,9 @@ def _arrivals(
             raw = github.download(artifact)
             report = parse_untrusted_report(raw, "the artifact")
         except UsageError as error:
-            yield lost(name, origin, str(error))
+            yield error_report(name, origin, str(error))
         else:
-            yield _Arrival(name, origin, report, raw)
+            yield _Download(name, origin, report, raw)
     for name in earlier if run.has_failed and not artifacts else ():
         origin = f"run-{run.id}-{run.run_attempt}-{name}"
-        yield lost(name, origin, "the run failed before it had a report; its log says why")
+        yield error_report(name, origin, "the run failed before it had a report; its log says why")

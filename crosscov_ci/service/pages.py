@@ -15,7 +15,7 @@ from crosscov_ci.report.render.html import environment, render_html
 from crosscov_ci.service import runs
 from crosscov_ci.service.access import COOKIE, MOST_TOKENS, Db, Gzipped, Tokens, Visible, read_body
 from crosscov_ci.service.api import Page
-from crosscov_ci.service.repositories import granted, visible
+from crosscov_ci.service.repositories import granted_ids, visible
 from crosscov_ci.service.tables import Run
 
 _LARGEST_FORM = 4096
@@ -34,7 +34,7 @@ def render(name: str, **values: Any) -> str:
 def home(database: Db, tokens: Tokens) -> str:
     with database() as session:
         found = session.scalars(visible(tokens)).all()
-        rows = [(repository, runs.standing(session, repository)) for repository in found]
+        rows = [(repository, runs.branch_verdict(session, repository)) for repository in found]
     return render("home.html", rows=rows, has_tokens=bool(tokens))
 
 
@@ -53,7 +53,7 @@ def repository_page(database: Db, repository: Visible, page: Page = 1) -> str:
 
 @router.get("/r/{owner}/{name}/runs/{run}")
 def run_page(report: Gzipped) -> Response:
-    """Rendered anew, as the artifact's own page is a fork's to write, and kept from our origin."""
+    """Rendered here and sandboxed, because a fork controls the HTML in the artifact."""
     page = render_html(parse_report(gzip.decompress(report), "the stored report"))
     policy = "sandbox allow-scripts allow-forms; frame-ancestors 'none'"
     return HTMLResponse(page, headers={"Content-Security-Policy": policy})
@@ -62,7 +62,7 @@ def run_page(report: Gzipped) -> Response:
 @router.get("/r/{owner}/{name}/badge.svg")
 def badge(database: Db, repository: Visible) -> Response:
     with database() as session:
-        verdict = runs.standing(session, repository)
+        verdict = runs.branch_verdict(session, repository)
     return Response(render("badge.svg", verdict=verdict), media_type="image/svg+xml")
 
 
@@ -71,17 +71,17 @@ async def sign_in(request: Request, database: Db, tokens: Tokens) -> Response:
     form = parse_qs((await read_body(request, _LARGEST_FORM)).decode(errors="replace"))
     token = form.get("token", [""])[0].strip()
 
-    def is_good() -> bool:
+    def is_valid() -> bool:
         with database() as session:
-            return session.scalar(granted([token], "read")) is not None
+            return session.scalar(granted_ids([token], "read")) is not None
 
-    if not await run_in_threadpool(is_good):
+    if not await run_in_threadpool(is_valid):
         page = render("error.html", message="that is not a token for reading")
         return HTMLResponse(page, HTTPStatus.UNAUTHORIZED)
     response = RedirectResponse("/", HTTPStatus.SEE_OTHER)
-    kept = ".".join(list(dict.fromkeys([token, *tokens]))[:MOST_TOKENS])
+    cookie = ".".join(list(dict.fromkeys([token, *tokens]))[:MOST_TOKENS])
     is_https = (request.app.state.settings.public_url or request.url.scheme).startswith("https")
-    response.set_cookie(COOKIE, kept, httponly=True, samesite="lax", secure=is_https)
+    response.set_cookie(COOKIE, cookie, httponly=True, samesite="lax", secure=is_https)
     return response
 
 

@@ -17,25 +17,25 @@ from crosscov_ci.service.tables import Repository, Run, Token
 Scope = Literal["read", "upload"]
 
 
-def follow(
-    session: Session, found: webhooks.Repository, installation: int, asked: float
+def sync_from_github(
+    session: Session, found: webhooks.Repository, installation: int, fetched_at: float
 ) -> Repository:
-    """Keep up with GitHub. A repository is its id there, as names pass from one to another."""
+    """Create or update a repository's row. It is found by GitHub id, as names can be reused."""
     name = found.full_name.lower()
-    holder = session.scalar(select(Repository).filter_by(name=name))
+    same_name = session.scalar(select(Repository).filter_by(name=name))
     row = session.scalar(select(Repository).filter_by(github_id=found.id).with_for_update())
-    if holder and holder is not row:
-        has_runs = session.scalar(select(Run.id).filter_by(repository_id=holder.id).limit(1))
-        if row is None and holder.github_id is None and not has_runs:
-            row = holder  # Its tokens were made before its first run.
+    if same_name and same_name is not row:
+        has_runs = session.scalar(select(Run.id).filter_by(repository_id=same_name.id).limit(1))
+        if row is None and same_name.github_id is None and not has_runs:
+            row = same_name  # Its tokens were made before its first run.
         else:
-            holder.name, holder.private = f"{name}~{holder.id}", True
+            same_name.name, same_name.private = f"{name}~{same_name.id}", True
             session.flush()
     row = row or Repository()
     row.name, row.github_id, row.installation_id = name, found.id, installation
     row.default_branch = found.default_branch
     row.hidden = time.time() if found.private else row.hidden
-    row.private = found.private or (row.hidden or 0) > asked
+    row.private = found.private or (row.hidden or 0) > fetched_at
     session.add(row)
     session.flush()
     return row
@@ -76,15 +76,15 @@ def revoke_token(session: Session, number: int) -> None:
     token.revoked = True
 
 
-def granted(tokens: Iterable[str], scope: Scope) -> Select[int]:
-    """The ids of the repositories that these tokens open."""
+def granted_ids(tokens: Iterable[str], scope: Scope) -> Select[int]:
+    """Query the ids of the repositories for which one of these tokens has this scope."""
     is_given = Token.digest.in_([_digest(token) for token in tokens])
     return select(Token.repository_id).where(is_given, Token.scope == scope, ~Token.revoked)
 
 
 def visible(tokens: Iterable[str]) -> Select[Repository]:
-    """Every page and every route of the API starts from this."""
-    may_read = ~Repository.private | Repository.id.in_(granted(tokens, "read"))
+    """Query the repositories that these tokens may read. Every page and API route starts here."""
+    may_read = ~Repository.private | Repository.id.in_(granted_ids(tokens, "read"))
     return select(Repository).where(may_read).order_by(Repository.name)
 
 

@@ -39,10 +39,10 @@ def store(database: Database, source: Source, report: Report, raw: bytes) -> Run
     """Return the run, which for a repeat is the one that was stored before."""
     covered = [i.coverage for group in report.groups for i in group.implementations if i.coverage]
     run = Run(
-        **asdict(source) | {"branch": _line(source.branch), "series": _line(source.series)},
-        manifest=_line(report.manifest),
+        **asdict(source) | {"branch": _one_line(source.branch), "series": _one_line(source.series)},
+        manifest=_one_line(report.manifest),
         verdict=report.verdict.value,
-        headline=_line(words.headline(report)),
+        headline=_one_line(words.headline(report)),
         open_findings=sum(finding.is_open for finding in report.findings()),
         own_coverage=_percentage([item.own.statements for item in covered]),
         all_coverage=_percentage([item.all.statements for item in covered]),
@@ -67,14 +67,14 @@ def recent(session: Session, repository: Repository, history: bool, page: int = 
 
 def latest(session: Session, repository_id: int, *conditions: ColumnElement[bool]) -> list[Run]:
     """The last run of each series that is still in use."""
-    these = (Run.repository_id == repository_id, *conditions)
-    newest = session.scalar(select(func.max(Run.created)).where(*these)) or 0
+    filters = (Run.repository_id == repository_id, *conditions)
+    newest = session.scalar(select(func.max(Run.created)).where(*filters)) or 0
     age = func.row_number().over(
         partition_by=Run.series, order_by=(Run.created.desc(), Run.id.desc())
     )
     ranked = (
         select(Run.id, age.label("age"))
-        .where(*these, Run.created > newest - _SERIES_DAYS * _DAY)
+        .where(*filters, Run.created > newest - _SERIES_DAYS * _DAY)
         .subquery()
     )
     last = select(ranked.c.id).where(ranked.c.age == 1)
@@ -82,13 +82,13 @@ def latest(session: Session, repository_id: int, *conditions: ColumnElement[bool
 
 
 def is_superseded(session: Session, run: Run) -> bool:
-    """Whether its commit has been measured again, in the same way."""
+    """Whether a later run has the same series, commit, event and branch."""
     alike = (Run.series == run.series, Run.commit == run.commit, Run.event == run.event)
     found = latest(session, run.repository_id, *alike, Run.branch == run.branch)
     return any(other.id != run.id for other in found)
 
 
-def standing(session: Session, repository: Repository) -> str | None:
+def branch_verdict(session: Session, repository: Repository) -> str | None:
     """The default branch's verdict: the worst among the latest runs."""
     verdicts = {run.verdict for run in latest(session, repository.id, Run.is_history.is_(True))}
     return next((verdict for verdict in ("error", "fail", "pass") if verdict in verdicts), None)
@@ -103,7 +103,7 @@ def prune(database: Database, days: float | None) -> None:
             session.execute(delete(Run).where(Run.created < now - days * _DAY))
 
 
-def _line(text: str) -> str:
+def _one_line(text: str) -> str:
     return printable(words.shorten(text, 300))
 
 

@@ -15,8 +15,9 @@ from crosscov_ci.errors import UsageError
 from crosscov_ci.service import api, pages, webhook
 from crosscov_ci.service.database import Database, open_database
 from crosscov_ci.service.settings import Settings
-from crosscov_ci.service.worker import working
+from crosscov_ci.service.worker import background_workers
 
+_Route = Callable[[Request], Awaitable[Response]]
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": (
@@ -37,9 +38,9 @@ def serve(settings: Settings, host: str, port: int, say: Callable[[str], None]) 
     with (
         listener,
         open_database(settings.database_url.get_secret_value()) as database,
-        working(database, settings, app),
+        background_workers(database, settings, app),
     ):
-        site = _site(database, settings)
+        site = _create_site(database, settings)
         shown = f"[{host}]" if ":" in host else host
         say(f"Listening on http://{shown}:{listener.getsockname()[1]}")
         if settings.webhook_secret and not app:
@@ -48,7 +49,7 @@ def serve(settings: Settings, host: str, port: int, say: Callable[[str], None]) 
         uvicorn.Server(config).run([listener])
 
 
-def _site(database: Database, settings: Settings) -> FastAPI:
+def _create_site(database: Database, settings: Settings) -> FastAPI:
     # The interactive documentation is off, because it loads scripts from another site.
     site = FastAPI(title="crosscov", version=__version__, docs_url=None, redoc_url=None)
     site.state.database, site.state.settings = database, settings
@@ -73,8 +74,8 @@ def _site(database: Database, settings: Settings) -> FastAPI:
         return JSONResponse({"detail": error.detail}, error.status_code)
 
     @site.middleware("http")
-    async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
-        response = await answer(request)
+    async def add_headers(request: Request, route: _Route) -> Response:
+        response = await route(request)
         for name, value in _HEADERS.items():
             response.headers.setdefault(name, value)
         return response

@@ -32,7 +32,7 @@ class Settings(BaseModel):
         except OSError as error:
             raise UsageError(f"cannot read CROSSCOV_APP_KEY_FILE: {error.strerror}") from None
         app = App(self.app_id, key, self.github_api_url.rstrip("/"), self.github_url.rstrip("/"))
-        app.proof()
+        app.jwt()
         return app
 
 

@@ -18,7 +18,7 @@ class Repository(Table):
     installation_id: Mapped[int | None] = mapped_column(BigInteger)
     private: Mapped[bool]
     hidden: Mapped[float | None]
-    """When it was last known to be private. An answer that is older does not make it public."""
+    """When it was last known to be private. An older reply from GitHub does not make it public."""
     default_branch: Mapped[str]
 
 
@@ -33,15 +33,15 @@ class Run(Table):
     id: Mapped[int] = mapped_column(primary_key=True)
     repository_id: Mapped[int] = mapped_column(ForeignKey("repositories.id"))
     origin: Mapped[str]
-    """The artifact or the upload, so that a repeat stores nothing."""
+    """Identifies the artifact or upload, so that a repeat is not stored twice."""
     series: Mapped[str]
-    """What its successors share with it: `WORKFLOW/ARTIFACT`, or an upload's manifest."""
+    """Shared by runs that replace each other: `WORKFLOW/ARTIFACT`, or an upload's manifest."""
     event: Mapped[str]
     created: Mapped[float]
     commit: Mapped[str]
     branch: Mapped[str]
     is_history: Mapped[bool]
-    """Whether it is the default branch's own."""
+    """Whether it ran the default branch's own code, and not a pull request's."""
     manifest: Mapped[str]
     verdict: Mapped[str]
     headline: Mapped[str]
@@ -71,7 +71,7 @@ class Delivery(Table):
     event: Mapped[str]
     received: Mapped[float]
     due: Mapped[float | None] = mapped_column(index=True)
-    """When it may next be taken, which for one that is held is when its lease ends."""
+    """When a worker may next take it. While a worker has it, this is the end of the lease."""
     holding: Mapped[str | None] = mapped_column(unique=True)
     """Its subject, while a worker has it. Being unique makes that a lock across replicas."""
     attempts: Mapped[int] = mapped_column(default=0)

@@ -7,7 +7,7 @@ from fastapi import APIRouter, HTTPException, Request
 from fastapi.concurrency import run_in_threadpool
 from pydantic import ValidationError
 
-from crosscov_ci.github.webhooks import Event, is_signed
+from crosscov_ci.github.webhooks import Event, has_valid_signature
 from crosscov_ci.service import deliveries, repositories
 from crosscov_ci.service.access import Db, read_body
 from crosscov_ci.service.database import Database
@@ -27,7 +27,7 @@ async def webhook(request: Request, database: Db) -> dict[str, bool]:
         raise HTTPException(HTTPStatus.FORBIDDEN, "CROSSCOV_WEBHOOK_SECRET is not set")
     body = await read_body(request, LARGEST_DELIVERY)
     signature = request.headers.get("x-hub-signature-256", "")
-    if not is_signed(secret.get_secret_value(), body, signature):
+    if not has_valid_signature(secret.get_secret_value(), body, signature):
         raise HTTPException(HTTPStatus.UNAUTHORIZED, "the signature does not match")
     if (kind := request.headers.get("x-github-event")) not in _EVENTS:
         return {"queued": False}
@@ -41,10 +41,10 @@ async def webhook(request: Request, database: Db) -> dict[str, bool]:
 
 
 def _accept(database: Database, kind: str, event: Event) -> bool:
-    hidden = [{"github_id": number} for number in event.hidden()]
+    hidden = [{"github_id": number} for number in event.repositories_to_hide()]
     if kind == "installation" and event.installation and event.ends_access:
         hidden.append({"installation_id": event.installation.id})
-    if hidden:  # At once. Only GitHub's own answer makes one public again.
+    if hidden:  # Without waiting for the queue. Only a reply of GitHub's API undoes this.
         with database.begin() as session:
             for which in hidden:
                 repositories.hide(session, **which)

@@ -1,4 +1,4 @@
-"""Threads that work through the deliveries, and prune."""
+"""Background threads that handle queued deliveries and delete old rows."""
 
 import contextlib
 import logging
@@ -10,7 +10,7 @@ from crosscov_ci.github.app import App
 from crosscov_ci.github.webhooks import Event
 from crosscov_ci.service import deliveries, runs
 from crosscov_ci.service.database import Database
-from crosscov_ci.service.intake import take_in
+from crosscov_ci.service.intake import handle_event
 from crosscov_ci.service.settings import Settings
 from crosscov_ci.service.tables import Delivery
 
@@ -21,8 +21,8 @@ _log = logging.getLogger("uvicorn.error")
 
 
 @contextlib.contextmanager
-def working(database: Database, settings: Settings, app: App | None) -> Iterator[None]:
-    """Work that is under way at the end is abandoned, and is taken again when its lease ends."""
+def background_workers(database: Database, settings: Settings, app: App | None) -> Iterator[None]:
+    """A delivery in progress at shutdown is abandoned, and retried when its lease expires."""
     stop = threading.Event()
 
     def drain() -> None:
@@ -60,9 +60,9 @@ def _attempt(
     lease, done = settings.lease_seconds, threading.Event()
     _repeat(lambda: deliveries.renew(database, delivery, lease), lease / 4, done)
     try:
-        take_in(database, settings, app, Event.model_validate_json(delivery.event))
+        handle_event(database, settings, app, Event.model_validate_json(delivery.event))
     except Exception as error:
-        # The text of other errors could hold an artifact's signed address.
+        # The text of other errors could hold an artifact's signed URL.
         reason = str(error) if isinstance(error, PublishError) else type(error).__name__
         _log.warning("delivery %s, attempt %d: %s", delivery.key, delivery.attempts, reason)
         return reason, error.wait if isinstance(error, PublishError) else 0

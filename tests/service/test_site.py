@@ -104,21 +104,21 @@ def test_the_migrations_make_the_tables(database_url):
 
 
 def test_old_runs_are_pruned_and_a_reused_name_does_not_inherit_runs(database_url):
-    def follow(github_id):
+    def sync_from_github(github_id):
         found = webhooks.Repository(
             id=github_id, full_name="o/r", private=False, default_branch="m"
         )
         with database.begin() as session:
-            return repositories.follow(session, found, 5, time.time())
+            return repositories.sync_from_github(session, found, 5, time.time())
 
     with open_database(database_url) as database:
-        first = follow(1)
+        first = sync_from_github(1)
         for days in (1, 3):
             created = time.time() - days * 86_400
             source = runs.Source(first.id, str(days), "\0", "", created, "c", "\0", True)
             runs.store(database, source, failing_report(), b"")
         runs.prune(database, days=2)
-        second = follow(2)
+        second = sync_from_github(2)
         with database() as session:
             assert [run.origin for run in runs.recent(session, first, True)] == ["1"]
             assert [row.id for row in session.scalars(repositories.visible([]))] == [second.id]
@@ -129,10 +129,10 @@ def test_an_answer_from_before_a_repository_was_hidden_does_not_show_it(database
     public = webhooks.Repository(id=1, full_name="o/r", private=False, default_branch="m")
     with open_database(database_url) as database, database.begin() as session:
         asked = time.time()
-        repositories.follow(session, public, 5, asked)
+        repositories.sync_from_github(session, public, 5, asked)
         repositories.hide(session, github_id=1)
-        assert repositories.follow(session, public, 5, asked).private
-        assert not repositories.follow(session, public, 5, time.time()).private
+        assert repositories.sync_from_github(session, public, 5, asked).private
+        assert not repositories.sync_from_github(session, public, 5, time.time()).private
 
 
 def test_a_red_report_counts_for_the_badge_until_it_is_a_month_behind(database_url):
@@ -144,7 +144,7 @@ def test_a_red_report_counts_for_the_badge_until_it_is_a_month_behind(database_u
             source = runs.Source(repository.id, str(day), series, "", day * 86_400, "c", "m", True)
             runs.store(database, source, parse_untrusted_report(text.encode(), ""), b"")
             with database() as session:
-                return runs.standing(session, repository)
+                return runs.branch_verdict(session, repository)
 
         standing_after("rare", RED, 0)
         assert {standing_after("often", GREEN, 1 + n / 10) for n in range(runs.PAGE + 1)} == {
