@@ -1,4 +1,4 @@
-"""Digests of what can change a result. They hold no absolute path, so a base shares them."""
+"""Hashes of everything that can change a result. They omit absolute paths, so a base can match."""
 
 import hashlib
 import os
@@ -12,7 +12,7 @@ from crosscov_ci.execution.store import key_of
 from crosscov_ci.file_walk import BYTECODE_FOLDER, all_files, project_files
 
 # These differ in every shell or CI job. A test whose result rests on one needs `--no-cache`.
-_INCIDENTAL = re.compile(
+_IGNORED_ENV = re.compile(
     r"(GITHUB|RUNNER|ACTIONS|CROSSCOV|SSH|XDG_SESSION|GIT_CONFIG|.*_XDIST|CI|BUILDKITE|CIRCLE)_.*"
     r"|TERM(_PROGRAM.*|_SESSION_ID)?|TMUX(_PANE)?"
     r"|_|(OLD)?PWD|SHLVL|HOSTNAME|COLUMNS|LINES|TMPDIR|INVOCATION_ID|JOURNAL_STREAM|SYSTEMD_EXEC_PID"
@@ -23,12 +23,12 @@ _OUTPUTS = ("report.md", "audit.md", "shard.json")
 
 @cache
 def tool_digest() -> str:
-    """Of crosscov's own files, so that even an unreleased change is a new version."""
+    """Hash crosscov's own files, so that even an unreleased change counts as a new version."""
     return key_of(*map(digest_file, all_files(Path(__file__).parents[1])))
 
 
 def environ_digest(environ: Mapping[str, str]) -> str:
-    return key_of(sorted(item for item in environ.items() if not _INCIDENTAL.fullmatch(item[0])))
+    return key_of(sorted(item for item in environ.items() if not _IGNORED_ENV.fullmatch(item[0])))
 
 
 def digest_file(file: Path) -> str:
@@ -46,7 +46,7 @@ def digest_files(files: Iterable[Path], base: Path) -> str:
 
 
 def digest_source(files: Iterable[Path], name: str = "") -> str:
-    """Of contents alone, so that a moved implementation is recognised. Reports hold it."""
+    """Hash contents only, so that a moved implementation is recognised. Reports store this."""
     digest = hashlib.sha256(name.encode())
     for file in files:
         digest.update(hashlib.sha256(file.read_bytes()).digest())
@@ -58,12 +58,12 @@ def digest_path(path: Path) -> str:
 
 
 def files_in(path: Path) -> list[Path]:
-    """Without crosscov's own output, which would make every run look different."""
+    """The files at a path, without crosscov's own output, which changes in every run."""
     return _without_outputs(list(project_files(path))) if path.is_dir() else [path]
 
 
 def repository_files(tree: Path) -> list[Path]:
-    """What git does not ignore, which a checkout of the same commit has too."""
+    """The files that git does not ignore, which a checkout of the same commit has too."""
     if not (tree / ".git").exists():
         return files_in(tree)
     try:
@@ -79,10 +79,10 @@ def repository_files(tree: Path) -> list[Path]:
 
 def _without_outputs(files: list[Path]) -> list[Path]:
     names = {*_OUTPUTS, "report.json", "report.html", "junit.xml", "audit.json"}
-    ours = {file.parent for file in files if file.name in _OUTPUTS and _is_ours(file)}
-    return [file for file in files if not (file.name in names and file.parent in ours)]
+    folders = {file.parent for file in files if file.name in _OUTPUTS and _is_output(file)}
+    return [file for file in files if not (file.name in names and file.parent in folders)]
 
 
-def _is_ours(file: Path) -> bool:
+def _is_output(file: Path) -> bool:
     with file.open("rb") as stream:
         return b"crosscov" in stream.read(80)

@@ -1,7 +1,7 @@
-"""A content-addressed cache on disk, which is never trusted and never needed.
+"""A content-addressed cache on disk. Entries are verified, and crosscov works without them.
 
-An entry appears whole or not at all, so runs may share it and may be killed. One that fails its
-check is a miss. If the folder cannot be written, nothing is kept.
+Entries are written atomically, so runs may share the cache and may be killed. A damaged entry is a
+miss. If the folder cannot be written, nothing is stored.
 """
 
 import contextlib
@@ -45,7 +45,7 @@ class Store:
         return content.removeprefix(key.encode()) if content.startswith(key.encode()) else None
 
     def put(self, kind: str, key: str, content: bytes) -> None:
-        with contextlib.suppress(OSError), self._draft(kind) as draft:
+        with contextlib.suppress(OSError), self._draft_folder(kind) as draft:
             if draft:
                 (draft / key).write_bytes(zlib.compress(key.encode() + content, 1))
                 (draft / key).replace(draft.with_name(key))
@@ -53,34 +53,33 @@ class Store:
     def cached_folder(
         self, kind: str, key: str, fill: Callable[[Path], None], otherwise: Callable[[], Path]
     ) -> Path:
-        """A folder that is filled once, and then moved. `otherwise` gives a scratch one."""
+        """The entry's folder, filled on a miss. With no usable cache, `otherwise` gives one."""
         with self._locks[key]:
-            kept = self.folder / kind / key if self.folder else None
-            if kept and (kept in self._checked or _is_intact(kept)):
-                self._checked.add(kept)
-                _touch(kept)
-                debug_log.log("cache hit: %s", kept)
-                return kept
-            why = (
-                "it is damaged" if kept and kept.exists() else "nothing is stored for this content"
-            )
-            debug_log.log("cache miss: %s/%s: %s", kind, key, why if kept else "it is never cached")
-            with self._draft(kind) as draft:
+            path = self.folder / kind / key if self.folder else None
+            if path and (path in self._checked or _is_intact(path)):
+                self._checked.add(path)
+                _touch(path)
+                debug_log.log("cache hit: %s", path)
+                return path
+            is_damaged = path and path.exists()
+            why = "it is damaged" if is_damaged else "nothing is stored for this content"
+            debug_log.log("cache miss: %s/%s: %s", kind, key, why if path else "it is never cached")
+            with self._draft_folder(kind) as draft:
                 folder = draft / key if draft else otherwise()
                 folder.mkdir(exist_ok=True)
                 fill(folder)
-                if not (draft and kept):
+                if not (draft and path):
                     return folder
                 (folder / _CHECKSUM_FILE).write_text(_checksum(folder))
-                if not _is_intact(kept):  # Else another run was first, and may be using it.
+                if not _is_intact(path):  # Else another run was first, and may be using it.
                     with contextlib.suppress(OSError):
-                        kept.rename(draft / "damaged")
+                        path.rename(draft / "damaged")
                     with contextlib.suppress(OSError):
-                        folder.rename(kept)
-                return kept
+                        folder.rename(path)
+                return path
 
     def prune(self) -> None:
-        """Drop what was used longest ago, until the rest fits."""
+        """Delete the least recently used entries until the cache fits its size limit."""
         if self.folder is None or not self._has_grown:
             return
         entries = []
@@ -92,13 +91,13 @@ class Store:
         for used, size, path in sorted(entries):
             is_idle = time.time() - used > _IN_USE_SECONDS
             is_abandoned = path.name.startswith(".") and is_idle
-            # Another run may be working in a folder. A file it has read already.
+            # Another run may still be using a folder, but it reads a file all at once.
             if is_abandoned or (total > self._most_bytes and (is_idle or path.is_file())):
                 remove(path)
                 total -= size
 
     @contextlib.contextmanager
-    def _draft(self, kind: str) -> Iterator[Path | None]:
+    def _draft_folder(self, kind: str) -> Iterator[Path | None]:
         assert kind in KINDS
         draft = None
         if self.folder:
@@ -114,7 +113,7 @@ class Store:
 
 
 KINDS = ("cells", "surveys", "bytecode", "environments", "builds", "tools")
-"""Only these subfolders are ours to prune, wherever the user points the cache."""
+"""Only these subfolders are pruned, as the user may point the cache at a folder with others."""
 
 
 def key_of(*parts: object) -> str:

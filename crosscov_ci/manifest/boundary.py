@@ -1,4 +1,4 @@
-"""In CI a manifest comes from a pull request, and may name nothing outside the checkout."""
+"""Refuse a manifest that names paths outside the checkout, as a pull request's might in CI."""
 
 import os
 from collections.abc import Iterator
@@ -29,9 +29,8 @@ def _paths(group: Group) -> Iterator[tuple[str, Path]]:
         base = folder_of(item.path) if item.path else group.home
         yield from ((key, path) for path in (item.path, item.adapter) if path)
         for written in item.tests or ():
-            yield from (
-                (f"{key}.tests", path) for path in expand(written, base) or [base / written]
-            )
+            for path in expand(written, base) or [base / written]:
+                yield f"{key}.tests", path
         if item.git and not item.git.url.startswith(_REMOTE):
             yield f"{key}.git", group.home / item.git.url.removeprefix("file://")
 

@@ -29,7 +29,7 @@ def discover(
 
 
 def expand(pattern: str, base: Path) -> list[Path]:
-    """What a path or glob in the manifest stands for."""
+    """The resolved paths that match a path or glob of the manifest."""
     return [path.resolve() for path in _glob(pattern, base)]
 
 

@@ -26,7 +26,7 @@ class Document:
     """How many values it has, with aliases and merges expanded."""
 
     def locate(self, key: Key, problem: str) -> str:
-        """Word a problem as `file:line: key: problem`, at the nearest key that was written."""
+        """Format a problem as `file:line: key: problem`, at the nearest key that was written."""
         written = key
         while written and written not in self.lines:
             written = written[:-1]
@@ -47,9 +47,8 @@ def read_document(path: Path) -> Document:
         raise ManifestError(_explain(path, text, error)) from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
-        raise ManifestError(
-            f"{path}:{line}: remove the control character U+{error.character:04X}"
-        ) from None
+        problem = f"remove the control character U+{error.character:04X}"
+        raise ManifestError(f"{path}:{line}: {problem}") from None
     except RecursionError:
         raise ManifestError(f"{path}: {_TOO_DEEP}") from None
     document = Document(path)
@@ -75,7 +74,7 @@ def _explain(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
 
 def _convert(node: yaml.Node, key: Key, document: Document) -> object:
     document.lines.setdefault(key, node.start_mark.line + 1)
-    _count(key, document)
+    _check_limits(key, document)
     if isinstance(node, yaml.SequenceNode):
         return [_convert(item, (*key, index), document) for index, item in enumerate(node.value)]
     if isinstance(node, yaml.MappingNode):
@@ -83,7 +82,7 @@ def _convert(node: yaml.Node, key: Key, document: Document) -> object:
     return None if node.tag.endswith(":null") else node.value
 
 
-def _count(key: Key, document: Document) -> None:
+def _check_limits(key: Key, document: Document) -> None:
     document.size += 1
     if len(key) > MAX_DEPTH:
         raise document.error(key[:1], _TOO_DEEP)
@@ -96,7 +95,7 @@ def _convert_mapping(
 ) -> dict[str, object]:
     if not isinstance(node, yaml.MappingNode) or not merges_left:
         raise document.error(key, "`<<` takes a mapping, which may not contain itself")
-    _count(key, document)
+    _check_limits(key, document)
     merged: dict[str, object] = {}
     own: dict[str, object] = {}
     for name, value in node.value:

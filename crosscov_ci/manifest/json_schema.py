@@ -8,7 +8,7 @@ from pydantic_core import core_schema
 from crosscov_ci.manifest.language_keys import Languages, entries_for
 
 
-class _WithoutClutter(GenerateJsonSchema):
+class _CompactSchema(GenerateJsonSchema):
     """Without the titles and empty defaults that would crowd an editor's hints."""
 
     def field_title_should_be_set(self, schema: object) -> bool:
@@ -22,6 +22,6 @@ class _WithoutClutter(GenerateJsonSchema):
 
 
 def json_schema(languages: Languages) -> str:
-    schema = entries_for(languages).manifest.model_json_schema(schema_generator=_WithoutClutter)
-    head = {"$schema": _WithoutClutter.schema_dialect, "title": "crosscov.yml"}
+    schema = entries_for(languages).manifest.model_json_schema(schema_generator=_CompactSchema)
+    head = {"$schema": _CompactSchema.schema_dialect, "title": "crosscov.yml"}
     return json.dumps(head | schema | head, indent=2) + "\n"

@@ -15,9 +15,9 @@ class LanguageKeys:
     """The part of a language's plug-in that the manifest needs. See `languages/interface.py`."""
 
     name: str
-    """As in `language: NAME`, and as Markdown names a block of its code."""
+    """The value of `language:` in the manifest, and the tag of its Markdown code blocks."""
     suffixes: tuple[str, ...] = ()
-    """Of its source files."""
+    """The suffixes of its source files."""
     support_files: tuple[str, ...] = ()
     """Globs on names, without suffix, that `discover` never takes for an implementation."""
     needs_api = True
@@ -30,16 +30,16 @@ class LanguageKeys:
         return False
 
     def find_mistake(self, entry: ImplementationEntry, language: str) -> tuple[str, str] | None:
-        """One of this language's keys that is misused in an entry of any language, and how."""
+        """Return the key and the problem if an entry, in any language, misuses one of our keys."""
         return None
 
     def claims_requirement(self, requirement: str) -> bool:
-        """For a group's `requirements`. Those that nobody claims are the default language's."""
+        """Whether a group's requirement is for this language. Otherwise the default gets it."""
         return False
 
 
 Languages = tuple[LanguageKeys, ...]
-"""All that there are. The first is the default."""
+"""Every language. The first is the default."""
 
 
 @dataclass(frozen=True)

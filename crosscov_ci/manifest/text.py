@@ -1,4 +1,4 @@
-"""Read a file that a person wrote, as any editor or shell may have saved it."""
+"""Read a text file in any Unicode encoding that an editor or shell may have used."""
 
 import json
 import re
@@ -24,6 +24,6 @@ def read_text(path: Path, most_bytes: int) -> str:
 
 
 def decode(raw: bytes, errors: str = "strict") -> str:
-    """UTF-8, 16 or 32, with any line ends. Joined files have a byte-order mark inside."""
+    """Decode UTF-8, 16 or 32, normalise line ends, and drop byte-order marks that `cat` left."""
     text = raw.decode(json.detect_encoding(raw), errors)
     return re.sub("\r\n?", "\n", text).replace("\n\ufeff", "\n").lstrip("\ufeff")

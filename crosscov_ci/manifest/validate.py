@@ -1,4 +1,4 @@
-"""Check a document against the schema, and word each mistake for the person who made it."""
+"""Validate a document against the schema, and turn pydantic's errors into plain messages."""
 
 import difflib
 import re
@@ -39,15 +39,12 @@ def validate(document: Document, entries: Entries) -> ManifestEntry:
         (*place[:-1], closest(str(place[-1]), _keys(_entry_at(place, entries))))
         for place in (error["loc"] for error in errors if error["type"] == "extra_forbidden")
     }
-    raise ManifestError(
-        "\n".join(
-            document.locate(
-                tuple(part for part in error["loc"] if part != "[key]"), _explain(error, entries)
-            )
-            for error in errors
-            if not (error["type"] == "missing" and error["loc"] in meant)
-        )
-    )
+    messages = []
+    for error in errors:
+        if not (error["type"] == "missing" and error["loc"] in meant):
+            key = tuple(part for part in error["loc"] if part != "[key]")
+            messages.append(document.locate(key, _explain(error, entries)))
+    raise ManifestError("\n".join(messages))
 
 
 def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -24,12 +24,12 @@ def print_check(matrices: Sequence[Matrix], console: Console) -> None:
         common = listing((os.path.relpath(p, group.home) for p in group.common_tests), _MOST_SHOWN)
         console.print(Text(printable(group.name), "bold"))
         console.print(Text(printable(f"  common tests: {common or 'none'}")), soft_wrap=True)
-        offers = {item.name: _in_groups_names(matrix, item) for item in group.implementations}
+        offers = {item.name: _public_names(matrix, item) for item in group.implementations}
         for item in group.implementations:
-            facts = Table.grid("", "", padding=(0, 2))
-            for label, text in _facts(matrix, item, offers):
-                facts.add_row(Text(f"    {label}", "dim"), Text(printable(text), overflow="fold"))
-            console.print(Text(printable(f"  {item.name}"), "bold"), facts)
+            table = Table.grid("", "", padding=(0, 2))
+            for label, text in _rows(matrix, item, offers):
+                table.add_row(Text(f"    {label}", "dim"), Text(printable(text), overflow="fold"))
+            console.print(Text(printable(f"  {item.name}"), "bold"), table)
         for problem in matrix.problems:
             text = f"error: {problem.implementation or group.name}: {problem.message}"
             for line in text.splitlines():
@@ -37,7 +37,7 @@ def print_check(matrices: Sequence[Matrix], console: Console) -> None:
         console.print()
 
 
-def _facts(
+def _rows(
     matrix: Matrix, entry: Implementation, offers: dict[str, dict[str, str] | None]
 ) -> Iterator[tuple[str, str]]:
     program = matrix.programs.get(entry.name)
@@ -64,14 +64,14 @@ def _facts(
     if lacking:
         yield "lacks", listing(lacking, _MOST_SHOWN)
     elsewhere = {key for name, names in offers.items() if name != entry.name for key in names or ()}
-    spare = {name.lower(): name for key, name in own.items() if key not in elsewhere}
-    hints = [(name, closest(name, spare, cutoff=0.8)) for name in lacking[:_MOST_SHOWN]]
-    if pairs := [f"{name}: {spare[other]}" for name, other in hints if other]:
+    unmatched = {name.lower(): name for key, name in own.items() if key not in elsewhere}
+    hints = [(name, closest(name, unmatched, cutoff=0.8)) for name in lacking[:_MOST_SHOWN]]
+    if pairs := [f"{name}: {unmatched[other]}" for name, other in hints if other]:
         yield "perhaps", f"names: {{{', '.join(pairs)}}}"
 
 
-def _in_groups_names(matrix: Matrix, entry: Implementation) -> dict[str, str] | None:
-    """What it offers, by keys that are equal for the names that tests would bind together."""
+def _public_names(matrix: Matrix, entry: Implementation) -> dict[str, str] | None:
+    """Its public names as the group spells them. Names that bind to each other share a key."""
     program = matrix.programs.get(entry.name)
     if program is None or program.offers is None:
         return None

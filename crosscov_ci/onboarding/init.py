@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from os.path import relpath
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -21,18 +22,18 @@ from crosscov_ci.report.files import write_files
 from crosscov_ci.report.words import count, listing
 
 PLACEHOLDER = "OWNER/crosscov@REF"
-_PASSED_OVER = re.compile(
+_IGNORED_FOLDERS = re.compile(
     r"\..*|bench(marks?)?|build|dist|docs?|examples?|scripts|site-packages|target|_?vendor(ed)?"
 )
 _LARGEST_SOURCE = 1 << 20
 
 
 def init(folder: Path, action: str) -> Iterator[str]:
-    """Yields what there is to say."""
+    """Write the files that are missing, and yield the lines to print."""
     root = folder.resolve()
     manifest = next((root / n for n in FILE_NAMES if os.path.lexists(root / n)), None)
     if manifest:
-        yield f"Kept {_shown(manifest)}, which is there already."
+        yield f"Kept {relpath(manifest)}, which is there already."
     else:
         manifest, found = root / FILE_NAMES[0], scan_repository(root)
         groups = find_groups(found, root)
@@ -43,14 +44,14 @@ def init(folder: Path, action: str) -> Iterator[str]:
             )
         # A group with no tests cannot be measured, and would fail the others' runs.
         active = [group for group in groups if group.tests] or groups
-        idle = [group for group in groups if group not in active]
-        _write(manifest, "manifest", active=active, idle=idle, action=action)
+        untested = [group for group in groups if group not in active]
+        _write(manifest, "manifest", active=active, idle=untested, action=action)
         for group in active:
             names = listing(entry.name for entry in group.entries)
             yield f"{group.name}: {count(len(group.entries), 'implementation')} ({names})"
-        yield f"Wrote {_shown(manifest)}."
+        yield f"Wrote {relpath(manifest)}."
         if unused := sorted(set(found.tests).difference(*(group.tests for group in groups))):
-            files = listing((os.path.relpath(file, root) for file in unused), 3)
+            files = listing((relpath(file, root) for file in unused), 3)
             yield f"Left out {count(len(unused), 'test file')} naming no sibling: {files}."
         elif not active[0].tests:
             yield "No test was found. `crosscov augment` can generate some."
@@ -62,8 +63,8 @@ def scan_repository(root: Path) -> Inventory:
     files = [
         file
         for file in repository_files(root)
-        if not any(map(_PASSED_OVER.fullmatch, _folders_above_packages(file, root)))
-        and os.path.relpath(file, root).isprintable()
+        if not any(map(_IGNORED_FOLDERS.fullmatch, _folders_above_packages(file, root)))
+        and relpath(file, root).isprintable()
         and file.stat().st_size <= _LARGEST_SOURCE
         and os.access(file, os.R_OK)
         and not (file != file.resolve() and file.resolve().is_relative_to(root))
@@ -88,7 +89,7 @@ def find_groups(found: Inventory, root: Path) -> list[Proposal]:
 
 
 def _folders_above_packages(file: Path, root: Path) -> tuple[str, ...]:
-    """Below `com`, as in `com.example`, a folder's name is a package's and says nothing."""
+    """The file's folders, without package names: `example` in `com/example` is not ignored."""
     parts = file.relative_to(root).parts[:-1]
     roots = {name for language in all_languages() for name in language.package_roots}
     starts = (index for index, part in enumerate(parts) if part in roots)
@@ -103,13 +104,13 @@ def _write_workflow(manifest: Path, action: str) -> str:
             text = file.read_text(errors="replace")
             named = re.findall(r"manifest: *[\"']?([^\"'\n]*)", text) or FILE_NAMES
             if re.search("(uses|run): .*crosscov", text) and str(inside) in map(str.strip, named):
-                return f"Kept {_shown(file)}, which runs crosscov already."
+                return f"Kept {relpath(file)}, which runs crosscov already."
     name = "-".join(("crosscov", *inside.parts[:-1]))
     if os.path.lexists(file := folder / f"{name}.yml"):
-        return f"Kept {_shown(file)}, which is there already."
+        return f"Kept {relpath(file)}, which is there already."
     _write(file, "workflow", name=name, action=action, manifest=str(inside))
     advice = f" In it, replace {PLACEHOLDER} by your copy of the action."
-    return f"Wrote {_shown(file)}.{advice if action == PLACEHOLDER else ''}"
+    return f"Wrote {relpath(file)}.{advice if action == PLACEHOLDER else ''}"
 
 
 def _write(file: Path, template: str, **values: object) -> None:
@@ -132,7 +133,3 @@ def _yaml(value: str | list[str]) -> str:
         r"(?!(null|true|false|yes|no|on|off)$)([^\W\d]|\.(?!\d))[\w./*@-]*", value, re.I
     )
     return value if is_plain else json.dumps(value, ensure_ascii=not value.isprintable())
-
-
-def _shown(path: Path) -> str:
-    return os.path.relpath(path)

@@ -1,4 +1,4 @@
-"""Compare what candidates offer, and guess which of their names stand for one another."""
+"""Guess which of a sibling's names correspond to the group's, for the manifest's `names`."""
 
 import re
 from collections.abc import Collection
@@ -22,15 +22,14 @@ def words_of(name: str) -> list[str]:
 
 
 def suggest_names(group: Offers, own: Offers) -> dict[str, Renaming]:
-    """From the group's names to those of a sibling that lacks them."""
+    """Map each group name that a sibling lacks to the sibling's name for it."""
     found: dict[str, Renaming] = {}
-    owners = {"": ""} | {name: name for name in group if name in own}
-    for depth in (0, 1):
-        for theirs, ours in list(owners.items()):
-            if bool(theirs) == bool(depth):
-                pairs = _pair(_members(group, theirs), _members(own, ours))
-                found |= {f"{theirs}.{name}".lstrip("."): item for name, item in pairs.items()}
-                owners |= {name: item.own for name, item in pairs.items() if not depth}
+    owners = {name: name for name in group if name in own}
+    for name, renaming in _pair(_members(group, ""), _members(own, "")).items():
+        found[name], owners[name] = renaming, renaming.own
+    for theirs, ours in owners.items():
+        pairs = _pair(_members(group, theirs), _members(own, ours))
+        found |= {f"{theirs}.{name}": renaming for name, renaming in pairs.items()}
     return found
 
 
@@ -40,43 +39,41 @@ def _members(offers: Offers, owner: str) -> Offers:
 
 
 def _pair(group: Offers, own: Offers) -> dict[str, Renaming]:
-    spare = {canonical_name(name): name for name in own if name not in group}
+    unmatched = {canonical_name(name): name for name in own if name not in group}
     pairs = {
-        name: Renaming(spare.pop(canonical_name(name)), False)
+        name: Renaming(unmatched.pop(canonical_name(name)), False)
         for name in group
-        if name not in own and canonical_name(name) in spare
+        if name not in own and canonical_name(name) in unmatched
     }
     wanted = [name for name in group if name not in own and name not in pairs]
-    if max(len(wanted), len(spare)) <= _MOST_UNMATCHED:
+    if max(len(wanted), len(unmatched)) <= _MOST_UNMATCHED:
         for name in wanted:
-            other = _most_alike(name, group, spare.values(), own)
-            if (
-                other
-                and _most_alike(other, own, _alike_in_shape(name, wanted, group), group) == name
-            ):
+            other = _most_alike(name, group, unmatched.values(), own)
+            rivals = _with_same_arity(name, wanted, group)
+            if other and _most_alike(other, own, rivals, group) == name:
                 pairs[name] = Renaming(other, True)
     return pairs
 
 
-def _alike_in_shape(name: str, names: Collection[str], offers: Offers) -> list[str]:
-    return [other for other in names if _shape(offers[other]) == _shape(offers[name])]
+def _with_same_arity(name: str, names: Collection[str], offers: Offers) -> list[str]:
+    return [other for other in names if _arity(offers[other]) == _arity(offers[name])]
 
 
-def _shape(parameters: tuple[str, ...] | None) -> int | None:
+def _arity(parameters: tuple[str, ...] | None) -> int | None:
     return None if parameters is None else len(parameters)
 
 
 def _most_alike(name: str, offers: Offers, choices: Collection[str], theirs: Offers) -> str | None:
-    """The one choice that stands out, by its parameters and its words."""
+    """The choice most like `name` in parameters and words, or None if there is no clear best."""
     parameters, words = offers[name], words_of(name)
 
-    def likeness(other: str) -> float:
+    def similarity(other: str) -> float:
         others = theirs[other]
-        if _shape(parameters) != _shape(others):
+        if _arity(parameters) != _arity(others):
             return 0
         is_hinted = bool(parameters) and (parameters == others or len(choices) == 1)
         return is_hinted + SequenceMatcher(None, words, words_of(other)).ratio()
 
-    scores = sorted(((likeness(other), other) for other in choices), reverse=True)
+    scores = sorted(((similarity(other), other) for other in choices), reverse=True)
     stands_out = scores and scores[0][0] >= 0.5 and all(s < scores[0][0] for s, _ in scores[1:])
     return scores[0][1] if stands_out else None

@@ -1,4 +1,4 @@
-"""Turn siblings into a group's entries: their names, their paths, and whose tests are whose."""
+"""Propose a manifest group for some siblings: their names, their paths and their tests."""
 
 import os
 from collections import Counter
@@ -10,7 +10,7 @@ from crosscov_ci.languages.inventory import Candidate, Inventory, is_test_folder
 from crosscov_ci.languages.registry import language_named
 from crosscov_ci.manifest.discover import discover, name_of
 from crosscov_ci.model.manifest import COMMON, folder_of
-from crosscov_ci.onboarding.grouping import COLLECTIONS, place_of, stem_of
+from crosscov_ci.onboarding.grouping import SIBLING_FOLDERS, base_name, manifest_path
 from crosscov_ci.onboarding.names import Renaming, suggest_names
 
 _COMMON_FOLDERS = {"common", "conformance", "shared", "spec", "specs"}
@@ -27,7 +27,7 @@ class ProposedEntry:
     tests: Sequence[str]
     """Empty if the default finds them."""
     is_plain: bool
-    """Whether `discover` would say all that there is to say of it."""
+    """Whether `discover` would give the same entry, so that it need not be written."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Proposal:
 
 
 def propose(siblings: list[Candidate], found: Inventory, root: Path) -> Proposal:
-    places, tests = {item: place_of(item, siblings) for item in siblings}, found.tests
-    collection = _collection(places)
+    places, tests = {item: manifest_path(item, siblings) for item in siblings}, found.tests
+    collection = _sibling_folder(places)
     suites = _assign_tests(places, found, collection)
     common = "\n".join(tests[file] for file in suites.get(None, ()))
     apis = Counter(item.api for item in siblings)
@@ -54,34 +54,35 @@ def propose(siblings: list[Candidate], found: Inventory, root: Path) -> Proposal
         key=lambda item: (bool(item.mention.search(common)), apis[item.api], -len(item.api)),
     )
     entries = []
-    for (item, place), name in zip(places.items(), _names(places, root), strict=True):
+    for (item, place), name in zip(places.items(), _entry_names(places, root), strict=True):
         own = suites.get(item, [])
         is_shared = list(places.values()).count(place) > 1
         is_default = place.is_dir() and all(
-            _is_usual(file, place) and (not is_shared or item.api.replace(".", "/") in str(file))
+            _is_default_place(file, place)
+            and (not is_shared or item.api.replace(".", "/") in str(file))
             for file in own
         )
         names = suggest_names(model.offers, item.offers)
         if item.language != model.language:  # Cases match names of any style by themselves.
             names = {name: renaming for name, renaming in names.items() if renaming.is_guess}
-        written = [] if is_default else _shortest(own, tests, folder_of(place), places.values())
+        written = [] if is_default else _test_globs(own, tests, folder_of(place), places.values())
         path = os.path.relpath(place, root)
         is_plain = (name, item.api) == (name_of(place), model.api) and not (names or written)
         entries.append(ProposedEntry(name, item.language, path, item.api, names, written, is_plain))
-    common_tests = _shortest(suites.get(None, []), tests, root, places.values())
+    common_tests = _test_globs(suites.get(None, []), tests, root, places.values())
     glob = os.path.relpath(collection / "*", root) if collection else None
     assigned = {file for files in suites.values() for file in files}
-    name = stem_of(model.api.rpartition(".")[2]) or model.api.rpartition(".")[2].lower()
+    name = base_name(model.api.rpartition(".")[2]) or model.api.rpartition(".")[2].lower()
     if collection and name_of(places[model]) == model.api.rpartition(".")[2]:
         name = collection.name  # Not that of one candidate.
     return Proposal(name, model.language, model.api, common_tests, entries, glob, assigned)
 
 
-def _collection(places: Mapping[Candidate, Path]) -> Path | None:
-    """A folder such as `candidates`, if all that it holds is meant to be a sibling."""
+def _sibling_folder(places: Mapping[Candidate, Path]) -> Path | None:
+    """The siblings' folder, such as `candidates`, if everything in it is meant to be a sibling."""
     first, place = next(iter(places.items()))
     folder = place.parent
-    if folder.name not in COLLECTIONS or len(set(places.values())) < len(places):
+    if folder.name not in SIBLING_FOLDERS or len(set(places.values())) < len(places):
         return None
     held = discover("*", folder, language_named(first.language), ())
     is_uniform = all(item.language == first.language for item in places) and all(
@@ -93,7 +94,7 @@ def _collection(places: Mapping[Candidate, Path]) -> Path | None:
 def _assign_tests(
     places: Mapping[Candidate, Path], found: Inventory, collection: Path | None
 ) -> dict[Candidate | None, list[Path]]:
-    """A test is a sibling's if it lies in its folder or names only it. None has the rest."""
+    """Give each test to the sibling that contains it or that it alone names. None means common."""
     uses = Counter(places.values())
     top = Path(os.path.commonpath(places.values()))
     named: dict[Path, list[Candidate]] = {}
@@ -129,31 +130,29 @@ def _is_near(test: Path, top: Path) -> bool:
     return test.is_relative_to(top.parent) or any(map(top.is_relative_to, owners))
 
 
-def _is_usual(test: Path, place: Path) -> bool:
+def _is_default_place(test: Path, place: Path) -> bool:
     inside = test.relative_to(place).parts[:-1] if test.is_relative_to(place) else None
     return inside is not None and (not inside or not {"test", "tests"}.isdisjoint(inside))
 
 
-def _shortest(
+def _test_globs(
     chosen: list[Path], tests: Collection[Path], base: Path, places: Collection[Path]
 ) -> list[str]:
-    """Name some tests by their folders, wherever that takes in no other test and no sibling."""
+    """Paths for the chosen tests: a folder or glob if that matches no other test or sibling."""
     others = set(tests) - set(chosen)
-    barred = {folder for path in (*others, *places) for folder in (path, *path.parents)}
-    crowded = {path.parent for path in (*others, *places)} | set(places)
-    found = (
-        file.parent
-        if file.parent not in barred
-        else file
-        if file.parent in crowded
-        else file.with_stem("*")
-        for file in chosen
-    )
-    paths = dict.fromkeys(found)
+    holds_other = {folder for path in (*others, *places) for folder in (path, *path.parents)}
+    holds_other_directly = {path.parent for path in (*others, *places)} | set(places)
+
+    def pattern(file: Path) -> Path:
+        if file.parent not in holds_other:
+            return file.parent
+        return file if file.parent in holds_other_directly else file.with_stem("*")
+
+    paths = dict.fromkeys(map(pattern, chosen))
     return [os.path.relpath(path, base) for path in paths if paths.keys().isdisjoint(path.parents)]
 
 
-def _names(places: Mapping[Candidate, Path], root: Path) -> list[str]:
+def _entry_names(places: Mapping[Candidate, Path], root: Path) -> list[str]:
     choices = (
         [place.stem if place.is_file() else place.name for place in places.values()],
         [item.api.rpartition(".")[2] for item in places],

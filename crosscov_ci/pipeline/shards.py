@@ -30,7 +30,7 @@ _GROUP = TypeAdapter(Group)
 
 
 def run_shard(job: Job, progress: Progress) -> bytes:
-    """What could not be measured is in the shard too, and fails the merge."""
+    """Measure one shard, as JSON. It records problems too, so that they fail the merge."""
     measured, shard = measure_job(job, progress), job.shard
     assert shard
     data: dict[str, Any] = {
@@ -58,14 +58,14 @@ def write_shard(content: bytes, folder: Path) -> str:
 
 
 def merge_shards(folders: Sequence[Path]) -> Measurements:
-    """Each folder holds a shard, or folders that do."""
+    """Join the shards of one run. Each folder holds a shard.json, or subfolders that do."""
     shards = {file: _read(file) for folder in folders for file in _find(folder)}
     (first_file, first), *_ = shards.items()
     numbers: dict[int, Path] = {}
     for file, shard in shards.items():
         if difference := _difference(first, shard):
             if difference == "implementations":
-                _report_failed_builds(shards)
+                _raise_failed_build(shards)
             raise UsageError(
                 f"{file} and {first_file} are not of one run: they differ in {difference}"
             )
@@ -117,14 +117,18 @@ def _join(parts: Sequence[dict[str, Any]]) -> Matrix:
         cell, run = Cell(suite, target), decode_cell(encoded)
         cells[cell] = _worst_of(cells[cell], run) if cell in cells else run
     problems = dict.fromkeys(Problem(*problem) for part in parts for problem in part["problems"])
-    ordered = {cell: cells[cell] for cell in plan_cells(group, programs) if cell in cells}
-    if not problems and len(ordered) < len(plan_cells(group, programs)):
+    planned = plan_cells(group, programs)
+    ordered = {cell: cells[cell] for cell in planned if cell in cells}
+    if not problems and len(ordered) < len(planned):
         raise MeasurementError(f"the shards lack some cells of {group.name}")
     return Matrix(group, programs, ordered, tuple(problems))
 
 
 def _worst_of(first: CellResult, second: CellResult) -> CellResult:
-    """Several shards may run a donor's own cell. A pass counts too, as it makes evidence."""
+    """Merge two shards' runs of a donor's own cell: a failure wins, then a pass, over the rest.
+
+    A pass matters because a test counts on other targets only if it passes on its donor.
+    """
 
     def weight(test: Result) -> tuple[bool, bool]:
         return test.outcome.failing, test.outcome is Outcome.PASSED
@@ -135,7 +139,7 @@ def _worst_of(first: CellResult, second: CellResult) -> CellResult:
     return replace(first, tests={**second.tests, **tests})
 
 
-def _report_failed_builds(shards: Mapping[Path, dict[str, Any]]) -> None:
+def _raise_failed_build(shards: Mapping[Path, dict[str, Any]]) -> None:
     for file, shard in shards.items():
         for matrix in shard["head"] + shard["base"]:
             for message, implementation, suite in matrix["problems"]:

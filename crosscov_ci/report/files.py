@@ -41,7 +41,7 @@ def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
             for name, content in contents.items():
                 drafts[name].unlink(missing_ok=True)  # It could be a link.
                 drafts[name].write_bytes(content)
-            # In a container, files of root's would break later steps and self-hosted runners.
+            # In a container, files owned by root would break later steps and self-hosted runners.
             for path in (*made, *drafts.values()) if os.geteuid() == 0 else ():
                 with contextlib.suppress(OSError):
                     os.chown(path, owner.st_uid, owner.st_gid)
@@ -67,9 +67,8 @@ def _uninterrupted() -> Iterator[None]:
 def read_report(path: Path, is_trusted: bool = True) -> Report:
     """Read report.json, given the file or its folder."""
     file = path / REPORT_NAME if path.is_dir() else path
-    most_bytes, parse = (
-        (2 << 30, parse_report) if is_trusted else (200 << 20, parse_untrusted_report)
-    )
+    most_bytes = 2 << 30 if is_trusted else 200 << 20
+    parse = parse_report if is_trusted else parse_untrusted_report
     try:
         if not file.is_file() or file.stat().st_size > most_bytes:
             raise UsageError(f"{file}: there is no such report of at most {most_bytes >> 20} MiB")
@@ -79,7 +78,7 @@ def read_report(path: Path, is_trusted: bool = True) -> Report:
 
 
 def parse_untrusted_report(raw: bytes, origin: str) -> Report:
-    """A value takes far more memory than its text, so a limit on bytes is not enough."""
+    """Also limit the number of values, as each takes far more memory than its JSON text."""
     if raw.count(b"{") > _MOST_OBJECTS or raw.count(b",") > 6 * _MOST_OBJECTS:
         raise UsageError(f"{origin}: a report may hold {_MOST_OBJECTS:,} results at most")
     return parse_report(raw, origin)

@@ -1,4 +1,4 @@
-"""Keep known secrets out of a report, which is uploaded and posted without the log's masking."""
+"""Replace known secrets in a report with `***`. GitHub masks only logs, not uploads or comments."""
 
 import json
 import re
@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from crosscov_ci.report.model import Report
 
-_LEAST_PART = 10
+_SHORTEST_PART = 10
 
 
 def mask_report(report: Report, secrets: Collection[str]) -> Report:
@@ -21,15 +21,15 @@ def mask_data(data: object, secrets: Collection[str]) -> object:
 
 
 def _pattern(serialised: str, secrets: Collection[str]) -> re.Pattern[str] | None:
-    """None if no secret is there. Long beginnings and ends count, because assertions abbreviate."""
+    """Match secrets, and long prefixes and suffixes as assertions truncate. None if none occurs."""
     parts = {
         part
         for secret in secrets
-        for size in range(min(_LEAST_PART, len(secret)), min(len(secret), 200) + 1)
+        for size in range(min(_SHORTEST_PART, len(secret)), min(len(secret), 200) + 1)
         for part in (secret, secret[:size], secret[-size:])
     }
     hints = (
-        json.dumps(part, ensure_ascii=False)[1:-1] for part in parts if len(part) <= _LEAST_PART
+        json.dumps(part, ensure_ascii=False)[1:-1] for part in parts if len(part) <= _SHORTEST_PART
     )
     if not any(hint in serialised for hint in hints):
         return None

@@ -1,4 +1,4 @@
-"""Put users' text into Markdown so that it stays text."""
+"""Escape users' text for Markdown and terminals."""
 
 import re
 from collections.abc import Mapping
@@ -17,13 +17,13 @@ def printable(text: str) -> str:
 
 
 def plain(text: str) -> str:
-    """No markup, and no mention, reference, emoji or link either."""
+    """Escape Markdown, and stop GitHub from making mentions, references, emoji or links."""
     return _LINKS.sub(_WORD_JOINER, _SPECIAL.sub(r"\\\g<0>", printable(text)))
 
 
 def code(text: str) -> str:
     text = printable(text) or " "
-    fence = _longer_than_any_run(text, least=1)
+    fence = _fence(text, least=1)
     padding = " " if "`" in text else ""
     return f"{fence}{padding}{text}{padding}{fence}"
 
@@ -43,10 +43,10 @@ def prose(text: str, links: Mapping[str, str] | None = None) -> str:
 
 
 def block(text: str, language: str = "") -> str:
-    fence = _longer_than_any_run(text, least=3)
+    fence = _fence(text, least=3)
     lines = "\n".join(printable(line.expandtabs(4)) for line in text.splitlines())
     return f"{fence}{language}\n{lines}\n{fence}"
 
 
-def _longer_than_any_run(text: str, least: int) -> str:
+def _fence(text: str, least: int) -> str:
     return "`" * max([least, *(len(run) + 1 for run in re.findall("`+", text))])

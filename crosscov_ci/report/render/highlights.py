@@ -23,7 +23,7 @@ _LONGEST_ENTRY = 1500
 
 @dataclass(frozen=True)
 class FailureRow:
-    """A newly failing test, which stands for `times` executions that are much the same."""
+    """One row for `times` similar new failures, such as the parameters of one test."""
 
     group: GroupReport
     finding: Finding
@@ -34,7 +34,7 @@ class FailureRow:
 
 @dataclass(frozen=True)
 class Alert:
-    """What is said once: a finding, the names that a target lacks, or an odd donor's findings."""
+    """Findings shown as one: a target's missing names, or those where one donor is the odd one."""
 
     group: GroupReport
     findings: list[Finding]
@@ -70,9 +70,9 @@ class Alert:
         entries = "\n".join(finding.accept or "" for finding in self.findings).splitlines()
         sizes = accumulate(map(len, entries))
         shown = [entry for entry, size in zip(entries, sizes, strict=True) if size < _LONGEST_ENTRY]
-        return "\n".join(
-            shown + ["# and the rest from `accept` in report.json"] * (shown != entries)
-        )
+        if shown != entries:
+            shown.append("# and the rest from `accept` in report.json")
+        return "\n".join(shown)
 
 
 def with_status(report: Report, status: Status) -> list[tuple[GroupReport, Finding]]:
@@ -82,7 +82,7 @@ def with_status(report: Report, status: Status) -> list[tuple[GroupReport, Findi
 
 
 def causes(report: Report, status: Status) -> list[Alert]:
-    """The surest first."""
+    """Merge the findings with this status into alerts, the most confident first."""
     merged: dict[object, Alert] = {}
     for group, finding in with_status(report, status):
         key: object = id(finding)
@@ -90,48 +90,38 @@ def causes(report: Report, status: Status) -> list[Alert]:
             key = finding.odd_one, finding.odd_one or finding.target
         elif finding.odd_one:
             key = finding.tests[0].suite, finding.tests[0].id
-        merged.setdefault((group.name, bool(finding.lacks), key), Alert(group, [])).findings.append(
-            finding
-        )
+        alert = merged.setdefault((group.name, bool(finding.lacks), key), Alert(group, []))
+        alert.findings.append(finding)
     return sorted(
         merged.values(), key=lambda alert: (_ORDER.index(alert.finding.confidence), -alert.tests)
     )
 
 
 def alerts(report: Report) -> list[Alert]:
-    return [
-        item
-        for item in causes(report, Status.NEW)
-        if item.finding.kind is Kind.MISSING_FUNCTIONALITY
-    ]
+    new = causes(report, Status.NEW)
+    return [item for item in new if item.finding.kind is Kind.MISSING_FUNCTIONALITY]
 
 
 def new_failures(report: Report) -> list[FailureRow]:
-    """Every cause's first test, then every cause's second, so that a cut loses the least."""
+    """Each cause's first test, then each one's second, so a truncated list shows most causes."""
     columns = []
     for cause in causes(report, Status.NEW):
         rows: dict[object, list[tuple[Finding, FailingTest]]] = {}
         for finding in cause.findings:
             for test in filter(lambda test: test.new, finding.tests):
-                key = (
-                    None
-                    if finding.lacks and len(cause.findings) > 3
-                    else (test.suite, function_of(test.id))
-                )
+                is_one_row = finding.lacks and len(cause.findings) > 3
+                key = None if is_one_row else (test.suite, function_of(test.id))
                 rows.setdefault(key, []).append((finding, test))
-        columns.append(
-            [
-                FailureRow(
-                    cause.group, *same[0], len(same), list(dict.fromkeys(f.target for f, _ in same))
-                )
-                for same in rows.values()
-            ]
-        )
+        column = []
+        for same in rows.values():
+            targets = list(dict.fromkeys(finding.target for finding, _ in same))
+            column.append(FailureRow(cause.group, *same[0], len(same), targets))
+        columns.append(column)
     return list(filter(None, chain.from_iterable(zip_longest(*columns))))
 
 
 def _names(lacking: Iterable[str], most: int = 12) -> str:
-    """Such as `dumps(indent=, sort=)` and `load`."""
+    """List missing names, merging parameters: `dumps(indent=, sort=)` and `load`."""
     calls: dict[str, dict[str, None]] = {}
     for name in lacking:
         found = re.fullmatch(r"(.*)\((\w+=)\)", name)

@@ -1,4 +1,4 @@
-"""The report as one page that needs nothing else."""
+"""Render the report as one self-contained HTML page."""
 
 import base64
 import hashlib
@@ -33,20 +33,17 @@ class Pane:
 
 def render_html(report: Report) -> str:
     script = asset("report.js")
-    return (
-        environment()
-        .get_template("report.html.j2")
-        .render(
-            report=report,
-            causes=[item for status in Status for item in highlights.causes(report, status)],
-            most=_MOST_FINDINGS,
-            panes=_panes,
-            scores=_scores,
-            tables=tables,
-            script=script,
-            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-            data=_data(report),
-        )
+    template = environment().get_template("report.html.j2")
+    return template.render(
+        report=report,
+        causes=[item for status in Status for item in highlights.causes(report, status)],
+        most=_MOST_FINDINGS,
+        panes=_panes,
+        scores=_scores,
+        tables=tables,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=_data(report),
     )
 
 
@@ -100,7 +97,7 @@ def _panes(group: GroupReport, finding: Finding) -> Iterator[Pane]:
 
 
 def _data(report: Report) -> Markup:
-    """What the script shows on request. A suite's cells share their list of ids."""
+    """The JSON that report.js reads. Cells with the same test ids share one list of them."""
     id_lists: dict[tuple[str, ...], int] = {}
 
     def pack(cell: CellReport) -> dict[str, object]:
