@@ -56,6 +56,10 @@ outputs:
     description: The number of findings that the base has too.
   fixed-findings:
     description: The number of the base's findings whose tests now pass.
+  compared:
+    description: The number of cross tests that were compared.
+  not-compared:
+    description: The number of cross tests that were private, skipped or flaky.
   report:
     description: The path of report.json.
 runs:

@@ -1,10 +1,12 @@
 """Red or green."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import Gates
+from crosscov_ci.report.compared import share_compared
 from crosscov_ci.report.model import (
     Counter,
     Finding,
@@ -30,9 +32,15 @@ def with_breaches(group: GroupReport) -> GroupReport:
     breaches = [
         text for item in group.implementations for text in _breaches(item, group.rules.gates)
     ]
+    share, least = share_compared([group]), group.rules.gates.min_compared
+    if least is not None and group.cells and share.percent < Fraction(str(least)):
+        figure = percent(Counter(covered=share.compared, total=share.total))
+        breaches.append(
+            f"only {figure} of {share.kind} tests were compared, and {least:g}% must be"
+        )
     notes = list(group.notes)
     exempt = [item.name for item in group.implementations if item.digest and not item.coverage]
-    if exempt and group.rules.gates != Gates():
+    if exempt and replace(group.rules.gates, min_compared=None) != Gates():
         text = f"The gates do not apply to {listing(exempt)}, whose coverage cannot be measured."
         notes.append(Note(text=text))
     return group.model_copy(update={"breaches": breaches, "notes": notes})

@@ -12,7 +12,8 @@ from crosscov_ci.analysis.outcomes.votes import decide_votes
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.matrix import Matrix, Problem
-from crosscov_ci.model.outcomes import Reason
+from crosscov_ci.model.outcomes import Reason, Result
+from crosscov_ci.report.compared import share_of
 from crosscov_ci.report.model import (
     CellReport,
     GroupReport,
@@ -28,29 +29,18 @@ def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
     findings = [*(finding for target in matrix.programs for finding in find(matrix, target))]
     findings += [tie_finding(matrix, tie) for tie in ties]
     implementations = [_implementation(matrix, item.name) for item in matrix.group.implementations]
+    cells = [
+        CellReport(
+            suite=cell.suite, target=cell.target, tests=list(map(_result, run.tests.values()))
+        )
+        for cell, run in matrix.cells.items()
+    ]
     return GroupReport(
         name=matrix.group.name,
         implementations=implementations,
-        cells=[
-            CellReport(
-                suite=cell.suite,
-                target=cell.target,
-                tests=[
-                    ResultReport(
-                        test.id,
-                        test.outcome,
-                        test.message,
-                        test.seconds,
-                        test.fingerprint,
-                        None if test.reason is Reason.PASSED else test.reason,
-                    )
-                    for test in run.tests.values()
-                ],
-            )
-            for cell, run in matrix.cells.items()
-        ],
+        cells=cells,
         findings=findings,
-        problems=_problems(matrix),
+        problems=_problems(matrix) or list(_uncompared_siblings(matrix, cells)),
         notes=[
             *notes_on(matrix, findings),
             *advice.uneven_common_coverage(matrix, implementations),
@@ -61,6 +51,11 @@ def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
         least_covered=advice.least_covered(implementations),
         ranking=advice.ranking(implementations, findings),
     )
+
+
+def _result(test: Result) -> ResultReport:
+    reason = None if test.reason is Reason.PASSED else test.reason
+    return ResultReport(test.id, test.outcome, test.message, test.seconds, test.fingerprint, reason)
 
 
 def _implementation(matrix: Matrix, name: str) -> ImplementationReport:
@@ -84,7 +79,7 @@ def _problems(matrix: Matrix) -> list[ProblemReport]:
     problems = sorted(
         matrix.problems, key=lambda item: (item.implementation or "", item.suite or "")
     )
-    problems += _untested(matrix)
+
     common = [problem for problem in problems if problem.suite == COMMON]
     if len(common) == len(matrix.programs) and len({item.message for item in common}) == 1:
         others = [problem for problem in problems if problem.suite != COMMON]
@@ -92,9 +87,10 @@ def _problems(matrix: Matrix) -> list[ProblemReport]:
     return [ProblemReport.model_validate(item, from_attributes=True) for item in problems]
 
 
-def _untested(matrix: Matrix) -> Iterator[Problem]:
-    for target in matrix.programs:
-        runs = [run for cell, run in matrix.cells.items() if cell.target == target]
-        tests = [test for run in runs for test in run.tests.values()]
-        if tests and all(test.reason.is_language_barrier for test in tests):
-            yield Problem(f"no test can run on it; the first was {tests[0].message}", target)
+def _uncompared_siblings(matrix: Matrix, cells: list[CellReport]) -> Iterator[ProblemReport]:
+    for name in matrix.programs:
+        share = share_of(cell for cell in cells if (cell.suite == name) != (cell.target == name))
+        if not share.compared:
+            advice = share.advice() or ["it needs a sibling, or `common-tests`"]
+            lines = ["no test compared it with anything, so a pass would mean nothing", *advice]
+            yield ProblemReport(message="\n".join(lines), implementation=name)

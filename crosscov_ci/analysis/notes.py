@@ -23,13 +23,11 @@ def _uncompared_cells(matrix: Matrix) -> Iterator[Note]:
         yield Note(text="There is only one implementation, so nothing was crossed.", warning=True)
     idle: dict[str, list[str]] = {}
     for cell, run in matrix.cells.items():
-        outcomes = {test.outcome for test in run.tests.values()}
-        is_tied = any(test.answers is not None for test in run.tests.values())
-        if (
-            cell.suite != cell.target
-            and not is_tied
-            and outcomes <= {Outcome.PRIVATE, Outcome.SKIPPED}
-        ):
+        is_compared = any(
+            test.outcome.is_compared or test.reason is Reason.TIED_VOTE
+            for test in run.tests.values()
+        )
+        if cell.suite != cell.target and not is_compared:
             idle.setdefault(cell.suite, []).append(cell.target)
     for suite, targets in idle.items():
         text = f"None of {suite}'s tests checks {listing(targets)}: all are private or skipped."

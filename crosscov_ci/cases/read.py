@@ -21,6 +21,8 @@ from crosscov_ci.model.names import to_group_name
 from crosscov_ci.model.values import normalise
 
 SUFFIX = ".cases.jsonl"
+FOR_THIS_RUN = f"augment{SUFFIX}"
+"""The file of the cases that the action generates, which is in no repository."""
 _LARGEST_FILE = 64 << 20
 _MOST_DIGITS = 100_000
 _STEP_KEYS = ("call", "args", "returns", "raises", "after", "tolerance")

@@ -177,19 +177,26 @@ def warm_up() -> None:
 @click.option("--suite", required=True, help="The implementation that has the test, or `common`.")
 @click.option("--target", required=True, help="The implementation to run it on.")
 @click.option("--test", default="*", show_default=True, help="A test's id, or a glob.")
-def repro(manifest: Path, group: str | None, suite: str, target: str, test: str) -> int:
+@click.option(
+    "--case",
+    metavar="JSON",
+    help="A case to add to the suite, such as one that the action generated.",
+)
+def repro(
+    manifest: Path, group: str | None, suite: str, target: str, test: str, case: str | None
+) -> int:
     """Run a test on one sibling, and show its traceback."""
     from crosscov_ci.cli.display import console
     from crosscov_ci.matrix.pool import open_pool
-    from crosscov_ci.matrix.reproduce import choose_cell, reproduce
+    from crosscov_ci.matrix.reproduce import choose_cell, reproduce, with_case
     from crosscov_ci.report.render.terminal import print_results
 
     chosen, cell = choose_cell(_load(manifest), group, suite, target)
     with open_pool(os.environ, jobs=1) as pool:
-        results, output = reproduce(chosen, cell, test, pool)
-    print_results(results, output, console())
-    failed = any(result.outcome.failing for result in results)
-    return ExitStatus.GATE_FAILED if failed else ExitStatus.PASSED
+        chosen = with_case(chosen, suite, case, pool) if case else chosen
+        found = reproduce(chosen, cell, test, pool)
+    print_results(found.results, found.output, console())
+    return ExitStatus.GATE_FAILED if found.has_failed else ExitStatus.PASSED
 
 
 @crosscov.command()

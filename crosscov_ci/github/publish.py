@@ -12,6 +12,7 @@ from crosscov_ci.github.comments import write_comment
 from crosscov_ci.github.events import PullRequest, pull_request, pull_request_of_run
 from crosscov_ci.github.settings import Context, Inputs
 from crosscov_ci.report import words
+from crosscov_ci.report.compared import share_compared
 from crosscov_ci.report.model import Kind, Report, Status, Verdict
 from crosscov_ci.report.render import highlights
 from crosscov_ci.report.render.markdown import render_failure, render_markdown
@@ -98,8 +99,11 @@ class Publisher:
 
 def _outputs(report: Report, file: Path) -> dict[str, object]:
     new = [finding for _, finding in highlights.with_status(report, Status.NEW)]
+    share = share_compared(report.groups)
     return {
         "verdict": report.verdict,
+        "compared": share.compared,
+        "not-compared": share.total - share.compared,
         "new-findings": len(new),
         "new-failures": sum(test.new for finding in new for test in finding.tests),
         "alerts": sum(finding.kind is Kind.MISSING_FUNCTIONALITY for finding in new),

@@ -123,6 +123,8 @@ class GatesEntry(Entry):
     """The least branch coverage, in percent."""
     max_drop: Percent | None = None
     """The most points that coverage may fall against the base."""
+    min_compared: Percent | None = None
+    """The least share of cross tests that are compared, in percent."""
 
 
 def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
@@ -177,7 +179,7 @@ class ManifestEntry(Entry):
     fail_on: FailOn = FailOn.NEW
     """Which findings fail the build."""
     gates: GatesEntry = GatesEntry()
-    """Limits on every implementation's coverage."""
+    """Limits on coverage, and on the share of tests that are compared."""
     timeout: Annotated[float, Field(gt=0, le=86_400)] = 30
     """The most seconds for one test."""
     reruns: Annotated[int, Field(ge=0, le=20)] = 2

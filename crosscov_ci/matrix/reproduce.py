@@ -1,8 +1,12 @@
 """Run chosen tests of one cell again, for a person to read."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
+from crosscov_ci.analysis.outcomes.common_row import reconcile_common_row
 from crosscov_ci.analysis.outcomes.judge import judge
+from crosscov_ci.analysis.outcomes.votes import decide_votes
+from crosscov_ci.cases.read import FOR_THIS_RUN
 from crosscov_ci.errors import MeasurementError, UsageError
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.manifest.validate import suggest
@@ -10,9 +14,10 @@ from crosscov_ci.matrix.cache import CellCache
 from crosscov_ci.matrix.cell import run_to_completion
 from crosscov_ci.matrix.measure import GroupRun, plan_cells
 from crosscov_ci.matrix.pool import Pool, Task
+from crosscov_ci.model.attempts import Attempt
 from crosscov_ci.model.manifest import COMMON, Group, Manifest, matches
 from crosscov_ci.model.matrix import Cell
-from crosscov_ci.model.outcomes import Result
+from crosscov_ci.model.outcomes import Reason, Result
 from crosscov_ci.model.test_ids import lies_in
 
 
@@ -33,8 +38,28 @@ def _one_of(name: str, choices: list[str], kind: str) -> str:
     return name
 
 
-def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> tuple[list[Result], str]:
-    """Return the results of the tests that match `glob`, and the end of what they printed."""
+def with_case(group: Group, suite: str, line: str, pool: Pool) -> Group:
+    file = pool.workspace.folder("cases") / FOR_THIS_RUN
+    file.write_text(line, encoding="utf-8")
+    entries = (
+        replace(item, extra_cases=file) if item.name == suite else item
+        for item in group.implementations
+    )
+    return replace(group, implementations=tuple(entries))
+
+
+class Reproduction(NamedTuple):
+    results: list[Result]
+    output: str
+    """The end of what the tests printed."""
+
+    @property
+    def has_failed(self) -> bool:
+        return any(test.outcome.failing or test.reason is Reason.TIED_VOTE for test in self.results)
+
+
+def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> Reproduction:
+    """Tries the quickest way first, and the next if no test that matches `glob` has failed."""
     run = GroupRun(group, pool, lambda: None, CellCache([group], pool.workspace))
     # The common suite may be compiled against a sibling, or recorded on one.
     needed = {(group.name, name) for name in cell}
@@ -43,31 +68,54 @@ def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> tuple[list[Res
         raise MeasurementError(f"{problem.implementation}: {problem.message}")
     if cell not in plan_cells(group, run.programs):
         raise UsageError(f"there is no suite `{cell.suite}`")
-    results: list[Result] = []
-    printed: list[str] = []
 
-    def rerun(runner: Runner) -> list[Task]:
-        request = replace(run.request(cell), verbose=True)
-        # One test by itself is quickest, but it may fail only after those that come before it.
-        for only in (frozenset([glob]), None):
-            attempt = run_to_completion(
-                run.suites.suite_runner(runner, request), replace(request, only=only)
-            )
-            found = [
-                *(
-                    item
-                    for item in attempt.not_loaded
-                    if lies_in(glob, item.id) or matches(item.id, (glob,))
-                ),
-                *(test for test in attempt.tests.values() if matches(test.id, (glob,))),
-            ]
-            results[:] = [judge(facts, cell) for facts in found]
-            printed[:] = [attempt.output]
-            if any(test.outcome.failing for test in results):
-                break
+    # A test may fail only after those that come before it.
+    for only in (frozenset([glob]), None):
+        if (found := _run_verbosely(run, cell, glob, only, pool)).has_failed:
+            return found
+    # A vote, or a parameter that the target lacks, shows only beside the other siblings' results.
+    is_vote = any(test.answers is not None for test in found.results)
+    if is_vote or cell.suite == COMMON or not found.results:
+        found = Reproduction(_run_on_all_siblings(run, cell, glob, pool), found.output)
+    if not found.results:
+        raise UsageError(f"{cell.suite}'s suite has no test `{glob}`")
+    return found
+
+
+def _run_verbosely(
+    run: GroupRun, cell: Cell, glob: str, only: frozenset[str] | None, pool: Pool
+) -> Reproduction:
+    attempt, request = Attempt(), replace(run.request(cell), verbose=True)
+
+    def task(runner: Runner) -> list[Task]:
+        attempt.add(
+            run_to_completion(run.suites.suite_runner(runner, request), replace(request, only=only))
+        )
         return []
 
-    pool.run([Task(None, rerun)])
-    if not results:
-        raise UsageError(f"{cell.suite}'s suite has no test `{glob}`")
-    return results, "".join(printed)
+    pool.run([Task(None, task)])
+    found = [
+        *(
+            item
+            for item in attempt.not_loaded
+            if lies_in(glob, item.id) or matches(item.id or ".", (glob,))
+        ),
+        *(test for test in attempt.tests.values() if matches(test.id, (glob,))),
+    ]
+    return Reproduction([judge(facts, cell) for facts in found], attempt.output)
+
+
+def _run_on_all_siblings(run: GroupRun, cell: Cell, glob: str, pool: Pool) -> list[Result]:
+    """The suite's whole row, judged as `run` judges it."""
+    pool.run(
+        task
+        for task in run.preparations()
+        if task.row not in {(run.group.name, name) for name in run.programs}
+    )
+    run.wanted = {
+        other: None for other in plan_cells(run.group, run.programs) if other.suite == cell.suite
+    }
+    pool.run(run.first_cells())
+    matrix, _ = decide_votes(reconcile_common_row(run.matrix()))
+    tests = matrix.cells[cell].tests.values() if cell in matrix.cells else ()
+    return [test for test in tests if matches(test.id, (glob,))]

@@ -52,6 +52,10 @@ class Need(StrEnum):
     PROGRAM = "program"
     DOCSTRINGS = "docstrings"
     REFLECTION = "reflection"
+    PATCH = "patch"
+    """To replace an internal name, which the target has too but may use in another way."""
+    TARGET_BY_NAME = "target-by-name"
+    """The target under its own name, as something to compare the donor with."""
     INHERITED_FACTORY = "inherited-factory"
     """A factory that the target only inherits, from the sibling in `detail`."""
 
@@ -124,7 +128,7 @@ class Facts:
     unbound: tuple[Unbound, ...] = ()
     sibling_code: SiblingCode | None = None
     reached: bool = False
-    """Whether the test ran the target's code or used one of its objects."""
+    """Whether it ran the target's code; or, if it ran no sibling's, used the target's objects."""
     covered: int = 0
     seconds: float = 0.0
     fingerprint: str | None = None

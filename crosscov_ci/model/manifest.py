@@ -65,11 +65,12 @@ class Acceptance:
 
 @dataclass(frozen=True)
 class Gates:
-    """Limits on the `all` view of every implementation, in percent."""
+    """In percent: limits on every implementation's `all` view, and on the tests compared."""
 
     min_statements: float | None = None
     min_branches: float | None = None
     max_drop: float | None = None
+    min_compared: float | None = None
 
 
 @dataclass(frozen=True)

@@ -20,11 +20,22 @@ def to_own_name(name: str, names: Mapping[str, str]) -> str:
         return found
     members = {key.rpartition(".")[2]: own.rpartition(".")[2] for key, own in whole.items()}
     first, *rest = name.split(".")
-    start = (members | whole).get(canonical_name(first), first)
-    return ".".join([start, *(members.get(canonical_name(part), part) for part in rest)])
+    parts = [(members | whole).get(canonical_name(first), first)]
+    for owner, part in zip([first, *rest], rest, strict=False):
+        own = whole.get(canonical_name(f"{owner}.{part}")) or whole.get(canonical_name(part), part)
+        parts.append(own.rpartition(".")[2])
+    return ".".join(parts)
+
+
+def to_own_member(name: str, owner: str, names: Mapping[str, str]) -> str:
+    """For a method that is called on an object of the group's class `owner`."""
+    return to_own_name(f"{owner}.{name}", names).rpartition(".")[2]
 
 
 def to_group_name(name: str, names: Mapping[str, str]) -> str:
     """The reverse of `to_own_name`."""
     reverse = {own: shared for shared, own in names.items()}
+    for shared, own in names.items():
+        if "." in shared and "." not in own:  # `Game.score: points` is about one class.
+            reverse[f"{to_own_name(shared.rpartition('.')[0], names)}.{own}"] = shared
     return reverse.get(name) or to_own_name(name, reverse)

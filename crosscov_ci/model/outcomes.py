@@ -22,6 +22,11 @@ class Outcome(StrEnum):
     def failing(self) -> bool:
         return self in _FAILING
 
+    @property
+    def is_compared(self) -> bool:
+        """Whether the test counts, for or against the target."""
+        return self is Outcome.PASSED or self in _FAILING
+
 
 _FAILING = {Outcome.FAILED, Outcome.ERROR, Outcome.TIMEOUT, Outcome.CRASHED, Outcome.UNSUPPORTED}
 
@@ -63,6 +68,8 @@ class Reason(StrEnum):
 
     LISTED_PRIVATE = "listed-private", Outcome.PRIVATE, "listed in `private-tests`"
     USES_INTERNALS = "uses-internals", Outcome.PRIVATE, "uses `{name}`, which is internal to {donor}"
+    PATCHES_INTERNALS = "patches-internals", Outcome.PRIVATE, "patches `{name}`, which is internal to {donor}"
+    NAMES_TARGET = "names-target", Outcome.PRIVATE, "uses {target} by name, and would compare it with itself"
     REFLECTS = "reflects", Outcome.PRIVATE, "reflects on `{name}`, which is internal to {donor}"
     READS_SOURCE = "reads-source", Outcome.PRIVATE, "reads {donor}'s `{name}`"
     RUNS_DOCSTRINGS = "runs-docstrings", Outcome.PRIVATE, "runs the examples in the donor's docstrings"

@@ -1,5 +1,6 @@
 """The main job: measure the head and the base, and make the report."""
 
+import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,7 @@ from crosscov_ci import __version__
 from crosscov_ci.analysis.comparison.groups import compare_groups
 from crosscov_ci.analysis.gate import verdict, with_breaches
 from crosscov_ci.analysis.groups import report_group
+from crosscov_ci.cases.read import FOR_THIS_RUN
 from crosscov_ci.errors import ExitStatus, ManifestError, UsageError
 from crosscov_ci.execution.git import GitError
 from crosscov_ci.execution.secrets import secrets_in
@@ -23,7 +25,7 @@ from crosscov_ci.model.manifest import Group, Manifest
 from crosscov_ci.model.matrix import Matrix, Progress
 from crosscov_ci.report.files import REPORT_NAME, read_report
 from crosscov_ci.report.masking import mask_report
-from crosscov_ci.report.model import Note, Report, Verdict
+from crosscov_ci.report.model import GroupReport, Note, Report, Verdict
 
 EXIT_STATUS = {
     Verdict.PASS: ExitStatus.PASSED,
@@ -64,6 +66,8 @@ class Measurements:
     base_fail_on: FailOn
     earlier: Report | None
     """The base, if it was given as a report."""
+    case_lines: Mapping[str, str] = field(default_factory=dict)
+    """By id, the text of each case that was generated for this run alone."""
 
 
 def run_job(job: Job, progress: Progress) -> Report:
@@ -79,6 +83,7 @@ def measure_job(job: Job, progress: Progress) -> Measurements:
     notes, before = list(job.notes), []
     with open_pool(job.environ, job.jobs, job.use_cache) as pool:
         extra = _generate(manifest, pool, job.augment, progress) if job.augment else {}
+        generated = [line for file in extra.values() for line in file.read_text().splitlines()]
         head = measure(_with_cases(manifest, extra), pool, progress, job.shard)
         try:
             if isinstance(base, str):
@@ -105,7 +110,8 @@ def measure_job(job: Job, progress: Progress) -> Measurements:
         groups=[],
     )
     earlier = base if isinstance(base, Report) else None
-    return Measurements(frame, head, manifest.fail_on, before, at_base.fail_on, earlier)
+    case_lines = {f"{FOR_THIS_RUN}::{json.loads(line)['id']}": line for line in generated}
+    return Measurements(frame, head, manifest.fail_on, before, at_base.fail_on, earlier, case_lines)
 
 
 def conclude(measured: Measurements, fail_on: FailOn | None = None) -> Report:
@@ -116,10 +122,25 @@ def conclude(measured: Measurements, fail_on: FailOn | None = None) -> Report:
         groups, changes = compare_groups(
             groups, measured.earlier.groups if measured.earlier else before
         )
-    groups = [with_breaches(group) for group in groups]
+    groups = [_with_case_text(with_breaches(group), measured.case_lines) for group in groups]
     fail_on = fail_on or frame.fail_on
     conclusion = {"groups": groups, "notes": frame.notes + changes, "fail_on": fail_on}
     return frame.model_copy(update=conclusion | {"verdict": verdict(groups, fail_on)})
+
+
+def _with_case_text(group: GroupReport, lines: Mapping[str, str]) -> GroupReport:
+    """A case that is in no file has to be part of the command that reproduces it."""
+    findings = [
+        finding.model_copy(
+            update={
+                "tests": [
+                    test.model_copy(update={"case": lines.get(test.id)}) for test in finding.tests
+                ]
+            }
+        )
+        for finding in (group.findings if lines else ())
+    ]
+    return group.model_copy(update={"findings": findings}) if lines else group
 
 
 def _generate(
@@ -133,7 +154,7 @@ def _generate(
     for result in augment(manifest.groups, pool, budget, 0, progress):
         for gain in (gain for gain in result.gains if gain.cases):
             file = files[result.group.name, gain.name] = (
-                pool.workspace.folder("cases") / "augment.cases.jsonl"
+                pool.workspace.folder("cases") / FOR_THIS_RUN
             )
             file.write_bytes(render([case.without_expectations() for case in gain.cases]))
     return files

@@ -151,6 +151,8 @@ class FailingTest(Model):
     actual: str | None = None
     new: bool = True
     change: Change | None = None
+    case: Annotated[str | None, _IF_PRESENT] = None
+    """Its text, if it was generated for this run alone."""
 
 
 class Evidence(Model):
@@ -235,7 +237,7 @@ class GroupReport(Model):
     findings: Many[Finding]
     problems: Many[ProblemReport] = []
     breaches: Many[str] = []
-    """The coverage gates that are not met, in words."""
+    """The gates that are not met, in words."""
     rules: Rules = Rules()
     least_covered: str | None = None
     ranking: Many[Rank] = []

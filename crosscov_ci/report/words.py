@@ -10,6 +10,7 @@ from itertools import groupby
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.outcomes import Outcome
+from crosscov_ci.report.compared import share_compared
 from crosscov_ci.report.model import (
     Change,
     Confidence,
@@ -70,9 +71,7 @@ def headline(report: Report) -> str:
         elif odd := [finding.odd_one for finding in new if finding.odd_one]:
             parts.append(f"{listing(odd)} may be the odd one")
     if breaches := [text for group in report.groups for text in group.breaches]:
-        parts.append(
-            breaches[0] if len(breaches) == 1 else f"{len(breaches)} coverage gates are not met"
-        )
+        parts.append(breaches[0] if len(breaches) == 1 else f"{len(breaches)} gates are not met")
     if not parts and report.verdict is Verdict.FAIL:
         parts.append(f"{count(statuses[Status.KNOWN], 'known finding')} still open")
     elif not parts:
@@ -81,11 +80,10 @@ def headline(report: Report) -> str:
         parts.append(", ".join(f"{statuses[item]} {item}" for item in others if statuses[item]))
     text = "; ".join(filter(None, parts))
     is_notable = report.verdict is (Verdict.PASS if new or breaches else Verdict.FAIL)
-    return (
-        f"{text} (`fail-on: {report.fail_on}`)"
-        if is_notable and report.fail_on is not FailOn.NEW
-        else text
-    )
+    if is_notable and report.fail_on is not FailOn.NEW:
+        text += f" (`fail-on: {report.fail_on}`)"
+    share = share_compared(report.groups)
+    return f"{text}; {share.with_reasons()}" if share.total else text
 
 
 def _failures(findings: list[Finding], newly: bool) -> str:
@@ -226,6 +224,7 @@ def repro_command(report: Report, group: GroupReport, target: str, test: Failing
         *(["--group", group.name] if len(report.groups) > 1 else []),
         *("--suite", test.suite, "--target", target or group.implementations[0].name),
         *("--test", "".join(char if char.isprintable() else "?" for char in test.id)),
+        *(["--case", test.case] if test.case else []),
     ]
     return shlex.join(words)
 

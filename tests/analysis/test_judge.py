@@ -12,6 +12,7 @@ CROSS = Cell("alpha", "beta")
 PUBLIC = Unbound(Need.NAME, "dumps", is_public=True)
 INTERNAL = Unbound(Need.NAME, "_cache", is_public=False)
 PROBED = replace(PUBLIC, use=Use.PROBED)
+PATCH = Unbound(Need.PATCH, "_round", is_public=False, use=Use.MENTIONED)
 SIBLING = SiblingCode("alpha", "parse", through="shop.cart")
 
 
@@ -49,7 +50,11 @@ RULES = {
     "a probe that the test survived": (facts(failure(PROBED)), "test-failed"),
     "a probe that the failure names": (facts(failure(PROBED, message="no dumps")), "missing-name"),
     "a probe before any use of the target": (facts(failure(PROBED, reached=False)), "missing-name"),
-    "a failure in a sibling alone": (facts(failure(), sibling_code=SIBLING), "runs-sibling"),
+    "a failure in a sibling alone": (
+        facts(failure(), sibling_code=SIBLING, reached=False),
+        "runs-sibling",
+    ),
+    "a failure after a patch": (facts(failure(PATCH)), "patches-internals"),
     "a failure in both": (facts(failure(), sibling_code=SIBLING, covered=1), "test-failed"),
     "a message that only sounds like a reason": (
         facts(failure(message="not carried: timed out after 5 s")),

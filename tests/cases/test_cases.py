@@ -165,7 +165,7 @@ def test_accepting_a_tie_does_not_accept_losing_the_vote(voters):
         (
             "a.cases.jsonl",
             '{"new": "Stack", "args": [1], "steps": [{"call": "pop"}]}',
-            "no test can run on it",
+            "1 needing objects: give the command",
         ),
     ],
 )

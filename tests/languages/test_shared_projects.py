@@ -15,7 +15,7 @@ OLD = """
 """
 NEW = """
     from .sizes import UNITS, Size
-    def parse(text): return Size(text).doubled() // 2
+    def parse(text): return Size(text).doubled() // 2 if text.isdigit() else 0
 """
 TESTS = """
     import pytest
@@ -30,7 +30,7 @@ TESTS = """
     def test_neighbour(): assert config.limit("unlimited") == -1
     def test_neighbours_constant(): assert config.NONE == -1
     def test_both(): assert config.limit("unlimited") == -parse("1")
-    def test_both_and_wrong(): assert config.limit("unlimited") == parse("unlimited")
+    def test_both_alike(): assert config.limit("unlimited") == parse("unlimited")
     def test_helper(): assert config.twice(parse("1")) == 2
     @pytest.mark.parametrize("text", ["unlimited"])
     def test_parameter(text): assert config.limit(text) == -1
@@ -40,12 +40,12 @@ ON_NEW = {
     "test_exported": "failed",
     "test_attribute": "failed",
     "test_exported_and_right": "passed",
-    "test_neighbour": "private",
-    "test_neighbours_constant": "private",
-    "test_both": "private",
-    "test_both_and_wrong": "failed",
+    "test_neighbour": "failed",
+    "test_neighbours_constant": "failed",
+    "test_both": "failed",
+    "test_both_alike": "passed",
     "test_helper": "passed",
-    "test_parameter[unlimited]": "private",
+    "test_parameter[unlimited]": "failed",
 }
 
 
@@ -77,10 +77,6 @@ def test_python_neighbours(project, suite):
     )
     run = project.run()
     assert run.outcomes(suite, "new") == ON_NEW
-    assert (
-        run.tests(suite, "new")["test_both"].message == "runs the sibling old through `acme.config`"
-    )
-    assert any(note.startswith("3 tests did not check new") for note in run.notes)
     assert "failed" not in run.outcomes(suite, "old").values()
 
 
@@ -170,8 +166,8 @@ class {}:
 FACTORY = "def make(): return Parser()\nDEFAULT = Parser()\n"
 
 
-@pytest.mark.parametrize("new", ["parser", "fast"])
-def test_an_object_of_the_donors_from_a_factory_does_not_count(project, new):
+@pytest.mark.parametrize(("new", "outcome"), [("parser", "private"), ("fast", "failed")])
+def test_an_object_from_a_factory_is_the_targets_or_does_not_count(project, new, outcome):
     files = {"acme/__init__.py": f"from .parser import Parser\n{FACTORY}"}
     files["acme/parser.py"] = PARSER.format("Parser", "int(text.replace('k', '000'))")
     files[f"acme/{new}.py"] = files.get(f"acme/{new}.py", "") + PARSER.format("Fast", "int(text)")
@@ -192,7 +188,7 @@ def test_an_object_of_the_donors_from_a_factory_does_not_count(project, new):
     """
     run = project.write(files).run()
     assert set(run.outcomes("common", "old").values()) == {"passed"}
-    assert list(run.outcomes("common", "new").values()) == ["passed", "private", "private"]
+    assert list(run.outcomes("common", "new").values()) == ["passed", outcome, outcome]
 
 
 def test_a_rewrite_may_import_the_original_that_lies_beside_it(project):

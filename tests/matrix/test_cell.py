@@ -23,9 +23,9 @@ def test_a_failure_that_does_not_repeat_is_flaky_and_no_finding(project, tmp_pat
                 calls = file.tell() + file.write("x")
             return 0 if {fails} else 1
     """
-    test = "import calc\ndef test_it(): assert calc.f() == 1"
+    test = "import calc\ndef test_it(): assert calc.f() == 1\ndef test_steady(): assert calc.f"
     run = run_with(project, beta, test, environ={**os.environ, "COUNT": str(tmp_path / "count")})
-    assert run.outcomes() == {"test_it": "flaky"}
+    assert run.outcomes() == {"test_it": "flaky", "test_steady": "passed"}
     assert (run.verdict, run.findings) == ("pass", [])
     assert "1 flaky test did not count" in run.notes[0]
 

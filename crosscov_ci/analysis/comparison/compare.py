@@ -7,6 +7,7 @@ from crosscov_ci.analysis.comparison.weakened_gates import weakened_gates
 from crosscov_ci.analysis.findings.ties import answers_in
 from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.outcomes import Outcome
+from crosscov_ci.report.compared import share_compared
 from crosscov_ci.report.model import NOBODY, Change, FailingTest, Finding, GroupReport, Note, Status
 from crosscov_ci.report.words import count, listing
 
@@ -83,6 +84,12 @@ class _Comparison:
         yield from self._implementation_notes()
         yield from self._test_notes()
         yield from self._silenced_notes()
+        now, before = share_compared([self._head]), share_compared([self._base])
+        if now.percent < before.percent and not self._head.problems:
+            text = f"This change lowers the share of tests that are compared: {now}, against"
+            yield Note(
+                text=f"{text} {before.compared:,} of {before.total:,} at the base.", warning=True
+            )
 
     def _change(self, target: str, test: FailingTest) -> Change | None:
         """None if the test was already a finding on this target."""

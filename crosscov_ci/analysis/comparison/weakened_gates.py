@@ -38,6 +38,8 @@ def _changes(
         yield "lowers `min-statements`"
     if (now.min_branches or 0) < (then.min_branches or 0):
         yield "lowers `min-branches`"
+    if (now.min_compared or 0) < (then.min_compared or 0):
+        yield "lowers `min-compared`"
     limits = [math.inf if gates.max_drop is None else gates.max_drop for gates in (now, then)]
     if limits[0] > limits[1]:
         yield "raises `max-drop`"

@@ -32,6 +32,8 @@ _ONLY_THE_DONOR_CAN_MEET = {
     Need.PROGRAM: Reason.RUNS_PROGRAM,
     Need.DOCSTRINGS: Reason.RUNS_DOCSTRINGS,
     Need.REFLECTION: Reason.REFLECTS,
+    Need.PATCH: Reason.PATCHES_INTERNALS,
+    Need.TARGET_BY_NAME: Reason.NAMES_TARGET,
 }
 
 
@@ -115,7 +117,7 @@ def _cause_of(failure: Failure) -> Unbound | None:
 
 def _for_real_failure(facts: Facts, index: int) -> _Decision:
     failure = facts.failures[index]
-    if facts.sibling_code and not facts.covered:
+    if facts.sibling_code and not facts.reached:
         return _for_sibling_code(facts.sibling_code)
     text = failure.traceback or failure.message
     if further := len(facts.failures) - index - 1 + facts.further_failures:

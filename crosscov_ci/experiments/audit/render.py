@@ -37,7 +37,8 @@ def print_audit(audit: Audit, console: Console) -> None:
     for problem in audit.problems:
         subject = problem.implementation or problem.suite or "a group"
         message = f"error: could not measure {subject}: {problem.message}"
-        console.print(Text(message, "red"), soft_wrap=True)
+        for line in message.split("\n"):
+            console.print(Text(escape.printable(line), "red"), soft_wrap=True)
 
 
 def write_audit(audit: Audit, folder: Path) -> None:

@@ -97,6 +97,10 @@ class Inputs:
             index = rng.choice((len(items), len(items) - 1, rng.randint(0, len(items) + 1)))
             return _wrap(index, shape.bits)
         inner = "char" if isinstance(other, str) else item_shape(other_shape).kind
+        if other_shape.kind in ("tuple", "record") and items:  # Each part has a type of its own.
+            parts = zip(items, other_shape.parts, strict=False)
+            items = [item for item, part in parts if shape.kind in (part.kind, "any")]
+            inner = shape.kind
         if items and shape.kind in (inner, "any"):
             return _wrap(rng.choice(items), shape.bits) if inner == "int" else rng.choice(items)
         return self.make(shape)

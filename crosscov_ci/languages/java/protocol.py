@@ -47,6 +47,7 @@ class SuiteBuild(TypedDict):
     sources: Sequence[Path]
     class_path: Sequence[Path]
     source_path: Sequence[Path]
+    libraries: Sequence[Path]
     apis: list[Api]
     group: str | None
     folder: Path
@@ -57,6 +58,7 @@ class CompiledSuite(TypedDict):
     classes: str
     neighbours: str
     isolated: list[str]
+    helper_jars: list[str]
 
 
 class CellRun(TypedDict):
@@ -67,7 +69,8 @@ class CellRun(TypedDict):
     probes: Path
     resources: Sequence[Path]
     project: Sequence[Path]
-    libraries: Sequence[Path]
+    target_libraries: Sequence[Path]
+    suite_libraries: Sequence[Path]
     only: list[str] | None
     skip: list[str]
     verbose: bool

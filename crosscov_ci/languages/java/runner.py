@@ -86,12 +86,12 @@ class JavaRunner:
             probes=target.folder / "probes",
             resources=suite.resources,
             project=suite.shared_project,
-            libraries=[
+            target_libraries=[
                 *target.adapter,
                 *target.build.classes,
                 *(entry for entry in theirs if not libraries.is_framework(entry)),
-                *suite.libraries,
             ],
+            suite_libraries=suite.libraries,
             only=None if request.only is None else list(request.only),
             skip=list(request.skip),
             verbose=request.verbose,

@@ -52,6 +52,8 @@ def compile_suite(
     ]
     # A project that siblings share is on the path too, for tests that name more than one of them.
     whole = [entry for item in written_for[:1] for entry in item.build.classes]
+    frameworks = tuple(filter(libraries.is_framework, needed))
+    others = tuple(entry for entry in needed if entry not in frameworks)
     request = SuiteBuild(
         do="suite",
         sources=sources,
@@ -59,13 +61,12 @@ def compile_suite(
         source_path=list(
             dict.fromkeys([*source_roots(sources), *written_for[0].build.source_path])
         ),
+        libraries=others,
         apis=[item.api for item in written_for],
         group=None if donor else group.api,
         folder=toolchain.workspace.folder("suites"),
     )
     description = jvm.ask("it does not compile", request)
-    frameworks = tuple(filter(libraries.is_framework, needed))
-    others = tuple(entry for entry in needed if entry not in frameworks)
     return Suite(
         description,
         frameworks,

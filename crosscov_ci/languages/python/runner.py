@@ -3,7 +3,8 @@
 import contextlib
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import cast
@@ -19,7 +20,8 @@ from crosscov_ci.languages.python.project.environments import Environment, Envir
 from crosscov_ci.languages.python.project.layout import module_name
 from crosscov_ci.languages.python.project.program import PythonProgram, prepare, prepare_variant
 from crosscov_ci.languages.python.same_file_siblings import note_same_file_siblings
-from crosscov_ci.languages.python.suite import Suite
+from crosscov_ci.languages.python.source.internals import same_internal
+from crosscov_ci.languages.python.suite import Suite, sharing_root
 from crosscov_ci.languages.python.worker.protocol import (
     Interrupt,
     ListSignatures,
@@ -30,6 +32,7 @@ from crosscov_ci.languages.python.worker.protocol import (
 )
 from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.cases import Case
+from crosscov_ci.model.facts import Facts, Need, Unbound
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.messages import Ended, Loading, Refused, Reply
@@ -65,6 +68,7 @@ class PythonRunner:
         donor, target = request.donor, request.target
         assert isinstance(target, PythonProgram)
         assert donor is None or isinstance(donor, PythonProgram)
+        siblings = [item for item in request.siblings if isinstance(item, PythonProgram)]
         suite = self._suite_for(request.group, donor)
         stubs = suite.reset(target)
         worker = self._worker(target.environment)
@@ -73,18 +77,26 @@ class PythonRunner:
             self._close_session()
             bytecode = Bytecode(self._workspace.store, suite.test_files(), target.toolchain_digest)
             bytecode.restore()
-            worker.send(suite.describe(target))
+            worker.send(suite.describe(target, siblings))
             self._session = worker
         description = target.description.copy()
         if target is donor:
             description["root"] = suite.root
-        search_path = dict.fromkeys([description["root"], suite.root, *self._python_path])
+        beside = [] if target is donor else sharing_root(target, siblings)
+        # The target's root would give a subprocess the real donor, if they share it.
+        first = suite.root if donor and donor.name in beside else description["root"]
+        search_path = dict.fromkeys([first, suite.root, *self._python_path])
+        root = target.layout.root if target.layout else None
         run = RunCell(
             do="run",
             target=description,
             table=str(target.table),
             stubs=stubs,
-            siblings={} if target is donor else _files_beside(target, request.siblings),
+            siblings=beside,
+            target_imports=target.imported if beside else [],
+            target_in_suite_copy=str(suite.copy.locate(root))
+            if root and root.is_relative_to(suite.copy.tree)
+            else None,
             own_folders=[str(suite.temporary), str(target.table)],
             subprocess_path=list(filter(None, search_path)),
             only=None if request.only is None else list(request.only),
@@ -97,6 +109,8 @@ class PythonRunner:
         attempt = read_attempt(worker, request.timeout, partial(worker.send, _STOP), request.limits)
         if target is not donor:
             note_same_file_siblings(attempt.tests.values(), target, request.siblings)
+        if donor and target is not donor:
+            _forget_equivalent_patches(attempt.tests.values(), donor, target)
         if bytecode:
             bytecode.keep()
         inside = os.path.join(suite.copy.root, "")
@@ -228,15 +242,16 @@ def _original(path: Path, *copies: ScratchCopy | None) -> Path:
     return path
 
 
-def _files_beside(target: PythonProgram, siblings: Sequence[Program]) -> dict[str, str]:
-    """The files of other implementations that the target's root offers too, and their owners."""
-    if target.layout is None:
-        return {}
-    root, own = target.layout.root, set(target.layout.files)
-    return {
-        str(file.relative_to(root)): item.name
-        for item in siblings
-        if isinstance(item, PythonProgram) and item.layout and item.layout.root == root
-        for file in item.layout.sources
-        if file not in own
-    }
+def _forget_equivalent_patches(tests: Iterable[Facts], donor: Program, target: Program) -> None:
+    """A patch was bound after all, if the target defines and uses that name as the donor does."""
+
+    def is_unbound(item: Unbound) -> bool:
+        return item.need is not Need.PATCH or not same_internal(
+            item.name.rpartition(".")[2], donor, target
+        )
+
+    for test in (test for test in tests if test.failures):
+        test.failures = tuple(
+            replace(failure, unbound=tuple(filter(is_unbound, failure.unbound)))
+            for failure in test.failures
+        )

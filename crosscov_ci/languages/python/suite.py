@@ -6,7 +6,7 @@ target, so that the donor's code is not there to be loaded.
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from crosscov_ci.execution.deletion import remove
@@ -22,7 +22,7 @@ from crosscov_ci.languages.python.project.layout import (
     package_root,
 )
 from crosscov_ci.languages.python.project.program import NO_NAMES, PythonProgram
-from crosscov_ci.languages.python.worker.protocol import DonorInfo, OpenSuite
+from crosscov_ci.languages.python.worker.protocol import DonorInfo, OpenSuite, SiblingInfo
 from crosscov_ci.manifest.discover import holds_source
 from crosscov_ci.model.manifest import Group
 
@@ -77,7 +77,7 @@ class Suite:
         files = (file for path in self._tests for file in files_in(path))
         return map(self.copy.locate, filter(has_tests, files))
 
-    def describe(self, target: PythonProgram) -> OpenSuite:
+    def describe(self, target: PythonProgram, siblings: Sequence[PythonProgram]) -> OpenSuite:
         home = self.copy.locate(self._home)
         # A test's own dependencies come from the donor's environment, after the target's.
         theirs = self.donor.environment.packages if self.donor else None
@@ -97,7 +97,22 @@ class Suite:
             can_configure_once=not any(
                 _EARLY_HOOKS.search(file.read_bytes()) for file in self._conftests()
             ),
-            donor=self.describe_as_donor(self.donor),
+            donor=self.describe_as_donor(self.donor)
+            | {
+                "root": self.root,
+                "suite_modules": {name: str(path) for name, path in self._suite_modules()},
+                "helpers": {
+                    name: str(file)
+                    for name, file in (self.donor.helpers if self.donor else {}).items()
+                },
+            },
+            siblings={
+                item.name: SiblingInfo(
+                    names=self.describe_as_donor(item), files=item.description["files"]
+                )
+                for item in siblings
+                if sharing_root(item, siblings)
+            },
         )
 
     def discard(self) -> None:
@@ -137,8 +152,9 @@ class Suite:
             group_alias=None,
             has_adapter=bool(donor and donor.implementation.adapter),
             modules=[],
-            root=self.root,
-            suite_modules={name: str(path) for name, path in self._suite_modules()},
+            root=None,
+            suite_modules={},
+            helpers={},
             api_names=donor.api_names if donor else NO_NAMES,
         )
         if donor is None or (layout := donor.layout) is None:
@@ -175,3 +191,13 @@ class Suite:
                 is_code = path in packages or path in code
                 if first and not is_code and is_test_code(first, root, self._tests):
                     yield module_name(path, root), self.copy.locate(path)
+
+
+def sharing_root(program: PythonProgram, siblings: Sequence[PythonProgram]) -> list[str]:
+    """The siblings that can be imported from the same folder, as those of one package can."""
+    root = program.layout and program.layout.root
+    return [
+        item.name
+        for item in siblings
+        if item.name != program.name and item.layout and item.layout.root == root
+    ]

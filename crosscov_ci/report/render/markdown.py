@@ -85,7 +85,6 @@ def _template(name: str) -> Template:
     environment.globals.update(
         words=words,
         advice=tables.advice,
-        left_out=tables.left_out,
         coverage=_coverage,
         matrix=_matrix,
     )

@@ -1,14 +1,11 @@
 """The coverage table and the matrix, as rows of plain text."""
 
-from collections import Counter as Tally
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from crosscov_ci.model.outcomes import Outcome
 from crosscov_ci.report.model import CellReport, Counter, GroupReport, ImplementationReport, Status
 from crosscov_ci.report.words import listing, percent, points, quote
-
-_LEFT_OUT = (Outcome.PRIVATE, Outcome.SKIPPED, Outcome.FLAKY)
 
 
 @dataclass(frozen=True)
@@ -83,12 +80,6 @@ def newly_failing_cells(group: GroupReport) -> set[tuple[str, str]]:
         for test in finding.tests
         if finding.status is Status.NEW and test.new
     }
-
-
-def left_out(group: GroupReport) -> str:
-    """What the matrix does not count, such as `3 private, 1 flaky`."""
-    tally = Tally(test.outcome for cell in group.cells for test in cell.tests)
-    return ", ".join(f"{tally[outcome]:,} {outcome}" for outcome in _LEFT_OUT if tally[outcome])
 
 
 def advice(group: GroupReport, most: int) -> Iterator[str]:

@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from crosscov_ci.cases.answers import show_answers
-from crosscov_ci.model.outcomes import Result
+from crosscov_ci.model.outcomes import Reason, Result
 from crosscov_ci.report import words
 from crosscov_ci.report.model import GroupReport, Kind, Report, Status, Verdict
 from crosscov_ci.report.render import highlights, tables
@@ -28,8 +28,6 @@ def print_report(report: Report, console: Console) -> None:
             console.print(Text(printable(group.name), "bold"))
             console.print(rich_table(tables.coverage_table(group)))
             console.print(rich_table(_matrix(group, console.width)))
-            if left_out := tables.left_out(group):
-                console.print(Text(f"  Not counted: {left_out}.", "dim"))
             for tip in tables.advice(group, _MOST_TESTS):
                 console.print(Text(printable(f"  {tip}"), "dim"), soft_wrap=True)
             console.print()
@@ -117,7 +115,12 @@ def print_results(results: list[Result], output: str, console: Console) -> None:
     for result in results:
         colour = "red" if result.outcome.failing else "green"
         console.print(Text(printable(f"{result.outcome}: {result.id}"), colour), soft_wrap=True)
-        if result.answers is not None:
+        if result.reason is Reason.TIED_VOTE:
+            console.print(
+                Text(f"It gives {show_answers(result.answers or ())}, and {result.message}.\n"),
+                soft_wrap=True,
+            )
+        elif result.answers is not None and not result.outcome.failing:
             console.print(
                 Text(f"{result.message} gives {show_answers(result.answers)}, for the vote.\n"),
                 soft_wrap=True,

@@ -69,3 +69,9 @@ def test_javas_own_ways_to_write_a_literal_are_read():
         " \\s😀",
         "//",
     ]
+
+
+def test_a_part_of_a_tuple_has_the_type_that_is_wanted():
+    inputs = Inputs(random.Random(1), Literals((), (), ()))
+    pair = Shape("tuple", (BYTE, TEXT))
+    assert {type(inputs.relate(BYTE, pair, [7, "a"])) for _ in range(100)} == {int}

@@ -53,8 +53,8 @@ class CalcTest {
   @ParameterizedTest @MethodSource("missing") void unsupportedSource(int n) { Calc.add(n, n); }
   static List<Integer> missing() { return List.of(Calc.LIMIT); }
   @Test void privatePackagePrivate() { assertEquals(1, Calc.internal()); }
-  @Test void privateHelper() { assertNotNull(new Extra()); }
-  @Test void privateSubclass() { assertNotNull(new Extra() {}); }
+  @Test void passedHelper() { assertNotNull(new Extra()); Calc.add(1, 1); }
+  @Test void passedHelperSubclass() { assertNotNull(new Extra() {}); Calc.add(1, 1); }
   @Test void privateReflection() throws Exception { Calc.class.getDeclaredMethod("hidden"); }
   @Test void privateListed() { assertEquals("alpha", Calc.who()); }
 }

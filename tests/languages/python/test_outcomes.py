@@ -122,6 +122,7 @@ def run(new_project):
             "alpha/tests/test_it.py": SUITE,
             "alpha/calc/tables.py": "TABLE = {'a': 1}\ndef lookup(key): return TABLE[key]",
             "alpha/calc/__init__.py": """
+                from .tables import TABLE as _TABLE
                 VERSION, LIMIT = 1, 5
                 class Extra: pass
                 class ExtraError(Exception): pass

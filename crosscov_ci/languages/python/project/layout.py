@@ -8,6 +8,7 @@ from pathlib import Path
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.file_walk import all_files, project_files
 from crosscov_ci.languages.python.keys import SUFFIXES
+from crosscov_ci.languages.python.source.imports import imported_files
 from crosscov_ci.manifest.discover import expand, holds_source
 from crosscov_ci.model.manifest import folder_of
 
@@ -53,15 +54,27 @@ def find_layout(
 ) -> Layout:
     """Lay out the implementation at `path`. `others` are paths that belong to someone else."""
     root, code, attribute = _find_api(path, api, others)
-    if tests is None:
-        tests = _default_tests(path, code, shared=path in others, others=others, tree=tree)
     exclusive = root.is_relative_to(path) and path not in others
     foreign = [other for other in others if not code.is_relative_to(other)]
-    files = tuple(
+    modules = [
         file
         for top in (_top_level(root, code) if exclusive else [code])
         for file in _modules(top)
-        if file == code or not (is_test_code(file, root, tests) or _within(file, foreign))
+        if file == code or not _within(file, foreign)
+    ]
+    # What the API imports is source, even if it is named like a test, as `stats/t_test.py` is.
+    entry = code / "__init__.py" if code.is_dir() else code
+    doubtful = any(is_test_code(file, root, tests or ()) for file in modules)
+    imported = (
+        imported_files([entry], root, at_import_only=True)
+        if doubtful and entry.exists()
+        else {code}
+    )
+    if tests is None:
+        found = _default_tests(path, code, shared=path in others, others=others, tree=tree)
+        tests = tuple(place for place in found if place not in imported)
+    files = tuple(
+        file for file in modules if file in imported or not is_test_code(file, root, tests)
     )
     home = path if root.is_relative_to(path) else root
     return Layout(folder_of(home), root, module_name(code, root), attribute, files, tests)
@@ -90,7 +103,7 @@ def is_test_code(file: Path, root: Path, tests: Collection[Path]) -> bool:
     return (
         in_test_folder
         or bool(_TEST_HELPER.fullmatch(file.name))
-        or bool(_TEST_FILE.fullmatch(file.name))
+        or (file.is_file() and has_tests(file))
         or _within(file, folders)
     )
 

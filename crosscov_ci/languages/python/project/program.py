@@ -21,6 +21,7 @@ from crosscov_ci.languages.python.keys import SUFFIXES, PythonKeys
 from crosscov_ci.languages.python.project.environments import Environment, Environments
 from crosscov_ci.languages.python.project.layout import Layout, find_layout, module_name
 from crosscov_ci.languages.python.project.requirements import declared_requirements
+from crosscov_ci.languages.python.source.imports import imported_files
 from crosscov_ci.languages.python.source.outline import outline
 from crosscov_ci.languages.python.worker.protocol import ApiNames, RunSurvey, Survey, TargetInfo
 from crosscov_ci.manifest.discover import find_tests
@@ -43,6 +44,7 @@ NO_NAMES = ApiNames(
     members=[],
     public_members=[],
     parameters=[],
+    attributes=[],
     adapted=[],
 )
 
@@ -62,6 +64,34 @@ class PythonProgram(Program):
     @cached_property
     def description(self) -> TargetInfo:
         return _describe(self.implementation, self.layout, self.copy)
+
+    @cached_property
+    def helpers(self) -> dict[str, Path]:
+        """Its modules that the API does not need, such as `testing.py`, by their names."""
+        layout, loaded = self.layout, self.api_names["public"]
+        if layout is None:
+            return {}
+        modules = {module_name(file, layout.root): file for file in layout.files}
+        # A package that exports nothing itself offers its submodules as its API.
+        inside = "\0" if loaded.get(layout.module) else f"{layout.module}."
+        needed = {
+            file for name, file in modules.items() if name in loaded or name.startswith(inside)
+        }
+        if len(needed) < len(modules):
+            needed = imported_files(needed, layout.root)
+        return {
+            name: file
+            for name, file in modules.items()
+            if file not in needed and file.suffix == ".py"
+        }
+
+    @cached_property
+    def imported(self) -> list[str]:
+        """The other files under its root that it imports, relative to that."""
+        if (layout := self.layout) is None:
+            return []
+        found = imported_files(layout.files, layout.root) - set(layout.files)
+        return sorted(str(file.relative_to(layout.root)) for file in found)
 
 
 def prepare(
@@ -250,6 +280,7 @@ def _describe(
         "module": module,
         "attribute": list(layout.attribute) if layout else [],
         "names": dict(implementation.names),
+        "is_installed": implementation.path is None,
         "adapter": str(implementation.adapter) if implementation.adapter else None,
         "top_level_names": sorted({name.partition(".")[0] for name in (module, *names)}),
         "files": [str(file.relative_to(layout.root)) for file in layout.files] if layout else [],

@@ -20,6 +20,8 @@ class TargetInfo(TypedDict):
     attribute: list[str]
     """The rest of `api`, if that names a class in `module`."""
     names: dict[str, str]
+    is_installed: bool
+    """Whether it comes from the environment, and not from a repository."""
     adapter: str | None
     top_level_names: list[str]
     files: list[str]
@@ -36,6 +38,8 @@ class ApiNames(TypedDict):
     members: list[str]
     public_members: list[str]
     parameters: list[str]
+    attributes: list[str]
+    """Those that its code assigns to, on any object."""
     adapted: list[str]
 
 
@@ -53,7 +57,16 @@ class DonorInfo(TypedDict):
     modules: list[str]
     root: str | None
     suite_modules: dict[str, str]
+    helpers: dict[str, str]
+    """The original file of each of its modules that the API does not need."""
     api_names: ApiNames
+
+
+class SiblingInfo(TypedDict):
+    """An implementation that shares its root with another."""
+
+    names: DonorInfo
+    files: list[str]
 
 
 class PytestPaths(TypedDict):
@@ -72,6 +85,7 @@ class OpenSuite(PytestPaths):
     environ: dict[str, str]
     can_configure_once: bool
     donor: DonorInfo
+    siblings: dict[str, SiblingInfo]
 
 
 class RunCell(TypedDict):
@@ -80,8 +94,12 @@ class RunCell(TypedDict):
     table: str
     """The file from which `Tracer` reads the target's goals."""
     stubs: list[str]
-    siblings: dict[str, str]
-    """The owner of each other implementation's file under the target's root."""
+    siblings: list[str]
+    """Those that share the target's root."""
+    target_imports: list[str]
+    """The files under that root, besides its own, that the target imports."""
+    target_in_suite_copy: str | None
+    """Where that root is in the suite's scratch copy."""
     own_folders: list[str]
     subprocess_path: list[str]
     only: list[str] | None
@@ -154,6 +172,8 @@ Need = Literal[
     "other-process",
     "program",
     "docstrings",
+    "patch",
+    "target-by-name",
 ]
 
 

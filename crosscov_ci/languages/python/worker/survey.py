@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import linecache
 import os
 import pkgutil
 import re
@@ -12,6 +11,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from .binding.target import ABSENT, Target
+from .bytecode import assigned_attributes
 from .channel import Events
 from .measure.goals import map_goals
 from .protocol import ApiNames, RunSurvey, Survey
@@ -62,8 +62,7 @@ def _offers(target: Target, api: object) -> list[str]:
 def _has(target: Target, api: object, name: str) -> bool:
     """An attribute that only instances have cannot be looked up, but its name is in the source."""
     word = re.compile(rf"\b{name.rpartition('.')[2]}\b")
-    texts = ("".join(linecache.getlines(file)) for file in target.files if file.endswith(".py"))
-    return target.lookup(api, name.split(".")) is not ABSENT or any(map(word.search, texts))
+    return target.lookup(api, name.split(".")) is not ABSENT or bool(word.search(target.text))
 
 
 def _api_names(target: Target, api: object, adapter: ModuleType | None) -> ApiNames:
@@ -92,11 +91,7 @@ def _api_names(target: Target, api: object, adapter: ModuleType | None) -> ApiNa
     ]
     return {
         "public": public,
-        "present": {
-            name: dir(module)
-            for name, module in modules.items()
-            if "__getattr__" not in dir(module)
-        },
+        "present": {name: dir(module) for name, module in modules.items()},
         "imports": {
             f"{name}.{attribute}": isinstance(item, ModuleType)
             for name, module in modules.items()
@@ -107,6 +102,9 @@ def _api_names(target: Target, api: object, adapter: ModuleType | None) -> ApiNa
         "members": sorted({name for item in classes for name in dir(item)}),
         "public_members": sorted({name for item in offered for name in dir(item)}),
         "parameters": sorted({name for item in functions for name in _parameters(item)}),
+        "attributes": sorted(
+            {name for item in functions for name in assigned_attributes(item.__code__)}
+        ),
         "adapted": [
             name
             for name, item in (vars(adapter) if adapter else {}).items()

@@ -32,6 +32,8 @@ class Donor:
         self.members = set(api_names["members"])
         self.public_members = set(api_names["public_members"])
         self.parameters = set(api_names["parameters"])
+        self.attributes = set(api_names["attributes"])
+        self.helpers = {split(name): file for name, file in description["helpers"].items()}
         self.adapted = set(api_names["adapted"])
         self._has_adapter = description["has_adapter"]
 
@@ -49,8 +51,14 @@ class Donor:
         return any(path[:length] in self._suite_modules for length in range(2, len(path) + 1))
 
     def lacks_too(self, path: Dotted) -> bool:
-        present = self._present.get(path[:-1])
-        return present is not None and path[-1] not in present and path not in self.modules
+        present, name = self._present.get(path[:-1]), path[-1]
+        if present is None or name in present or path in self.modules:
+            return False
+        # A module's `__getattr__` may supply any name, but in practice no other dunder.
+        return "__getattr__" not in present or (name.startswith("__") and name != "__version__")
+
+    def has(self, path: Dotted) -> bool:
+        return path[-1] in self._present.get(path[:-1], ())
 
     def exports(self, module: Dotted) -> set[str] | None:
         return self._public.get(module)

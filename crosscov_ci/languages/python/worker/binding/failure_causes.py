@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import dis
 import re
 import traceback
-from collections.abc import Iterator
-from types import CodeType, FrameType, TracebackType
+from collections.abc import Iterator, Sequence
+from types import FrameType, TracebackType
 from typing import Any
 
+from ..bytecode import assigned_attributes, global_names
 from ..protocol import Unbound, unbound
+from .donor_files import STUB_START
 from .imports import Imports
 from .missing_names import MissingNameError, missing_name_of
+from .names import is_private_name, split
 from .resolver import Binding
 
 _KEYWORD = re.compile(
@@ -23,6 +25,9 @@ _ARITY = re.compile(r"(?P<function>[\w.<>]+)\(\) (?:takes .* given\)?|missing \d
 _ATTRIBUTE = re.compile(
     r"(?:type object )?'(?P<owner>[\w.]+)' (?:object )?has no attribute '(?P<name>\w+)'"
 )
+
+
+_NAMES_A_MODULE = frozenset({"__module__", "__name__", "__package__", "repr"})
 
 
 class FailureCauses:
@@ -46,8 +51,26 @@ class FailureCauses:
             return log.used[:1]
         probed = {item["name"]: item for item in log.probed}.values()
         found: list[Unbound] = [{**item, "use": "probed"} for item in probed]
-        mentioned = self._placeholder_in_use(error)
-        return [*found, {**mentioned, "use": "mentioned"}] if mentioned else found
+        mentioned = [
+            *self._mentioned_by_failing_code(error),
+            *(unbound("patch", name) for name in log.patched),
+            *([unbound("target-by-name", self._target.name)] if log.names_target else []),
+        ]
+        found += [{**item, "use": "mentioned"} for item in mentioned]
+        return found
+
+    def wanted_donors_name(self, error: BaseException, operands: Sequence[object]) -> bool:
+        """Whether an assertion failed only because the target's module has another name."""
+        frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
+        asks = any(
+            self._is_suite(frame) and not _NAMES_A_MODULE.isdisjoint(frame.f_code.co_names)
+            for frame in frames
+        )
+        if not (asks and self._donor.name and all(type(item) is str for item in operands)):
+            return False
+        own_name = re.compile(rf"\b{re.escape(self._target.module)}\b")
+        first, second = (own_name.sub(".".join(self._donor.module), str(item)) for item in operands)
+        return first == second and operands[0] != operands[1]
 
     def explain_loading(self, error: BaseException) -> Unbound | None:
         """Like `explain`, for a file. No missing name explains an error in the target's code."""
@@ -67,17 +90,26 @@ class FailureCauses:
 
     def refers_to_target(self, function: Any, arguments: dict[str, object]) -> bool:
         """Whether a test that ran none of the target's lines still used one of its objects."""
-        code = getattr(function, "__code__", None)
-        names = _global_names(code) if code else ()
-        values = [function.__globals__.get(name) for name in names]
+        values = (*_globals_of(function), *arguments.values())
         return any(
             self._binding.is_from_target(value)
-            for value in (*values, *arguments.values())
+            for value in values
             if missing_name_of(value) is None
+        )
+
+    def names_target(self, function: Any) -> bool:
+        binding = self._binding
+        return binding.log.names_target or bool(
+            binding.named_directly and binding.names_target(_globals_of(function))
         )
 
     def _missing_from(self, error: BaseException, known_only: bool = False) -> Unbound | None:
         frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+        if frames and type(error) is KeyError and "modules" in frames[-1].f_code.co_names:
+            # In a package that it shares with the target, the donor is not in `sys.modules`.
+            name = str(error).strip("'")
+            is_donors = split(name) in self._donor.modules and not known_only
+            return unbound("name", f"sys.modules[{error}]") if is_donors else None
         if not frames or type(error) not in (TypeError, AttributeError):
             return None
         # `assertRaises(TypeError, function, ...)` makes the call from unittest's own frame.
@@ -112,29 +144,47 @@ class FailureCauses:
         if not found or found["owner"] == "NoneType":
             return None
         name, donor = found["name"], self._donor
-        if found["owner"] == "function" and donor.name:  # A decorator's, such as `cache_clear`.
+        is_donors = name in donor.members or name in donor.attributes
+        # Something of a function that the donor did not put there, such as `cache_clear`.
+        if found["owner"].endswith(("function", "method")) and donor.name and not is_donors:
             return None if known_only else unbound("member", f".{name}")
         owner = getattr(error, "obj", None)
-        ours = self._target.defines(owner if isinstance(owner, type) else type(owner))
-        if not (name in donor.members or (ours and not known_only)):
+        kind = owner if isinstance(owner, type) else type(owner)
+        ours = self._target.defines(kind)
+        is_dunder = name.startswith("__") and donor.name is not None
+        if not (is_donors or ((ours or is_dunder) and not known_only)):
             return None
         member = f"{found['owner']}.{name}" if ours else f".{name}"
-        hidden = name.startswith("_") or name in donor.members - donor.public_members
+        # A class that the API returns is public, whether or not the API exports its name.
+        is_of_internal_class = (
+            id(kind) in self._binding.internal_names and name not in donor.public_members
+        )
+        hidden = name.startswith("_") or is_of_internal_class
         return unbound("member", member, not (hidden and donor.name), found["owner"])
 
-    def _placeholder_in_use(self, error: BaseException) -> Unbound | None:
-        """A placeholder cannot notice `is` or `except`, so look at what the test had loaded."""
+    def _mentioned_by_failing_code(self, error: BaseException) -> Iterator[Unbound]:
+        """What cannot report its own use: a placeholder under `is` or `except`, the text of a
+        source file that was read at import, and an assignment to a private attribute."""
         step: TracebackType | None = error.__traceback__
         while step:
-            frame = step.tb_frame
-            is_users = self._is_suite(frame) or self._target.owns(frame.f_code.co_filename)
-            if is_users and frame.f_code.co_name != "<module>":
-                names = _global_names(frame.f_code, until=step.tb_lasti)
-                values = [*(frame.f_globals.get(name) for name in names), *frame.f_locals.values()]
-                for missing in filter(None, map(missing_name_of, values)):
-                    return missing
+            frame, code, until = step.tb_frame, step.tb_frame.f_code, step.tb_lasti
+            is_suite = self._is_suite(frame)
+            if (is_suite or self._target.owns(code.co_filename)) and code.co_name != "<module>":
+                values = [
+                    *map(frame.f_globals.get, global_names(code, until)),
+                    *frame.f_locals.values(),
+                ]
+                yield from filter(None, map(missing_name_of, values))
+                if is_suite and self._donor.name:
+                    if any(type(value) is str and value.startswith(STUB_START) for value in values):
+                        yield unbound("source-file", "source")
+                    assigned = filter(is_private_name, assigned_attributes(code, until))
+                    yield from (
+                        unbound("patch", name)
+                        for name in assigned
+                        if name in self._donor.attributes or name in self._donor.members
+                    )
             step = step.tb_next
-        return None
 
 
 def _chain(error: BaseException | None) -> Iterator[BaseException]:
@@ -155,11 +205,7 @@ def _forwards(frame: FrameType, keyword: str) -> bool:
     return isinstance(keywords, dict) and keyword in keywords and not is_framework
 
 
-def _global_names(code: CodeType, until: int | None = None) -> Iterator[str]:
-    for instruction in dis.get_instructions(code):
-        if until is not None and instruction.offset > until:
-            break
-        if instruction.opname == "LOAD_GLOBAL":
-            yield instruction.argval
-        elif isinstance(instruction.argval, CodeType):
-            yield from _global_names(instruction.argval)
+def _globals_of(function: Any) -> list[object]:
+    """The values of the global names in a test's code."""
+    code = getattr(function, "__code__", None)
+    return [function.__globals__.get(name) for name in set(global_names(code))] if code else []

@@ -21,7 +21,8 @@ from ..protocol import WORKER_FOLDER, unbound
 from ..supervise import CANNOT_CONFIGURE_ONCE
 from .facade import Facade, identify
 from .missing_names import has_fallback
-from .names import Dotted, split
+from .names import Dotted, is_within, split
+from .neighbours import Neighbours
 from .resolver import Binding, forget_facades
 from .target import ABSENT, load_file
 
@@ -32,6 +33,7 @@ _IMPORT_FOR_CALLER = {
 }
 _LIBRARIES = (os.path.join(sysconfig.get_path("stdlib"), ""), WORKER_FOLDER)
 
+_ALIAS = "crosscov_suite_"
 _active: Imports | None = None
 
 
@@ -45,8 +47,12 @@ def bind_stub(namespace: dict[str, Any], module: str) -> None:
 
 
 class Imports:
-    def __init__(self, binding: Binding, copy: str) -> None:
+    def __init__(
+        self, binding: Binding, neighbours: Neighbours, copy: str, target_in_copy: str | None
+    ) -> None:
         self._binding = binding
+        self._neighbours = neighbours
+        self._target_in_copy = target_in_copy
         self._donor, self._target = binding.donor, binding.target
         self._copy = copy
         apis = [self._donor.group_alias, *self._donor.aliases]
@@ -112,16 +118,24 @@ class Imports:
         absolute = name
         if level and globals and globals.get("__package__"):
             absolute = importlib.util.resolve_name("." * level + name, globals["__package__"])
-        found = self._intercept(absolute, sys._getframe(1), whole=bool(fromlist))
+        caller, members = sys._getframe(1), fromlist or ()
+        found = self._neighbours.intercept(absolute, caller, members, whole=bool(members))
+        if found is not ABSENT:
+            return found
+        # C code, such as `pickle`, passes an empty list, and has the test's frame as its caller.
+        if fromlist != [] or absolute.partition(".")[0] in self._claimed:
+            found = self._intercept(absolute, caller, members, whole=bool(members))
         if found is ABSENT:
             return self._import(name, globals, None, fromlist or (), level)
-        if type(found) is not Facade:
+        if isinstance(found, ModuleType) and type(found) is not Facade:
             return self._import(found.__name__, None, None, fromlist or ())
         return found
 
     def _import_function(self, name: str, package: str | None = None) -> Any:
         absolute = importlib.util.resolve_name(name, package)
-        found = self._intercept(absolute, sys._getframe(1), whole=True)
+        found = self._neighbours.intercept(absolute, sys._getframe(1), (), whole=True)
+        if found is ABSENT:
+            found = self._intercept(absolute, sys._getframe(1), (), whole=True)
         return self._import_module(absolute) if found is ABSENT else found
 
     def _reload_function(self, module: ModuleType) -> ModuleType:
@@ -132,11 +146,11 @@ class Imports:
             self._reload(real)
         return module
 
-    def _intercept(self, name: str, caller: FrameType, whole: bool) -> Any:
+    def _intercept(self, name: str, caller: FrameType, members: Sequence[str], whole: bool) -> Any:
         top = name.partition(".")[0]
         if top not in self._claimed:
             shadowed = top in self._target.top_level_names and not self._binding.is_own
-            return self._helper(name) if shadowed and self.is_suite(caller) else ABSENT
+            return self._as_at_home(name, caller, members) if shadowed else ABSENT
         path = split(name)
         if self._donor.is_suite_module(path):
             self._register_packages(path)
@@ -144,11 +158,12 @@ class Imports:
             return module if whole else self._binding.facade(path[:1])
         if not self._asks_for_suite(caller):
             if top not in self._target.top_level_names and self._is_target(caller):
-                self._import_outside_mirror(top)
+                self._import_real_donor(top)
             return ABSENT
         facade = self._module(path, caller)
         if top not in self._target.top_level_names:
-            sys.modules.setdefault(top, self._binding.facade(path[:1]))
+            for module in (path[:size] for size in range(1, len(path) + 1)):
+                sys.modules.setdefault(".".join(module), self._binding.facade(module))
         return facade if whole else self._binding.facade(path[:1])
 
     def _module(self, path: Dotted, caller: FrameType) -> Facade:
@@ -170,26 +185,63 @@ class Imports:
                 if not hasattr(module, "__path__"):
                     module.__path__ = []
 
-    def _helper(self, name: str) -> Any:
-        """Load a test's helper that has the name of one of the target's modules."""
-        folders = list(filter(self._in_mirror, sys.path))
-        spec = PathFinder.find_spec(name, folders) if "." not in name else None
-        if spec is None or spec.origin is None:
-            return ABSENT
-        alias = f"crosscov_suite_{name}"
-        return sys.modules.get(alias) or load_file(alias, spec.origin)
+    def _as_at_home(self, name: str, caller: FrameType, members: Sequence[str]) -> Any:
+        """The suite imports a name that is the target's too, and must get what it gets at home.
 
-    def _import_outside_mirror(self, top: str) -> None:
+        That may be a helper of its own, or a published copy of the target that it compares the
+        donor with. It is loaded under an alias, beside the target.
+        """
+        top = name.partition(".")[0]
+        alias = f"{_ALIAS}{top}"
+        if not is_within(str(caller.f_globals.get("__name__")), alias):
+            # An extension module has no frames, so its own imports seem to come from the test.
+            is_targets = self._target.has_extensions and not _spells_out(caller, top)
+            if is_targets or not self.is_suite(caller):
+                return ABSENT
+            is_searched = (
+                self._in_copy
+                if self._target.is_installed
+                else lambda folder: folder != self._target.root
+            )
+            spec = PathFinder.find_spec(top, list(filter(is_searched, sys.path)))
+            if spec is None or spec.origin is None or self._is_targets_original(spec.origin):
+                self._note_named_directly(name, members)
+                return ABSENT
+            if alias not in sys.modules:
+                try:
+                    load_file(alias, spec.origin)
+                except Exception:
+                    if self._in_copy(spec.origin):
+                        raise
+                    # A published copy that works only under its own name, which is the target's.
+                    return self._binding.log.use(unbound("target-by-name", name))
+        return self._import_module(_ALIAS + name)
+
+    def _is_targets_original(self, file: str) -> bool:
+        inside = os.path.relpath(file, self._target_in_copy or os.sep)
+        return self._target.owns(os.path.join(self._target.root or "", inside))
+
+    def _note_named_directly(self, name: str, members: Sequence[str]) -> None:
+        if (
+            self._donor.name
+            and not self._target.is_installed
+            and is_within(name, self._target.module)
+        ):
+            module = self._import_module(name)
+            for found in [getattr(module, member, None) for member in members] or [module]:
+                self._binding.note_named_directly(found)
+
+    def _import_real_donor(self, top: str) -> None:
         """The target wraps the donor. It gets the real one if it would outside crosscov too."""
         forget_facades(top)
         entries = list(sys.path)
-        sys.path[:] = [path for path in entries if not self._in_mirror(path)]
+        sys.path[:] = [path for path in entries if not self._in_copy(path)]
         try:
             self._import_module(top)
         finally:
             sys.path[:] = entries + [path for path in sys.path if path not in entries]
 
-    def _in_mirror(self, folder: str) -> bool:
+    def _in_copy(self, folder: str) -> bool:
         return f"{os.path.abspath(folder)}/".startswith(self._copy)
 
     def _asks_for_suite(self, caller: FrameType) -> bool:
@@ -203,3 +255,8 @@ class Imports:
         file = str(frame.f_globals.get("__file__", ""))
         beside = not self._binding.is_own and file.startswith(self._target.root or "\0")
         return beside or self._target.owns(file)
+
+
+def _spells_out(frame: FrameType, package: str) -> bool:
+    words = (*frame.f_code.co_names, *frame.f_code.co_consts)
+    return any(type(word) is str and is_within(word, package) for word in words)

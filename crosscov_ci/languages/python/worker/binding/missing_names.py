@@ -32,6 +32,10 @@ class BindingLog:
         """What it used, whether or not it caught the exception."""
         self.probed: list[Unbound] = []
         """What it was ready to find absent, as with `hasattr`."""
+        self.patched: list[str] = []
+        """The internal names that it replaced in the target."""
+        self.names_target = False
+        """Whether it asked for the target by the target's own name."""
         self.sibling_code: SiblingCode | None = None
         self.touched = False
         """Whether it got any of the target's objects."""

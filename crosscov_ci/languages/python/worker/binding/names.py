@@ -55,3 +55,11 @@ def find_member(wanted: str, names: Iterable[str]) -> str | None:
 
 def _canonical(name: str) -> str:
     return name.replace("_", "").lower()
+
+
+def is_within(name: str, package: str) -> bool:
+    return f"{name}.".startswith(f"{package}.")
+
+
+def is_private_name(name: str) -> bool:
+    return name.startswith("_") and not name.endswith("__")

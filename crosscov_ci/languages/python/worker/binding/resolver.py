@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import inspect
 import os
 import sys
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from types import FrameType, ModuleType
 from typing import Any
@@ -13,9 +15,19 @@ from typing import Any
 from ..protocol import Unbound, unbound
 from .donor import Donor
 from .facade import Facade, Renamed, identify
+from .helpers import Helpers
 from .missing_names import BindingLog, is_ready_for_absence
-from .names import Dotted, Renaming, split
+from .names import Dotted, Renaming, is_within, split
 from .target import ABSENT, Target
+
+_SET_BY_IMPORT = {
+    "__builtins__",
+    "__cached__",
+    "__file__",
+    "__annotations__",
+    "__getattr__",
+    "__dir__",
+}
 
 
 class Binding:
@@ -38,6 +50,13 @@ class Binding:
         self._facades: dict[Dotted, Facade] = {}
         self._handed_out: dict[int, object] = {}
         self._patched: set[Dotted] = set()
+        self._helpers = Helpers(donor)
+        self.named_directly: dict[int, object] = {}
+        """What the suite asked for under the target's own name."""
+        self.internal_names: dict[int, str] = {}
+        """The target's classes and data that the suite got by a name that is internal."""
+        # The group's API may be the package that picks one of the siblings as its back end.
+        self._is_back_end = donor.name is None and is_within(target.module, ".".join(donor.api))
         self._classes_seen: set[type] = set()
 
     def facade(self, path: Dotted) -> Facade:
@@ -65,22 +84,69 @@ class Binding:
         if name == "__all__":
             return self._star_names(parent)
         found = self.resolve(path)
-        if found is ABSENT and name.startswith("__") and name != "__version__":
+        if found is ABSENT and name.startswith("__") and not self._is_donors_dunder(path):
             raise AttributeError(name)
         is_module = self.target.is_own_module(found) or self._leads_to_api(path, strictly=True)
         if is_module or (found is ABSENT and self._is_needed_as_module(path)):
             return self.facade(path)
         if found is ABSENT:
             return self._report_absence(path, caller)
+        if self._is_helper(path):
+            return self.facade(path) if path in self.donor.helpers else found
         if self._is_in_neighbour(path):
             exported = self._reexported_name(found, name)
             return self.get(self.donors_module, exported, caller) if exported else found
+        if self._is_back_end and self.target.defines(found) and not self.target.has_code_of(found):
+            return found
         self.log.touched = self.log.touched or not name.startswith("__")
-        self._handed_out[id(found)] = found
+        if self._is_targets_own_name(path):
+            self.note_named_directly(found)
+        else:
+            self._handed_out[id(found)] = found
+        if isinstance(found, (type, dict)) and not self._is_public(path):
+            self.internal_names[id(found)] = ".".join(path)
         self._rename_members()
         return found
 
+    def note_named_directly(self, found: object) -> None:
+        """Exceptions and constants are left out, because a rewrite often shares them."""
+        is_exception = isinstance(found, type) and issubclass(found, BaseException)
+        if isinstance(found, ModuleType) or (callable(found) and not is_exception):
+            self.log.names_target = True
+            self.named_directly[id(found)] = found
+
+    def names_target(self, values: Sequence[object]) -> bool:
+        """Whether a test's globals include the target under its own name, and not the donor's."""
+        counts = Counter(id(value) for value in values if id(value) in self.named_directly)
+        return any(count > 1 or key not in self._handed_out for key, count in counts.items())
+
     def resolve(self, path: Dotted) -> Any:
+        found = self._resolve_in_target(path)
+        return self._helpers.find(path) if found is ABSENT and self._is_helper(path) else found
+
+    def _is_helper(self, path: Dotted) -> bool:
+        """Whether the name is in a helper module that the target has no counterpart of."""
+        modules = (
+            path[:size] for size in range(len(path), 0, -1) if path[:size] in self.donor.modules
+        )
+        module = next(modules, ()) if self.donor.helpers and not self.is_own else ()
+        return (
+            module in self.donor.helpers
+            and not self.donor.is_public(module, target_has_parent=False)
+            and self._resolve_in_target(module) is ABSENT
+        )
+
+    def _is_targets_own_name(self, path: Dotted) -> bool:
+        module = split(self.target.module)
+        is_theirs = module in self.donor.modules or self.donor.name is None or self.is_own
+        return path[: len(module)] == module and not (is_theirs or self._is_under_api(path))
+
+    def _is_donors_dunder(self, path: Dotted) -> bool:
+        """Such as `__author__`. Python and pytest look for many others, which nobody has."""
+        is_defined = self.donor.has(self.donor.canonical(path)) and not self.is_own
+        return path[-1] == "__version__" or (is_defined and path[-1] not in _SET_BY_IMPORT)
+
+    def _resolve_in_target(self, path: Dotted) -> Any:
         start, rest = self._locate(path)
         found = self.target.lookup(start, rest)
         is_module = isinstance(found, ModuleType)
@@ -91,6 +157,8 @@ class Binding:
             found = (
                 ABSENT  # Such as `import time` in one, and `from time import time` in the other.
             )
+        if found is ABSENT and self._is_back_end:
+            return self.target.lookup(self.target.load(path[0]), path[1:])
         exported_as = self.donor.reexported.get(self.donor.canonical(path))
         if found is ABSENT and exported_as and not self.is_own:
             return self.resolve((*self.donor.module, exported_as))
@@ -99,7 +167,11 @@ class Binding:
     def owner(self, parent: Dotted, name: str) -> tuple[object, str]:
         """The object and attribute to which an assignment must go."""
         path = (*parent, name)
+        if self._is_helper(parent):
+            return self.resolve(parent), name
         start, rest = self._locate(path)
+        if self._is_back_end and self.target.lookup(start, rest) is ABSENT:
+            start, rest = self.target.load(path[0]), path[1:]
         owner = self.target.lookup(start, rest[:-1])
         exists = path in self._patched or (
             hasattr(owner, rest[-1]) and self.resolve(path) is not ABSENT
@@ -108,11 +180,15 @@ class Binding:
             self.log.use(self._missing(path))
             return ModuleType("nowhere"), name
         self._patched.add(path)
+        if not (self._is_public(path) or self._is_in_neighbour(path) or self.donor.lacks_too(path)):
+            self.log.patched.append(".".join(path))
         return owner, rest[-1]
 
     def contents(self, path: Dotted) -> dict[str, object]:
         """The target's module under the donor's names, as `vars` gives it."""
         contents = dict(getattr(self.resolve(path), "__dict__", {}))
+        if self._is_back_end and path == self.donor.api:
+            contents = {**vars(self.target.load(".".join(path))), **contents}
         renamed = (*self._renaming.own_names, *self.donor.renaming.own_names.values())
         for name in (*(key[-1] for key in renamed), *self._adapted_names()):
             found = self.resolve((*path, name))
@@ -122,17 +198,25 @@ class Binding:
 
     def is_from_target(self, value: object) -> bool:
         if type(value) is Facade:
-            return not self._is_in_neighbour((*identify(value)[1], ""))
-        plain = type(value) in (bool, int, str, type(None))  # These are shared by everything.
-        return (id(value) in self._handed_out and not plain) or (
-            self.target.defines(type(value))
-            and not self.target.is_neighbour(sys.modules[type(value).__module__])
+            inside = (*identify(value)[1], "")
+            return not (self._is_in_neighbour(inside) or self._is_helper(inside))
+        is_code = isinstance(value, type) or inspect.isroutine(value)
+        return (id(value) in self._handed_out and not _is_plain(value)) or self.target.has_code_of(
+            value if is_code else type(value)
+        )
+
+    def _is_under_api(self, path: Dotted) -> bool:
+        apis = (self.donors_module, self.donor.group_alias, *self.donor.aliases)
+        return any(api and path[: len(api)] == api for api in apis)
+
+    def _is_public(self, path: Dotted) -> bool:
+        return self.is_own or self.donor.is_public(
+            self.donor.canonical(path), target_has_parent=True
         )
 
     def _is_in_neighbour(self, path: Dotted) -> bool:
         """Whether the name is in a module that only shares a package with the target."""
-        apis = (self.donors_module, self.donor.group_alias, *self.donor.aliases)
-        if self.is_own or any(api and path[: len(api)] == api for api in apis):
+        if self.is_own or self._is_under_api(path):
             return False
         return self.target.is_neighbour(self.resolve(path[:-1]))
 
@@ -250,3 +334,8 @@ def forget_facades(top: str) -> None:
     for name, module in list(sys.modules.items()):
         if name.partition(".")[0] == top and type(module) is Facade:
             del sys.modules[name]
+
+
+def _is_plain(value: object) -> bool:
+    """Such a value is shared by everything, so its identity says nothing."""
+    return type(value) in (bool, int, str, type(None))

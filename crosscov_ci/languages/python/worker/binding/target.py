@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import importlib.util
+import linecache
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cached_property
 from importlib import import_module  # The original, which `imports.py` does not intercept.
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
@@ -14,8 +16,11 @@ from typing import Any
 
 from ..protocol import TargetInfo
 from .facade import Facade
+from .names import is_within
 
 ABSENT: Any = object()
+HELPER_MARK = "__crosscov_helper__"
+"""In a module of the donor's that runs for real, and may have the target's package name."""
 
 
 class Target:
@@ -31,23 +36,51 @@ class Target:
         self._adapter_file = description["adapter"]
         self._adapter: ModuleType | None = None
         self.files = {os.path.join(self.root or "", name) for name in description["files"]}
+        self.is_installed = description["is_installed"]
+        self.has_extensions = any(not file.endswith(".py") for file in self.files)
+        # One module of an installed package, such as `asyncio.timeouts`, must work with the real
+        # rest of it, whose C code holds on to the modules that it first saw.
+        self._is_part_of_installed = self.is_installed and "." in self.module
 
     def install(self) -> None:
         if self.root is None:
             return
-        sys.path.insert(0, self.root)
         sys.meta_path.insert(0, self)
-        top = self.module.partition(".")[0]
-        for name in [name for name in sys.modules if name.partition(".")[0] == top]:
-            del sys.modules[name]  # Such as `json`, which pytest has imported from elsewhere.
+        if not self._is_part_of_installed:
+            sys.path.insert(0, self.root)
+        replaced = self.module if self._is_part_of_installed else self.module.partition(".")[0]
+        users = [name for name in sys.modules if is_within(name, replaced.partition(".")[0])]
+        old = {name: sys.modules.pop(name) for name in users if is_within(name, replaced)}
+        if self._is_part_of_installed and old:
+            self._replace_references(old, [sys.modules[name] for name in users if name not in old])
+
+    def _replace_references(self, old: dict[str, ModuleType], users: list[ModuleType]) -> None:
+        """The package had imported the module already, and holds the first copy's objects."""
+        fresh = {
+            id(item): getattr(self.load(name), key, item)
+            for name, module in old.items()
+            for key, item in vars(module).items()
+            if getattr(item, "__module__", None) == name
+        }
+        for namespace in map(vars, users):
+            namespace.update(
+                {key: fresh[id(item)] for key, item in namespace.items() if id(item) in fresh}
+            )
 
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: object = None
     ) -> ModuleSpec | None:
-        return (
-            PathFinder.find_spec(name, [self.root])
-            if self.root and name in self.top_level_names
-            else None
+        is_ours = (
+            name == self.module if self._is_part_of_installed else name in self.top_level_names
+        )
+        folder = os.path.join(self.root or "", *name.split(".")[:-1])
+        return PathFinder.find_spec(name, [folder]) if self.root and is_ours else None
+
+    @cached_property
+    def text(self) -> str:
+        """All of its Python source."""
+        return "\n".join(
+            "".join(linecache.getlines(file)) for file in sorted(self.files) if file.endswith(".py")
         )
 
     def owns(self, file: object) -> bool:
@@ -58,10 +91,16 @@ class Target:
         name = getattr(thing, "__module__", None)
         return isinstance(name, str) and self.is_own_module(sys.modules.get(name))
 
+    def has_code_of(self, thing: object) -> bool:
+        """Like `defines`, but not for what only shares a package with it."""
+        return self.defines(thing) and not self.is_neighbour(sys.modules[thing.__module__])
+
     def is_own_module(self, module: object) -> bool:
         if not isinstance(module, ModuleType) or type(module) is Facade:
             return False
         known = vars(module)
+        if HELPER_MARK in known:
+            return False
         top = str(known.get("__name__")).partition(".")[0]
         return top in self.top_level_names or self.owns(known.get("__file__"))
 

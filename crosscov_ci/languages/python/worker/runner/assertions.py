@@ -38,8 +38,15 @@ class Assertions:
         self.caught: BaseException | None = None
         self.wanted: object = None
 
+    def compared(self, error: BaseException) -> tuple[object, object] | None:
+        """The two sides of the equality that failed."""
+        if not isinstance(error, AssertionError):
+            return None
+        frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+        return self.operands or _unittest_operands(frames)
+
     def explain(self, error: BaseException, parameters: list[object]) -> Failure:
-        steps = list(traceback.walk_tb(error.__traceback__))
+        steps = traceback.walk_tb(error.__traceback__)
         own = [(frame, line) for frame, line in steps if self._is_suite(frame)]
         text = describe(error).partition(": ")[2]
         if not_raised := _NOT_RAISED.search(text):
@@ -58,7 +65,7 @@ class Assertions:
         frame, line = own[-1]
         caught = self.caught or error.__context__
         statement = "".join(linecache.getline(frame.f_code.co_filename, line + n) for n in (0, 1))
-        operands = self.operands or _unittest_operands([frame for frame, _ in steps])
+        operands = self.compared(error)
         is_quoted = any(type(item) is str and item == str(caught) for item in operands or ())
         found: Failure = {
             "wording": bool(

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from collections.abc import Generator
 from time import perf_counter
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import pytest
 from _pytest.compat import NOTSET
@@ -17,6 +17,8 @@ from ..binding.donor_files import DonorFileWatcher
 from ..binding.failure_causes import FailureCauses
 from ..binding.imports import Imports
 from ..binding.missing_names import BindingLog
+from ..binding.neighbours import Neighbours
+from ..binding.patches import PatchWatcher
 from ..binding.resolver import Binding
 from ..binding.sibling_code import SiblingWatcher
 from ..binding.target import Target
@@ -24,8 +26,9 @@ from ..calls.recorder import Recorder
 from ..channel import Events
 from ..errors import describe
 from ..measure.external_reads import report_external_reads
+from ..measure.native_use import NativeUseWatcher
 from ..measure.tracing import Tracer
-from ..protocol import Facts, Failure, OpenSuite, RunCell
+from ..protocol import Facts, Failure, OpenSuite, RunCell, SiblingCode, unbound
 from . import configure
 from .assertions import Assertions, watch_expected_errors
 from .collection import Collection
@@ -38,6 +41,14 @@ _PHASES: dict[str, Literal["set-up", "body", "tear-down"]] = {
 }
 
 
+class _Effects(NamedTuple):
+    """What a fixture did when it was set up."""
+
+    reached: bool
+    patched: list[str]
+    sibling_code: SiblingCode | None
+
+
 class Cell:
     def __init__(self, suite: OpenSuite, request: RunCell, tracer: Tracer, events: Events) -> None:
         os.chdir(suite["home"])
@@ -47,17 +58,24 @@ class Cell:
         self._events = events
         self._log = BindingLog()
         target = Target(request["target"])
-        self._binding = Binding(Donor(suite["donor"]), target, self._log, request["siblings"])
-        imports = Imports(self._binding, suite["copy"])
+        self._binding, neighbours = _bind(suite, request, target, self._log)
+        imports = Imports(self._binding, neighbours, suite["copy"], request["target_in_suite_copy"])
         self._causes = FailureCauses(self._binding, imports)
         self._text = StableText(suite, target.root)
         self._collection = Collection(request, self._text, self._causes, self._log, events)
         self._donor_files = DonorFileWatcher(
             suite["environ"]["CROSSCOV_STUB_MARKER"],
             request["stubs"],
-            self._log,
+            self._binding,
+            imports.is_suite,
         )
-        self._fixtures_that_reach: set[str] = set()
+        self._patches = PatchWatcher(self._binding) if request["stubs"] else None
+        folders = (suite["copy"], target.root or suite["copy"])
+        self._native_use = (
+            NativeUseWatcher(self._binding, folders) if target.has_extensions else None
+        )
+        self._shared_fixtures: dict[str, _Effects] = {}
+        self._is_in_body = False
         self._start_test("")
         os.environ["PYTHONPATH"] = os.pathsep.join(request["subprocess_path"])
         self._assertions = Assertions(imports.is_suite)
@@ -66,9 +84,8 @@ class Cell:
         recording = request["recording"]
         self._recorder = Recorder(target, Donor(recording)) if recording else None
         imports.install()
-        if request["siblings"]:
-            api = ".".join(self._binding.donors_module)
-            SiblingWatcher(target, request["siblings"], api, self._log).watch()
+        if not self._binding.is_own:
+            SiblingWatcher(self._binding, neighbours, imports.is_suite).watch()
         tracer.start(target.root or "", request["table"])
 
     def run_in(self, session: pytest.Session) -> None:
@@ -135,6 +152,11 @@ class Cell:
         if self._recorder:
             self._recorder.take()
         self._start_test(name)
+        self._donor_files.start_test()
+        if self._patches:
+            self._patches.watch_mock()
+        if self._native_use:
+            self._native_use.start()
         if not self._request["verbose"]:  # Formatting a traceback costs more than most tests.
             item.repr_failure = item._repr_failure_py = lambda *args, **kwargs: ""  # type: ignore[method-assign,assignment]
             vars(item).setdefault("location", (str(item.path), 0, item.name))  # So does finding it.
@@ -145,6 +167,8 @@ class Cell:
             print(describe(error), file=sys.__stderr__, flush=True)
             os._exit(2)
         seconds = perf_counter() - started
+        if self._native_use:
+            self._native_use.stop()
         self._take_covered()
         self._donor_files.check()
         facts = self._facts
@@ -152,8 +176,11 @@ class Cell:
         facts["covered"], facts["reached"] = f"{self._covered:x}", self._reached
         if self._log.used:
             facts["unbound"] = self._log.used[:1]
-        if self._log.sibling_code:
-            facts["sibling_code"], facts["reached"] = self._log.sibling_code, bool(self._covered)
+        elif self._causes.names_target(getattr(item, "function", None)):
+            facts["unbound"] = [unbound("target-by-name", self._binding.target.name)]
+        if code := self._log.sibling_code or self._collection.sibling_code.get(item.path):
+            facts["sibling_code"] = code
+            facts["reached"] = bool(self._covered or (self._native_use and self._reached))
         if self._request["fingerprints"]:
             facts["fingerprint"] = fingerprint(item)
         if self._recorder:
@@ -172,10 +199,26 @@ class Cell:
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_fixture_setup(self, fixturedef: Any) -> Generator[None, Any, None]:
+        patched, before = len(self._log.patched), self._log.sibling_code
         yield
-        # A later test that gets this fixture from the cache runs none of the target's lines.
-        if fixturedef.scope != "function" and self._take_covered():
-            self._fixtures_that_reach.add(fixturedef.argname)
+        if fixturedef.scope != "function":
+            code = None if before else self._log.sibling_code
+            self._shared_fixtures[fixturedef.argname] = _Effects(
+                self._take_covered(), self._log.patched[patched:], code
+            )
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, Any, None]:
+        # A test that gets a fixture from the cache runs none of that fixture's code.
+        for effects in filter(
+            None, map(self._shared_fixtures.get, getattr(item, "fixturenames", ()))
+        ):
+            self._reached = self._reached or effects.reached
+            self._log.patched += effects.patched
+            self._log.sibling_code = self._log.sibling_code or effects.sibling_code
+        self._is_in_body = True
+        yield
+        self._is_in_body = False
 
     @pytest.hookimpl(hookwrapper=True, tryfirst=True)
     def pytest_runtest_makereport(
@@ -186,9 +229,8 @@ class Cell:
             self._reached = self._uses_target(item)
         if report.failed:
             self._record_failure(item, report, call.excinfo and call.excinfo.value)
-        elif (
-            report.skipped and self._facts["ending"] == "passed" and call.start
-        ):  # Subtests have no start.
+        # A report that comes while the body runs is a subtest's, and the others still count.
+        elif report.skipped and self._facts["ending"] == "passed" and not self._is_in_body:
             is_empty = any(value is NOTSET for value in _parameters(item))
             self._facts["ending"] = "no-parameters" if is_empty else "skipped"
             reason = self._text.message(str(call.excinfo.value if call.excinfo else ""))
@@ -198,9 +240,7 @@ class Cell:
         if hasattr(item, "callspec") and item.path in self._collection.files_that_use_target:
             return True  # The target may have computed its parameters.
         arguments = getattr(item, "funcargs", None) or {}
-        return not self._fixtures_that_reach.isdisjoint(arguments) or self._causes.refers_to_target(
-            getattr(item, "function", None), arguments
-        )
+        return self._causes.refers_to_target(getattr(item, "function", None), arguments)
 
     def _record_failure(
         self, item: pytest.Item, report: pytest.TestReport, error: BaseException | None
@@ -224,6 +264,9 @@ class Cell:
         if error and not any(
             missing["use"] in ("raised", "used") for missing in failure["unbound"]
         ):
+            operands = self._assertions.compared(error)
+            if operands and self._causes.wanted_donors_name(error, operands):
+                failure["unbound"] = [unbound("name", "__module__")]
             failure.update(self._assertions.explain(error, _parameters(item)))
             for side in ("expected", "actual"):
                 if shown := failure.get(side):
@@ -235,3 +278,17 @@ class Cell:
 
 def _parameters(item: pytest.Item) -> list[object]:
     return list(getattr(getattr(item, "callspec", None), "params", {}).values())
+
+
+def _bind(
+    suite: OpenSuite, request: RunCell, target: Target, log: BindingLog
+) -> tuple[Binding, Neighbours]:
+    siblings = [suite["siblings"][name] for name in request["siblings"]]
+    owners = {
+        file: str(item["names"]["name"])
+        for item in siblings
+        for file in item["files"]
+        if file not in request["target"]["files"]
+    }
+    binding = Binding(Donor(suite["donor"]), target, log, owners)
+    return binding, Neighbours(binding, siblings, request["target_imports"])

@@ -14,7 +14,7 @@ from ..binding.failure_causes import FailureCauses
 from ..binding.missing_names import BindingLog
 from ..channel import Events
 from ..errors import describe
-from ..protocol import Facts, Failure, RunCell
+from ..protocol import Facts, Failure, RunCell, SiblingCode
 from .stable_text import StableText
 
 
@@ -32,6 +32,8 @@ class Collection:
         self._skip = set(request["skip"])
         self._files = None if self._only is None else {test.split("::")[0] for test in self._only}
         self.files_that_use_target: set[Path] = set()
+        self.sibling_code: dict[Path, SiblingCode] = {}
+        """What each test file ran while it loaded."""
         self._text = text
         self._causes = causes
         self._log = log
@@ -79,6 +81,8 @@ class Collection:
         outcome = yield
         if self._log.touched:
             self.files_that_use_target.add(collector.path)
+        if self._log.sibling_code and isinstance(collector, pytest.File):
+            self.sibling_code[collector.path] = self._log.sibling_code
         if outcome.excinfo:  # `sys.exit` at the top of a file.
             self._report_not_loaded(name, outcome.excinfo[1])
         elif outcome.get_result().skipped:

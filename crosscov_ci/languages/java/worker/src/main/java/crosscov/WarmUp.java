@@ -40,7 +40,13 @@ public final class WarmUp {
     var path = List.of(System.getProperty("java.class.path").split(File.pathSeparator));
     var suite =
         new SuiteBuild(
-                List.of("" + tests), path, List.of(), List.of(found.api()), null, "" + folder)
+                List.of("" + tests),
+                path,
+                List.of(),
+                List.of(),
+                List.of(found.api()),
+                null,
+                "" + folder)
             .run();
     var cell =
         new CellRun(
@@ -51,6 +57,7 @@ public final class WarmUp {
             List.of(),
             List.of(),
             List.of(classes),
+            List.of(),
             null,
             Set.of(),
             false,

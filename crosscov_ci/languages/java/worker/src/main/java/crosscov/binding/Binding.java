@@ -9,7 +9,6 @@ import crosscov.classfile.Hierarchy.Member;
 import crosscov.classfile.Stubs;
 import crosscov.protocol.Api;
 import crosscov.protocol.Unbound;
-import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -24,8 +23,8 @@ import org.objectweb.asm.tree.ClassNode;
 /**
  * Says which of the target's classes and members stands for each of the donor's.
  *
- * <p>No test in a cross cell is left with a link to the donor's classes, which is the proof that
- * the cell tested the target. A class that the target lacks is replaced by a stub with no code.
+ * <p>No test in a cross cell is left with a link to the donor's implementation. A class that the
+ * target lacks is replaced by a stub with no code.
  */
 public final class Binding extends Remapper {
   final Api donor;
@@ -35,35 +34,35 @@ public final class Binding extends Remapper {
   final Hierarchy before;
   final Hierarchy after;
 
-  private final Api group;
+  private final Counterparts counterparts;
   private final ClassFiles suite;
-  private final Set<String> neighbours;
+  final Neighbours neighbours;
   private final ClassFiles donorClasses;
   private final ClassFiles donorAdapter;
   private final ClassFiles targetClasses;
   private final ClassFiles targetAdapter;
+  final ApiExtent donorExtent;
   private final ClassLoader libraries;
   private final Map<String, String> mapped = new HashMap<>();
   private final Map<String, String> originals = new HashMap<>();
   private final Set<String> missing = new HashSet<>();
 
   public Binding(
-      Api donor,
-      Api target,
-      Api group,
+      Counterparts counterparts,
       ClassFiles suite,
-      Set<String> neighbours,
+      Neighbours neighbours,
       ClassLoader libraries,
       boolean isRecording) {
     super(Opcodes.ASM9);
     this.isRecording = isRecording;
-    this.donor = donor;
-    this.target = target;
-    this.group = group;
+    this.counterparts = counterparts;
+    donor = counterparts.donor;
+    target = counterparts.target;
+    donorExtent = counterparts.donorExtent;
     this.suite = suite;
     this.neighbours = neighbours;
     this.libraries = libraries;
-    isOwn = target.name().equals(donor.name());
+    isOwn = counterparts.isOwnCell();
     donorClasses = ClassFiles.in(donor.classes());
     donorAdapter = ClassFiles.in(donor.adapter());
     targetClasses = ClassFiles.in(target.classes());
@@ -137,6 +136,39 @@ public final class Binding extends Remapper {
     return List.copyOf(mapped.keySet()).stream()
         .filter(name -> isDonors(name) && !isOwn)
         .anyMatch(name -> !superclasses(name).allMatch(above -> stillExtends(name, above)));
+  }
+
+  /** Whether loading this class from a library would give the donor's real code. */
+  public boolean needsWatching(String name) {
+    return !isOwn && donor.owns(name) && !isTargets(name) && !name.equals(counterparts.find(name));
+  }
+
+  boolean isExtendedByTarget(String name) {
+    return targetClasses.names().stream()
+        .flatMap(own -> after.ancestry(own).stream())
+        .anyMatch(node -> node.name.equals(name));
+  }
+
+  /** Whether a test that names this class names the target's version of one of the donor's. */
+  boolean isTargetByName(String name) {
+    return isCross()
+        && !suite.has(name)
+        && !donor.owns(name)
+        && targetClasses.has(name)
+        && donor.owns(target.translate(name, donor));
+  }
+
+  boolean isSourceFile(String fileName) {
+    return Stream.of(donorClasses, targetClasses)
+        .anyMatch(
+            classes ->
+                classes.names().stream()
+                    .anyMatch(name -> fileName.equals(classes.outline(name).sourceFile)));
+  }
+
+  /** False for the common suite too, which has no donor whose internals it could use. */
+  boolean isCross() {
+    return !isOwn && donor.name() != null;
   }
 
   boolean isDonors(String name) {
@@ -247,55 +279,25 @@ public final class Binding extends Remapper {
     if (donorAdapter.has(donorClass)) {
       return true;
     }
-    ClassNode node = before.find(donorClass);
-    if ((node.access & Opcodes.ACC_PUBLIC) == 0 || !donor.adapter().isEmpty()) {
-      return false;
-    }
-    if (donor.type() == null) {
-      return ClassNames.packageOf(donorClass).equals(donor.folder());
-    }
-    // Beside an API class, what it neither takes, returns nor throws is only a helper.
-    String api = donor.folder() + donor.type();
-    return ClassNames.outer(donorClass).equals(api)
-        || superclasses(donorClass).anyMatch("java/lang/Throwable"::equals)
-        || before.find(api).methods.stream()
-            .filter(method -> (method.access & Opcodes.ACC_PUBLIC) != 0)
-            .anyMatch(method -> (method.desc + method.signature).contains("L" + donorClass + ";"));
+    return donor.adapter().isEmpty() && donorExtent.isPublic(donorClass);
   }
 
   private String counterpart(String name) {
-    Api source = donorAdapter.has(name) ? group : donor;
-    String adapted = group == null ? null : source.translate(name, group);
-    if (adapted != null && targetAdapter.has(adapted)) {
-      return adapted;
+    String found = counterparts.find(name);
+    if (found == null) {
+      missing.add(name);
     }
-    String translated = source.translate(name, target);
-    if (target.owns(translated)) {
-      return translated;
-    }
-    if (target.owns(name) || isUsedByTarget(name)) {
-      return name;
-    }
-    missing.add(name);
-    return place(name);
-  }
-
-  /** The target may share a class with the donor, such as the nodes of a graph. */
-  private boolean isUsedByTarget(String name) {
-    return libraries.getResource(name + ".class") != null
-        && targetClasses.names().stream()
-            .map(own -> new String(targetClasses.bytes(own), StandardCharsets.ISO_8859_1))
-            .anyMatch(
-                text ->
-                    text.contains("L" + name + ";") || text.contains((char) name.length() + name));
+    return found == null ? place(name) : found;
   }
 
   /** Tests move with the API's package, so that they keep their access to it. */
   private String place(String name) {
-    if (neighbours.contains(name)) {
-      return name;
-    }
     String outer = ClassNames.outer(name);
+    if (neighbours.relinked().contains(name)) {
+      return neighbours.copied().contains(name)
+          ? outer + "_" + name.substring(outer.length())
+          : name;
+    }
     boolean moves = outer.startsWith(donor.folder()) && !target.classes().isEmpty();
     String placed = moves ? target.folder() + outer.substring(donor.folder().length()) : outer;
     if (!placed.equals(outer) && suite.has(placed)) {

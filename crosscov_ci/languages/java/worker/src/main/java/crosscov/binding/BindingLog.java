@@ -1,5 +1,6 @@
 package crosscov.binding;
 
+import crosscov.protocol.Facts;
 import crosscov.protocol.Unbound;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,6 +25,8 @@ public final class BindingLog {
   private static final Map<String, Unbound> UNINITIALISED = new ConcurrentHashMap<>();
   private static volatile Unbound used;
   private static volatile Unbound suspected;
+  private static volatile Facts.SiblingCode siblingCode;
+  private static boolean hasNamedTarget;
   private static boolean touched;
   private static boolean hasReadMessage;
 
@@ -47,9 +50,29 @@ public final class BindingLog {
     throw use(REGISTERED.get(unbound));
   }
 
-  /** The test expects a missing exception, which explains a failure but does not cause one. */
+  /** Explains a failure but does not cause one, as when a test expects a missing exception. */
   public static void suspect(int unbound) {
-    suspected = REGISTERED.get(unbound);
+    mention(REGISTERED.get(unbound));
+  }
+
+  public static void nameTarget() {
+    hasNamedTarget = true;
+  }
+
+  public static Facts.SiblingCode siblingCode() {
+    return siblingCode;
+  }
+
+  static void ranSibling(Facts.SiblingCode code) {
+    siblingCode = code;
+  }
+
+  static void mention(Unbound unbound) {
+    suspected = unbound;
+  }
+
+  static void note(Unbound unbound) {
+    used = used == null ? unbound : used;
   }
 
   static int register(Unbound unbound) {
@@ -58,7 +81,7 @@ public final class BindingLog {
   }
 
   static MissingNameError use(Unbound unbound) {
-    used = used == null ? unbound : used;
+    note(unbound);
     var error = new MissingNameError(unbound);
     for (var frame : error.getStackTrace()) {
       if (frame.getMethodName().equals("<clinit>")) {
@@ -71,6 +94,13 @@ public final class BindingLog {
   /** The first name that the test used in vain, even if it caught the error. */
   public static List<Unbound> used() {
     return Stream.ofNullable(used).toList();
+  }
+
+  /** What keeps a test that did not fail from counting. */
+  public static List<Unbound> atEnd() {
+    return used == null && hasNamedTarget
+        ? List.of(Unbound.of(Unbound.Need.TARGET_BY_NAME, ""))
+        : used();
   }
 
   /** What the test had asked for in vain when it failed, and how each bears on the failure. */
@@ -103,7 +133,8 @@ public final class BindingLog {
 
   public static void nextTest() {
     used = suspected = null;
-    hasReadMessage = false;
+    siblingCode = null;
+    hasReadMessage = hasNamedTarget = false;
     Dispatch.forgetReceivers();
   }
 

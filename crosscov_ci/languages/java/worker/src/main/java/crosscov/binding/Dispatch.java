@@ -20,6 +20,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
@@ -157,6 +158,7 @@ public final class Dispatch {
   private Object invoke(Member member, Object receiver, Object[] arguments, List<Object> given)
       throws ReflectiveOperationException {
     ((AccessibleObject) member).trySetAccessible();
+    List<List<Object>> before = convertedSequences(arguments, given);
     Object result;
     if (member instanceof Constructor<?> constructor) {
       result = constructor.newInstance(arguments);
@@ -168,7 +170,7 @@ public final class Dispatch {
     } else {
       ((Field) member).set(receiver, result = arguments[0]);
     }
-    copyBack(arguments, given);
+    copyBack(before, arguments, given);
     if (resultType == void.class || site.isDiscarded) {
       return resultType == void.class ? null : Array.get(Array.newInstance(resultType, 1), 0);
     }
@@ -190,19 +192,35 @@ public final class Dispatch {
     return converted;
   }
 
-  /** A method may work in place on an array or list that had to be converted for it. */
-  @SuppressWarnings("unchecked")
-  private static void copyBack(Object[] arguments, List<Object> given) {
+  /** For each array or list that had to be converted, its elements; and null for the others. */
+  private static List<List<Object>> convertedSequences(Object[] arguments, List<Object> given) {
+    List<List<Object>> found = new ArrayList<>();
     for (int i = 0; arguments.length == given.size() && i < arguments.length; i++) {
       Object original = given.get(i);
-      if (original == arguments[i]
-          || !(original instanceof List || original != null && original.getClass().isArray())) {
+      boolean isSequence =
+          original instanceof List || original != null && original.getClass().isArray();
+      found.add(isSequence && original != arguments[i] ? Conversions.elements(arguments[i]) : null);
+    }
+    return found;
+  }
+
+  /** A method may work in place on an array or list that had to be converted for it. */
+  @SuppressWarnings("unchecked")
+  private static void copyBack(List<List<Object>> before, Object[] arguments, List<Object> given) {
+    for (int i = 0; i < before.size(); i++) {
+      Object original = given.get(i);
+      List<Object> now = before.get(i) == null ? null : Conversions.elements(arguments[i]);
+      if (Objects.equals(now, before.get(i))) {
         continue;
       }
-      List<Object> now = Conversions.elements(arguments[i]);
-      if (original instanceof List && !now.equals(original)) {
+      if (original instanceof List<?> list) {
         for (int k = 0; k < now.size(); k++) {
-          ((List<Object>) original).set(k, now.get(k));
+          Object restored =
+              list.get(k) == null
+                  ? now.get(k)
+                  : Conversions.convert(now.get(k), list.get(k).getClass());
+          ((List<Object>) original)
+              .set(k, restored == Conversions.IMPOSSIBLE ? now.get(k) : restored);
         }
       } else if (original.getClass().isArray() && now.size() == Array.getLength(original)) {
         Object changed = Conversions.toArray(now, original.getClass().getComponentType());

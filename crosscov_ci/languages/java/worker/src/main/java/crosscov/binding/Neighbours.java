@@ -3,75 +3,92 @@ package crosscov.binding;
 import crosscov.classfile.ClassFiles;
 import crosscov.protocol.Api;
 import java.util.ArrayDeque;
-import java.util.Collection;
-import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Map;
 import java.util.Set;
-import java.util.stream.Collectors;
-import org.objectweb.asm.ClassReader;
-import org.objectweb.asm.ClassWriter;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import org.objectweb.asm.Opcodes;
-import org.objectweb.asm.commons.ClassRemapper;
-import org.objectweb.asm.commons.Remapper;
+import org.objectweb.asm.tree.ClassNode;
 
-/** The other classes of a project that siblings share, through which a test may reach the donor. */
-public final class Neighbours {
-  private final ClassFiles project;
-  private final Map<String, Set<String>> mentions = new HashMap<>();
+/**
+ * The classes between a suite and the donor, which are relinked to the target as the suite is.
+ *
+ * @param helpers classes of the donor's own that its API does not need
+ * @param relinked those of a project that siblings share, and of jars, that lead to the donor
+ * @param copied those of {@code relinked} that the target uses too, and must keep as they are
+ */
+public record Neighbours(Set<String> helpers, Set<String> relinked, Set<String> copied) {
 
-  public Neighbours(ClassFiles project) {
-    this.project = project;
-  }
-
-  /**
-   * Those to relink with the suite: they lead to the donor, or the target's class path lacks them.
-   * What the target itself uses is part of its behaviour, and stays as it is.
-   */
-  public Set<String> toRelink(ClassFiles suite, Api donor, Api target, ClassLoader libraries) {
-    if (project.names().isEmpty() || target.name().equals(donor.name())) {
-      return Set.of();
+  /** {@code project} has the shared project's classes, and those of the jars that use the API. */
+  public static Neighbours of(
+      ClassFiles suite, ClassFiles project, Counterparts sides, ClassLoader libraries) {
+    if (sides.isOwnCell()) {
+      return new Neighbours(Set.of(), Set.of(), Set.of());
     }
-    Set<String> targets = reachedFrom(ClassFiles.in(target.classes()), target);
-    return reachedFrom(suite, donor).stream()
-        .filter(name -> !donor.owns(name) && !target.owns(name))
-        .filter(
-            name ->
-                libraries.getResource(name + ".class") == null
-                    || !targets.contains(name)
-                        && reachedFrom(Set.of(name), donor).stream().anyMatch(donor::owns))
-        .collect(Collectors.toSet());
+    Api donor = sides.donor;
+    Api target = sides.target;
+    ClassFiles donors = ClassFiles.in(donor.classes());
+    Predicate<String> isBetween =
+        name -> project.has(name) && !donor.owns(name) && !target.owns(name);
+    Set<String> reached =
+        reachedFrom(
+            mentionsOf(suite),
+            name -> !suite.has(name) && (isBetween.test(name) || sides.isHelper(name)),
+            name -> (donor.owns(name) ? donors : project).mentions(name));
+    Set<String> targets =
+        project.names().isEmpty()
+            ? Set.of()
+            : reachedFrom(
+                mentionsOf(ClassFiles.in(target.classes())),
+                name -> project.has(name) && !target.owns(name),
+                project::mentions);
+
+    var found = new Neighbours(new HashSet<>(), new HashSet<>(), new HashSet<>());
+    for (String name : reached) {
+      if (donor.owns(name)) {
+        found.helpers.add(name);
+      } else if (libraries.getResource(name + ".class") == null) {
+        found.relinked.add(name);
+      } else if (reachedFrom(Set.of(name), isBetween, project::mentions).stream()
+          .flatMap(step -> project.mentions(step).stream())
+          .anyMatch(donor::owns)) {
+        (targets.contains(name) ? found.copied : found.relinked).add(name);
+      }
+    }
+    if (!found.copied.stream().allMatch(name -> canBeCopied(project.outline(name), target))) {
+      found.copied.clear(); // If a test then runs the donor through one, SiblingWatcher says so.
+    }
+    found.relinked.addAll(found.copied);
+    return found;
   }
 
-  private Set<String> reachedFrom(ClassFiles classes, Api end) {
-    Set<String> first = new HashSet<>();
-    classes.names().forEach(name -> first.addAll(mentionedBy(classes.bytes(name))));
-    return reachedFrom(first, end);
+  /** Two copies must have no state to disagree about, and no object may pass between them. */
+  private static boolean canBeCopied(ClassNode node, Api target) {
+    boolean hasState =
+        node.fields.stream()
+            .anyMatch(field -> (field.access & Opcodes.ACC_STATIC) != 0 && field.value == null);
+    return !hasState
+        && !ApiExtent.of(target).refersTo(node.name)
+        && node.superName.equals("java/lang/Object");
   }
 
-  /** The project's classes that these lead to, going no further than those of {@code end}. */
-  private Set<String> reachedFrom(Collection<String> first, Api end) {
+  private static Set<String> mentionsOf(ClassFiles classes) {
+    Set<String> names = new HashSet<>();
+    classes.names().forEach(name -> names.addAll(classes.mentions(name)));
+    return names;
+  }
+
+  private static Set<String> reachedFrom(
+      Set<String> first, Predicate<String> isFollowed, Function<String, Set<String>> mentions) {
+    Set<String> seen = new HashSet<>();
     Set<String> reached = new HashSet<>();
     for (var waiting = new ArrayDeque<>(first); !waiting.isEmpty(); ) {
       String name = waiting.pop();
-      if (project.has(name) && reached.add(name) && !end.owns(name)) {
-        waiting.addAll(mentions.computeIfAbsent(name, key -> mentionedBy(project.bytes(key))));
+      if (seen.add(name) && isFollowed.test(name)) {
+        reached.add(name);
+        waiting.addAll(mentions.apply(name));
       }
     }
     return reached;
-  }
-
-  private static Set<String> mentionedBy(byte[] bytes) {
-    Set<String> names = new HashSet<>();
-    var noting =
-        new Remapper(Opcodes.ASM9) {
-          @Override
-          public String map(String name) {
-            names.add(name);
-            return name;
-          }
-        };
-    new ClassReader(bytes).accept(new ClassRemapper(new ClassWriter(0), noting), 0);
-    return names;
   }
 }

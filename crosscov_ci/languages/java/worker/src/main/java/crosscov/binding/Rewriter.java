@@ -65,8 +65,12 @@ public final class Rewriter {
             method, binding.unbound("class hierarchy that " + method.name + " relies on", true));
       } else if (unfit != null && method.name.equals("<init>")) {
         replaceBody(method, binding.missingClass(unfit));
+      } else if (isDonorsImplementation(method)) {
+        replaceBody(
+            method, binding.unbound(ClassNames.last(node.name, '/') + "." + method.name, false));
       } else {
         for (AbstractInsnNode instruction : method.instructions.toArray()) {
+          watchInternals(method, instruction);
           relink(method.instructions, instruction);
         }
         suspectMissingExceptions(method);
@@ -75,6 +79,44 @@ public final class Rewriter {
     }
     node.interfaces.removeIf(name -> !binding.canExtend(name));
     node.superName = binding.canExtend(node.superName) ? node.superName : "java/lang/Object";
+  }
+
+  /** A helper of the donor's runs, except for the methods that its API uses too. */
+  private boolean isDonorsImplementation(MethodNode method) {
+    return binding.neighbours.helpers().contains(node.name)
+        && method.instructions.size() > 0
+        && !method.name.equals("<clinit>")
+        && binding.donorExtent.isBehindApi(node.name, method.name, method.desc);
+  }
+
+  private void watchInternals(MethodNode method, AbstractInsnNode instruction) {
+    if (!binding.isCross()
+        || method.name.equals("<clinit>") && binding.neighbours.helpers().contains(node.name)) {
+      return;
+    }
+    if (instruction instanceof MethodInsnNode call && !binding.isDonors(call.owner)) {
+      InternalUse.watch(method, call);
+      if (binding.isTargetByName(call.owner)
+          && !binding.neighbours.relinked().contains(node.name)) {
+        method.instructions.insertBefore(
+            call, new MethodInsnNode(INVOKESTATIC, LOG, "nameTarget", "()V"));
+      }
+    } else if (instruction instanceof FieldInsnNode field && changesInternalState(field)) {
+      method.instructions.insertBefore(
+          field, report("suspect", Unbound.of(Unbound.Need.PATCH, field.name)));
+    }
+  }
+
+  private boolean changesInternalState(FieldInsnNode field) {
+    boolean isWrite = field.getOpcode() == PUTFIELD || field.getOpcode() == PUTSTATIC;
+    if (binding.neighbours.helpers().contains(field.owner)) {
+      // The donor would have seen what the test puts into this field or collection.
+      return (isWrite || field.desc.startsWith("Ljava/util/"))
+          && binding.donorExtent.isBehindApi(field.owner, field.name, field.desc);
+    }
+    return isWrite
+        && binding.isDonors(field.owner)
+        && !binding.missingMember(field.owner, field.name, field.desc).isPublic();
   }
 
   private void relink(InsnList code, AbstractInsnNode instruction) {

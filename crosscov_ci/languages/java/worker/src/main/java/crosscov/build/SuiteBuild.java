@@ -30,12 +30,19 @@ public record SuiteBuild(
     List<String> sources,
     List<String> classPath,
     List<String> sourcePath,
+    List<String> libraries,
     List<Api> apis,
     String group,
     String folder) {
 
-  /** {@code isolated} has the source files whose tests each need freshly loaded classes. */
-  public record CompiledSuite(Api api, String classes, String neighbours, List<String> isolated) {}
+  /**
+   * A suite's classes.
+   *
+   * @param isolated the source files whose tests each need freshly loaded classes
+   * @param helperJars the libraries that use the API, such as a jar of test fixtures
+   */
+  public record CompiledSuite(
+      Api api, String classes, String neighbours, List<String> isolated, List<String> helperJars) {}
 
   public CompiledSuite run() throws IOException, Refusal {
     List<List<Api>> choices = new ArrayList<>(apis.stream().map(List::of).toList());
@@ -84,6 +91,9 @@ public record SuiteBuild(
         written.stream()
             .filter(EvoSuite::resetsState)
             .map(source -> "" + source.path.getFileName())
+            .toList(),
+        libraries.stream()
+            .filter(library -> ClassFiles.mentionsAny(library, stubs.keySet()))
             .toList());
   }
 

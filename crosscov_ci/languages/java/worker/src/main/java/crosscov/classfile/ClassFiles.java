@@ -6,21 +6,29 @@ import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.commons.ClassRemapper;
+import org.objectweb.asm.commons.Remapper;
 import org.objectweb.asm.tree.ClassNode;
 
 /** The class files in some folders and jars, by internal name. */
 public final class ClassFiles {
   private static final int MOST_KEPT = 500;
+  private static final int CLASS_CONSTANT = 7;
   private static final Map<List<String>, ClassFiles> READ = new HashMap<>();
 
   private final Map<String, byte[]> files = new TreeMap<>();
   private final Map<String, ClassNode> outlines = new HashMap<>();
+
+  private final Map<String, Set<String>> mentions = new HashMap<>();
 
   private ClassFiles() {}
 
@@ -36,6 +44,46 @@ public final class ClassFiles {
     Path file = folder.resolve(name + ".class");
     Files.createDirectories(file.getParent());
     Files.write(file, bytes);
+  }
+
+  /** Whether a class in a folder or jar refers to one of these, which is quick to find out. */
+  public static boolean mentionsAny(String place, Set<String> classNames) {
+    for (byte[] bytes : read(List.of(place)).files.values()) {
+      try {
+        var reader = new ClassReader(bytes);
+        var buffer = new char[reader.getMaxStringLength()];
+        for (int item = 1; item < reader.getItemCount(); item++) {
+          int at = reader.getItem(item);
+          if (at > 0
+              && bytes[at - 1] == CLASS_CONSTANT
+              && classNames.contains(reader.readUTF8(at, buffer))) {
+            return true;
+          }
+        }
+      } catch (IllegalArgumentException | IndexOutOfBoundsException notAClass) {
+        continue;
+      }
+    }
+    return false;
+  }
+
+  private static Set<String> mentionedBy(byte[] bytes) {
+    Set<String> names = new HashSet<>();
+    var noting =
+        new Remapper(Opcodes.ASM9) {
+          @Override
+          public String map(String name) {
+            names.add(name);
+            return name;
+          }
+        };
+    new ClassReader(bytes).accept(new ClassRemapper(new ClassWriter(0), noting), 0);
+    return names;
+  }
+
+  /** The classes that one of these names anywhere. */
+  public synchronized Set<String> mentions(String name) {
+    return mentions.computeIfAbsent(name, key -> mentionedBy(files.get(key)));
   }
 
   /** These classes, and the wanted ones of {@code others}. */
@@ -85,7 +133,7 @@ public final class ClassFiles {
         Path path = Path.of(place);
         if (Files.isDirectory(path)) {
           classes.add(path);
-        } else if (Files.exists(path)) {
+        } else if (Files.exists(path) && !place.endsWith(".pom")) {
           try (var jar = FileSystems.newFileSystem(path)) {
             classes.add(jar.getPath("/"));
           }

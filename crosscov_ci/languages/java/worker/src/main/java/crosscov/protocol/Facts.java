@@ -10,6 +10,7 @@ public record Facts(
     String message,
     List<Failure> failures,
     List<Unbound> unbound,
+    SiblingCode siblingCode,
     boolean reached,
     String covered,
     double seconds,
@@ -32,6 +33,9 @@ public record Facts(
     SET_UP,
     BODY
   }
+
+  /** Code of a sibling other than the target that a test ran. {@code through} may be null. */
+  public record SiblingCode(String sibling, String function, String through) {}
 
   /** One exception, with what the test had asked for in vain by then. */
   public record Failure(

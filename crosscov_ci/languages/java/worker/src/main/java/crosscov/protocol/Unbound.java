@@ -7,6 +7,9 @@ public record Unbound(Need need, String name, boolean isPublic, Use use, String 
   public enum Need {
     NAME,
     REFLECTION,
+    SOURCE_FILE,
+    PATCH,
+    TARGET_BY_NAME,
     INHERITED_FACTORY
   }
 
@@ -19,6 +22,11 @@ public record Unbound(Need need, String name, boolean isPublic, Use use, String 
 
   public static Unbound name(String name, boolean isPublic) {
     return new Unbound(Need.NAME, name, isPublic, Use.USED, "");
+  }
+
+  /** For a need that is never part of an API. */
+  public static Unbound of(Need need, String name) {
+    return new Unbound(need, name, false, Use.USED, "");
   }
 
   public Unbound as(Use other) {

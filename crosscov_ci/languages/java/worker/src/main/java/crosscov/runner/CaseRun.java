@@ -56,6 +56,7 @@ public record CaseRun(
             "",
             List.of(),
             unbound,
+            null,
             true,
             Probes.hex(Probes.takeCovered(table)),
             Reporter.secondsSince(started),

@@ -1,12 +1,16 @@
 package crosscov.runner;
 
 import crosscov.binding.Binding;
+import crosscov.binding.Counterparts;
+import crosscov.binding.InternalUse;
 import crosscov.binding.Neighbours;
 import crosscov.binding.Rewriter;
+import crosscov.binding.SiblingWatcher;
 import crosscov.classfile.ClassFiles;
 import crosscov.measure.Probes;
 import crosscov.protocol.Api;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -14,6 +18,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The classes of one cell: the suite's, relinked, and the target's, instrumented. */
 final class CellClasses implements AutoCloseable {
@@ -24,6 +29,7 @@ final class CellClasses implements AutoCloseable {
   private final Probes.Table table;
   private final ClassFiles suite;
   private final CellLoader libraries;
+  private final CellLoader targetLibraries;
   private final CellRun cell;
   private final Map<String, byte[]> rewritten = new HashMap<>();
   private final Set<String> unverifiable = new HashSet<>();
@@ -32,6 +38,8 @@ final class CellClasses implements AutoCloseable {
     this.table = table;
     this.cell = cell;
     libraries = new CellLoader(List.of(), cell.libraries(), name -> null, UnaryOperator.identity());
+    targetLibraries =
+        new CellLoader(List.of(), cell.targetLibraries(), name -> null, UnaryOperator.identity());
     // What the compiler found beside the tests is part of the suite, unless the target has it.
     ClassFiles compiled =
         ClassFiles.in(List.of(cell.suite().classes()))
@@ -39,12 +47,19 @@ final class CellClasses implements AutoCloseable {
                 ClassFiles.in(List.of(cell.suite().neighbours())),
                 name -> libraries.findResource(name + ".class") == null);
     Api donor = cell.suite().api();
-    ClassFiles project = ClassFiles.in(cell.project());
-    Set<String> relinked =
-        new Neighbours(project).toRelink(compiled, donor, cell.target(), libraries);
-    suite = compiled.plus(project, relinked::contains);
     Api group = cell.group() == null ? null : Api.ofGroup(cell.group(), List.of());
-    binding = new Binding(donor, cell.target(), group, suite, relinked, libraries, cell.record());
+    var counterparts = new Counterparts(donor, cell.target(), group, targetLibraries, libraries);
+    ClassFiles project =
+        ClassFiles.in(
+            Stream.concat(cell.project().stream(), cell.suite().helperJars().stream()).toList());
+    var neighbours = Neighbours.of(compiled, project, counterparts, libraries);
+    suite =
+        compiled
+            .plus(project, neighbours.relinked()::contains)
+            .plus(ClassFiles.in(donor.classes()), neighbours.helpers()::contains);
+    binding = new Binding(counterparts, suite, neighbours, libraries, cell.record());
+    SiblingWatcher.start(binding);
+    InternalUse.start(binding);
     suite.names().forEach(name -> generate(binding.map(name)));
     while (binding.changesHierarchy() && findUnverifiableMethods()) {
       rewritten.clear();
@@ -59,12 +74,13 @@ final class CellClasses implements AutoCloseable {
   @Override
   public void close() throws IOException {
     libraries.close();
+    targetLibraries.close();
   }
 
   private synchronized byte[] generate(String name) {
     String original = binding.original(name);
     if (original == null) {
-      return table.instrumented().get(name);
+      return binding.needsWatching(name) ? watched(name) : table.instrumented().get(name);
     }
     return rewritten.computeIfAbsent(
         name,
@@ -72,6 +88,14 @@ final class CellClasses implements AutoCloseable {
             suite.has(original)
                 ? Rewriter.rewrite(binding, suite.bytes(original), unverifiable)
                 : binding.stub(original));
+  }
+
+  private byte[] watched(String name) {
+    try (var stream = libraries.getResourceAsStream(name + ".class")) {
+      return stream == null ? null : SiblingWatcher.addProbes(stream.readAllBytes());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** The verifier refuses a whole class for one method. Find those, so that only they fail. */

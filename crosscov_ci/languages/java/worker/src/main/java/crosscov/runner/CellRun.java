@@ -23,7 +23,7 @@ import org.objectweb.asm.tree.ClassNode;
  *
  * @param resources the suite's resource folders
  * @param project the classes of the project that the suite's author shares with siblings, if any
- * @param libraries the target's folders and jars, and then the suite's jars
+ * @param targetLibraries the target's folders and jars, which come before the suite's
  * @param only the ids to run, or null for all
  */
 public record CellRun(
@@ -33,7 +33,8 @@ public record CellRun(
     String probes,
     List<String> resources,
     List<String> project,
-    List<String> libraries,
+    List<String> targetLibraries,
+    List<String> suiteLibraries,
     Set<String> only,
     Set<String> skip,
     boolean verbose,
@@ -42,6 +43,10 @@ public record CellRun(
 
   private static final Set<String> AGGREGATORS =
       Set.of("Lorg/junit/runners/Suite;", "Lorg/junit/experimental/runners/Enclosed;");
+
+  List<String> libraries() {
+    return Stream.concat(targetLibraries.stream(), suiteLibraries.stream()).toList();
+  }
 
   public void run(Channel events) throws Exception {
     BindingLog.nextCell();

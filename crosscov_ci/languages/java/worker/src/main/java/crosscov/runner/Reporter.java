@@ -9,8 +9,10 @@ import crosscov.measure.Probes;
 import crosscov.protocol.Channel;
 import crosscov.protocol.Facts;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.junit.platform.engine.TestExecutionResult;
 import org.junit.platform.launcher.TestExecutionListener;
@@ -30,6 +32,7 @@ final class Reporter implements TestExecutionListener {
   private final Channel events;
   private final Set<String> reported = new HashSet<>();
   private final Set<TestIdentifier> setUpsThatReach = new HashSet<>();
+  private final Map<TestIdentifier, Facts.SiblingCode> siblingCodeInSetUp = new HashMap<>();
   private TestPlan plan;
   private Finished lastPassed;
   private long startedAt;
@@ -53,6 +56,10 @@ final class Reporter implements TestExecutionListener {
     // What ran since the last test was set-up, on which the rest of the container may rest.
     if (flush()) {
       plan.getParent(test).ifPresent(setUpsThatReach::add);
+    }
+    if (BindingLog.siblingCode() != null) {
+      plan.getParent(test)
+          .ifPresent(parent -> siblingCodeInSetUp.put(parent, BindingLog.siblingCode()));
     }
     if (test.isTest()) {
       Selection.isSuppressing = !selection.wants(id) || reported.contains(id);
@@ -155,6 +162,7 @@ final class Reporter implements TestExecutionListener {
             ending.message(),
             ending.failures(),
             ending.unbound(),
+            null,
             false,
             "0",
             0,
@@ -165,6 +173,7 @@ final class Reporter implements TestExecutionListener {
 
   private void finish(Finished test, TestEnding ending) {
     reported.add(test.id);
+    Facts.SiblingCode sibling = siblingCodeOf(test.test);
     events.finished(
         new Facts(
             test.id,
@@ -172,12 +181,18 @@ final class Reporter implements TestExecutionListener {
             ending.message(),
             ending.failures(),
             ending.unbound(),
-            test.reached,
+            sibling,
+            sibling == null ? test.reached : !test.covered.isEmpty(),
             Probes.hex(test.covered),
             test.seconds,
             cell.fingerprints() ? ids.fingerprint(test.test, test.id) : null,
             null,
             Recorder.take()));
+  }
+
+  private Facts.SiblingCode siblingCodeOf(TestIdentifier test) {
+    var code = siblingCodeInSetUp.getOrDefault(test, BindingLog.siblingCode());
+    return code != null ? code : plan.getParent(test).map(this::siblingCodeOf).orElse(null);
   }
 
   private boolean hasSetUpThatReached(TestIdentifier test) {

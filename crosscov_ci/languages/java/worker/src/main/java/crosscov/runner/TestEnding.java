@@ -34,7 +34,7 @@ record TestEnding(
 
   static TestEnding of(TestExecutionResult result, Facts.Phase phase, CellRun cell) {
     if (result.getStatus() == TestExecutionResult.Status.SUCCESSFUL) {
-      return new TestEnding(Facts.Ending.PASSED, "", List.of(), BindingLog.used());
+      return new TestEnding(Facts.Ending.PASSED, "", List.of(), BindingLog.atEnd());
     }
     Throwable thrown = result.getThrowable().orElseGet(() -> new Throwable("no reason was given"));
     if (result.getStatus() == TestExecutionResult.Status.ABORTED) {
@@ -43,8 +43,7 @@ record TestEnding(
     List<Unbound> unbound = BindingLog.explain(thrown);
     if (isFailedReflection(thrown, cell)) {
       unbound.add(
-          new Unbound(
-              Unbound.Need.REFLECTION, "" + thrown.getMessage(), false, Unbound.Use.MENTIONED, ""));
+          Unbound.of(Unbound.Need.REFLECTION, "" + thrown.getMessage()).as(Unbound.Use.MENTIONED));
     }
     String type = shown(thrown).getClass().getSimpleName();
     String message = describe(thrown);
@@ -88,7 +87,12 @@ record TestEnding(
 
   private static boolean isFailedReflection(Throwable thrown, CellRun cell) {
     String donor = cell.suite().api().name();
-    return (thrown instanceof NoSuchMethodException || thrown instanceof NoSuchFieldException)
+    boolean isDonorsClass =
+        thrown instanceof ClassNotFoundException
+            && cell.suite().api().owns(("" + thrown.getMessage()).replace('.', '/'));
+    return (isDonorsClass
+            || thrown instanceof NoSuchMethodException
+            || thrown instanceof NoSuchFieldException)
         && donor != null
         && !donor.equals(cell.target().name())
         && isThrownAtSuite(thrown, cell);

@@ -3,7 +3,10 @@ package crosscov.runner;
 import crosscov.binding.Binding;
 import crosscov.classfile.ClassFiles;
 import crosscov.classfile.ClassNames;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Pattern;
 import org.junit.platform.engine.support.descriptor.MethodSource;
 import org.junit.platform.launcher.TestIdentifier;
@@ -12,19 +15,41 @@ import org.objectweb.asm.tree.ClassNode;
 /** Ids such as {@code pkg.Outer$Inner#method[2]}, the same on every target and in every run. */
 final class TestIds {
   private static final Pattern ADDRESS =
-      Pattern.compile("(?<=[\\w;])@[0-9a-f]{5,8}\\b|\\$\\$Lambda\\S*");
+      Pattern.compile("(?<=[\\w;])@[0-9a-f]{5,8}\\b|(?<=Loader) @[0-9a-f]+|\\$\\$Lambda\\S*");
   private static final Pattern VINTAGE = Pattern.compile("(?s)(.*)\\(([\\w.$]+)\\)(\\[\\d+])?");
 
   private final Binding binding;
   private final ClassFiles suite;
+  private final Map<String, List<String>> byLabel = new HashMap<>();
 
   TestIds(Binding binding, ClassFiles suite) {
     this.binding = binding;
     this.suite = suite;
   }
 
-  /** Empty for an engine. */
+  /** Empty for an engine. Tests whose labels are the same are numbered, as they are discovered. */
   String of(TestIdentifier test) {
+    String label = label(test);
+    String runner =
+        original(
+            test.getUniqueIdObject().getSegments().stream()
+                .filter(segment -> segment.getType().equals("runner"))
+                .map(segment -> segment.getValue())
+                .findFirst()
+                .orElse(""));
+    // A JUnit 3 suite lists tests of other classes, which also run by themselves.
+    if (!test.isTest() || !runner.isEmpty() && !label.startsWith(runner)) {
+      return label;
+    }
+    List<String> alike = byLabel.computeIfAbsent(label, key -> new ArrayList<>());
+    if (!alike.contains(test.getUniqueId())) {
+      alike.add(test.getUniqueId());
+    }
+    int earlier = alike.indexOf(test.getUniqueId());
+    return earlier == 0 ? label : label + "[duplicate " + earlier + "]";
+  }
+
+  private String label(TestIdentifier test) {
     String type = "";
     String method = "";
     var indices = new StringBuilder();
@@ -42,13 +67,26 @@ final class TestIds {
           indices.append(
               described.matches() && described.group(3) != null ? described.group(3) : "");
         }
-        default -> indices.append('[').append(value.replace("#", "")).append(']');
+        default -> {
+          // Other engines name their segments as they like, as jqwik does with `property`.
+          if (method.isEmpty()
+              && !segment.getType().startsWith("class-template")
+              && (test.isTest() || isMethod(test))) {
+            method = value;
+          } else {
+            indices.append('[').append(value.replace("#", "")).append(']');
+          }
+        }
       }
     }
     String owner = original(type);
     return owner
         + (method.isEmpty() ? "" : "#" + scrub(withoutParameters(owner, method, test)))
         + (method.isEmpty() ? "" : indices);
+  }
+
+  private static boolean isMethod(TestIdentifier test) {
+    return test.getSource().orElse(null) instanceof MethodSource;
   }
 
   /** A digest of the test's body, or null if it has none of its own. */

@@ -1,0 +1,77 @@
+"""Which of a project's files a module imports, going by its text."""
+
+import ast
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from crosscov_ci.languages.python.source.outline import parse
+
+_DOTTED = re.compile(r"\.*[A-Za-z_]\w*(\.\w+)*")
+
+
+def imported_files(start: Iterable[Path], root: Path, at_import_only: bool = False) -> set[Path]:
+    """The files under `root` that `start` leads to, and `start` itself.
+
+    A package's `__init__.py` is among them only if a name is taken from it. `at_import_only`
+    leaves out the imports inside functions, and those by a name in a string.
+    """
+    found, waiting = set(start), list(start)
+    while waiting:
+        file = waiting.pop()
+        imported = (
+            _python_imports(file, root, at_import_only)
+            if file.suffix == ".py"
+            else _native_imports(file)
+        )
+        new = set(imported) - found
+        found |= new
+        waiting += new
+    return found
+
+
+def _python_imports(file: Path, root: Path, at_import_only: bool) -> Iterator[Path]:
+    def files(name: str, level: int) -> list[Path]:
+        base = file.parents[level - 1] if 0 < level <= len(file.parents) else root
+        return _files_of(base.joinpath(*name.split("."))) if base.is_relative_to(root) else []
+
+    nodes = list(_nodes(parse(file.read_bytes()), at_import_only))
+    names = {getattr(node, "id", None) or getattr(node, "attr", None) for node in nodes}
+    imports_by_name = not (at_import_only or names.isdisjoint(("import_module", "__import__")))
+    for node in nodes:
+        match node:
+            case ast.Import():
+                yield from (found for item in node.names for found in files(item.name, 0))
+            case ast.ImportFrom(module=module, level=level):
+                for item in node.names:
+                    yield from files(f"{module or ''}.{item.name}", level) or files(
+                        module or "", level
+                    )
+            case ast.Constant(value=str(text)) if imports_by_name and _DOTTED.fullmatch(text):
+                yield from (*files(text, 0), *files(text, 1))
+
+
+def _nodes(node: ast.AST, at_import_only: bool) -> Iterator[ast.AST]:
+    waiting = [node]
+    while waiting:
+        yield (node := waiting.pop())
+        if not (at_import_only and isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)):
+            waiting += ast.iter_child_nodes(node)
+
+
+def _native_imports(extension: Path) -> Iterator[Path]:
+    """An extension module can import only a module whose name it contains."""
+    content = extension.read_bytes()
+    for file in extension.parent.glob("*.py"):
+        if file.stem != "__init__" and re.search(
+            rb"\b%s\b" % os.fsencode(re.escape(file.stem)), content
+        ):
+            yield file
+
+
+def _files_of(stem: Path) -> list[Path]:
+    if os.path.isfile(stem / "__init__.py"):
+        return [stem / "__init__.py"]
+    extensions = stem.parent.glob(f"{stem.name}.*so") if stem.name.isidentifier() else ()
+    return [file for file in (stem.parent / f"{stem.name}.py", *extensions) if os.path.isfile(file)]

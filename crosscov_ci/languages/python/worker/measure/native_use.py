@@ -1,0 +1,43 @@
+"""Tell whether a test used a target that is an extension module, where no line can be traced."""
+
+from __future__ import annotations
+
+import sys
+from types import CodeType, FrameType
+from typing import Any
+
+from ..binding.facade import Facade
+from ..binding.missing_names import Placeholder
+from ..binding.resolver import Binding
+from ..bytecode import global_names
+
+
+class NativeUseWatcher:
+    """Looks for a call of one of the target's C functions, or of code that names its objects."""
+
+    def __init__(self, binding: Binding, folders: tuple[str, ...]) -> None:
+        """`folders` hold the suite and the target's neighbours."""
+        self._binding = binding
+        self._folders = folders
+        self._names: dict[CodeType, list[str]] = {}
+
+    def start(self) -> None:
+        sys.setprofile(self._profile)
+
+    def stop(self) -> None:
+        sys.setprofile(None)
+
+    def _profile(self, frame: FrameType, event: str, function: Any) -> None:
+        code = frame.f_code
+        if event not in ("call", "c_call") or not code.co_filename.startswith(self._folders):
+            return
+        if event == "c_call":
+            values = [function, getattr(function, "__self__", None)]
+        else:
+            if code not in self._names:
+                self._names[code] = global_names(code)
+            values = list(map(frame.f_globals.get, self._names[code]))
+        objects = (value for value in values if type(value) not in (Facade, Placeholder))
+        if any(map(self._binding.is_from_target, objects)):
+            self._binding.log.touched = True
+            self.stop()
