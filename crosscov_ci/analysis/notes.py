@@ -12,6 +12,7 @@ from crosscov_ci.report.words import count, listing
 
 def notes_on(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
     yield from _uncompared_cells(matrix)
+    yield from (Note(text=text) for item in matrix.programs.values() for text in item.notes)
     yield from _stale_acceptances(matrix, findings)
     yield from _flaky_tests(matrix)
     yield from _unportable_tests(matrix)

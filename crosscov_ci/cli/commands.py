@@ -61,19 +61,26 @@ def init(folder: Path, action: str) -> None:
 
 @crosscov.command()
 @_manifest
-def check(manifest: Path) -> int:
-    """Show what each implementation resolves to. Builds them, but runs no test."""
+@click.option("--native", is_flag=True, help="Also run each one's own test command, and compare.")
+def check(manifest: Path, native: bool) -> int:
+    """Show what each implementation resolves to. Builds them, but runs no test unless asked."""
     from crosscov_ci.cli.display import console
     from crosscov_ci.matrix.measure import prepare_groups
     from crosscov_ci.matrix.pool import open_pool
     from crosscov_ci.onboarding.check import print_check
+    from crosscov_ci.onboarding.native_check import compare_with_native, print_comparisons
 
     groups = _load(manifest).groups
     with open_pool(os.environ, None) as pool:
-        matrices = prepare_groups(groups, pool)
+        if native:
+            matrices, comparisons = compare_with_native(groups, pool)
+        else:
+            matrices, comparisons = prepare_groups(groups, pool), []
     print_check(matrices, console())
-    has_problems = any(matrix.problems for matrix in matrices)
-    return ExitStatus.NOT_MEASURED if has_problems else ExitStatus.PASSED
+    print_comparisons(comparisons, console())
+    if any(matrix.problems for matrix in matrices) or any(c.has_failed for c in comparisons):
+        return ExitStatus.NOT_MEASURED
+    return ExitStatus.GATE_FAILED if any(c.differences for c in comparisons) else ExitStatus.PASSED
 
 
 @crosscov.command()

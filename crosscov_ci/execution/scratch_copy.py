@@ -26,19 +26,34 @@ class _Kind(Enum):
 
 class ScratchCopy:
     def __init__(
-        self, tree: Path, copied: Iterable[Path], destination: Path, through: Path | None = None
+        self,
+        tree: Path,
+        copied: Iterable[Path],
+        destination: Path,
+        through: Path | None = None,
+        added: Mapping[Path, Path] | None = None,
     ) -> None:
-        """`through` is a folder that must be a real one, even if nothing in it is copied."""
+        """`through` is a folder that must be a real one, even if nothing in it is copied.
+
+        `added` has what a build made: where each file would be in the tree, and where it really is.
+        """
+        self._added = {str(place): file for place, file in (added or {}).items()}
         copied = {*copied, *([through / _PLACEHOLDER] if through else [])}
         self.tree = Path(os.path.commonpath([tree, *copied]))
         # coverage.py does not trace a path that is not UTF-8.
         self.root = destination / (self.tree.name.encode(errors="replace").decode() or "root")
         self._plan = dict(_plan_copy(self.tree, copied, scratch=destination))
+        for place in added or ():
+            self._plan_addition(place)
         self._replaced: Mapping[str, bytes | None] = {}
         self._written: dict[str, tuple[int, ...]] = {}
 
     def locate(self, original: Path) -> Path:
         return self.root / original.relative_to(self.tree)
+
+    def original(self, path: Path) -> Path:
+        """The reverse of `locate`. A path outside the copy stays as it is."""
+        return self.tree / path.relative_to(self.root) if path.is_relative_to(self.root) else path
 
     def reset(self, replacements: Mapping[Path, bytes | None] | None = None) -> None:
         """Undo whatever was written. Files in `replacements` get that content, or are absent."""
@@ -55,6 +70,12 @@ class ScratchCopy:
         for original, kind in self._plan.items():
             if original not in intact:
                 self._write(original, kind)
+
+    def _plan_addition(self, place: Path) -> None:
+        folders = [str(up) for up in reversed(place.parents) if self.tree in up.parents]
+        # Nothing may be written through a link, which leads to the user's own files.
+        if all(self._plan.setdefault(folder, _Kind.FOLDER) is _Kind.FOLDER for folder in folders):
+            self._plan[str(place)] = _Kind.COPY
 
     def _remove_changes(self, folder: str, original_folder: str) -> Iterator[str]:
         """Remove what was added or changed, and yield the originals of what is intact."""
@@ -82,7 +103,7 @@ class ScratchCopy:
         elif kind is _Kind.LINK:
             path.symlink_to(original)
         else:
-            shutil.copy2(original, path)
+            shutil.copy2(self._added.get(original, original), path)
         self._written[original] = _file_state(str(path))
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import shlex
 import signal
 import subprocess
 import tempfile
@@ -19,6 +20,7 @@ from crosscov_ci.execution.store import Store
 
 TOOL_TIMEOUT = 1800
 _GRACE_SECONDS = 5
+_LONGEST_ERROR = 4000
 
 
 class Workspace:
@@ -76,10 +78,15 @@ class Workspace:
         self,
         command: Sequence[str | Path],
         purpose: str,
-        tidy: Callable[[str], str] = str,
+        tidy: Callable[[str], str] | None = None,
+        advice: str = "",
         **options: Any,
     ) -> str:
-        """Run a tool and return its output. If it fails, the error has the tool's own words."""
+        """Run a tool and return its output. If it fails, the error has the tool's own words.
+
+        `tidy` picks out the cause, which otherwise is taken to be at the end. With `advice` on what
+        to do, the error also has the command.
+        """
         with tempfile.TemporaryFile(dir=self.scratch) as output:
             process = self.spawn(command, stdout=output, stderr=output, **options)
             try:
@@ -92,9 +99,17 @@ class Workspace:
                 text = output.read().decode(errors="replace")
                 debug_log.log_output(process.pid, text)
         if status:
-            words = tidy(re.sub(r"\x1b\[[\d;]*m", "", text))  # Some tools always colour.
-            raise MeasurementError(f"could not {purpose}:\n{words.strip()[-4000:]}")
+            words = re.sub(r"\x1b\[[\d;]*m", "", text).strip()  # Some tools always colour.
+            words = tidy(words).strip()[:_LONGEST_ERROR] if tidy else words[-_LONGEST_ERROR:]
+            if advice:
+                words += f"\nThe command was: {self._shown(command)}\n{advice}"
+            raise MeasurementError(f"could not {purpose}:\n{words}")
         return text
+
+    def _shown(self, command: Sequence[str | Path]) -> str:
+        """Without the arguments that name scratch folders, which mean nothing to a user."""
+        words = (str(word) for word in command[1:] if str(self.scratch) not in str(word))
+        return shlex.join([Path(command[0]).name, *words])
 
     def end(self, process: subprocess.Popen[bytes], grace: float = _GRACE_SECONDS) -> None:
         """Ask a process to end, so that it can collect its children, and then insist."""

@@ -27,7 +27,9 @@ def _paths(group: Group) -> Iterator[tuple[str, Path]]:
     for item in group.implementations:
         key = f"implementations.{item.name}"
         base = folder_of(item.path) if item.path else group.home
-        yield from ((key, path) for path in (item.path, item.adapter) if path)
+        yield from (
+            (key, path) for path in (item.path, item.adapter, item.working_directory) if path
+        )
         for written in item.tests or ():
             for path in expand(written, base) or [base / written]:
                 yield f"{key}.tests", path

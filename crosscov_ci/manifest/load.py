@@ -140,7 +140,19 @@ class _GroupResolver:
                 item for item in self.entry.requirements if self._language_needing(item) is language
             ),
             settings=self._settings(language, entry),
+            env=entry.env,
+            working_directory=self._working_directory((*key, "working-directory"), entry),
         )
+
+    def _working_directory(self, key: Key, entry: ImplementationEntry) -> Path | None:
+        if entry.working_directory is None:
+            return None
+        if entry.git:
+            raise self._error(key, "is relative to the manifest, so it cannot be used with `git`")
+        folder = self._existing(key, entry.working_directory, self.home)
+        if not folder.is_dir():
+            raise self._error(key, f"`{entry.working_directory}` is not a folder")
+        return folder
 
     def _language(self, name: str) -> LanguageKeys:
         return next(language for language in self.languages if language.name == name)
@@ -160,7 +172,9 @@ class _GroupResolver:
         """Two entries for the same code always agree, so a copied entry would hide faults."""
         seen: dict[str, str] = {}
         for item in implementations:
-            code = repr(replace(item, name="", tests=None, private_tests=()))
+            code = repr(
+                replace(item, name="", tests=None, private_tests=(), working_directory=None)
+            )
             if seen.setdefault(code, item.name) != item.name:
                 problem = f"is the same code as `{seen[code]}`; check its `path` and `api`"
                 raise self._error(("implementations", item.name), problem)

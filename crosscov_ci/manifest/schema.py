@@ -48,6 +48,10 @@ Version = Annotated[Text, WithJsonSchema({"type": ["string", "number"]})]
 Dotted = Annotated[str, AfterValidator(_dotted)]
 
 
+VariableName = Annotated[str, Field(pattern=r"^[^=\x00]+$")]
+VariableValue = Annotated[str, Field(pattern=r"^[^\x00]*$")]
+
+
 class Entry(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
@@ -95,6 +99,10 @@ class ImplementationEntry(Entry):
     """A branch, tag or commit of `git`."""
     requirements: Texts | None = None
     """Packages that it needs."""
+    env: dict[VariableName, VariableValue] = {}
+    """Environment variables, set wherever it is the target."""
+    working_directory: PathText | None = None
+    """The working folder of its suite, relative to the manifest."""
 
 
 class AcceptedEntry(Entry):

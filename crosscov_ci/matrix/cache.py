@@ -196,7 +196,8 @@ class CellCache:
             self._programs[id(program)] = key_of(
                 (program.name, program.location, program.toolchain_digest),
                 (entry.api, sorted(entry.names.items()), entry.tests, entry.private_tests),
-                (entry.settings, entry.group_requirements),
+                (entry.settings, entry.group_requirements, sorted(entry.env.items())),
+                entry.working_directory and self._name(entry.working_directory),
                 [self._path(path) for path in (*program.folders, *sorted(around))],
             )
         return self._programs[id(program)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING
 
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.model.attempts import Attempt, Request
@@ -9,6 +10,9 @@ from crosscov_ci.model.cases import Case
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.signatures import Signature
+
+if TYPE_CHECKING:
+    from crosscov_ci.languages.native import NativeRun
 
 
 class WorkerSlot:
@@ -41,6 +45,9 @@ class WorkerSlot:
 
     def signatures(self, group: Group, program: Program) -> list[Signature]:
         return self._runner(group, program.name).signatures(group, program)
+
+    def run_natively(self, group: Group, program: Program) -> "NativeRun | None":
+        return self._runner(group, program.name).run_natively(group, program)
 
     def close(self) -> None:
         for runner in self._runners.values():

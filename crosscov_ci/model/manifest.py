@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -43,6 +43,10 @@ class Implementation:
     """The values of its language's own manifest keys, from its entry or else from the group's."""
     extra_cases: Path | None = None
     """A file that was generated for this run alone."""
+    env: Mapping[str, str] = field(default_factory=dict)
+    """Set wherever it is the target."""
+    working_directory: Path | None = None
+    """That of its suite, if the manifest sets one."""
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,8 @@ class Program:
     """A digest of what else its results rest on, such as its interpreter and libraries."""
     shapes_common_suite: bool = False
     """Whether the common suite is compiled against it, and so changes with it."""
+    notes: tuple[str, ...] = ()
+    """What a user should know about how it was built, as sentences."""
 
 
 class Cell(NamedTuple):

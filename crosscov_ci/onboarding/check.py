@@ -49,6 +49,7 @@ def _rows(
     yield "sources", f"{count(len(program.sources), 'file')}: {sources}" if sources else "none"
     tests = [*program.test_places, *(file.name for file in program.case_files)]
     yield "tests", listing(tests, 3) or "none of its own"
+    yield from (("note", text) for text in program.notes)
     own = offers[entry.name]
     if own is None:
         return

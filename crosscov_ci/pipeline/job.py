@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from crosscov_ci import __version__
@@ -12,12 +13,13 @@ from crosscov_ci.analysis.gate import verdict, with_breaches
 from crosscov_ci.analysis.groups import report_group
 from crosscov_ci.cases.read import FOR_THIS_RUN
 from crosscov_ci.errors import ExitStatus, ManifestError, UsageError
-from crosscov_ci.execution.git import GitError
+from crosscov_ci.execution.git import GitError, share_history
 from crosscov_ci.execution.secrets import secrets_in
 from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.boundary import confine
 from crosscov_ci.manifest.load import find_manifest, load_manifest
 from crosscov_ci.matrix.checkout import Repository
+from crosscov_ci.matrix.ignored_files import lend_ignored_files
 from crosscov_ci.matrix.measure import Shard, measure
 from crosscov_ci.matrix.pool import Pool, open_pool
 from crosscov_ci.model.fail_on import FailOn
@@ -26,6 +28,7 @@ from crosscov_ci.model.matrix import Matrix, Progress
 from crosscov_ci.report.files import REPORT_NAME, read_report
 from crosscov_ci.report.masking import mask_report
 from crosscov_ci.report.model import GroupReport, Note, Report, Verdict
+from crosscov_ci.report.words import listing
 
 EXIT_STATUS = {
     Verdict.PASS: ExitStatus.PASSED,
@@ -88,12 +91,19 @@ def measure_job(job: Job, progress: Progress) -> Measurements:
         try:
             if isinstance(base, str):
                 at_base = _manifest_at(base, manifest, repository, pool.workspace.folder("base"))
-                before = measure(
+                measure_base = partial(
+                    measure,
                     _with_cases(at_base, extra),
                     pool,
                     lambda stage, *counts: progress(f"{stage} at the base", *counts),
                     job.shard,
                 )
+                before = measure_base()
+                if lent := lend_ignored_files(before, head, repository, base):
+                    before = measure_base()
+                    names = listing(f"`{name}`" for name in lent)
+                    text = f"The base was measured with this checkout's {names}, which git ignores."
+                    notes.append(Note(text=text))
         except (NoBaseline, UsageError) as error:
             reason = error if isinstance(error, NoBaseline) else "The base has a malformed case"
             notes.append(Note(text=f"{reason}, so every finding counts as new."))
@@ -189,6 +199,7 @@ def _manifest_at(commit: str, head: Manifest, repository: Repository, folder: Pa
     tree = folder / (repository.path.name or "root")
     try:
         repository.export(commit, tree)
+        share_history(repository.path, tree, commit)
     except GitError as error:
         raise NoBaseline(f"The base could not be checked out ({error})") from None
     try:

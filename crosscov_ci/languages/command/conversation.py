@@ -6,7 +6,7 @@ import os
 import select
 import subprocess
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -32,11 +32,22 @@ class ConversationEnded(Exception):
 
 
 class Conversation:
-    def __init__(self, workspace: Workspace, command: Sequence[str], folder: Path) -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        command: Sequence[str],
+        folder: Path,
+        variables: Mapping[str, str],
+    ) -> None:
         pipe = subprocess.PIPE
         self._workspace = workspace
         self._process = process = workspace.spawn(
-            command, cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe
+            command,
+            cwd=folder,
+            env={**workspace.environ, **variables},
+            stdin=pipe,
+            stdout=pipe,
+            stderr=pipe,
         )
         self._streams = [
             stream for stream in (process.stdin, process.stdout, process.stderr) if stream

@@ -83,7 +83,7 @@ class CommandRunner:
         attempt = Attempt(uses={None})  # It may read anything, so its cells are not cached.
         limit = max(timeout, min(group.timeout, _LEAST_START_TIMEOUT))
         with contextlib.closing(
-            Conversation(self._workspace, target.command, copy.locate(target.home))
+            Conversation(self._workspace, target.command, copy.locate(target.home), entry.env)
         ) as command:
             for case in cases:
                 try:
@@ -103,6 +103,9 @@ class CommandRunner:
 
     def signatures(self, group: Group, program: Program) -> list[Signature]:
         return []
+
+    def run_natively(self, group: Group, program: Program) -> None:
+        return None
 
     def close(self) -> None:
         pass

@@ -48,6 +48,9 @@ class SuiteBuild(TypedDict):
     class_path: Sequence[Path]
     source_path: Sequence[Path]
     libraries: Sequence[Path]
+    built: Sequence[Path]
+    is_all_built: bool
+    programs: list[str]
     apis: list[Api]
     group: str | None
     folder: Path
@@ -59,6 +62,7 @@ class CompiledSuite(TypedDict):
     neighbours: str
     isolated: list[str]
     helper_jars: list[str]
+    programs: list[str]
 
 
 class CellRun(TypedDict):
@@ -71,6 +75,9 @@ class CellRun(TypedDict):
     project: Sequence[Path]
     target_libraries: Sequence[Path]
     suite_libraries: Sequence[Path]
+    classes: list[str] | None
+    tags: list[str]
+    excluded_tags: list[str]
     only: list[str] | None
     skip: list[str]
     verbose: bool

@@ -5,29 +5,39 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.attempts import read_attempt
 from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.deletion import remove
-from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.case_requests import case_requests
 from crosscov_ci.languages.java.assertions import with_comparison
 from crosscov_ci.languages.java.keys import JavaGroupKeys
-from crosscov_ci.languages.java.project.build import Build
-from crosscov_ci.languages.java.project.program import JavaProgram, prepare, prepare_variant
+from crosscov_ci.languages.java.project.build import TREE, Build
+from crosscov_ci.languages.java.project.program import (
+    JavaProgram,
+    language_level_of,
+    prepare,
+    prepare_variant,
+)
 from crosscov_ci.languages.java.protocol import CaseRun, CellRun, Signatures
 from crosscov_ci.languages.java.suite import Suite, compile_suite
 from crosscov_ci.languages.java.tools import libraries
-from crosscov_ci.languages.java.tools.jvm import QUICK_START, Jvm
+from crosscov_ci.languages.java.tools.jdks import choose_jdk
+from crosscov_ci.languages.java.tools.jvm import QUICK_START, Jvm, Launch
 from crosscov_ci.languages.java.tools.toolchain import Toolchain
+from crosscov_ci.languages.java.working_folder import WorkingFolder
 from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.facts import Ending
-from crosscov_ci.model.manifest import Group, Implementation, folder_of
+from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.signatures import Signature
+
+if TYPE_CHECKING:
+    from crosscov_ci.languages.native import NativeRun
 
 _SLOW_SECONDS = 3
 
@@ -36,48 +46,66 @@ class SharedState:
     """What the runners of all threads share."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self.toolchain = Toolchain(workspace)
+        self.workspace = workspace
+        self._jdks = ComputeOnce[Path]()
+        self._toolchains = ComputeOnce[Toolchain]()
         self.slow_suites: set[object] = set()
         self.builds = ComputeOnce[Build]()
         self._suites = ComputeOnce[Suite]()
+
+    def toolchain(self, group: Group) -> Toolchain:
+        """Siblings run in each other's JVMs, so a group has one JDK, which suits them all."""
+
+        def choose() -> Path:
+            return choose_jdk(max(map(language_level_of, group.implementations)), self.workspace)
+
+        jdk = self._jdks.get((group.home, group.name), choose)
+        return self._toolchains.get(jdk, partial(Toolchain, self.workspace, jdk))
 
     def suite(self, request: Request, jvm: Jvm) -> Suite:
         group, donor = request.group, request.donor
         assert donor is None or isinstance(donor, JavaProgram)
         targets = [item for item in request.siblings if isinstance(item, JavaProgram)]
-        build = partial(compile_suite, group, donor, targets, self.toolchain, jvm)
+        build = partial(compile_suite, group, donor, targets, self.toolchain(group), jvm)
         return self._suites.get(request.suite_key, build)
 
 
 class JavaRunner:
     def __init__(self, shared: SharedState) -> None:
         self._shared = shared
-        self._workspace = shared.toolchain.workspace
-        self._jvm = Jvm(shared.toolchain)
-        self._copy: tuple[object, ScratchCopy, Path] | None = None
+        self._workspace = shared.workspace
+        self._jvms: dict[Toolchain, Jvm] = {}
+        self._folder: tuple[object, WorkingFolder] | None = None
+        """That of the last suite, with the suite's key."""
 
     def prepare(self, group: Group, implementation: Implementation) -> JavaProgram:
         with self._short_paths(group):
             return prepare(
-                group, implementation, self._shared.toolchain, self._jvm, self._shared.builds
+                group,
+                implementation,
+                self._shared.toolchain(group),
+                self._jvm(group),
+                self._shared.builds,
             )
 
     @contextlib.contextmanager
     def variant(self, group: Group, program: Program, file: str, text: str) -> Iterator[Program]:
         assert isinstance(program, JavaProgram)
         with self._workspace.temporary_folder("code") as folder:
-            yield prepare_variant(group, program, file, text, folder, self._jvm)
+            yield prepare_variant(group, program, file, text, folder, self._jvm(group))
 
     def attempt(self, request: Request) -> Attempt:
         target = request.target
         assert isinstance(target, JavaProgram)
+        jvm = self._jvm(request.group)
         with self._short_paths(request.group):
-            suite = self._shared.suite(request, self._jvm)
-        self._enter_copy(request)
+            suite = self._shared.suite(request, jvm)
+        folder = self._fresh_folder(request, jvm)
+        if not suite.asks_for_its_folder:
+            jvm.work_in(folder.path)
         theirs = [entry for entry in target.build.libraries if not libraries.is_replaced(entry)]
         is_slow = request.suite_key in self._shared.slow_suites
-        options = (*(() if is_slow else QUICK_START), *_java_options(target))
-        worker = self._jvm.worker(suite.frameworks, options)
+        worker = jvm.worker(_launch(suite, target, folder, is_slow))
         run = CellRun(
             do="run",
             suite=suite.description,
@@ -89,9 +117,13 @@ class JavaRunner:
             target_libraries=[
                 *target.adapter,
                 *target.build.classes,
+                target.services,
                 *(entry for entry in theirs if not libraries.is_framework(entry)),
             ],
             suite_libraries=suite.libraries,
+            classes=suite.settings.classes,
+            tags=suite.settings.tags,
+            excluded_tags=suite.settings.excluded_tags,
             only=None if request.only is None else list(request.only),
             skip=list(request.skip),
             verbose=request.verbose,
@@ -119,8 +151,10 @@ class JavaRunner:
         soft_timeout: float | None = None,
     ) -> Attempt:
         assert isinstance(target, JavaProgram)
-        self._jvm.leave()
-        worker = self._jvm.worker(options=(*QUICK_START, *_java_options(target)))
+        jvm = self._jvm(group)
+        jvm.leave()
+        variables = tuple(target.implementation.env.items())
+        worker = jvm.worker(Launch((*QUICK_START, *_needed_by(target)), variables=variables))
         run = CaseRun(
             do="call",
             target=target.api,
@@ -136,32 +170,40 @@ class JavaRunner:
 
     def signatures(self, group: Group, program: Program) -> list[Signature]:
         assert isinstance(program, JavaProgram)
-        found = self._jvm.ask(
+        found = self._jvm(group).ask(
             None, Signatures(do="signatures", target=program.api, libraries=program.class_path)
         )
         return list(map(Signature.read, found))
 
-    def close(self) -> None:
-        self._jvm.close()
+    def run_natively(self, group: Group, program: Program) -> "NativeRun | None":
+        from crosscov_ci.languages.java.native import run_natively
 
-    def _enter_copy(self, request: Request) -> None:
-        """Give the tests a fresh copy of their working folder."""
-        if self._copy is None or self._copy[0] != request.suite_key:
-            self._jvm.leave()
-            if self._copy:
-                self._workspace.discard(self._copy[1].root.parent)
-            group, donor = request.group, request.donor
-            tree, home, copied = group.tree, group.home, list(group.common_tests)
-            if isinstance(donor, JavaProgram) and (path := donor.implementation.path):
-                tree, home = donor.implementation.tree, donor.build.home or folder_of(path)
-                copied = [path]
-            copy = ScratchCopy(tree, copied, self._workspace.folder("code"), through=home)
-            self._copy = (request.suite_key, copy, copy.locate(home))
-        _, copy, home = self._copy
-        copy.reset()
-        self._jvm.work_in(home)
-        for leftover in self._jvm.temporary.iterdir():
+        assert isinstance(program, JavaProgram)
+        return run_natively(program, self._shared.toolchain(group))
+
+    def close(self) -> None:
+        for jvm in self._jvms.values():
+            jvm.close()
+
+    def _jvm(self, group: Group) -> Jvm:
+        toolchain = self._shared.toolchain(group)
+        if toolchain not in self._jvms:
+            self._jvms[toolchain] = Jvm(toolchain)
+        return self._jvms[toolchain]
+
+    def _fresh_folder(self, request: Request, jvm: Jvm) -> WorkingFolder:
+        if self._folder is None or self._folder[0] != request.suite_key:
+            for other in self._jvms.values():
+                other.leave()
+            if self._folder:
+                self._workspace.discard(self._folder[1].destination)
+            donor = request.donor if isinstance(request.donor, JavaProgram) else None
+            folder = WorkingFolder(request.group, donor, self._workspace.folder("code"))
+            self._folder = (request.suite_key, folder)
+        self._folder[1].reset()
+        for leftover in jvm.temporary.iterdir():
             remove(leftover)
+        return self._folder[1]
 
     @contextlib.contextmanager
     def _short_paths(self, group: Group) -> Iterator[None]:
@@ -174,5 +216,29 @@ class JavaRunner:
             raise MeasurementError(message.replace(f"{group.home}/", "")) from None
 
 
-def _java_options(target: JavaProgram) -> list[str]:
-    return JavaGroupKeys.of(target.implementation).java_options
+def _launch(suite: Suite, target: JavaProgram, folder: WorkingFolder, is_slow: bool) -> Launch:
+    def located(text: str) -> str:
+        return text.replace(TREE, str(folder.top))
+
+    variables = {key: located(value) for key, value in suite.settings.environ.items()}
+    return Launch(
+        (
+            *(() if is_slow else QUICK_START),
+            *map(located, suite.settings.jvm_options),
+            *_needed_by(target),
+        ),
+        suite.junit,
+        suite.frameworks,
+        tuple({**variables, **target.implementation.env}.items()),
+        folder.path if suite.asks_for_its_folder else None,
+    )
+
+
+def _needed_by(target: JavaProgram) -> list[str]:
+    """The options without which its code cannot run, whoever's tests run it."""
+    own = " ".join(target.build.settings.jvm_options)
+    needed = re.findall(r"--enable-preview|--add-(?:opens|exports|modules)[ =]\S+", own)
+    return [
+        *(option.replace(" ", "=") for option in needed),
+        *JavaGroupKeys.of(target.implementation).java_options,
+    ]

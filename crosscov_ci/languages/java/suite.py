@@ -1,23 +1,36 @@
 """Compile a suite, once for all of its targets."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.languages.java.project.build import TREE, Build, TestSettings
 from crosscov_ci.languages.java.project.program import JavaProgram, is_shared
 from crosscov_ci.languages.java.protocol import CompiledSuite, SuiteBuild
 from crosscov_ci.languages.java.source.external_reads import may_read_outside
-from crosscov_ci.languages.java.source.files import java_files, read_source, source_roots
+from crosscov_ci.languages.java.source.files import (
+    class_name_of,
+    is_named_like_a_test,
+    is_program,
+    java_files,
+    read_source,
+    source_roots,
+)
 from crosscov_ci.languages.java.tools import libraries
 from crosscov_ci.languages.java.tools.jvm import Jvm
 from crosscov_ci.languages.java.tools.toolchain import Toolchain
 from crosscov_ci.model.manifest import Group
 
+_ASKS_FOR_FOLDER = re.compile(r"user\.dir|basedir|toAbsolutePath|getAbsolute(Path|File)")
+
 
 @dataclass(frozen=True)
 class Suite:
     description: CompiledSuite
+    junit: tuple[Path, ...]
+    """The project's JUnit, as far as that is not the worker's."""
     frameworks: tuple[Path, ...]
     """Jars that stay loaded, on the JVM's own class path."""
     libraries: tuple[Path, ...]
@@ -25,6 +38,9 @@ class Suite:
     shared_project: tuple[Path, ...]
     """The classes that were built with the donor's, if siblings are among them."""
     may_read_outside: bool
+    asks_for_its_folder: bool
+    """Whether its tests may need the true path of their working folder."""
+    settings: TestSettings
 
 
 def compile_suite(
@@ -35,15 +51,27 @@ def compile_suite(
     jvm: Jvm,
 ) -> Suite:
     if donor:
-        sources, written_for, resources = list(donor.tests), [donor], donor.build.test_resources
+        sources, written_for, resources = (
+            list(donor.tests),
+            [donor],
+            tuple(dict.fromkeys((*donor.build.test_resources, *donor.build.test_classes))),
+        )
     else:
         sources = java_files(group.common_tests)
         # Those that use the group's names are what the tests were written against.
         written_for = sorted(targets, key=lambda item: item.implementation.api != group.api)
         resources = _common_resources(sources)
-    if not sources:
+    build = donor.build if donor else Build()
+    if not (sources or build.test_classes):
         raise MeasurementError("no test was found: there is no Java source")
     declared = list(dict.fromkeys(entry for item in written_for for entry in item.build.libraries))
+    declared = [entry for entry in declared if not libraries.is_too_old(entry)]
+    junit = tuple(
+        jar
+        for jar in toolchain.resolve(libraries.junit_for(declared, sources))
+        if libraries.is_replaced(jar) and not jar.name.startswith("hamcrest")
+    )
+    is_whole = donor is not None and donor.runs_all_built_tests
     supplied = toolchain.resolve(libraries.supplied_for(sources, declared))
     needed = [
         entry
@@ -57,11 +85,14 @@ def compile_suite(
     request = SuiteBuild(
         do="suite",
         sources=sources,
-        class_path=[*needed, *toolchain.worker_path, *whole],
+        class_path=[*junit, *needed, *toolchain.worker_path, *whole],
+        built=build.test_classes,
+        is_all_built=is_whole,
         source_path=list(
             dict.fromkeys([*source_roots(sources), *written_for[0].build.source_path])
         ),
         libraries=others,
+        programs=[class_name_of(file) for file in _programs(sources, group, donor)],
         apis=[item.api for item in written_for],
         group=None if donor else group.api,
         folder=toolchain.workspace.folder("suites"),
@@ -69,11 +100,22 @@ def compile_suite(
     description = jvm.ask("it does not compile", request)
     return Suite(
         description,
-        frameworks,
+        junit,
+        (
+            *frameworks,
+            *filter(
+                libraries.is_needed_by_frameworks, needed if "testng" in str(frameworks) else ()
+            ),
+        ),
         others,
         resources,
         tuple(whole) if is_shared(group, written_for[0].implementation) else (),
         may_read_outside(map(read_source, sources), in_own_folder=donor is not None),
+        any(_ASKS_FOR_FOLDER.search(read_source(file)) for file in sources)
+        or TREE in str(build.settings),
+        build.settings
+        if is_whole or (donor and donor.implementation.tests is None)
+        else replace(build.settings, classes=None),
     )
 
 
@@ -84,3 +126,12 @@ def _common_resources(sources: list[Path]) -> tuple[Path, ...]:
         *source_roots(sources),
     ]
     return tuple(place for place in places if place.is_dir())
+
+
+def _programs(sources: list[Path], group: Group, donor: JavaProgram | None) -> list[Path]:
+    """The tests that are classes with `main`. Maven and Gradle would run none unasked."""
+    named = donor.folders if donor else group.common_tests
+    is_by_tool = donor is not None and donor.runs_all_built_tests and bool(donor.build.outputs)
+    chosen = [file for file in sources if file in named or is_named_like_a_test(file)]
+    programs = list(filter(is_program, chosen))
+    return [] if is_by_tool and len(programs) < len(chosen) else programs

@@ -21,10 +21,10 @@ class Python(Language):
     group_keys = implementation_keys = PythonKeys
 
     def runner_factory(self, workspace: Workspace) -> Callable[[], Runner]:
-        from crosscov_ci.languages.python.project.environments import Environments
+        from crosscov_ci.languages.python.project.install import Installer
         from crosscov_ci.languages.python.runner import PythonRunner
 
-        return partial(PythonRunner, workspace, Environments(workspace))
+        return partial(PythonRunner, workspace, Installer(workspace))
 
     def take_inventory(self, files: Sequence[Path], root: Path) -> Inventory:
         from crosscov_ci.languages.python.project.inventory import take_inventory

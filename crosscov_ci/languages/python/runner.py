@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.attempts import LEAST_LOAD_TIMEOUT, read_attempt
@@ -16,7 +16,8 @@ from crosscov_ci.execution.worker_process import START_TIMEOUT, Worker, describe
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.case_requests import case_requests
 from crosscov_ci.languages.python.bytecode import Bytecode
-from crosscov_ci.languages.python.project.environments import Environment, Environments
+from crosscov_ci.languages.python.project.environments import Environment
+from crosscov_ci.languages.python.project.install import Installer
 from crosscov_ci.languages.python.project.layout import module_name
 from crosscov_ci.languages.python.project.program import PythonProgram, prepare, prepare_variant
 from crosscov_ci.languages.python.same_file_siblings import note_same_file_siblings
@@ -38,6 +39,9 @@ from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.messages import Ended, Loading, Refused, Reply
 from crosscov_ci.model.signatures import Signature
 
+if TYPE_CHECKING:
+    from crosscov_ci.languages.native import NativeRun
+
 _LAUNCH = Path(__file__).parent / "worker" / "launch.py"
 _MOST_WORKERS = 4
 _STOP = Interrupt(do="stop")
@@ -45,9 +49,9 @@ _UNWANTED = ("COVERAGE_", "COV_CORE_", "PYTEST_CURRENT_TEST", "PYTEST_XDIST_")
 
 
 class PythonRunner:
-    def __init__(self, workspace: Workspace, environments: Environments) -> None:
+    def __init__(self, workspace: Workspace, installer: Installer) -> None:
         self._workspace = workspace
-        self._environments = environments
+        self._installer = installer
         self._workers: dict[Environment, Worker] = {}
         self._suite: Suite | None = None
         self._session: Worker | None = None
@@ -56,7 +60,7 @@ class PythonRunner:
         self._python_path = [os.path.abspath(entry) for entry in inherited if entry]
 
     def prepare(self, group: Group, implementation: Implementation) -> PythonProgram:
-        return prepare(group, implementation, self._workspace, self._environments, self._survey)
+        return prepare(group, implementation, self._workspace, self._installer, self._survey)
 
     @contextlib.contextmanager
     def variant(self, group: Group, program: Program, file: str, text: str) -> Iterator[Program]:
@@ -85,7 +89,10 @@ class PythonRunner:
         beside = [] if target is donor else sharing_root(target, siblings)
         # The target's root would give a subprocess the real donor, if they share it.
         first = suite.root if donor and donor.name in beside else description["root"]
-        search_path = dict.fromkeys([first, suite.root, *self._python_path])
+        wheels = [item.wheel for item in (target, donor) if item and item.wheel]
+        search_path = dict.fromkeys(
+            [first, suite.root, *(str(wheel.metadata) for wheel in wheels), *self._python_path]
+        )
         root = target.layout.root if target.layout else None
         run = RunCell(
             do="run",
@@ -97,7 +104,11 @@ class PythonRunner:
             target_in_suite_copy=str(suite.copy.locate(root))
             if root and root.is_relative_to(suite.copy.tree)
             else None,
-            own_folders=[str(suite.temporary), str(target.table)],
+            own_folders=[
+                str(suite.temporary),
+                str(target.table),
+                *(str(wheel.folder) for wheel in wheels),
+            ],
             subprocess_path=list(filter(None, search_path)),
             only=None if request.only is None else list(request.only),
             skip=list(request.skip),
@@ -156,6 +167,12 @@ class PythonRunner:
             raise MeasurementError(f"listing {program.name}'s functions {how}")
         worker.receive(START_TIMEOUT)
         return list(map(Signature.read, answer.value))
+
+    def run_natively(self, group: Group, program: Program) -> "NativeRun | None":
+        from crosscov_ci.languages.python.native import run_natively
+
+        assert isinstance(program, PythonProgram)
+        return run_natively(program, self._suite_for(group, program), self._workspace)
 
     def close(self) -> None:
         for worker in self._workers.values():
@@ -218,7 +235,7 @@ class PythonRunner:
             worker = Worker(
                 self._workspace,
                 [environment.python, _LAUNCH],
-                env=self._worker_environ(),
+                env=self._worker_environ() | dict(environment.variables),
                 cwd=self._workspace.scratch,
             )
         self._workers[environment] = worker
@@ -236,9 +253,8 @@ class PythonRunner:
 
 
 def _original(path: Path, *copies: ScratchCopy | None) -> Path:
-    for copy in copies:
-        if copy and path.is_relative_to(copy.root):
-            return copy.tree / path.relative_to(copy.root)
+    for copy in filter(None, copies):
+        path = copy.original(path)
     return path
 
 

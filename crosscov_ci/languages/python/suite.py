@@ -13,7 +13,7 @@ from crosscov_ci.execution.deletion import remove
 from crosscov_ci.execution.digests import files_in
 from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.workspace import Workspace
-from crosscov_ci.file_walk import all_files, project_files
+from crosscov_ci.file_walk import project_files
 from crosscov_ci.languages.python.keys import SUFFIXES
 from crosscov_ci.languages.python.project.layout import (
     has_tests,
@@ -22,6 +22,8 @@ from crosscov_ci.languages.python.project.layout import (
     package_root,
 )
 from crosscov_ci.languages.python.project.program import NO_NAMES, PythonProgram
+from crosscov_ci.languages.python.project.pytest_settings import pytest_settings
+from crosscov_ci.languages.python.source.scripts import is_script
 from crosscov_ci.languages.python.worker.protocol import DonorInfo, OpenSuite, SiblingInfo
 from crosscov_ci.manifest.discover import holds_source
 from crosscov_ci.model.manifest import Group
@@ -47,8 +49,16 @@ class Suite:
         self._folder = workspace.folder("code")
         self.temporary = workspace.folder("temporary")
         if donor and layout:
-            self.copy = ScratchCopy(donor.tree, [*donor.copied, *self._tests], self._folder)
+            self._working_directory = donor.implementation.working_directory or layout.home
+            self.copy = ScratchCopy(
+                donor.tree,
+                [*donor.copied, *self._tests],
+                self._folder,
+                self._working_directory,
+                layout.built,
+            )
         else:
+            self._working_directory = group.home
             self.copy = ScratchCopy(group.tree, self._tests, self._folder, through=group.home)
         self._home = layout.home if layout else group.home
         self._stubs = {
@@ -64,13 +74,13 @@ class Suite:
         """Where the donor's modules are in the scratch copy."""
         return str(self.copy.locate(self._layout.root)) if self._layout else None
 
-    def reset(self, target: PythonProgram) -> list[str]:
-        """Get ready for an attempt on `target`, and return the stubs."""
+    def reset(self, target: PythonProgram) -> dict[str, str]:
+        """Get ready for an attempt on `target`, and return each stub with its original."""
         stubs = {} if target is self.donor else self._stubs
         self.copy.reset(stubs)
         for leftover in self.temporary.iterdir():
             remove(leftover)
-        return [str(self.copy.locate(file)) for file in stubs]
+        return {str(self.copy.locate(file)): str(file) for file in stubs}
 
     def test_files(self) -> Iterator[Path]:
         """As they lie in the scratch copy."""
@@ -81,18 +91,36 @@ class Suite:
         home = self.copy.locate(self._home)
         # A test's own dependencies come from the donor's environment, after the target's.
         theirs = self.donor.environment.packages if self.donor else None
+        wheel = self.donor.wheel if self.donor else None
+        working_directory = self.copy.locate(self._working_directory)
         return OpenSuite(
             do="open",
+            working_directory=str(working_directory),
+            scripts=[str(self.copy.locate(file)) for file in self._scripts()],
             home=str(home),
             copy=os.path.join(self.copy.root, ""),
             conftests_from=str(self.copy.locate(self._conftests_from())),
             temporary=str(self.temporary),
-            tests=[str(self.copy.locate(path)) for path in self._tests],
-            path=list(dict.fromkeys(filter(None, [self.root, str(home)]))),
+            tests=self.pytest_arguments(self.copy),
+            path=list(
+                dict.fromkeys(
+                    filter(
+                        None,
+                        [
+                            self.root,
+                            str(working_directory),
+                            str(home),
+                            str(wheel.metadata) if wheel else None,
+                        ],
+                    )
+                )
+            ),
             fallback_path=[str(theirs)] if theirs and theirs != target.environment.packages else [],
             environ={
                 "TMPDIR": str(self.temporary),
                 "CROSSCOV_STUB_MARKER": str(self.temporary / "stub-ran"),
+                "CROSSCOV_PYTHON": str(target.environment.python),
+                "PATH": os.pathsep.join(self._executables(target)),
             },
             can_configure_once=not any(
                 _EARLY_HOOKS.search(file.read_bytes()) for file in self._conftests()
@@ -115,6 +143,38 @@ class Suite:
             },
         )
 
+    def pytest_arguments(self, copy: ScratchCopy) -> list[str]:
+        """What to collect, in a scratch copy of the suite."""
+        if not (self.donor and self._layout and self._layout.collects_itself):
+            return [str(copy.locate(path)) for path in self._tests]
+        entry, home = self.donor.implementation, self._home
+        others = [*self.group.paths_of_siblings(entry), *self.group.common_tests]
+        ignored = [f"--ignore={copy.locate(path)}" for path in others if home in path.parents]
+        settings = pytest_settings(home, copy.tree)
+        if settings.testpaths and settings.folder == home == self._working_directory:
+            return ignored
+        return [*ignored, str(copy.locate(home))]
+
+    def _scripts(self) -> Iterator[Path]:
+        is_named = not (self.donor and self.donor.implementation.tests is None)
+        for path in self._tests:
+            for file in files_in(path):
+                is_chosen = is_named and file == path
+                if (
+                    file.suffix == ".py"
+                    and (is_chosen or has_tests(file))
+                    and is_script(file.read_bytes(), is_chosen)
+                ):
+                    yield file
+
+    def _executables(self, target: PythonProgram) -> Iterator[str]:
+        """Folders for `PATH`, as in an activated environment."""
+        if self.donor and self.donor.wheel:
+            yield str(self.donor.wheel.scripts)
+        if target.environment.packages:
+            yield str(target.environment.python.parent)
+        yield target.implementation.env.get("PATH", self._workspace.environ.get("PATH", os.defpath))
+
     def discard(self) -> None:
         self._workspace.discard(self._folder)
         self._workspace.discard(self.temporary)
@@ -123,21 +183,16 @@ class Suite:
         """As in pytest, the folder of the nearest settings; failing that, the manifest's."""
         top = self.copy.tree
         start = Path(os.path.commonpath([self._home, *self._tests]))
-        for folder in (start, *start.parents):
-            if not folder.is_relative_to(top):
-                break
-            for name in ("pytest.ini", "pytest.toml", "pyproject.toml", "tox.ini", "setup.cfg"):
-                file = folder / name
-                if file.is_file() and b"pytest" in name.encode() + file.read_bytes():
-                    return folder
+        if folder := pytest_settings(start, top).folder:
+            return folder
         inside = start.is_relative_to(self.group.home) and self.group.home.is_relative_to(top)
         return self.group.home if inside else start
 
     def _conftests(self) -> Iterator[Path]:
         top = self._conftests_from()
-        for path in self._tests:
+        for path in [self._home] if self._layout and self._layout.collects_itself else self._tests:
             above = (up / "conftest.py" for up in path.parents if up.is_relative_to(top))
-            below = (file for file in all_files(path) if file.name == "conftest.py")
+            below = (file for file in project_files(path) if file.name == "conftest.py")
             yield from filter(Path.is_file, [*above, *below])
 
     def describe_as_donor(self, donor: PythonProgram | None) -> DonorInfo:
@@ -185,7 +240,7 @@ class Suite:
         root, code = self._layout.root, self._layout.files
         packages = {folder for file in code for folder in file.parents if root in folder.parents}
         for folder in packages:
-            for path in folder.iterdir():
+            for path in folder.iterdir() if folder.is_dir() else ():
                 files = project_files(path) if path.is_dir() else [path]
                 first = next((file for file in files if file.suffix == ".py"), None)
                 is_code = path in packages or path in code

@@ -90,7 +90,8 @@ def test_cells_share_no_state(project):
 
 
 @pytest.mark.parametrize(("tools", "expected"), [((), "no `javac`"), (("javac",), "no `mvn`")])
-def test_a_missing_tool_is_named(project, tmp_path, tools, expected):
+def test_a_missing_tool_is_named(project, tmp_path, monkeypatch, tools, expected):
+    monkeypatch.setattr("crosscov_ci.languages.java.tools.jdks._other_jdks", lambda workspace: [])
     for tool in tools:
         (tmp_path / tool).symlink_to(shutil.which(tool))
     project.write(

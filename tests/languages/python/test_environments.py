@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from uv import find_uv_bin
 
-from crosscov_ci.languages.python.project.requirements import declared_requirements
+from crosscov_ci.languages.python.project.metadata import Metadata
 from tests.support.project import PAIR
 
 
@@ -131,10 +131,16 @@ def test_pyproject_dialects(project):
                 f = {version = "~1.4", extras = ["x"]}
                 g = "*"
                 h = {version = "1", optional = true}
+                [tool.poetry.group.test.dependencies]
+                i = {version = "*", platform = "win32"}
+                j = [{version = "2", python = "<3.10"}, {version = "3", python = ">=3.10"}]
             """
         }
     )
-    assert declared_requirements(project.path) == (
-        *("a>1", "b", "c", "d"),
-        *("e>=0.2.3,==0.2.*", "f[x]>=1.4,==1.4.*", "g"),
-    )
+    assert set(Metadata(project.path, project.path).requirements(None)) == {
+        *("a>1", 'b; os_name != ""', 'c; os_name != ""', "d"),
+        *("e==0.2.*,>=0.2.3", "f[x]==1.4.*,>=1.4", "g"),
+        'i; sys_platform == "win32"',
+        'j==2; python_version < "3.10"',
+        'j==3; python_version >= "3.10"',
+    }

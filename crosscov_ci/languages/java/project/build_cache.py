@@ -5,27 +5,25 @@ import os
 import re
 import shutil
 from collections.abc import Callable, Collection
+from dataclasses import asdict
 from pathlib import Path
 
+from crosscov_ci.execution.build_copy import build_inputs
 from crosscov_ci.execution.digests import (
     digest_file,
     digest_files,
     environ_digest,
-    repository_files,
     tool_digest,
 )
 from crosscov_ci.execution.store import key_of
-from crosscov_ci.file_walk import project_files
-from crosscov_ci.languages.java.project.build import Build
+from crosscov_ci.languages.java.project.build import Build, TestSettings
 from crosscov_ci.languages.java.tools.toolchain import Toolchain
-from crosscov_ci.manifest.load import FILE_NAMES
 
-_PARTS = ("classes", "libraries", "tests", "test_resources")
+_PARTS = ("classes", "libraries", "tests", "test_resources", "test_classes")
 _SCRIPTS = re.compile(r"pom\.xml|.*\.gradle(\.kts)?|.*\.versions\.toml")
 _FLOATING = re.compile(
     r"<version>\s*([\[(]|LATEST|RELEASE)|[:.]\+[\"']|latest\.(release|integration)"
 )
-_OUTPUT_FOLDERS = {"target", "build"}
 
 
 def cached_build(
@@ -39,17 +37,7 @@ def cached_build(
     workspace = toolchain.workspace
     if workspace.store.folder is None:
         return build(path, tree, toolchain)
-    own = (
-        file
-        for file in project_files(path)
-        if _OUTPUT_FOLDERS.isdisjoint(file.relative_to(path).parts[:1])
-    )
-    everything = {*repository_files(tree), *own}
-    files = sorted(
-        f
-        for f in everything
-        if f.name not in FILE_NAMES and not f.is_relative_to(workspace.store.folder)
-    )
+    files = build_inputs(path, tree, (), workspace)
     others = [sibling for sibling in siblings if not path.is_relative_to(sibling)]
     scripts = "".join(
         file.read_text(errors="replace")
@@ -84,20 +72,27 @@ def cached_build(
 
 
 def _save(build: Build, folder: Path, tree: Path) -> None:
-    index: dict[str, object] = {"home": build.home and os.path.relpath(build.home, tree)}
-    for part in _PARTS:
-        places = getattr(build, part)
-        index[part] = names = [
-            f"{part}/{number}/{place.name}" for number, place in enumerate(places)
-        ]
-        for place, name in zip(places, names, strict=True):
-            (folder / name).parent.mkdir(parents=True)
-            if place.exists():
-                (shutil.copytree if place.is_dir() else shutil.copy)(place, folder / name)
+    names: dict[Path, str] = {}
+    for place in dict.fromkeys(place for part in _PARTS for place in getattr(build, part)):
+        names[place] = name = f"{len(names)}/{place.name}"
+        (folder / name).parent.mkdir()
+        if place.exists():
+            (shutil.copytree if place.is_dir() else shutil.copy)(place, folder / name)
+    index = {
+        **{part: [names[place] for place in getattr(build, part)] for part in _PARTS},
+        "home": build.home and os.path.relpath(build.home, tree),
+        "outputs": {where: names[place] for where, place in build.outputs.items()},
+        "settings": asdict(build.settings),
+    }
     (folder / "index.json").write_text(json.dumps(index))
 
 
 def _load(folder: Path, tree: Path) -> Build:
     index = json.loads((folder / "index.json").read_text())
     parts = {part: tuple(folder / name for name in index[part]) for part in _PARTS}
-    return Build(**parts, home=index["home"] and (tree / index["home"]).resolve())
+    return Build(
+        **parts,
+        home=index["home"] and (tree / index["home"]).resolve(),
+        outputs={where: folder / name for where, name in index["outputs"].items()},
+        settings=TestSettings(**index["settings"]),
+    )

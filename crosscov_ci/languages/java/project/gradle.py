@@ -1,56 +1,147 @@
 """Build a Gradle project, or one subproject of it, in a scratch copy."""
 
 import contextlib
+import os
+import re
 from collections import defaultdict
+from dataclasses import dataclass
 from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution.build_copy import copy_for_build
 from crosscov_ci.execution.deletion import remove
 from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.file_walk import all_files
-from crosscov_ci.languages.java.project.build import Build
+from crosscov_ci.languages.java.project.build import Build, TestSettings
+from crosscov_ci.languages.java.project.patterns import (
+    METHOD_FILTER,
+    choose,
+    class_names,
+    from_gradle_filter,
+    from_path_pattern,
+)
 from crosscov_ci.languages.java.tools.toolchain import Toolchain
+
+_ADVICE = "Run `gradle testClasses` in its folder, and mend what that reports."
+_TOOLCHAIN = re.compile(r"(?:JavaLanguageVersion\.of\(|jvmToolchain\(|JavaVersion\.VERSION_)(\d+)")
+
+
+def gradle_language_level(path: Path) -> int:
+    """The highest that its script asks for; or else 0."""
+    scripts = (file.read_text(errors="replace") for file in path.glob("build.gradle*"))
+    return max((int(level) for text in scripts for level in _TOOLCHAIN.findall(text)), default=0)
 
 
 def is_gradle_project(path: Path) -> bool:
     return _has(path, "build") or _has(path, "settings")
 
 
-def build_with_gradle(path: Path, tree: Path, toolchain: Toolchain) -> Build:
+@dataclass(frozen=True)
+class GradleProject:
+    """A scratch copy that is ready for Gradle."""
+
+    copy: ScratchCopy
+    folder: Path
+    command: list[str | Path]
+
+
+def copy_gradle_project(path: Path, tree: Path, toolchain: Toolchain) -> GradleProject:
     above = (folder for folder in (path, *path.parents) if folder.is_relative_to(tree))
     root = next((folder for folder in above if _has(folder, "settings")), path)
-    workspace = toolchain.workspace
-    copy = ScratchCopy(tree, [root], workspace.folder("builds"))
-    copy.reset()
-    top, project, answers = copy.locate(root), copy.locate(path), workspace.folder("builds")
+    copy = copy_for_build(tree, [root], toolchain.workspace)
+    top = copy.locate(root)
     for script in [file for file in all_files(top) if file.name.startswith("build.gradle")]:
         if script.resolve().is_relative_to(top):
             remove(script.with_name("build"))
-    arguments = [
-        *("--no-daemon", "--quiet", "--console=plain"),
-        f"--project-cache-dir={workspace.folder('builds')}",
-        f"--init-script={Path(__file__).with_name('describe.gradle')}",
-        "-Dorg.gradle.configuration-cache=false",
-        f"-Dcrosscov.project={project}",
-        f"-Dcrosscov.answers={answers}",
-        "crosscovDescribe",
-    ]
-    command = [*_gradle(top, toolchain), *arguments]
-    workspace.run(command, "build it with Gradle", cwd=project, env=toolchain.environ, tidy=_errors)
+    cache = f"--project-cache-dir={toolchain.workspace.folder('builds')}"
+    options = ("--no-daemon", "--quiet", "--console=plain", cache)
+    return GradleProject(copy, copy.locate(path), [*_gradle(top, toolchain), *options])
 
-    found: defaultdict[str, list[Path]] = defaultdict(list)
-    for answer in sorted(answers.iterdir()):
-        for key, place in (line.split("\t") for line in answer.read_text().splitlines()):
-            if Path(place).exists():
-                found[key].append(Path(place))
-    homes = found["home"]
+
+def build_with_gradle(path: Path, tree: Path, toolchain: Toolchain) -> Build:
+    project, workspace = copy_gradle_project(path, tree, toolchain), toolchain.workspace
+    answers = workspace.folder("builds")
+
+    def run(test_task: str) -> None:
+        arguments = [
+            f"--init-script={Path(__file__).with_name('describe.gradle')}",
+            "-Dorg.gradle.configuration-cache=false",
+            f"-Dcrosscov.project={project.folder}",
+            f"-Dcrosscov.answers={answers}",
+            f"-Dcrosscov.testTask={test_task}",
+            "crosscovDescribe",
+        ]
+        command = [*project.command, *arguments]
+        workspace.run(
+            command,
+            "build it with Gradle",
+            _errors,
+            _ADVICE,
+            cwd=project.folder,
+            env=toolchain.environ,
+        )
+
+    try:
+        run("testClasses")
+    except MeasurementError as error:
+        # Its tests may rest on a library that crosscov supplies, and are then compiled by crosscov.
+        if "compileTestJava" not in str(error):
+            raise
+        run("processTestResources")
+    return _describe([_read(answer) for answer in sorted(answers.iterdir())], project.copy)
+
+
+def _read(answer: Path) -> defaultdict[str, list[str]]:
+    found = defaultdict[str, list[str]](list)
+    for line in answer.read_text().splitlines():
+        key, _, value = line.partition("\t")
+        found[key].append(value)
+    return found
+
+
+def _describe(modules: list[defaultdict[str, list[str]]], copy: ScratchCopy) -> Build:
+    def places(key: str, among: list[defaultdict[str, list[str]]] = modules) -> tuple[Path, ...]:
+        paths = (Path(text) for module in among for text in module[key])
+        return tuple(dict.fromkeys(path for path in paths if path.exists()))
+
+    tested = [
+        module for module in modules if places("tests", [module]) + places("test_classes", [module])
+    ]
+    homes, outputs = places("home", tested), (*places("classes"), *places("test_resources"))
+    each = [
+        TestSettings(
+            jvm_options=module["jvm_option"],
+            environ=dict(item.partition("=")[::2] for item in module["variable"]),
+            classes=_chosen(class_names(places("test_classes", [module])), module),
+            tags=module["tag"],
+            excluded_tags=module["excluded_tag"],
+        )
+        for module in tested
+    ]
     return Build(
-        classes=tuple(found["classes"]),
-        libraries=tuple(dict.fromkeys(found["libraries"])),
-        tests=tuple(found["tests"]),
-        test_resources=tuple(found["test_resources"]),
-        home=path / homes[0].relative_to(project) if len(homes) == 1 else None,
+        classes=places("classes"),
+        libraries=places("libraries"),
+        tests=places("tests"),
+        test_resources=places("test_resources"),
+        test_classes=places("test_classes"),
+        home=copy.original(homes[0]) if len(homes) == 1 else None,
+        outputs={os.path.relpath(folder, copy.root): folder for folder in outputs},
+        settings=TestSettings.merged(each, copy.root),
     )
+
+
+def _chosen(names: list[str], module: defaultdict[str, list[str]]) -> list[str]:
+    for prefix, convert in (("", from_path_pattern), ("filter_", from_gradle_filter)):
+        # An exclusion of one method leaves the rest of its class.
+        excluded = [
+            item
+            for item in module[f"{prefix}exclude"]
+            if not (prefix and METHOD_FILTER.search(item))
+        ]
+        names = choose(
+            names, list(map(convert, module[f"{prefix}include"])), list(map(convert, excluded))
+        )
+    return names
 
 
 def _gradle(top: Path, toolchain: Toolchain) -> list[str | Path]:

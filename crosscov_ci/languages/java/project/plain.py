@@ -8,7 +8,13 @@ from pathlib import Path
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.file_walk import project_files
 from crosscov_ci.languages.java.project.build import Build
-from crosscov_ci.languages.java.source.files import java_files, read_source, source_roots
+from crosscov_ci.languages.java.source.files import (
+    is_named_like_a_test,
+    is_program,
+    java_files,
+    read_source,
+    source_roots,
+)
 from crosscov_ci.languages.java.tools.jvm import Jvm
 
 _TEST_FOLDERS = ("src/test/java", "src/test", "tests", "test")
@@ -25,7 +31,9 @@ def build_plainly(
     tests = [
         file
         for file in files
-        if (folder and file.is_relative_to(folder)) or TEST_LIBRARY.search(read_source(file))
+        if (folder and file.is_relative_to(folder))
+        or TEST_LIBRARY.search(read_source(file))
+        or (is_named_like_a_test(file) and is_program(file))
     ]
     sources = [file for file in files if file not in tests]
     if not sources:

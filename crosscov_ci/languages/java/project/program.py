@@ -16,9 +16,15 @@ from crosscov_ci.file_walk import project_files
 from crosscov_ci.languages.java.keys import SUFFIXES, JavaKeys
 from crosscov_ci.languages.java.project.build import Build
 from crosscov_ci.languages.java.project.build_cache import cached_build
-from crosscov_ci.languages.java.project.gradle import build_with_gradle, is_gradle_project
+from crosscov_ci.languages.java.project.gradle import (
+    build_with_gradle,
+    gradle_language_level,
+    is_gradle_project,
+)
 from crosscov_ci.languages.java.project.maven import build_with_maven
+from crosscov_ci.languages.java.project.patterns import class_names
 from crosscov_ci.languages.java.project.plain import build_plainly
+from crosscov_ci.languages.java.project.pom import language_level
 from crosscov_ci.languages.java.protocol import Api, Survey, Surveyed
 from crosscov_ci.languages.java.source.external_reads import may_read_outside
 from crosscov_ci.languages.java.source.files import java_files, package_of, read_source
@@ -42,6 +48,8 @@ class JavaProgram(Program):
     may_read_outside: bool = True
     tests: tuple[Path, ...] = ()
     """Its suite's source files."""
+    runs_all_built_tests: bool = False
+    """Whether its suite is all that its build tool would run, and not a part of that."""
     api: Api = field(default_factory=lambda: cast(Api, {}))
 
     @property
@@ -49,8 +57,13 @@ class JavaProgram(Program):
         return list(map(Path, self.api["adapter"]))
 
     @property
+    def services(self) -> Path:
+        """What its `module-info` provides, in the form that a class path understands."""
+        return self.folder / "services"
+
+    @property
     def class_path(self) -> list[Path]:
-        return [*self.adapter, *self.build.classes, *self.build.libraries]
+        return [*self.adapter, *self.build.classes, self.services, *self.build.libraries]
 
 
 def prepare(
@@ -80,17 +93,25 @@ def prepare(
     tests = java_files(build.tests if implementation.tests is None else named)
     if is_shared(group, implementation) and implementation.tests is None:
         tests = [file for file in tests if _is_about(file, program.api, group)]
+    is_whole = implementation.tests is None and not is_shared(group, implementation)
+    has_suite = bool(tests or (is_whole and build.settings.classes))
     if not tests and not all(is_only_cases(item, SUFFIXES) for item in named):
         raise MeasurementError("there is no Java source among its `tests`")
-    built = (*build.classes, *build.libraries, *build.test_resources)
+    built = dict.fromkeys(
+        (*build.classes, *build.libraries, *build.test_resources, *build.test_classes)
+    )
     return replace(
         program,
-        has_suite=bool(tests),
+        has_suite=has_suite,
+        runs_all_built_tests=is_whole,
         tests=tuple(tests),
         test_places=tuple(file.name for file in tests),
         folders=(*filter(None, [path, implementation.adapter]), *named),
         toolchain_digest=key_of(
-            toolchain.identity, [digest_path(item) for item in built], list(map(digest_file, tests))
+            toolchain.identity,
+            [digest_path(item) for item in built],
+            list(map(digest_file, tests)),
+            build.settings,
         ),
         shapes_common_suite=True,
         may_read_outside=may_read_outside(
@@ -153,6 +174,13 @@ def _surveyed(group: Group, program: JavaProgram, jvm: Jvm) -> JavaProgram:
     )
 
 
+def language_level_of(implementation: Implementation) -> int:
+    path = implementation.path
+    if path is None or not path.is_dir():
+        return 0
+    return language_level(path, implementation.tree) or gradle_language_level(path)
+
+
 def is_shared(group: Group, implementation: Implementation) -> bool:
     return implementation.path in group.paths_of_siblings(implementation)
 
@@ -186,22 +214,28 @@ def _build(
     if is_maven or is_gradle_project(path):
         tool = build_with_maven if is_maven else build_with_gradle
         make = partial(cached_build, tool, path, implementation.tree, siblings, toolchain)
-        build = builds.get(path, make)
-    else:
-        foreign = [
-            *(
-                place
-                for other in group.implementations
-                for place in (other.path, other.adapter)
-                if place
-            ),
-            *group.common_tests,
-            *named_tests,
-        ]
-        return build_plainly(path, foreign, extra, jvm, folder)
-    if not build.classes:
-        raise MeasurementError("its build made no classes")
-    return replace(build, libraries=(*build.libraries, *extra))
+        try:
+            build = builds.get((path, toolchain.home), make)
+        except MeasurementError as error:
+            if (level := language_level_of(implementation)) <= toolchain.version:
+                raise
+            cause = f"it needs JDK {level}, and the newest here is {toolchain.version}"
+            raise MeasurementError(f"{cause}; install it, or set JAVA_HOME\n{error}") from None
+        extra = (*build.libraries, *extra)
+        if class_names(build.classes):
+            return replace(build, libraries=extra)
+    # With no build tool, or with one that is not told where the sources are.
+    foreign = [
+        *(
+            place
+            for other in group.implementations
+            for place in (other.path, other.adapter)
+            if place
+        ),
+        *group.common_tests,
+        *named_tests,
+    ]
+    return build_plainly(path, foreign, extra, jvm, folder)
 
 
 def _compile_adapter(adapter: Path, build: Build, jvm: Jvm, folder: Path) -> Path:

@@ -37,3 +37,19 @@ def source_roots(sources: Iterable[Path]) -> tuple[Path, ...]:
         follows_packages = package and folder.parts[-len(package) :] == package
         roots[folder.parents[len(package) - 1] if follows_packages else folder] = None
     return tuple(roots)
+
+
+def is_named_like_a_test(source: Path) -> bool:
+    return bool(re.fullmatch(r"Test[A-Z_]\w*|\w*(Tests?|_tests?|_TEST)", source.stem))
+
+
+def is_program(source: Path) -> bool:
+    """Whether it has a `main` method, and no test for a framework."""
+    text = read_source(source)
+    has_tests = re.search(r"@[\w.]*(Test|Property|Example|RunWith|Suite)|extends\s+\w*Test", text)
+    return bool(re.search(r"\bstatic\s+(\w+\s+)*void\s+main\s*\(", text)) and not has_tests
+
+
+def class_name_of(source: Path) -> str:
+    """As the JVM writes it, with slashes."""
+    return "/".join((*package_of(source), source.stem))

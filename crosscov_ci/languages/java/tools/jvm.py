@@ -1,7 +1,9 @@
 """The running JVMs of one thread, and the working folder that they share."""
 
 import os
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from crosscov_ci.execution.deletion import remove
 from crosscov_ci.execution.worker_process import Worker, describe_exit
 from crosscov_ci.execution.workspace import TOOL_TIMEOUT
 from crosscov_ci.languages.java.protocol import Compilation, Signatures, SuiteBuild, Survey
+from crosscov_ci.languages.java.tools.libraries import artifact_of
 from crosscov_ci.languages.java.tools.toolchain import Toolchain, join_path
 from crosscov_ci.model.messages import Ended, Refused, Reply
 
@@ -17,9 +20,10 @@ QUICK_START = ("-XX:TieredStopAtLevel=1",)
 """The optimising compiler costs more than it saves, unless tests are slow."""
 
 _MOST_JVMS = 3
+_COLLECTOR = "-XX:+UseSerialGC"
 _OPTIONS = (
     "-XX:+IgnoreUnrecognizedVMOptions",
-    "-XX:+UseSerialGC",
+    _COLLECTOR,
     "-XX:-UsePerfData",
     "-XX:-OmitStackTraceInFastThrow",  # It drops exceptions' messages once the JVM is warm.
     "-Xmx1g",
@@ -34,12 +38,25 @@ _OPTIONS = (
 )
 
 
+@dataclass(frozen=True)
+class Launch:
+    """What sets one JVM apart from another."""
+
+    options: tuple[str, ...] = QUICK_START
+    junit: tuple[Path, ...] = ()
+    """Jars that come before the worker's own JUnit."""
+    frameworks: tuple[Path, ...] = ()
+    variables: tuple[tuple[str, str], ...] = ()
+    folder: Path | None = None
+    """Its working folder, for tests that ask where that is. Otherwise it has the shared one."""
+
+
 class Jvm:
     """A JVM cannot change its working folder, so the folder itself is moved to each suite."""
 
     def __init__(self, toolchain: Toolchain) -> None:
         self._toolchain = toolchain
-        self._workers: dict[tuple[object, ...], Worker] = {}
+        self._workers: dict[Launch, Worker] = {}
         self._folder = toolchain.workspace.folder("jvm")
         self._parked = self._folder / "parked"
         self._parked.mkdir()
@@ -49,36 +66,39 @@ class Jvm:
         """Keeps its inode from being reused, by which a replaced folder is noticed."""
         self.temporary = toolchain.workspace.folder("temporary")
 
-    def worker(
-        self, frameworks: Sequence[Path] = (), options: Sequence[str] = QUICK_START
-    ) -> Worker:
-        key = (*frameworks, *options)
-        worker = self._workers.pop(key, None)
+    def worker(self, launch: Launch) -> Worker:
+        worker = self._workers.pop(launch, None)
         if worker is None or not worker.alive:
             if len(self._workers) >= _MOST_JVMS:
                 self._workers.pop(next(iter(self._workers))).close()
-            toolchain = self._toolchain
+            toolchain, folder = self._toolchain, launch.folder or self._link
             # The archive needs the worker's jars first, but the user's Hamcrest must beat ours.
-            first = [jar for jar in frameworks if jar.name.startswith("hamcrest")]
+            first = [jar for jar in launch.frameworks if jar.name.startswith("hamcrest")]
+            replaced = {artifact_of(jar) for jar in launch.junit}
+            own = [jar for jar in toolchain.worker_path if artifact_of(jar) not in replaced]
             command: list[str | Path] = [
                 toolchain.home / "bin/java",
                 *_OPTIONS,
                 f"-XX:SharedArchiveFile={toolchain.class_archive}",
-                *options,
-                f"-Duser.dir={self._link}",
+                f"-Dbasedir={folder}",  # As under Surefire.
+                *launch.options,
+                f"-Duser.dir={folder}",
                 f"-Djava.io.tmpdir={self.temporary}",
-                *("-cp", join_path([*first, *toolchain.worker_path, *frameworks])),
+                *("-cp", join_path([*first, *launch.junit, *own, *launch.frameworks])),
                 "crosscov.Main",
             ]
-            worker = Worker(toolchain.workspace, command, cwd=self._link, env=toolchain.environ)
-        self._workers[key] = worker
+            if any(re.fullmatch(r"-XX:\+Use\w+GC", option) for option in launch.options):
+                command.remove(_COLLECTOR)  # The JVM refuses two.
+            environ = toolchain.environ | dict(launch.variables)
+            worker = Worker(toolchain.workspace, command, cwd=folder, env=environ)
+        self._workers[launch] = worker
         return worker
 
     def ask(
         self, refusal: str | None, request: Compilation | Survey | SuiteBuild | Signatures
     ) -> Any:
         """Make a request that has one answer. If it is refused, `refusal` opens the error."""
-        worker = self.worker()
+        worker = self.worker(Launch())
         worker.send(request)
         answer = worker.receive(TOOL_TIMEOUT)
         if answer is None:
@@ -123,6 +143,8 @@ class Jvm:
 
     def leave(self) -> None:
         """Take the working folder out of the suite's scratch copy, before that is deleted."""
+        for launch in [launch for launch in self._workers if launch.folder]:
+            self._workers.pop(launch).close()
         current = self._link.resolve()
         if current.is_dir() and os.path.samestat(os.fstat(self._held), current.stat()):
             for child in current.iterdir():

@@ -24,6 +24,10 @@ JACOCO_VERSION, JUNIT_VERSION = (
     next(item.rpartition(":")[2] for item in WORKER if item.startswith(group))
     for group in ("org.jacoco", "org.junit")
 )
+_OLDEST_PLATFORM, _LAST_PLATFORM_FOR_OLD_SUITES = (1, 8), "1.13.4"
+_OLDEST_TESTNG = (7, 0)
+_OLDEST_JUNIT4, _WORKERS_JUNIT4 = (4, 12), (4, 13)
+"""The worker needs these releases. A suite for an older one runs on a later one of its line."""
 TESTNG_ENGINE = "org.junit.support:testng-engine:1.1.0"
 
 # For a suite that imports one of these packages and has no jar whose name starts like this.
@@ -32,19 +36,15 @@ _SUPPLIED = {
     "org.mockito": ("mockito-", "org.mockito:mockito-junit-jupiter:5.24.0"),
     "org.testng": ("testng-", TESTNG),
     "org.evosuite": ("evosuite-", "org.evosuite:evosuite-standalone-runtime:1.0.6"),
-    "org.junit.platform.suite": (
-        "junit-platform-suite",
-        f"org.junit.platform:junit-platform-suite-api:{JUNIT_VERSION}",
-    ),
 }
-# The worker's own versions of these run every suite.
+# These are on the JVM's own class path: the versions that `junit_for` gives, or else the worker's.
 _REPLACED = re.compile(
     r"junit(4)?(-[\d.]+.*)?\.jar|junit-(jupiter(-api|-engine|-params)?|vintage-engine"
-    r"|platform-(commons|engine|launcher|suite-engine))-\d.*|(opentest4j|apiguardian|testng-engine)-.*"
+    r"|platform-(commons|engine|launcher|suite-\w+))-\d.*|(opentest4j|apiguardian|testng-engine)-.*"
     r"|hamcrest-core-.*"
 )
 _FRAMEWORK = re.compile(
-    r"(assertj|mockito|hamcrest|byte-buddy|objenesis|testng|jcommander|slf4j-api|evosuite)[-.].*"
+    r"(assertj|mockito|hamcrest|byte-buddy|objenesis|testng|jcommander|evosuite)[-.].*"
 )
 
 
@@ -60,10 +60,54 @@ def supplied_for(sources: Iterable[Path], jars: Iterable[Path]) -> list[str]:
     return [*wanted, TESTNG_ENGINE] if b"org.testng." in text else wanted
 
 
+def junit_for(jars: Iterable[Path], sources: Iterable[Path]) -> list[str]:
+    """Coordinates of the JUnit that a suite is written for, as far as the worker's is not that."""
+    names = [jar.name for jar in jars]
+    platform = _version_among(names, "junit-platform-commons") or JUNIT_VERSION
+    if _numbers(platform) < _OLDEST_PLATFORM:
+        platform = _LAST_PLATFORM_FOR_OLD_SUITES
+    jupiter = re.sub(r"^1\.", "5.", platform)
+    wanted = [
+        f"org.junit.platform:junit-platform-launcher:{platform}",
+        f"org.junit.jupiter:junit-jupiter:{jupiter}",
+        f"org.junit.vintage:junit-vintage-engine:{jupiter}",
+    ] * (platform != JUNIT_VERSION)
+    if any(b"org.junit.platform.suite" in source.read_bytes() for source in sources):
+        wanted.append(f"org.junit.platform:junit-platform-suite:{platform}")
+    junit4 = _version_among(names, "junit")
+    if junit4 and _OLDEST_JUNIT4 <= _numbers(junit4) < _WORKERS_JUNIT4:
+        wanted.append(f"junit:junit:{junit4}")
+    return wanted
+
+
+def _version_among(names: Iterable[str], artifact: str) -> str | None:
+    found = (re.fullmatch(rf"{artifact}-(\d.*)\.jar", name) for name in names)
+    return next((match[1] for match in found if match), None)
+
+
+def _numbers(version: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", version)[:2]))
+
+
 def is_replaced(jar: Path) -> bool:
     return bool(_REPLACED.fullmatch(jar.name))
+
+
+def is_too_old(jar: Path) -> bool:
+    """Whether it is a TestNG that the JUnit Platform cannot run, so that the pinned one must."""
+    version = _version_among([jar.name], "testng")
+    return version is not None and _numbers(version) < _OLDEST_TESTNG
 
 
 def is_framework(jar: Path) -> bool:
     """Whether it holds no state that matters, so that it can stay loaded from cell to cell."""
     return bool(_FRAMEWORK.fullmatch(jar.name))
+
+
+def is_needed_by_frameworks(jar: Path) -> bool:
+    """TestNG logs with SLF4J. Each cell has its own too, which finds the project's provider."""
+    return jar.name.startswith("slf4j-api-")
+
+
+def artifact_of(jar: Path) -> str:
+    return re.split(r"-\d", jar.name)[0]

@@ -19,45 +19,29 @@ from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.file_walk import all_files
 from crosscov_ci.languages.java.keys import COORDINATES
 from crosscov_ci.languages.java.tools import libraries
+from crosscov_ci.languages.java.tools.jdks import LEAST_JDK, choose_jdk, jdk_version
 
 DEPENDENCY_PLUGIN = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1"
-_LEAST_JDK = 17
+_LATER_MAVEN = "org.apache.maven:apache-maven:3.9.11:tar.gz:bin"
+_CLASS_FILE_OFFSET = 44
+"""The class files of JDK 17 have the version 61."""
 _HERE = Path(__file__).parent
 
 
 class Toolchain:
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, jdk: Path | None = None) -> None:
         self.workspace = workspace
+        self.home = jdk or choose_jdk(0, workspace)
 
+        self._later_maven: Path | None = None
+        """Set once a project has refused the installed one."""
+        self._maven_jdk = self.home
         self._lock = threading.RLock()
         self._folders: dict[str, Path] = {}
 
-    @cached_property
-    def home(self) -> Path:
-        """The JDK. In a container, `JAVA_HOME` may name one that only the host has."""
-        named = Path(self.workspace.environ.get("JAVA_HOME") or "/", "bin", "javac")
-        javac = (
-            named
-            if "JAVA_HOME" in self.workspace.environ and named.exists()
-            else self.which("javac")
-        )
-        if javac is None:
-            raise MeasurementError(
-                f"Java needs JDK {_LEAST_JDK} or later: there is no `javac` on PATH or in JAVA_HOME"
-            )
-        home = javac.resolve().parents[1]
-        if not (home / "release").exists():  # A version manager's shim.
-            said = self.workspace.run(
-                [javac, "-J-XshowSettings:properties", "-version"], "run javac"
-            )
-            home = Path(re.findall(r"java\.home = (.*)", said)[0])
-        if (version := _version(home)) < _LEAST_JDK:
-            raise MeasurementError(f"Java needs JDK {_LEAST_JDK} or later, and {home} is {version}")
-        return home
-
     @property
     def version(self) -> int:
-        return _version(self.home)
+        return jdk_version(self.home)
 
     @property
     def environ(self) -> dict[str, str]:
@@ -70,19 +54,72 @@ class Toolchain:
         found = shutil.which(tool, path=self.workspace.environ.get("PATH"))
         return Path(found) if found else None
 
-    def maven(self, arguments: Sequence[str], folder: Path, purpose: str) -> None:
-        environ = self.environ
-        mvn = self.which("mvn")
-        if mvn is None:
-            raise MeasurementError(
-                "Java needs Maven, to resolve its jars: there is no `mvn` on PATH"
+    def maven(self, arguments: Sequence[str], folder: Path, purpose: str, advice: str = "") -> None:
+        """If a plugin needs a later Maven or JDK, Maven runs again with that."""
+        for is_last in (False, False, True):
+            command = [*self.maven_command(folder), "--quiet", *arguments]
+            try:
+                self.workspace.run(
+                    command, purpose, maven_errors, advice, cwd=folder, env=self.maven_environ
+                )
+            except MeasurementError as error:
+                if is_last or not self._upgrade_for(str(error)):
+                    raise
+            else:
+                return
+
+    def _upgrade_for(self, error: str) -> bool:
+        if "requires Maven version" in error:
+            self._later_maven = self._fetch_maven()
+            return True
+        if too_new := re.search(r"UnsupportedClassVersionError.*?class file version (\d+)", error):
+            level = int(too_new[1]) - _CLASS_FILE_OFFSET
+            self._maven_jdk = choose_jdk(level, self.workspace)
+            if jdk_version(self._maven_jdk) < level:
+                raise MeasurementError(
+                    f"its build needs JDK {level}; install it, or set JAVA_HOME\n{error}"
+                )
+        return bool(too_new)
+
+    def _fetch_maven(self) -> Path:
+        """Maven's own distribution is an artifact, which the installed one can resolve."""
+
+        def fill(folder: Path) -> None:
+            goal = [
+                f"{DEPENDENCY_PLUGIN}:unpack",
+                f"-Dartifact={_LATER_MAVEN}",
+                f"-DoutputDirectory={folder}",
+            ]
+            project = self.workspace.folder("maven")
+            (project / "pom.xml").write_text(
+                (_HERE / "pom.xml.in").read_text().replace("DEPENDENCIES", "")
             )
+            self.maven(goal, project, "get a later Maven")
+
+        return next(self._cached(key_of(_LATER_MAVEN), fill).glob("*/bin/mvn"))
+
+    def maven_command(self, folder: Path) -> list[str | Path]:
+        """The project's wrapper, if it can get its Maven; otherwise the one that is installed."""
+        options = ["--batch-mode", "-Dstyle.color=never"]
+        if (wrapper := folder / "mvnw").is_file():
+            wrapper.chmod(0o755)
+            with contextlib.suppress(MeasurementError):
+                self.workspace.run(
+                    [wrapper, "--version"], "start Maven", cwd=folder, env=self.maven_environ
+                )
+                return [wrapper, *options]
+        if mvn := self._later_maven or self.which("mvn"):
+            return [mvn, *options]
+        raise MeasurementError("Java needs Maven, to resolve its jars: there is no `mvn` on PATH")
+
+    @property
+    def maven_environ(self) -> dict[str, str]:
+        environ = self.environ | {"JAVA_HOME": str(self._maven_jdk)}
         # Maven's runs are short, so the optimising compiler would only cost time.
         environ["MAVEN_OPTS"] = f"-XX:TieredStopAtLevel=1 {environ.get('MAVEN_OPTS', '')}"
         if "HOME" in environ and not _has_a_home():
             environ["MAVEN_OPTS"] = f"-Duser.home={environ['HOME']} {environ['MAVEN_OPTS']}"
-        command = [str(mvn), "--batch-mode", "--quiet", "-Dstyle.color=never", *arguments]
-        self.workspace.run(command, purpose, cwd=folder, env=environ, tidy=_maven_errors)
+        return environ
 
     def resolve(self, coordinates: Iterable[str]) -> tuple[Path, ...]:
         """The jars of some artifacts and of what they need, through the user's Maven settings."""
@@ -119,7 +156,7 @@ class Toolchain:
             classes = self.workspace.folder("maven")
             path = join_path([*jars, *self.resolve([libraries.TESTNG])])
             sources = [file for file in files if file.suffix == ".java"]
-            options = f"--release {_LEAST_JDK} -encoding UTF-8 -proc:none".split()
+            options = f"--release {LEAST_JDK} -encoding UTF-8 -proc:none".split()
             arguments = [*options, "-cp", path, "-d", classes, *sources]
             self.workspace.run(
                 [self.home / "bin/javac", *map(str, arguments)], "compile the worker"
@@ -169,11 +206,6 @@ def join_path(places: Iterable[Path]) -> str:
     return os.pathsep.join(map(str, places))
 
 
-def _version(jdk: Path) -> int:
-    found = re.search(r'JAVA_VERSION="(?:1\.)?(\d+)', (jdk / "release").read_text())
-    return int(found[1]) if found else _LEAST_JDK
-
-
 def _xml(coordinates: str) -> str:
     dependency = Element("dependency")
     for tag, text in zip(("groupId", "artifactId", "version"), coordinates.split(":"), strict=True):
@@ -189,8 +221,12 @@ def _has_a_home() -> bool:
         return False
 
 
-def _maven_errors(output: str) -> str:
+def maven_errors(output: str) -> str:
     """Maven says everything twice, and then how to get help."""
     text = re.sub(r"\[ERROR\] ?", "", output).partition("-> [Help 1]")[0]
     compiler, _, summary = text.partition("Failed to execute goal")
-    return compiler if "COMPILATION ERROR" in compiler else text if summary else output
+    if "COMPILATION ERROR" in compiler:
+        return compiler.partition("COMPILATION ERROR")[2].lstrip(" :\n")
+    # What precedes the summary is a plugin's chatter, and what follows it a plugin's class path.
+    cause = f"Failed to execute goal{summary}" if summary else output
+    return re.split(r"\n-{20,}|\nrealm = ", cause)[0]

@@ -3,20 +3,26 @@
 import json
 import re
 import sys
-import threading
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 
-from uv import find_uv_bin
+from packaging.requirements import Requirement
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.execution.store import Store, key_of
+from crosscov_ci.execution.compute_once import ComputeOnce
+from crosscov_ci.execution.digests import digest_path
+from crosscov_ci.execution.scratch_copy import ScratchCopy
+from crosscov_ci.execution.store import key_of
 from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.languages.python.project.uv import OWN_INTERPRETER, Interpreter, run_uv
 
-_WORKER_NEEDS = ("pytest>=7,<10", "coverage>=7.6,<8")
+_PYTEST, _COVERAGE = "pytest>=7,<10", "coverage[toml]>=7.6,<8"
+_ADVICE = "Set `requirements` in the manifest to choose what is installed."
 _SCRIPTS = re.compile(rb"^(\.\.|[^,/]*\.dist-info/).*", re.MULTILINE)
 _LOCATE = """
 import importlib.util, json, sys
@@ -33,24 +39,31 @@ class Environment:
     """Its site-packages, unless it is crosscov's own."""
     digest: str
     """Of the interpreter and of everything that is installed for it."""
+    variables: tuple[tuple[str, str], ...] = ()
+    """The implementation's `env`."""
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What is to be installed."""
+
+    requirements: tuple[str, ...]
+    constraints: tuple[str, ...] = ()
+    folder: Path | None = None
+    """Where uv runs: it has the project's settings, and relative paths start from it."""
+    copy: ScratchCopy | None = None
+    """The scratch copy that `folder` is in."""
 
 
 class Environments:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._made: dict[tuple[object, ...], Environment] = {}
-        self._lock = threading.Lock()
+        self._made = ComputeOnce[Environment]()
 
-    def get(self, python: str | None, requirements: tuple[str, ...], folder: Path) -> Environment:
-        """`folder` is what relative paths among the requirements start from."""
-        if python is None and not requirements:
+    def get(self, python: Interpreter, needs: Needs) -> Environment:
+        if python is OWN_INTERPRETER and not needs.requirements:
             return self._own
-        is_local = any(line.startswith(("-", ".")) for line in requirements)
-        key = (python, frozenset(requirements), folder if is_local else None)
-        with self._lock:
-            if key not in self._made:
-                self._made[key] = self._create(python or sys.executable, requirements, folder)
-            return self._made[key]
+        return self._made.get((python, needs), partial(self._create, python, needs))
 
     @cached_property
     def _own(self) -> Environment:
@@ -73,38 +86,90 @@ class Environments:
             )
         return Path(location).resolve() if location else None
 
-    def _create(self, python: str, requirements: tuple[str, ...], folder: Path) -> Environment:
+    def _create(self, python: Interpreter, needs: Needs) -> Environment:
         """Versions are resolved in every run, and an environment is kept for each resolution."""
-        workspace = self._workspace
-
-        def uv(purpose: str, command: str, python: str | Path, *paths: str | Path) -> None:
-            arguments = [*command.split(), "--quiet", "--python", python, *paths]
-            workspace.run([find_uv_bin(), *arguments], purpose, cwd=folder)
-
-        scratch, install = workspace.folder("environments"), "install its requirements"
-        wanted, locked = scratch / "wanted.txt", scratch / "locked.txt"
-        uv(f"find Python {python}", "venv --no-project", python, scratch / "venv")
-        interpreter = (scratch / "venv/bin/python").resolve()
-        identity = str(interpreter), (scratch / "venv/pyvenv.cfg").read_text()
-        wanted.write_text("\n".join([*requirements, *_WORKER_NEEDS]))
-        resolve = "pip compile --no-header --no-annotate --emit-index-url --emit-find-links"
-        uv(install, resolve, interpreter, wanted, "-o", locked)
-        pins = locked.read_text()
+        workspace, scratch = self._workspace, self._workspace.folder("environments")
+        folder, locked = needs.folder or scratch, scratch / "locked.txt"
+        try:
+            pins = self._resolve(python, needs, [_COVERAGE], scratch)
+        except MeasurementError:  # Perhaps it pins a pytest that is too old or too new.
+            pins = self._resolve(python, needs, [_COVERAGE, _PYTEST], scratch)
+        locked.write_text("\n".join(pins))
 
         def fill(home: Path) -> None:
-            venv = home / "venv"
-            uv(f"use Python {python}", "venv --no-project --relocatable", interpreter, venv)
-            uv(install, "pip install", venv / "bin/python", "-r", locked)
+            create = ["venv", "--quiet", "--no-project", "--relocatable", "--python"]
+            run_uv(workspace, [*create, python.path, home / "venv"], "make an environment", scratch)
+            install: list[str | Path] = [
+                "pip",
+                "install",
+                "--quiet",
+                "--no-deps",
+                "--no-sources",
+                "-r",
+                locked,
+            ]
+            run_uv(
+                workspace,
+                [*install, "--python", home / "venv/bin/python"],
+                "install its requirements",
+                folder,
+                _ADVICE,
+            )
 
-        is_fixed = all("==" in line or line.startswith("--") for line in pins.splitlines() if line)
-        store = workspace.store if is_fixed else Store(None)
-        home = store.cached_folder(
-            "environments", key_of(identity, pins), fill, lambda: workspace.folder("environments")
+        contents = [
+            digest_path(needs.copy.original(place) if needs.copy else place)
+            if (place := local_path(line, folder))
+            else line
+            for line in pins
+        ]
+        home = workspace.store.cached_folder(
+            "environments",
+            key_of(python.identity, contents),
+            fill,
+            lambda: workspace.folder("environments"),
         )
         packages = next(home.glob("venv/lib/*/site-packages"))
         return Environment(
-            home / "venv/bin/python", packages, key_of(identity, _installed([packages]))
+            home / "venv/bin/python", packages, key_of(python.identity, _installed([packages]))
         )
+
+    def _resolve(
+        self, python: Interpreter, needs: Needs, forced: list[str], scratch: Path
+    ) -> list[str]:
+        """`forced` are the worker's own needs, which override the project's pins."""
+        names = {Requirement(line).name for line in forced}
+        files = {
+            "wanted.in": [*needs.requirements, _PYTEST, _COVERAGE],
+            "constraints.in": [
+                line for line in needs.constraints if Requirement(line).name not in names
+            ],
+            "overrides.in": forced,
+        }
+        for name, lines in files.items():
+            (scratch / name).write_text("\n".join(["# Written by crosscov.", *lines]))
+        options = "pip compile --quiet --no-header --no-annotate --emit-index-url --emit-find-links"
+        arguments = [
+            *options.split(),
+            f"--python={python.path}",
+            f"--constraints={scratch}/constraints.in",
+            f"--overrides={scratch}/overrides.in",
+            f"--output-file={scratch}/resolved.txt",
+            f"{scratch}/wanted.in",
+        ]
+        run_uv(
+            self._workspace, arguments, "install its requirements", needs.folder or scratch, _ADVICE
+        )
+        lines = (scratch / "resolved.txt").read_text().splitlines()
+        # An editable install would point into a scratch folder, which does not outlive the run.
+        return [line.removeprefix("-e ") for line in lines if line]
+
+
+def local_path(requirement: str, folder: Path) -> Path | None:
+    """The file or folder that a line of requirements installs from, if any."""
+    place = requirement.removeprefix("-e ").partition(" ;")[0].rpartition(" @ ")[2].strip()
+    if place.startswith("file:"):
+        return Path(url2pathname(urlparse(place).path))
+    return (folder / place).resolve() if place.startswith((".", "/")) else None
 
 
 def _installed(folders: Iterable[Path]) -> list[object]:

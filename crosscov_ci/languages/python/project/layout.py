@@ -1,13 +1,15 @@
 """Work out where an implementation's modules and tests are, without importing anything."""
 
 import re
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.file_walk import all_files, project_files
 from crosscov_ci.languages.python.keys import SUFFIXES
+from crosscov_ci.languages.python.project.pytest_settings import pytest_settings
 from crosscov_ci.languages.python.source.imports import imported_files
 from crosscov_ci.manifest.discover import expand, holds_source
 from crosscov_ci.model.manifest import folder_of
@@ -16,10 +18,9 @@ _TEST_FOLDERS = ("tests", "test")
 _TEST_FILE = re.compile(r"(test_.*|.*_test|tests)\.py")
 _TEST = re.compile(
     rb"def test|class Test|TestCase|pytest|unittest|import \*|\b[Tt]est\w* *="
-    rb"|import .*(Test|(?<![a-z])test)"
+    rb"|import .*(Test|(?<![a-z])test)|\n *assert\b"
 )
 _TEST_HELPER = re.compile(r"test(utils?|helpers?|support)\.py|conftest\.py")
-_TESTPATHS = re.compile(r"^testpaths\s*=\s*(\[[^]]*]|.*(?:\n[ \t]+.*)*)", re.MULTILINE)
 _TOOLING = {
     *("setup", "conftest", "noxfile", "fabfile", "tasks", "__init__"),
     *("bench", "benchmark", "benchmarks", "build", "doc", "docs", "examples", "scripts"),
@@ -39,6 +40,10 @@ class Layout:
     files: tuple[Path, ...]
     """Its Python files and extension modules, without tests."""
     tests: tuple[Path, ...]
+    collects_itself: bool = False
+    """Whether its suite is whatever plain `pytest` collects in `home`, which may be more."""
+    built: Mapping[Path, Path] = field(default_factory=dict)
+    """What only its build makes: where each file belongs under `root`, and where it really is."""
 
     @property
     def api(self) -> str:
@@ -46,14 +51,27 @@ class Layout:
 
     @property
     def sources(self) -> tuple[Path, ...]:
-        return tuple(file for file in self.files if file.suffix == ".py")
+        return tuple(file for file in self.files if file.suffix == ".py" and file not in self.built)
 
 
 def find_layout(
-    path: Path, api: str, tests: tuple[Path, ...] | None, others: Collection[Path], tree: Path
+    path: Path,
+    api: str,
+    tests: tuple[Path, ...] | None,
+    others: Collection[Path],
+    tree: Path,
+    wheel: Mapping[Path, Path] | None = None,
 ) -> Layout:
-    """Lay out the implementation at `path`. `others` are paths that belong to someone else."""
-    root, code, attribute = _find_api(path, api, others)
+    """Lay out the implementation at `path`. `others` are paths that belong to someone else.
+
+    `wheel` has the files of its build, by their paths from the folder on `sys.path`.
+    """
+    root, code, attribute = _find_api(path, api, others, wheel or {})
+    built = {
+        root / name: file
+        for name, file in (wheel or {}).items()
+        if name.name.endswith(_EXTENSIONS) or not (root / name).exists()
+    }
     exclusive = root.is_relative_to(path) and path not in others
     foreign = [other for other in others if not code.is_relative_to(other)]
     modules = [
@@ -70,14 +88,30 @@ def find_layout(
         if doubtful and entry.exists()
         else {code}
     )
+    collects_itself = tests is None and exclusive and path.is_dir()
     if tests is None:
         found = _default_tests(path, code, shared=path in others, others=others, tree=tree)
         tests = tuple(place for place in found if place not in imported)
     files = tuple(
         file for file in modules if file in imported or not is_test_code(file, root, tests)
     )
-    home = path if root.is_relative_to(path) else root
-    return Layout(folder_of(home), root, module_name(code, root), attribute, files, tests)
+    name = module_name(code, root)
+    made = (file for file in built if file.name.endswith((".py", *_EXTENSIONS)))
+    own = (
+        file for file in made if exclusive or f"{module_name(file, root)}.".startswith(f"{name}.")
+    )
+    home = folder_of(path if root.is_relative_to(path) else root)
+    collects_itself = collects_itself and bool(tests or pytest_settings(home, tree).has_doctests)
+    return Layout(
+        home,
+        root,
+        name,
+        attribute,
+        tuple(dict.fromkeys([*files, *own])),
+        tests,
+        collects_itself,
+        built,
+    )
 
 
 def module_name(file: Path, root: Path) -> str:
@@ -108,10 +142,18 @@ def is_test_code(file: Path, root: Path, tests: Collection[Path]) -> bool:
     )
 
 
-def _find_api(path: Path, api: str, others: Collection[Path]) -> tuple[Path, Path, tuple[str, ...]]:
+def _find_api(
+    path: Path, api: str, others: Collection[Path], wheel: Mapping[Path, Path]
+) -> tuple[Path, Path, tuple[str, ...]]:
     parts = tuple(api.split("."))
     beneath = [path, path / "src", path / "lib"] if path.is_dir() else []
+    beneath = [*_roots_of(wheel, parts[0], path), *beneath]
+    extensions = {
+        module_name(name, Path()): name for name in wheel if name.name.endswith(_EXTENSIONS)
+    }
     for length in range(len(parts), 0, -1):
+        if extension := extensions.get(".".join(parts[:length])):
+            return beneath[0], beneath[0] / extension, parts[length:]
         for root in (*beneath, *path.parents[:length]):
             code = _module_at(root.joinpath(*parts[:length]))
             if code and code.is_relative_to(path):
@@ -135,6 +177,24 @@ def _find_api(path: Path, api: str, others: Collection[Path]) -> tuple[Path, Pat
     raise MeasurementError(
         f"there is no module `{api}` in its folder, which has {has}; set `api` or `path`"
     )
+
+
+def _roots_of(wheel: Mapping[Path, Path], top: str, path: Path) -> list[Path]:
+    """Where the build took a package from, which may be any folder of the project."""
+    names = [name for name in wheel if name.suffix == ".py" and name.parts[0] in (top, f"{top}.py")]
+    roots = Counter(
+        file.parents[len(name.parts) - 1]
+        for file in (project_files(path) if names else ())
+        for name in names[:5]
+        if file.parts[-len(name.parts) :] == name.parts
+        and file.read_bytes() == wheel[name].read_bytes()
+    )
+    inside = (
+        root
+        for root in roots
+        if root.is_relative_to(path) and root.relative_to(path).parts[:1] != ("build",)
+    )
+    return sorted(inside, key=lambda root: (-roots[root], len(root.parts)))[:1]
 
 
 def _module_at(stem: Path) -> Path | None:
@@ -174,11 +234,12 @@ def _default_tests(
             near += [code.parents[1] / folder for folder in _TEST_FOLDERS]
         found = [folder / name for folder in near for name in names]
         return tuple(file for file in found if file.is_file() and not _within(file, others))
-    if not shared and (
-        listed := [
-            p for p in _testpaths(path) if not code.is_relative_to(p) and not _within(p, others)
-        ]
-    ):
+    settings = pytest_settings(path, tree)
+    testpaths = settings.testpaths if settings.folder == path and not shared else ()
+    listed = [
+        place for glob in testpaths for place in expand(glob, path) if not _within(place, others)
+    ]
+    if listed and not any(code.is_relative_to(place) for place in listed):
         return tuple(listed)
     places = [code] if shared else dict.fromkeys([path, folder_of(code)])
     foreign = [other for other in others if not path.is_relative_to(other)]
@@ -188,26 +249,21 @@ def _default_tests(
         for folder in (place / name for name in _TEST_FOLDERS)
         if folder.is_dir() and not _within(folder, foreign) and holds_source(folder, SUFFIXES)
     ]
-    beside = {
-        *([] if shared else path.glob("*.py")),
-        *all_files(code),
-    }
-    files = [file for file in sorted(beside) if has_tests(file)]
+    files = [
+        file
+        for file in (all_files(code) if shared else project_files(path))
+        if has_tests(file)
+        or (
+            file.suffix == ".py"
+            and file.stem.lower().count("test")
+            and any(map(file.match, settings.python_files))
+        )
+        if not any(
+            part.startswith(".") or part in ("build", "dist")
+            for part in file.relative_to(path).parts[:-1]
+        )
+    ]
     return (*folders, *(file for file in files if not _within(file, [*folders, *foreign])))
-
-
-def _testpaths(folder: Path) -> list[Path]:
-    """pytest's `testpaths`, in whichever of its files the implementation sets them."""
-    for name in ("pytest.toml", "pytest.ini", "pyproject.toml", "tox.ini", "setup.cfg"):
-        text = (folder / name).read_text(errors="replace") if (folder / name).is_file() else ""
-        if found := _TESTPATHS.search(text):
-            words = (
-                re.findall(r"[\"'](.*?)[\"']", found[1])
-                if name.endswith("toml")
-                else found[1].split()
-            )
-            return [path for word in words for path in expand(word, folder)]
-    return []
 
 
 def _within(path: Path, folders: Collection[Path]) -> bool:

@@ -2,7 +2,6 @@
 
 import io
 import marshal
-import os
 import tokenize
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,10 +16,11 @@ from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.store import key_of
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.locations import describe_location, reported_path
-from crosscov_ci.languages.python.keys import SUFFIXES, PythonKeys
+from crosscov_ci.languages.python.keys import SUFFIXES
 from crosscov_ci.languages.python.project.environments import Environment, Environments
+from crosscov_ci.languages.python.project.install import Installation, Installer
 from crosscov_ci.languages.python.project.layout import Layout, find_layout, module_name
-from crosscov_ci.languages.python.project.requirements import declared_requirements
+from crosscov_ci.languages.python.project.wheel import Wheel
 from crosscov_ci.languages.python.source.imports import imported_files
 from crosscov_ci.languages.python.source.outline import outline
 from crosscov_ci.languages.python.worker.protocol import ApiNames, RunSurvey, Survey, TargetInfo
@@ -60,10 +60,11 @@ class PythonProgram(Program):
     table: Path
     copy: ScratchCopy | None
     api_names: ApiNames
+    wheel: Wheel | None
 
     @cached_property
     def description(self) -> TargetInfo:
-        return _describe(self.implementation, self.layout, self.copy)
+        return _describe(self.implementation, self.layout, self.copy, self.wheel)
 
     @cached_property
     def helpers(self) -> dict[str, Path]:
@@ -78,11 +79,11 @@ class PythonProgram(Program):
             file for name, file in modules.items() if name in loaded or name.startswith(inside)
         }
         if len(needed) < len(modules):
-            needed = imported_files(needed, layout.root)
+            needed = imported_files(needed, layout.root, layout.built)
         return {
             name: file
             for name, file in modules.items()
-            if file not in needed and file.suffix == ".py"
+            if file not in needed and file.suffix == ".py" and file not in layout.built
         }
 
     @cached_property
@@ -90,7 +91,7 @@ class PythonProgram(Program):
         """The other files under its root that it imports, relative to that."""
         if (layout := self.layout) is None:
             return []
-        found = imported_files(layout.files, layout.root) - set(layout.files)
+        found = imported_files(layout.files, layout.root, layout.built) - set(layout.files)
         return sorted(str(file.relative_to(layout.root)) for file in found)
 
 
@@ -98,33 +99,57 @@ def prepare(
     group: Group,
     implementation: Implementation,
     workspace: Workspace,
+    installer: Installer,
+    survey: Surveyor,
+) -> PythonProgram:
+    installation = installer.install(group, implementation)
+    try:
+        return _prepare(
+            group, implementation, workspace, installer.environments, installation, survey
+        )
+    except MeasurementError as error:
+        if installation.build_error is None:
+            raise
+        advice = (
+            "Make `uv build --wheel` work in its folder, or build it in place before crosscov runs."
+        )
+        raise MeasurementError(f"{installation.build_error}\n{advice}\nUnbuilt, {error}") from None
+
+
+def _prepare(
+    group: Group,
+    implementation: Implementation,
+    workspace: Workspace,
     environments: Environments,
+    installation: Installation,
     survey: Surveyor,
 ) -> PythonProgram:
     assert implementation.api
-    folder = workspace.folder("code")
+    folder, environment, wheel = (
+        workspace.folder("code"),
+        installation.environment,
+        installation.wheel,
+    )
     layout, tree, copied = None, implementation.tree, tuple(filter(None, [implementation.path]))
     if implementation.path:
-        layout = _local_layout(group, implementation, implementation.path)
-    else:
-        requirements = (*(implementation.requirements or ()), *implementation.group_requirements)
-        environment = environments.get(_python(group, implementation), requirements, group.home)
-        if installed := environments.locate(environment, implementation.api.partition(".")[0]):
-            layout, tree = _installed_layout(group, implementation, installed), installed.parent
-            copied = (installed,)
-
-    copy = ScratchCopy(tree, copied, folder) if layout else None
+        layout = _local_layout(group, implementation, implementation.path, wheel)
+    elif installed := environments.locate(environment, implementation.api.partition(".")[0]):
+        layout, tree = _installed_layout(group, implementation, installed), installed.parent
+        copied = (installed,)
+    copy = ScratchCopy(tree, copied, folder, added=layout.built) if layout else None
     if copy:
         copy.reset()
-    if copy and implementation.path:
-        environment = _environment(group, implementation, copy, environments)
+    made = [
+        *(layout.built.values() if layout else ()),
+        *(wheel.metadata.glob("*/[Me]*") if wheel else ()),
+    ]
 
     program = PythonProgram(
         name=implementation.name,
         location=describe_location(group, implementation),
         digest=_digest(layout, implementation),
         coverage=None,
-        has_suite=bool(layout and layout.tests),
+        has_suite=bool(layout and (layout.tests or layout.collects_itself)),
         sources={},
         implementation=implementation,
         layout=layout,
@@ -134,12 +159,14 @@ def prepare(
         table=folder / "goals.marshal",
         copy=copy,
         api_names=NO_NAMES,
+        wheel=wheel,
+        notes=installation.notes,
         folders=(
             *copied,
             *(layout.tests if layout else ()),
             *filter(None, [implementation.adapter]),
         ),
-        toolchain_digest=environment.digest,
+        toolchain_digest=key_of(environment.digest, environment.variables, *map(digest_file, made)),
         test_places=tuple(
             reported_path(group, implementation, path, layout.root)
             for path in (layout.tests if layout else ())
@@ -164,7 +191,9 @@ def prepare(
 def prepare_variant(
     group: Group, program: PythonProgram, file: str, text: str, folder: Path, survey: Surveyor
 ) -> PythonProgram:
-    copy = ScratchCopy(program.tree, program.copied, folder)
+    copy = ScratchCopy(
+        program.tree, program.copied, folder, added=program.layout.built if program.layout else None
+    )
     encoding = tokenize.detect_encoding(io.BytesIO(text.encode()).readline)[0]
     copy.reset({_reported(group, program)[file]: text.encode(encoding)})
     digest = key_of(program.digest, file, text)
@@ -218,7 +247,9 @@ def _reported(group: Group, program: PythonProgram) -> dict[str, Path]:
     }
 
 
-def _local_layout(group: Group, implementation: Implementation, path: Path) -> Layout:
+def _local_layout(
+    group: Group, implementation: Implementation, path: Path, wheel: Wheel | None
+) -> Layout:
     assert implementation.api
     others = [
         *group.paths_of_siblings(implementation),
@@ -227,7 +258,12 @@ def _local_layout(group: Group, implementation: Implementation, path: Path) -> L
     ]
     tests = _named_tests(implementation, [folder_of(path)])
     return find_layout(
-        path, implementation.api, tests, list(filter(None, others)), implementation.tree
+        path,
+        implementation.api,
+        tests,
+        list(filter(None, others)),
+        implementation.tree,
+        wheel.files if wheel else None,
     )
 
 
@@ -248,29 +284,11 @@ def _named_tests(implementation: Implementation, bases: list[Path]) -> tuple[Pat
     )
 
 
-def _python(group: Group, implementation: Implementation) -> str | None:
-    python = PythonKeys.of(implementation).python
-    return os.path.join(group.home, python) if python and "/" in python else python
-
-
-def _environment(
-    group: Group, implementation: Implementation, copy: ScratchCopy, environments: Environments
-) -> Environment:
-    assert implementation.path
-    # In the scratch copy, because `-e .` in a requirements file builds where it stands.
-    folder = copy.locate(folder_of(implementation.path))
-    own = implementation.requirements
-    if own is None:
-        own = declared_requirements(folder) if implementation.path.is_dir() else ()
-    return environments.get(
-        _python(group, implementation),
-        (*own, *implementation.group_requirements),
-        folder,
-    )
-
-
 def _describe(
-    implementation: Implementation, layout: Layout | None, copy: ScratchCopy | None
+    implementation: Implementation,
+    layout: Layout | None,
+    copy: ScratchCopy | None,
+    wheel: Wheel | None,
 ) -> TargetInfo:
     module = layout.module if layout else str(implementation.api)
     names = {module_name(file, layout.root) for file in layout.files} if layout else set()
@@ -282,11 +300,13 @@ def _describe(
         "names": dict(implementation.names),
         "is_installed": implementation.path is None,
         "adapter": str(implementation.adapter) if implementation.adapter else None,
+        "metadata": str(wheel.metadata_without_plugins) if wheel else None,
         "top_level_names": sorted({name.partition(".")[0] for name in (module, *names)}),
         "files": [str(file.relative_to(layout.root)) for file in layout.files] if layout else [],
     }
 
 
 def _digest(layout: Layout | None, implementation: Implementation) -> str:
-    files = filter(None, (*(layout.files if layout else ()), implementation.adapter))
+    own = [file for file in layout.files if file not in layout.built] if layout else []
+    files = filter(None, (*own, implementation.adapter))
     return digest_source(files, "" if layout else str(implementation.api))

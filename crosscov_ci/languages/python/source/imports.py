@@ -3,7 +3,7 @@
 import ast
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from crosscov_ci.languages.python.source.outline import parse
@@ -11,19 +11,26 @@ from crosscov_ci.languages.python.source.outline import parse
 _DOTTED = re.compile(r"\.*[A-Za-z_]\w*(\.\w+)*")
 
 
-def imported_files(start: Iterable[Path], root: Path, at_import_only: bool = False) -> set[Path]:
+def imported_files(
+    start: Iterable[Path],
+    root: Path,
+    built: Mapping[Path, Path] | None = None,
+    at_import_only: bool = False,
+) -> set[Path]:
     """The files under `root` that `start` leads to, and `start` itself.
 
     A package's `__init__.py` is among them only if a name is taken from it. `at_import_only`
-    leaves out the imports inside functions, and those by a name in a string.
+    leaves out the imports inside functions, and those by a name in a string. `built` has the
+    real place of each file that only a build makes.
     """
     found, waiting = set(start), list(start)
     while waiting:
         file = waiting.pop()
+        content = (built or {}).get(file, file).read_bytes()
         imported = (
-            _python_imports(file, root, at_import_only)
+            _python_imports(file, content, root, at_import_only)
             if file.suffix == ".py"
-            else _native_imports(file)
+            else _native_imports(file, content)
         )
         new = set(imported) - found
         found |= new
@@ -31,12 +38,12 @@ def imported_files(start: Iterable[Path], root: Path, at_import_only: bool = Fal
     return found
 
 
-def _python_imports(file: Path, root: Path, at_import_only: bool) -> Iterator[Path]:
+def _python_imports(file: Path, content: bytes, root: Path, at_import_only: bool) -> Iterator[Path]:
     def files(name: str, level: int) -> list[Path]:
         base = file.parents[level - 1] if 0 < level <= len(file.parents) else root
         return _files_of(base.joinpath(*name.split("."))) if base.is_relative_to(root) else []
 
-    nodes = list(_nodes(parse(file.read_bytes()), at_import_only))
+    nodes = list(_nodes(parse(content), at_import_only))
     names = {getattr(node, "id", None) or getattr(node, "attr", None) for node in nodes}
     imports_by_name = not (at_import_only or names.isdisjoint(("import_module", "__import__")))
     for node in nodes:
@@ -60,9 +67,8 @@ def _nodes(node: ast.AST, at_import_only: bool) -> Iterator[ast.AST]:
             waiting += ast.iter_child_nodes(node)
 
 
-def _native_imports(extension: Path) -> Iterator[Path]:
+def _native_imports(extension: Path, content: bytes) -> Iterator[Path]:
     """An extension module can import only a module whose name it contains."""
-    content = extension.read_bytes()
     for file in extension.parent.glob("*.py"):
         if file.stem != "__init__" and re.search(
             rb"\b%s\b" % os.fsencode(re.escape(file.stem)), content

@@ -23,6 +23,8 @@ class TargetInfo(TypedDict):
     is_installed: bool
     """Whether it comes from the environment, and not from a repository."""
     adapter: str | None
+    metadata: str | None
+    """A folder in which `importlib.metadata` finds it."""
     top_level_names: list[str]
     files: list[str]
 
@@ -74,10 +76,14 @@ class PytestPaths(TypedDict):
     conftests_from: str
     temporary: str
     tests: list[str]
+    """pytest's arguments that say what to collect."""
 
 
 class OpenSuite(PytestPaths):
     do: Literal["open"]
+    working_directory: str
+    scripts: list[str]
+    """Test files that are run as programs, each as one test."""
     copy: str
     """The top of the suite's scratch copy."""
     path: list[str]
@@ -93,7 +99,8 @@ class RunCell(TypedDict):
     target: TargetInfo
     table: str
     """The file from which `Tracer` reads the target's goals."""
-    stubs: list[str]
+    stubs: dict[str, str]
+    """The donor's files in the scratch copy, each with its original."""
     siblings: list[str]
     """Those that share the target's root."""
     target_imports: list[str]

@@ -66,7 +66,7 @@ class _Session:
         self._requests = requests
         self._events = events
         adopt_orphans()
-        os.chdir(suite["home"])
+        os.chdir(suite["working_directory"])
         os.environ.update(suite["environ"])
         self._plain_path = list(sys.path)
         sys.path[:0] = suite["path"]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import sys
+from importlib.util import spec_from_file_location
 from types import FrameType, ModuleType
 from typing import Any, Protocol
 
@@ -32,6 +34,11 @@ class Facade(ModuleType):
         object.__setattr__(self, "_binding", binding)
         object.__setattr__(self, "_path", path)
         _own_state(self)["__path__"] = folders
+        if folders and os.path.isdir(
+            folders[0]
+        ):  # For `importlib.resources`, which gives its data.
+            file = os.path.join(folders[0], "__init__.py")
+            _own_state(self)["__spec__"] = spec_from_file_location(self.__name__, file)
 
     def __getattribute__(self, name: str) -> Any:
         if name in _OWN:

@@ -59,16 +59,18 @@ class FailureCauses:
         found += [{**item, "use": "mentioned"} for item in mentioned]
         return found
 
-    def wanted_donors_name(self, error: BaseException, operands: Sequence[object]) -> bool:
+    def wanted_donors_name(
+        self, error: BaseException, operands: Sequence[object], is_printed: bool
+    ) -> bool:
         """Whether an assertion failed only because the target's module has another name."""
         frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
-        asks = any(
+        asks = is_printed or any(
             self._is_suite(frame) and not _NAMES_A_MODULE.isdisjoint(frame.f_code.co_names)
             for frame in frames
         )
         if not (asks and self._donor.name and all(type(item) is str for item in operands)):
             return False
-        own_name = re.compile(rf"\b{re.escape(self._target.module)}\b")
+        own_name = re.compile(rf"\b{re.escape(self._target.module)}\b" + r"(?=\.)" * is_printed)
         first, second = (own_name.sub(".".join(self._donor.module), str(item)) for item in operands)
         return first == second and operands[0] != operands[1]
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import builtins
 import importlib
+import importlib.metadata
 import importlib.util
 import os
 import sys
@@ -28,9 +29,10 @@ from .target import ABSENT, load_file
 
 # These import a dotted string for whoever called them.
 _IMPORT_FOR_CALLER = {
-    *("pkgutil", "pydoc", "unittest.mock", "mock.mock", "pytest_mock.plugin"),
+    *("pkgutil", "pydoc", "unittest.mock", "mock.mock", "pytest_mock.plugin", "importlib.metadata"),
     *("_pytest.config", "_pytest.monkeypatch", "_pytest.outcomes"),
 }
+_RESOURCE_READERS = ("importlib._common", "importlib.resources._common")
 _LIBRARIES = (os.path.join(sysconfig.get_path("stdlib"), ""), WORKER_FOLDER)
 
 _ALIAS = "crosscov_suite_"
@@ -71,6 +73,7 @@ class Imports:
             builtins.__import__ = self._import_statement  # type: ignore[assignment]
             importlib.import_module = self._import_function
             importlib.reload = self._reload_function
+            vars(importlib.metadata)["import_module"] = self._import_function  # For entry points.
 
     def is_suite(self, frame: FrameType) -> bool:
         """Whether the frame runs a test or a test's helper, and not the target or a library."""
@@ -90,6 +93,7 @@ class Imports:
             del sys.modules[name]  # The target may need this very name.
         facade = self._binding.facade(split(module))
         if was_registered:
+            self._binding.resolve(split(module))  # It takes the name back, if it had it.
             sys.modules.setdefault(name, facade)
         namespace.update({key: item for key, item in vars(facade).items() if key[:2] != "__"})
         namespace["__getattr__"] = lambda key: self._binding.get(
@@ -136,7 +140,18 @@ class Imports:
         found = self._neighbours.intercept(absolute, sys._getframe(1), (), whole=True)
         if found is ABSENT:
             found = self._intercept(absolute, sys._getframe(1), (), whole=True)
-        return self._import_module(absolute) if found is ABSENT else found
+        if found is not ABSENT:
+            return found
+        module = self._import_module(absolute)
+        # `importlib.resources` needs a package, and the target of that name may be a single file.
+        is_for_data = sys._getframe(1).f_globals.get("__name__") in _RESOURCE_READERS
+        if (
+            is_for_data
+            and not hasattr(module, "__path__")
+            and split(absolute) in self._donor.modules
+        ):
+            return self._binding.facade(split(absolute))
+        return module
 
     def _reload_function(self, module: ModuleType) -> ModuleType:
         if type(module) is not Facade:
@@ -162,8 +177,8 @@ class Imports:
             return ABSENT
         facade = self._module(path, caller)
         if top not in self._target.top_level_names:
-            for module in (path[:size] for size in range(1, len(path) + 1)):
-                sys.modules.setdefault(".".join(module), self._binding.facade(module))
+            for size in range(1, len(path) + 1):
+                sys.modules.setdefault(".".join(path[:size]), self._binding.facade(path[:size]))
         return facade if whole else self._binding.facade(path[:1])
 
     def _module(self, path: Dotted, caller: FrameType) -> Facade:

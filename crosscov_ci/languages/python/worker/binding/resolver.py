@@ -75,9 +75,9 @@ class Binding:
             or isinstance(self.resolve(path), ModuleType)
         )
 
-    def get(self, parent: Dotted, name: str, caller: FrameType) -> Any:
+    def get(self, parent: Dotted, name: str, caller: FrameType | None) -> Any:
         path = (*parent, name)
-        if caller.f_globals.get("__name__") == "doctest" and name == "__doc__":
+        if caller and caller.f_globals.get("__name__") == "doctest" and name == "__doc__":
             self.log.used.append(unbound("docstrings", name))
         if self.donor.is_suite_module(path):
             return import_module(".".join(path))
@@ -288,8 +288,10 @@ class Binding:
             names -= set(vars(module)) - {*module.__all__, *self._adapted_names()}
         return sorted(names | (self.donor.exports(self.donor.canonical(path)) or set()))
 
-    def _report_absence(self, path: Dotted, caller: FrameType) -> Any:
+    def _report_absence(self, path: Dotted, caller: FrameType | None) -> Any:
         missing = self._missing(path)
+        if caller is None:
+            return self.log.use(missing)
         if caller.f_code.co_name == "_resolve_warning_category":
             return type(path[-1], (Warning,), {})  # pytest filters a warning that cannot occur.
         if not (self.is_own or self.donor.lacks_too(self.donor.canonical(path))):

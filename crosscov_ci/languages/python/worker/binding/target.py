@@ -34,6 +34,7 @@ class Target:
         self.names = description["names"]
         self.top_level_names = frozenset(description["top_level_names"])
         self._adapter_file = description["adapter"]
+        self._metadata = description["metadata"]
         self._adapter: ModuleType | None = None
         self.files = {os.path.join(self.root or "", name) for name in description["files"]}
         self.is_installed = description["is_installed"]
@@ -46,6 +47,8 @@ class Target:
         if self.root is None:
             return
         sys.meta_path.insert(0, self)
+        if self._metadata:
+            sys.path.insert(0, self._metadata)
         if not self._is_part_of_installed:
             sys.path.insert(0, self.root)
         replaced = self.module if self._is_part_of_installed else self.module.partition(".")[0]
@@ -74,7 +77,18 @@ class Target:
             name == self.module if self._is_part_of_installed else name in self.top_level_names
         )
         folder = os.path.join(self.root or "", *name.split(".")[:-1])
-        return PathFinder.find_spec(name, [folder]) if self.root and is_ours else None
+        spec = PathFinder.find_spec(name, [folder]) if self.root and is_ours else None
+        # A plugin's import hook, such as typeguard's, still gets its turn. pytest's own does not.
+        for hook in sys.meta_path if spec else ():
+            if "-packages" in getattr(
+                sys.modules.get(hook.__module__), "__file__", ""
+            ) and not hook.__module__.startswith(("_pytest", "crosscov_worker")):
+                hooked = (
+                    hook.find_spec(name, [folder], None) if hasattr(hook, "find_spec") else None
+                )
+                if hooked and spec and hooked.origin == spec.origin:
+                    return hooked
+        return spec
 
     @cached_property
     def text(self) -> str:

@@ -41,3 +41,10 @@ class NativeUseWatcher:
         if any(map(self._binding.is_from_target, objects)):
             self._binding.log.touched = True
             self.stop()
+
+
+def counts_references(test: object) -> bool:
+    """Such a test would take it for a leak, if the worker kept its variables or exceptions."""
+    code = getattr(test, "__code__", None)
+    words = (*code.co_names, *code.co_consts) if code else ()
+    return any(type(word) is str and word in ("getrefcount", "weakref", "gc") for word in words)

@@ -110,7 +110,8 @@ class Tracer:
 
         def get_code(loader: SourceFileLoader, name: str) -> Any:
             code = self._tables[loader.path][3] if loader.path in self._tables else None
-            if code is None:
+            # A plugin's import hook may compile the source in a way of its own.
+            if code is None or type(loader) is not SourceFileLoader:
                 return compile_file(loader, name)
             _imp._fix_co_filename(code, loader.path)  # type: ignore[attr-defined]
             return code

@@ -33,7 +33,8 @@ class Assertions:
         self._is_suite = is_suite
         self.reset()
 
-    def reset(self) -> None:
+    def reset(self, keeps_errors: bool = True) -> None:
+        self.keeps_errors = keeps_errors
         self.operands: tuple[object, object] | None = None
         self.caught: BaseException | None = None
         self.wanted: object = None
@@ -105,7 +106,8 @@ def _watching(leave: Any, causes: FailureCauses, assertions: Assertions) -> Any:
         __tracebackhide__ = True
         causes.notice_expected(error)
         wanted = getattr(context, "expected_exceptions", [getattr(context, "expected", None)])
-        assertions.caught, assertions.wanted = error, next(iter(wanted), None)
+        if assertions.keeps_errors:
+            assertions.caught, assertions.wanted = error, next(iter(wanted), None)
         return leave(context, kind, error, trace)
 
     return watched

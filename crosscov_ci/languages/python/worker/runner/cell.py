@@ -26,12 +26,14 @@ from ..calls.recorder import Recorder
 from ..channel import Events
 from ..errors import describe
 from ..measure.external_reads import report_external_reads
-from ..measure.native_use import NativeUseWatcher
+from ..measure.native_use import NativeUseWatcher, counts_references
 from ..measure.tracing import Tracer
 from ..protocol import Facts, Failure, OpenSuite, RunCell, SiblingCode, unbound
 from . import configure
 from .assertions import Assertions, watch_expected_errors
 from .collection import Collection
+from .doctests import DonorDoctests, cause_of, compared_output
+from .scripts import Scripts
 from .stable_text import StableText, fingerprint
 
 _PHASES: dict[str, Literal["set-up", "body", "tear-down"]] = {
@@ -51,7 +53,7 @@ class _Effects(NamedTuple):
 
 class Cell:
     def __init__(self, suite: OpenSuite, request: RunCell, tracer: Tracer, events: Events) -> None:
-        os.chdir(suite["home"])
+        os.chdir(suite["working_directory"])
         tempfile.tempdir = None
         self._request = request
         self._tracer = tracer
@@ -63,9 +65,13 @@ class Cell:
         self._causes = FailureCauses(self._binding, imports)
         self._text = StableText(suite, target.root)
         self._collection = Collection(request, self._text, self._causes, self._log, events)
+        self._plugins = [self, self._collection, Scripts(suite["scripts"])]
+        os.environ["CROSSCOV_CROSS_CELL"] = "1" if request["stubs"] else ""
+        if request["stubs"]:
+            self._plugins.append(DonorDoctests(request["stubs"], self._binding))
         self._donor_files = DonorFileWatcher(
             suite["environ"]["CROSSCOV_STUB_MARKER"],
-            request["stubs"],
+            list(request["stubs"]),
             self._binding,
             imports.is_suite,
         )
@@ -91,15 +97,15 @@ class Cell:
     def run_in(self, session: pytest.Session) -> None:
         """Carry on from a pytest that was configured without its conftest files."""
         plugins = session.config.pluginmanager
-        plugins.register(self)
-        plugins.register(self._collection)
+        for plugin in self._plugins:
+            plugins.register(plugin)
         plugins._noconftest = False
         self.pytest_collection(session)
         self.pytest_runtestloop(session)
 
     def run_pytest(self, arguments: list[str]) -> None:
         self._events.loading("")
-        status = pytest.main(arguments, plugins=[configure, self, self._collection])
+        status = pytest.main(arguments, plugins=[configure, *self._plugins])
         if status in (pytest.ExitCode.USAGE_ERROR, pytest.ExitCode.INTERNAL_ERROR):
             sys.stderr.flush()
             os._exit(status)
@@ -113,7 +119,7 @@ class Cell:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
         self._log.collecting = False
-        session.config.pluginmanager.set_blocked("terminalreporter")  # Its dots are not output.
+        _silence_terminal(session.config.pluginmanager)
         named = self._text.unique(session.items)
         self._events.covered(self._tracer.take_covered()[0])
         self._events.collected(list(named))
@@ -148,14 +154,15 @@ class Cell:
     def _run(self, name: str, item: pytest.Item, following: pytest.Item | None) -> None:
         self._events.started(name)
         self._log.reset()
-        self._assertions.reset()
+        is_counting = counts_references(getattr(item, "function", None))
+        self._assertions.reset(keeps_errors=not is_counting)
         if self._recorder:
             self._recorder.take()
         self._start_test(name)
         self._donor_files.start_test()
         if self._patches:
             self._patches.watch_mock()
-        if self._native_use:
+        if self._native_use and not is_counting:
             self._native_use.start()
         if not self._request["verbose"]:  # Formatting a traceback costs more than most tests.
             item.repr_failure = item._repr_failure_py = lambda *args, **kwargs: ""  # type: ignore[method-assign,assignment]
@@ -228,7 +235,7 @@ class Cell:
         if call.when == "call" and not (self._take_covered() or self._reached):
             self._reached = self._uses_target(item)
         if report.failed:
-            self._record_failure(item, report, call.excinfo and call.excinfo.value)
+            self._record_failure(item, report, call.excinfo and cause_of(call.excinfo.value))
         # A report that comes while the body runs is a subtest's, and the others still count.
         elif report.skipped and self._facts["ending"] == "passed" and not self._is_in_body:
             is_empty = any(value is NOTSET for value in _parameters(item))
@@ -237,7 +244,9 @@ class Cell:
             self._facts["message"] = "expected to fail" if hasattr(report, "wasxfail") else reason
 
     def _uses_target(self, item: pytest.Item) -> bool:
-        if hasattr(item, "callspec") and item.path in self._collection.files_that_use_target:
+        if (
+            hasattr(item, "callspec") or hasattr(item, "dtest")
+        ) and item.path in self._collection.files_that_use_target:
             return True  # The target may have computed its parameters.
         arguments = getattr(item, "funcargs", None) or {}
         return self._causes.refers_to_target(getattr(item, "function", None), arguments)
@@ -264,8 +273,11 @@ class Cell:
         if error and not any(
             missing["use"] in ("raised", "used") for missing in failure["unbound"]
         ):
-            operands = self._assertions.compared(error)
-            if operands and self._causes.wanted_donors_name(error, operands):
+            output = compared_output(error)
+            operands = output or self._assertions.compared(error)
+            if operands and self._causes.wanted_donors_name(
+                error, operands, is_printed=bool(output)
+            ):
                 failure["unbound"] = [unbound("name", "__module__")]
             failure.update(self._assertions.explain(error, _parameters(item)))
             for side in ("expected", "actual"):
@@ -274,6 +286,13 @@ class Cell:
         if self._request["verbose"]:
             failure["traceback"] = self._text.scrub(report.longreprtext)
         failures.append(failure)
+
+
+def _silence_terminal(plugins: pytest.PytestPluginManager) -> None:
+    """Its dots are not a test's output. It stays registered, because assertions look for it."""
+    reporter = plugins.get_plugin("terminalreporter")
+    for hook in plugins.get_hookcallers(reporter) or () if reporter else ():
+        hook._remove_plugin(reporter)
 
 
 def _parameters(item: pytest.Item) -> list[object]:

@@ -1,10 +1,13 @@
 """A pytest plugin that honours the user's settings, except those that would break a cell.
 
 Plugins that measure coverage, or that distribute, shuffle, repeat or time tests, do crosscov's job
-and are turned off. Their options, settings, marks and fixtures stay valid, and do nothing.
+and are turned off. Their options, settings, hooks, marks and fixtures stay valid, and do nothing.
 """
 
 from __future__ import annotations
+
+from collections.abc import Generator
+from typing import Any
 
 import pytest
 
@@ -32,7 +35,6 @@ _MARKS = "no_cover xdist_group timeout flaky forked random_order"
 
 def arguments(suite: PytestPaths) -> list[str]:
     return [
-        *(f"-pno:{plugin}" for plugin in _BLOCKED.split()),
         f"--rootdir={suite['home']}",
         f"--confcutdir={suite['conftests_from']}",
         f"--basetemp={suite['temporary']}/pytest",
@@ -46,16 +48,33 @@ def arguments(suite: PytestPaths) -> list[str]:
     ]
 
 
-def pytest_addoption(parser: pytest.Parser) -> None:
+def pytest_plugin_registered(plugin: object, manager: pytest.PytestPluginManager) -> None:
+    """By now it has added its options and declared its hooks, and has done nothing else."""
+    name = manager.get_name(plugin)
+    if name and name in _BLOCKED.split():
+        manager.set_blocked(name)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_load_initial_conftests(parser: pytest.Parser) -> Generator[None, Any, None]:
+    """A project may name a plugin's options in its settings, and leave installing it to its CI."""
+    yield
     group = parser.getgroup("crosscov")
-    for option in _OPTIONAL_VALUE.split():
-        group.addoption(option, nargs="?")
-    for option in _REQUIRED_VALUE.split():
-        group.addoption(option)
-    for option in _SWITCHES.split():
-        group.addoption(option, action="store_true")
-    group._addoption("-n", dest="numprocesses")  # The public method reserves lower-case letters.
-    for setting in _SETTINGS.split():
+    groups = (*parser._groups, parser._anonymous)
+    known = {name for item in groups for option in item.options for name in option.names()}
+    kinds: dict[str, dict[str, Any]] = {
+        _OPTIONAL_VALUE: {"nargs": "?"},
+        _REQUIRED_VALUE: {},
+        _SWITCHES: {"action": "store_true"},
+    }
+    for options, kind in kinds.items():
+        for option in set(options.split()) - known:
+            group.addoption(option, **kind)
+    if "-n" not in known:
+        group._addoption(
+            "-n", dest="numprocesses"
+        )  # The public method reserves lower-case letters.
+    for setting in set(_SETTINGS.split()) - set(parser._inidict):
         parser.addini(setting, "ignored under crosscov")
 
 

@@ -122,6 +122,11 @@ public final class Binding extends Remapper {
         : path;
   }
 
+  /** Whether this is a class of the suite's that has another name on the target. */
+  public boolean hasMoved(String name) {
+    return suite.has(name) && !neighbours.relinked().contains(name) && !map(name).equals(name);
+  }
+
   public byte[] stub(String donorClass) {
     ClassNode stub = Stubs.of(donorBytes(donorClass), this);
     stub.permittedSubclasses = null;

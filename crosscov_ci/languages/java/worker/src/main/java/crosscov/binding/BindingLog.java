@@ -55,6 +55,13 @@ public final class BindingLog {
     mention(REGISTERED.get(unbound));
   }
 
+  /** The test was compiled with the donor's value, so with another it would not test the target. */
+  public static void checkConstant(String targets, String donors, String name) {
+    if (!targets.equals(donors)) {
+      note(Unbound.name(name + " = " + donors, false));
+    }
+  }
+
   public static void nameTarget() {
     hasNamedTarget = true;
   }

@@ -90,6 +90,9 @@ public final class Rewriter {
   }
 
   private void watchInternals(MethodNode method, AbstractInsnNode instruction) {
+    if (instruction instanceof MethodInsnNode call) {
+      ProgramExit.redirect(call);
+    }
     if (!binding.isCross()
         || method.name.equals("<clinit>") && binding.neighbours.helpers().contains(node.name)) {
       return;

@@ -5,11 +5,14 @@ import crosscov.classfile.Stubs;
 import crosscov.protocol.Api;
 import crosscov.protocol.Refusal;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import javax.tools.DiagnosticCollector;
 import org.objectweb.asm.Opcodes;
@@ -22,6 +25,9 @@ import org.objectweb.asm.tree.ClassNode;
  * <p>It is compiled against stubs of the API whose constants have no values, because javac would
  * otherwise copy the donor's values into the tests.
  *
+ * @param built the tests as the project's own tool compiled them, if it did
+ * @param isAllBuilt whether the suite is all of those, and not only what {@code sources} declare
+ * @param programs the tests that are classes with a {@code main} method
  * @param apis the donor; or for the common suite every implementation, of which the first that it
  *     compiles against will do
  * @param group the group's API for the common suite, and otherwise null
@@ -31,6 +37,9 @@ public record SuiteBuild(
     List<String> classPath,
     List<String> sourcePath,
     List<String> libraries,
+    List<String> built,
+    boolean isAllBuilt,
+    List<String> programs,
     List<Api> apis,
     String group,
     String folder) {
@@ -42,7 +51,12 @@ public record SuiteBuild(
    * @param helperJars the libraries that use the API, such as a jar of test fixtures
    */
   public record CompiledSuite(
-      Api api, String classes, String neighbours, List<String> isolated, List<String> helperJars) {}
+      Api api,
+      String classes,
+      String neighbours,
+      List<String> isolated,
+      List<String> helperJars,
+      List<String> programs) {}
 
   public CompiledSuite run() throws IOException, Refusal {
     List<List<Api>> choices = new ArrayList<>(apis.stream().map(List::of).toList());
@@ -74,14 +88,22 @@ public record SuiteBuild(
     }
     List<Source> written = blind.read();
     List<Source> plain = written.stream().map(EvoSuite::neutralise).toList();
-    try {
-      blind.compile(plain);
-    } catch (Refusal refusal) {
-      if (!hasConstants) {
-        throw refusal;
+    boolean isEdited = written.stream().anyMatch(source -> source.text.contains("org.evosuite"));
+    if (isAllBuilt) {
+      copyBuilt(blind, List.of(), List.of());
+    }
+    if (built.isEmpty() || !isAllBuilt || isEdited || hasConstants && !plain.isEmpty()) {
+      try {
+        compileWithoutValues(blind, hasConstants ? exact : null, plain, stubs.keySet());
+      } catch (Refusal refusal) {
+        if (built.isEmpty()) {
+          throw refusal;
+        }
+        // They need more than plain javac, such as Lombok or preview features.
+        Map<String, ClassNode> withValues = new LinkedHashMap<>();
+        against.forEach(api -> addStubs(api, withValues));
+        copyBuilt(blind, written, withValues.values());
       }
-      var task = exact.task(plain, new DiagnosticCollector<>());
-      blind.compile(RequiredConstants.inline(task, plain, stubs::containsKey));
     }
     List<String> view = stubs.isEmpty() ? List.of() : List.of(home.resolve("api").toString());
     return new CompiledSuite(
@@ -94,12 +116,50 @@ public record SuiteBuild(
             .toList(),
         libraries.stream()
             .filter(library -> ClassFiles.mentionsAny(library, stubs.keySet()))
-            .toList());
+            .toList(),
+        programs);
+  }
+
+  /** {@code exact} has the constants' values, for where Java requires them; or is null. */
+  private static void compileWithoutValues(
+      Compilation blind, Compilation exact, List<Source> sources, Set<String> api)
+      throws IOException, Refusal {
+    try {
+      blind.compile(sources);
+    } catch (Refusal refusal) {
+      if (exact == null) {
+        throw refusal;
+      }
+      var task = exact.task(sources, new DiagnosticCollector<>());
+      blind.compile(RequiredConstants.inline(task, sources, api::contains));
+    }
+  }
+
+  /** The classes of other source files than the suite's go with its neighbours. */
+  private void copyBuilt(Compilation into, List<Source> texts, Collection<ClassNode> api)
+      throws IOException {
+    ClassFiles classes = ClassFiles.in(built);
+    Files.createDirectories(Path.of(into.output()));
+    for (String name : classes.names()) {
+      String source =
+          "/" + name.substring(0, name.lastIndexOf('/') + 1) + classes.outline(name).sourceFile;
+      boolean isInSuite = isAllBuilt || sources.stream().anyMatch(file -> file.endsWith(source));
+      byte[] bytes =
+          texts.stream()
+              .filter(text -> text.path.toString().endsWith(source))
+              .findFirst()
+              .map(text -> InlinedConstants.withChecks(classes.bytes(name), text.text, api))
+              .orElse(classes.bytes(name));
+      ClassFiles.write(Path.of(isInSuite ? into.output() : into.neighbours()), name, bytes);
+    }
   }
 
   private Compilation compilation(Path home, String api) {
     List<String> path =
-        Stream.concat(Stream.of(home.resolve(api).toString()), classPath.stream()).toList();
+        Stream.of(
+                List.of("" + home.resolve(api)), classPath, isAllBuilt ? built : List.<String>of())
+            .flatMap(List::stream)
+            .toList();
     return new Compilation(
         sources, path, sourcePath, home.resolve("classes") + "/", "" + home.resolve("neighbours"));
   }

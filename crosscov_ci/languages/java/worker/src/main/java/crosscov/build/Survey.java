@@ -82,6 +82,7 @@ public record Survey(
       }
       table.goals().put(className, ProbeMapper.map(bytes, numbering));
     }
+    ModuleServices.write(built, Path.of(folder, "services"));
     try (var file = new ObjectOutputStream(Files.newOutputStream(Path.of(folder, "probes")))) {
       file.writeObject(table);
     }

@@ -10,7 +10,6 @@ import crosscov.protocol.Facts;
 import crosscov.protocol.Unbound;
 import java.util.List;
 import java.util.function.Function;
-import java.util.function.UnaryOperator;
 
 /** One attempt at some cases on one target. {@code softTimeout} is in seconds, or null. */
 public record CaseRun(
@@ -25,7 +24,7 @@ public record CaseRun(
     if (softTimeout != null) {
       classes = classes.andThen(bytes -> bytes == null ? null : CallTimeout.addChecks(bytes));
     }
-    try (var loader = new CellLoader(List.of(), libraries, classes, UnaryOperator.identity())) {
+    try (var loader = new CellLoader(List.of(), libraries, classes, null)) {
       Thread.currentThread().setContextClassLoader(loader);
       var caller = new Caller(target, loader, state::takeOutput);
       for (Case one : cases) {

@@ -16,7 +16,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -37,9 +36,8 @@ final class CellClasses implements AutoCloseable {
   CellClasses(CellRun cell, Probes.Table table) throws IOException {
     this.table = table;
     this.cell = cell;
-    libraries = new CellLoader(List.of(), cell.libraries(), name -> null, UnaryOperator.identity());
-    targetLibraries =
-        new CellLoader(List.of(), cell.targetLibraries(), name -> null, UnaryOperator.identity());
+    libraries = new CellLoader(List.of(), cell.libraries(), name -> null, null);
+    targetLibraries = new CellLoader(List.of(), cell.targetLibraries(), name -> null, null);
     // What the compiler found beside the tests is part of the suite, unless the target has it.
     ClassFiles compiled =
         ClassFiles.in(List.of(cell.suite().classes()))
@@ -67,8 +65,7 @@ final class CellClasses implements AutoCloseable {
   }
 
   CellLoader newLoader() {
-    return new CellLoader(
-        cell.resources(), cell.libraries(), this::generate, binding::originalResource);
+    return new CellLoader(cell.resources(), cell.libraries(), this::generate, binding);
   }
 
   @Override

@@ -1,17 +1,20 @@
 package crosscov.runner;
 
+import crosscov.binding.Binding;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.URL;
 import java.net.URLClassLoader;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Enumeration;
 import java.util.List;
 import java.util.function.Function;
-import java.util.function.UnaryOperator;
 
 /**
  * Loads the tests, the target and its libraries afresh, so that no static state outlives a cell.
@@ -22,23 +25,26 @@ final class CellLoader extends URLClassLoader {
     registerAsParallelCapable();
   }
 
+  private static final String SERVICES = "META-INF/services/";
+
   private final URLClassLoader resources;
   private final Function<String, byte[]> generated;
-  private final UnaryOperator<String> originalResource;
+  private final Binding binding;
 
   /**
    * @param resources folders that give no class, as they may hold stale ones or the donor's
    * @param generated gives rewritten and instrumented classes by internal name, or null
+   * @param binding translates the names of the suite's resources; null if there are none
    */
   CellLoader(
       List<String> resources,
       List<String> libraries,
       Function<String, byte[]> generated,
-      UnaryOperator<String> originalResource) {
+      Binding binding) {
     super(urls(libraries), getSystemClassLoader());
     this.resources = new URLClassLoader(urls(resources), null);
     this.generated = generated;
-    this.originalResource = originalResource;
+    this.binding = binding;
   }
 
   @Override
@@ -52,6 +58,10 @@ final class CellLoader extends URLClassLoader {
       byte[] bytes = generated.apply(internal);
       if (bytes != null) {
         return defineClass(name, bytes, 0, bytes.length);
+      }
+      // A framework that scans for classes, as Cucumber does, finds the suite's by their old names.
+      if (binding != null && binding.hasMoved(internal)) {
+        return loadClass(binding.map(internal).replace('/', '.'), resolve);
       }
       boolean isOurs =
           findResource(internal + ".class") != null
@@ -70,16 +80,34 @@ final class CellLoader extends URLClassLoader {
   public URL findResource(String name) {
     URL found = name.endsWith(".class") ? null : resources.findResource(name);
     found = found != null ? found : super.findResource(name);
-    return found != null || name.endsWith(".class")
+    return found != null || name.endsWith(".class") || binding == null
         ? found
-        : resources.findResource(originalResource.apply(name));
+        : resources.findResource(binding.originalResource(name));
   }
 
   @Override
   public Enumeration<URL> findResources(String name) throws IOException {
     List<URL> found = Collections.list(resources.findResources(name));
+    if (name.startsWith(SERVICES) && binding != null) {
+      found = providersInSuite(name.substring(SERVICES.length()));
+    }
     found.addAll(Collections.list(super.findResources(name)));
     return Collections.enumeration(found);
+  }
+
+  /** The suite lists its service providers under the donor's names. */
+  private List<URL> providersInSuite(String service) throws IOException {
+    String original = binding.nameInSuite(service.replace('.', '/')).replace('/', '.');
+    List<URL> found = new ArrayList<>();
+    for (URL list : Collections.list(resources.findResources(SERVICES + original))) {
+      try (var stream = list.openStream()) {
+        var lines = new String(stream.readAllBytes(), StandardCharsets.UTF_8).lines();
+        var names =
+            lines.map(line -> "" + binding.mapValue(line.split("#", -1)[0].strip())).toList();
+        found.add(url("" + Files.write(Files.createTempFile("providers", ""), names)));
+      }
+    }
+    return found;
   }
 
   /** Mocking libraries read class files, and must see the ones that were loaded. */

@@ -12,10 +12,14 @@ import crosscov.protocol.Channel;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.platform.engine.DiscoverySelector;
+import org.junit.platform.launcher.PostDiscoveryFilter;
+import org.junit.platform.launcher.TagFilter;
 import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.tree.AnnotationNode;
 import org.objectweb.asm.tree.ClassNode;
 
 /**
@@ -24,6 +28,7 @@ import org.objectweb.asm.tree.ClassNode;
  * @param resources the suite's resource folders
  * @param project the classes of the project that the suite's author shares with siblings, if any
  * @param targetLibraries the target's folders and jars, which come before the suite's
+ * @param classes the test classes that the project's own tool would look at, or null for any
  * @param only the ids to run, or null for all
  */
 public record CellRun(
@@ -35,6 +40,9 @@ public record CellRun(
     List<String> project,
     List<String> targetLibraries,
     List<String> suiteLibraries,
+    Set<String> classes,
+    List<String> tags,
+    List<String> excludedTags,
     Set<String> only,
     Set<String> skip,
     boolean verbose,
@@ -53,22 +61,25 @@ public record CellRun(
     Recorder.take();
     var state = new JvmState();
     Probes.Table table = Probes.begin(probes);
-    try (var classes = new CellClasses(this, table)) {
+    try (var loaded = new CellClasses(this, table)) {
       var selection = new Selection(only, skip);
-      var reporter = new Reporter(this, classes.binding, table, selection, events);
+      var reporter = new Reporter(this, loaded.binding, table, selection, events);
       ClassFiles tests = ClassFiles.in(List.of(suite.classes()));
       List<ClassNode> chosen =
           tests.names().stream()
               .map(tests::outline)
               .filter(
-                  node -> mayHoldTests(node) && selection.wantsClass(node.name.replace('/', '.')))
+                  node ->
+                      mayHoldTests(node)
+                          && (isAggregator(node)
+                              || selection.wantsClass(node.name.replace('/', '.'))))
               .toList();
       runTogether(
-          chosen.stream().filter(node -> !isIsolated(node)).toList(), classes, reporter, selection);
+          chosen.stream().filter(node -> !isIsolated(node)).toList(), loaded, reporter, selection);
       for (ClassNode node : chosen.stream().filter(this::isIsolated).toList()) {
-        for (String test : runTogether(List.of(node), classes, reporter, Selection.nothing())) {
+        for (String test : runTogether(List.of(node), loaded, reporter, Selection.nothing())) {
           if (selection.wants(test)) {
-            runTogether(List.of(node), classes, reporter, new Selection(Set.of(test), skip));
+            runTogether(List.of(node), loaded, reporter, new Selection(Set.of(test), skip));
           }
         }
       }
@@ -78,7 +89,7 @@ public record CellRun(
   }
 
   /** Returns the ids of the tests that the classes hold, whether or not they were run. */
-  private static List<String> runTogether(
+  private List<String> runTogether(
       List<ClassNode> nodes, CellClasses classes, Reporter reporter, Selection selection)
       throws IOException {
     try (var loader = classes.newLoader()) {
@@ -93,37 +104,61 @@ public record CellRun(
           reporter.notLoaded(node.name.replace('/', '.'), error);
         }
       }
-      return Platform.run(selectors, reporter, selection);
+      var programs =
+          new ProgramEngine(
+              type ->
+                  suite
+                      .programs()
+                      .contains(classes.binding.nameInSuite(type.getName().replace('.', '/'))));
+      return Platform.run(selectors, filters(), programs, reporter, selection);
     } finally {
       Thread.currentThread().setContextClassLoader(ClassLoader.getSystemClassLoader());
     }
+  }
+
+  private List<PostDiscoveryFilter> filters() {
+    return Stream.of(
+            tags.isEmpty() ? null : TagFilter.includeTags(tags),
+            excludedTags.isEmpty() ? null : TagFilter.excludeTags(excludedTags))
+        .filter(Objects::nonNull)
+        .toList();
   }
 
   private boolean isIsolated(ClassNode node) {
     return suite.isolated().contains(node.sourceFile);
   }
 
-  /**
-   * The engines decide. Left out are only integration tests, and suites that would repeat tests.
-   */
-  private static boolean mayHoldTests(ClassNode node) {
+  /** With no word from a build tool, integration tests and suites of other classes are left out. */
+  private boolean mayHoldTests(ClassNode node) {
     boolean isInner =
         node.outerClass != null
             || node.innerClasses.stream()
                 .anyMatch(
                     inner ->
                         inner.name.equals(node.name) && (inner.access & Opcodes.ACC_STATIC) == 0);
-    boolean isAggregator =
-        Stream.ofNullable(node.visibleAnnotations)
-            .flatMap(List::stream)
-            .anyMatch(
-                annotation ->
-                    annotation.desc.equals("Lorg/junit/runner/RunWith;")
-                        && AGGREGATORS.contains("" + annotation.values.get(1)));
     boolean isConcrete = (node.access & (Opcodes.ACC_ABSTRACT | Opcodes.ACC_SYNTHETIC)) == 0;
-    return isConcrete
-        && !isInner
-        && !isAggregator
-        && !node.name.matches(".*[a-z]IT(Case)?(\\$.*)?");
+    boolean isChosen =
+        classes == null
+            ? !runsWithAggregator(node) && !node.name.matches(".*[a-z]IT(Case)?(\\$.*)?")
+            : classes.contains(node.name);
+    return isConcrete && !isInner && isChosen || suite.programs().contains(node.name);
+  }
+
+  /** Whether its tests may have the ids of other classes. */
+  private static boolean isAggregator(ClassNode node) {
+    return runsWithAggregator(node)
+        || annotations(node).anyMatch(item -> item.desc.endsWith("/Suite;"));
+  }
+
+  private static boolean runsWithAggregator(ClassNode node) {
+    return annotations(node)
+        .anyMatch(
+            item ->
+                item.desc.equals("Lorg/junit/runner/RunWith;")
+                    && AGGREGATORS.contains("" + item.values.get(1)));
+  }
+
+  private static Stream<AnnotationNode> annotations(ClassNode node) {
+    return Stream.ofNullable(node.visibleAnnotations).flatMap(List::stream);
   }
 }

@@ -22,7 +22,12 @@ final class Platform {
   private Platform() {}
 
   /** Returns the ids of the tests that were discovered, whether or not they were selected. */
-  static List<String> run(List<DiscoverySelector> selectors, Reporter reporter, Selection selection)
+  static List<String> run(
+      List<DiscoverySelector> selectors,
+      List<PostDiscoveryFilter> projects,
+      ProgramEngine programs,
+      Reporter reporter,
+      Selection selection)
       throws IOException {
     List<String> discovered = new ArrayList<>();
     if (selectors.isEmpty()) {
@@ -40,11 +45,15 @@ final class Platform {
     var request =
         LauncherDiscoveryRequestBuilder.request()
             .selectors(selectors)
+            .filters(projects.toArray(PostDiscoveryFilter[]::new))
             .filters(filter)
             .configurationParameters(settings())
             .build();
     var config =
-        LauncherConfig.builder().enableTestExecutionListenerAutoRegistration(false).build();
+        LauncherConfig.builder()
+            .enableTestExecutionListenerAutoRegistration(false)
+            .addTestEngines(programs)
+            .build();
     var launcher = LauncherFactory.create(config);
     launcher.execute(launcher.discover(request), reporter);
     return discovered;

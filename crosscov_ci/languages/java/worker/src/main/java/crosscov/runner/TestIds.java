@@ -57,6 +57,7 @@ final class TestIds {
       String value = segment.getValue();
       switch (segment.getType()) {
         case "engine" -> {}
+        case "suite" -> type = value;
         case "class", "class-template", "runner" -> type = value;
         case "nested-class", "nested-class-template" -> type += "$" + value;
         case "method", "test-template", "test-factory" -> method = value;
@@ -67,6 +68,7 @@ final class TestIds {
           indices.append(
               described.matches() && described.group(3) != null ? described.group(3) : "");
         }
+        case "feature" -> method = value.substring(value.lastIndexOf('/') + 1); // Cucumber's.
         default -> {
           // Other engines name their segments as they like, as jqwik does with `property`.
           if (method.isEmpty()

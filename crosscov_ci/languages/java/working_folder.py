@@ -1,0 +1,40 @@
+"""The scratch copy in which a suite's tests work."""
+
+from pathlib import Path
+
+from crosscov_ci.execution.scratch_copy import ScratchCopy
+from crosscov_ci.file_walk import all_files
+from crosscov_ci.languages.java.project.program import JavaProgram
+from crosscov_ci.model.manifest import Group, folder_of
+
+
+class WorkingFolder:
+    def __init__(self, group: Group, donor: JavaProgram | None, destination: Path) -> None:
+        tree, home, copied = group.tree, group.home, list(group.common_tests)
+        outputs: dict[Path, Path] = {}
+        if donor and (path := donor.implementation.path):
+            tree, home, copied = (
+                donor.implementation.tree,
+                donor.build.home or folder_of(path),
+                [path],
+            )
+            outputs = {tree / place: folder for place, folder in donor.build.outputs.items()}
+        home = (donor.implementation.working_directory if donor else None) or home
+        # Tests read resources from folders such as `target/test-classes`, and write beside them.
+        resources = {
+            place / file.relative_to(folder): file
+            for place, folder in outputs.items()
+            for file in all_files(folder)
+            if file.suffix != ".class"
+        }
+        existing = next(folder for folder in (home, *home.parents) if folder.is_dir())
+        self._copy = ScratchCopy(tree, copied, destination, through=existing, added=resources)
+        self._made = [self._copy.locate(place) for place in (home, *outputs)]
+        self.destination = destination
+        self.top, self.path = self._copy.locate(tree), self._copy.locate(home)
+
+    def reset(self) -> None:
+        self._copy.reset()
+        for folder in self._made:
+            if folder.resolve().is_relative_to(self.destination):
+                folder.mkdir(parents=True, exist_ok=True)

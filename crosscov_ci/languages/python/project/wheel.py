@@ -1,0 +1,119 @@
+"""Build a project as its metadata says, to learn what it has beyond its source files."""
+
+import configparser
+import os
+import shutil
+import zipfile
+from dataclasses import dataclass
+from importlib.metadata import PathDistribution
+from pathlib import Path
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution.build_copy import build_inputs, copy_for_build
+from crosscov_ci.execution.deletion import remove
+from crosscov_ci.execution.digests import digest_files, environ_digest
+from crosscov_ci.execution.store import key_of
+from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.file_walk import all_files
+from crosscov_ci.languages.python.project.uv import Interpreter, ignore_required_version, run_uv
+
+_SCRIPT = """#!/bin/sh
+# In a cross cell, the donor's script counts as running the donor in another process.
+if [ -n "$CROSSCOV_CROSS_CELL" ]; then : >"$CROSSCOV_STUB_MARKER"; exit 1; fi
+exec "$CROSSCOV_PYTHON" -c 'import sys, {module}; sys.argv[0] = "{name}"; sys.exit({call}())' "$@"
+"""
+
+
+@dataclass(frozen=True)
+class Wheel:
+    """A project's wheel, unpacked. Its code is not installed, because tests run on the source."""
+
+    folder: Path
+
+    @property
+    def files(self) -> dict[Path, Path]:
+        """Its modules and resources, by their paths from the folder on `sys.path`."""
+        return {
+            file.relative_to(self.folder / "files"): file
+            for file in all_files(self.folder / "files")
+        }
+
+    @property
+    def metadata(self) -> Path:
+        """A folder for `sys.path`, in which `importlib.metadata` finds it."""
+        return self.folder / "metadata"
+
+    @property
+    def metadata_without_plugins(self) -> Path:
+        """The same for a sibling's tests, which must not get this project's pytest plugins."""
+        return self.folder / "metadata-without-plugins"
+
+    @property
+    def archive(self) -> Path:
+        return next(self.folder.glob("wheel/*.whl"))
+
+    @property
+    def scripts(self) -> Path:
+        return self.folder / "scripts"
+
+    @property
+    def distribution(self) -> PathDistribution:
+        return PathDistribution(next(self.metadata.iterdir()))
+
+
+def build_wheel(
+    path: Path, tree: Path, unrelated: list[Path], python: Interpreter, workspace: Workspace
+) -> Path:
+    """The folder of the cache that has the wheel; or raise `MeasurementError`."""
+
+    def fill(folder: Path) -> None:
+        copy = copy_for_build(tree, [path], workspace)
+        project = copy.locate(path)
+        ignore_required_version(project, copy.root)
+        if (project / "setup.py").exists():
+            remove(project / "build/lib")  # setuptools would put its stale files in the wheel.
+        arguments: list[str | Path] = [
+            "build",
+            "--wheel",
+            "--no-create-gitignore",
+            "--python",
+            python.path,
+        ]
+        run_uv(workspace, [*arguments, "--out-dir", folder / "wheel", project], "build it", project)
+        _unpack(Wheel(folder))
+
+    inputs = digest_files(build_inputs(path, tree, unrelated, workspace), tree)
+    key = key_of(
+        _SCRIPT,
+        python.identity,
+        environ_digest(workspace.environ),
+        os.path.relpath(path, tree),
+        inputs,
+    )
+    return workspace.store.cached_folder("builds", key, fill, lambda: workspace.folder("builds"))
+
+
+def _unpack(wheel: Wheel) -> None:
+    files = wheel.folder / "files"
+    with zipfile.ZipFile(wheel.archive) as content:
+        content.extractall(files)
+    info = next(files.glob("*.dist-info"), None)
+    if info is None:
+        raise MeasurementError("could not build it:\nits wheel has no metadata")
+    for data in files.glob("*.data"):
+        remove(data)
+    wheel.metadata.mkdir()
+    info = info.rename(wheel.metadata / info.name)
+    plain = shutil.copytree(info, wheel.metadata_without_plugins / info.name)
+    entries = configparser.ConfigParser(delimiters="=", interpolation=None, strict=False)
+    entries.optionxform = str  # type: ignore[assignment,method-assign]
+    entries.read(info / "entry_points.txt", encoding="utf-8")
+    entries.remove_section("pytest11")
+    with (plain / "entry_points.txt").open("w", encoding="utf-8") as file:
+        entries.write(file)
+    wheel.scripts.mkdir()
+    for entry in wheel.distribution.entry_points.select(group="console_scripts"):
+        script = wheel.scripts / Path(entry.name).name
+        call = f'sys.modules["{entry.module}"].{entry.attr}'
+        script.write_text(_SCRIPT.format(module=entry.module, name=entry.name, call=call))
+        script.chmod(0o755)
