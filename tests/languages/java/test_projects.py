@@ -256,3 +256,40 @@ def test_a_plugin_that_needs_maven_3_9_gets_it(project):
     test = junit("SignTest", "@Test void negative() { assertEquals(-1, Calc.sign(-1)); }")
     files = {"alpha/pom.xml": pom(plugins=plugin), "alpha/src/test/java/calc/SignTest.java": test}
     assert pair(project, files).run().outcomes() == {"negative": "failed"}
+
+
+def test_a_test_jar_of_the_reactor_and_a_pom_that_names_no_sources(project):
+    start = "<project><modelVersion>4.0.0</modelVersion><groupId>x</groupId><version>1</version>"
+    jar = "<plugin><artifactId>maven-jar-plugin</artifactId><executions><execution><goals><goal>test-jar</goal></goals></execution></executions></plugin>"
+    kit = "<dependency><groupId>x</groupId><artifactId>kit</artifactId><version>1</version><type>test-jar</type></dependency></dependencies>"
+    files = {
+        "pom.xml": f"{start}<artifactId>top</artifactId><packaging>pom</packaging><modules><module>kit</module><module>alpha</module></modules></project>",
+        "kit/pom.xml": pom(plugins=jar).replace(">alpha<", ">kit<"),
+        "kit/src/test/java/kit/Inputs.java": "package kit; public class Inputs { public static int low() { return -1; } }",
+        "alpha/pom.xml": pom().replace("</dependencies>", kit),
+        "alpha/src/test/java/calc/SignTest.java": junit(
+            "SignTest", "@Test void negative() { assertEquals(-1, Calc.sign(kit.Inputs.low())); }"
+        ),
+        "beta/pom.xml": f"{start}<artifactId>beta</artifactId></project>",
+    }
+    assert pair(project, files).run().outcomes() == {"negative": "failed"}
+
+
+def test_a_provider_that_only_module_info_declares(project):
+    files = {
+        "alpha/pom.xml": pom(),
+        "alpha/src/main/java/module-info.java": "module calc { uses calc.Rule; provides calc.Rule with calc.Usual; }",
+        "alpha/src/main/java/calc/Rule.java": "package calc; public interface Rule { int low(); }",
+        "alpha/src/main/java/calc/Usual.java": "package calc; public class Usual implements Rule { public int low() { return -1; } }",
+        "alpha/src/main/java/calc/Calc.java": calc(
+            "public static int sign(int n) { return java.util.ServiceLoader.load(Rule.class).findFirst().get().low(); }"
+        ),
+        "alpha/src/test/java/calc/SignTest.java": junit(
+            "SignTest", "@Test void negative() { assertEquals(-1, Calc.sign(-1)); }"
+        ),
+    }
+    run = pair(project, files).run()
+    assert (run.outcomes("alpha", "alpha"), run.outcomes()) == (
+        {"negative": "passed"},
+        {"negative": "failed"},
+    )

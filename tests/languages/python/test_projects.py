@@ -1,5 +1,6 @@
 """A project that works under its own tools works under crosscov."""
 
+import os
 import subprocess
 
 import pytest
@@ -229,3 +230,12 @@ def test_a_test_that_counts_references_sees_none_of_the_workers(project):
             assert sys.getrefcount(value) == before
     """
     assert_the_fault_is_found(pair(project, {"alpha/tests/test_leak.py": test}).run())
+
+
+def test_an_interpreter_that_cannot_be_had_is_named(project):
+    environ = {**os.environ, "UV_PYTHON_DOWNLOADS": "never"}
+    run = pair(project, {".python-version": "3.99"}).run(environ=environ)
+    assert_the_fault_is_found(run)
+    assert any("`.python-version` asks for 3.99" in note for note in run.notes)
+    project.write({"beta/pyproject.toml": "[project]\nrequires-python = '>=3.99'"})
+    assert project.run(environ=environ).problems[0].startswith("could not find Python >=3.99")

@@ -65,10 +65,9 @@ class Cell:
         self._causes = FailureCauses(self._binding, imports)
         self._text = StableText(suite, target.root)
         self._collection = Collection(request, self._text, self._causes, self._log, events)
-        self._plugins = [self, self._collection, Scripts(suite["scripts"])]
         os.environ["CROSSCOV_CROSS_CELL"] = "1" if request["stubs"] else ""
-        if request["stubs"]:
-            self._plugins.append(DonorDoctests(request["stubs"], self._binding))
+        self._plugins: list[object] = [self, self._collection]
+        self._plugins += [Scripts(suite["scripts"])] if suite["scripts"] else []
         self._donor_files = DonorFileWatcher(
             suite["environ"]["CROSSCOV_STUB_MARKER"],
             list(request["stubs"]),
@@ -113,6 +112,11 @@ class Cell:
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection(self, session: pytest.Session) -> bool:
         self._events.loading("")
+        # Each plugin adds to the cost of every cell, so this one waits until it is needed.
+        if self._request["stubs"] and session.config.getoption("doctestmodules", False):
+            session.config.pluginmanager.register(
+                DonorDoctests(self._request["stubs"], self._binding)
+            )
         session.perform_collect()
         return True
 
