@@ -239,3 +239,12 @@ def test_an_interpreter_that_cannot_be_had_is_named(project):
     assert any("`.python-version` asks for 3.99" in note for note in run.notes)
     project.write({"beta/pyproject.toml": "[project]\nrequires-python = '>=3.99'"})
     assert project.run(environ=environ).problems[0].startswith("could not find Python >=3.99")
+
+
+@pytest.mark.parametrize("line", ["-e .", "."])
+def test_requirements_may_name_the_project_itself(project, line):
+    files = {
+        "alpha/pyproject.toml": BACKEND + "[project]\nname = 'calc'\nversion = '1'",
+        "alpha/requirements.txt": line,
+    }
+    assert_the_fault_is_found(pair(project, files).run())

@@ -136,7 +136,7 @@ class Installer:
             if name != metadata.name
         ]
         if wheel:  # A dependency, such as one of its own plugins, may need the project in turn.
-            constraints.append(f"{metadata.name} @ {wheel.archive.as_uri()}")
+            constraints.append(f"{metadata.name} @ {metadata.folder.as_uri()}")
         if entry.requirements is None:
             constraints += [*metadata.constraints(), *self._locked(metadata, copy)]
 
