@@ -50,18 +50,15 @@ def compile_suite(
     toolchain: Toolchain,
     jvm: Jvm,
 ) -> Suite:
+    build = donor.build if donor else Build()
     if donor:
-        sources, written_for, resources = (
-            list(donor.tests),
-            [donor],
-            tuple(dict.fromkeys((*donor.build.test_resources, *donor.build.test_classes))),
-        )
+        sources, written_for = list(donor.tests), [donor]
+        resources = tuple(dict.fromkeys((*build.test_resources, *build.test_classes)))
     else:
         sources = java_files(group.common_tests)
         # Those that use the group's names are what the tests were written against.
         written_for = sorted(targets, key=lambda item: item.implementation.api != group.api)
         resources = _common_resources(sources)
-    build = donor.build if donor else Build()
     if not (sources or build.test_classes):
         raise MeasurementError("no test was found: there is no Java source")
     declared = list(dict.fromkeys(entry for item in written_for for entry in item.build.libraries))
@@ -71,7 +68,6 @@ def compile_suite(
         for jar in toolchain.resolve(libraries.junit_for(declared, sources))
         if libraries.is_replaced(jar) and not jar.name.startswith("hamcrest")
     )
-    is_whole = donor is not None and donor.runs_all_built_tests
     supplied = toolchain.resolve(libraries.supplied_for(sources, declared))
     needed = [
         entry
@@ -87,7 +83,7 @@ def compile_suite(
         sources=sources,
         class_path=[*junit, *needed, *toolchain.worker_path, *whole],
         built=build.test_classes,
-        is_all_built=is_whole,
+        is_all_built=donor is not None and donor.runs_all_built_tests,
         source_path=list(
             dict.fromkeys([*source_roots(sources), *written_for[0].build.source_path])
         ),
@@ -98,24 +94,21 @@ def compile_suite(
         folder=toolchain.workspace.folder("suites"),
     )
     description = jvm.ask("it does not compile", request)
+    texts = list(map(read_source, sources))
+    logging = filter(
+        libraries.is_needed_by_frameworks, needed if "testng" in str(frameworks) else ()
+    )
+    has_default_tests = donor is not None and donor.implementation.tests is None
     return Suite(
-        description,
-        junit,
-        (
-            *frameworks,
-            *filter(
-                libraries.is_needed_by_frameworks, needed if "testng" in str(frameworks) else ()
-            ),
-        ),
-        others,
-        resources,
-        tuple(whole) if is_shared(group, written_for[0].implementation) else (),
-        may_read_outside(map(read_source, sources), in_own_folder=donor is not None),
-        any(_ASKS_FOR_FOLDER.search(read_source(file)) for file in sources)
-        or TREE in str(build.settings),
-        build.settings
-        if is_whole or (donor and donor.implementation.tests is None)
-        else replace(build.settings, classes=None),
+        description=description,
+        junit=junit,
+        frameworks=(*frameworks, *logging),
+        libraries=others,
+        resources=resources,
+        shared_project=tuple(whole) if is_shared(group, written_for[0].implementation) else (),
+        may_read_outside=may_read_outside(texts, in_own_folder=donor is not None),
+        asks_for_its_folder=any(map(_ASKS_FOR_FOLDER.search, texts)) or TREE in str(build.settings),
+        settings=build.settings if has_default_tests else replace(build.settings, classes=None),
     )
 
 

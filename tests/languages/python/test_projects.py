@@ -6,19 +6,13 @@ import subprocess
 import pytest
 from uv import find_uv_bin
 
+from tests.support.extension import EXTENSION
 from tests.support.project import PAIR
 
 BACKEND = "[build-system]\nrequires = ['setuptools']\nbuild-backend = 'setuptools.build_meta'\n"
 SIGN = "def sign(n): return -1 if n < 0 else 1\n"
 WRONG = "def sign(n): return 1\n"
 TEST = "import calc\ndef test_negative(): assert calc.sign(-1) == -1\n"
-EXTENSION = """
-#include <Python.h>
-static PyObject *negate(PyObject *module, PyObject *n) { return PyNumber_Negative(n); }
-static PyMethodDef methods[] = {{"negate", negate, METH_O}, {0}};
-static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_fast", 0, -1, methods};
-PyMODINIT_FUNC PyInit__fast(void) { return PyModule_Create(&definition); }
-"""
 
 
 def pair(project, files, manifest=PAIR):

@@ -6,6 +6,7 @@ import sysconfig
 
 import pytest
 
+from tests.support.extension import EXTENSION
 from tests.support.project import PAIR
 
 SUITE = """
@@ -174,13 +175,6 @@ def test_each_class_has_its_own_names(project):
     assert project.write(files).run().outcomes() == {"a": "passed", "b": "passed"}
 
 
-EXTENSION = """
-#include <Python.h>
-static PyObject *negate(PyObject *module, PyObject *n) { return PyNumber_Negative(n); }
-static PyMethodDef methods[] = {{"negate", negate, METH_O}, {0}};
-static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "_fast", 0, -1, methods};
-PyMODINIT_FUNC PyInit__fast(void) { return PyModule_Create(&definition); }
-"""
 CHOICES = {
     "try": "try: from ._fast import negate\nexcept ImportError: from .slow import negate",
     "by name": "import importlib\nnegate = importlib.import_module('calc._fast').negate",
