@@ -1,6 +1,8 @@
 """A scratch copy for a project's own build tool, and the key under which its result is kept."""
 
+import re
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 from crosscov_ci.execution.digests import files_in, repository_files
@@ -19,18 +21,41 @@ def copy_for_build(tree: Path, projects: Iterable[Path], workspace: Workspace) -
     return copy
 
 
+@dataclass(frozen=True)
+class BuildInputs:
+    files: list[Path]
+    scripts: str
+    """The text of the build scripts among them."""
+
+
 def build_inputs(
-    path: Path, tree: Path, unrelated: Collection[Path], workspace: Workspace
-) -> list[Path]:
-    """A build script may read anything, so these are the whole repository but for `unrelated`."""
+    path: Path,
+    tree: Path,
+    siblings: Collection[Path],
+    script_names: re.Pattern[str],
+    workspace: Workspace,
+) -> BuildInputs:
+    """A build may read anything: the whole repository, but for siblings that no script names."""
     own = (
         file
         for file in files_in(path)
         if _OUTPUT_FOLDERS.isdisjoint(file.relative_to(path).parts[:1])
     )
-    left_out = list(filter(None, [*unrelated, workspace.store.folder]))
-    return sorted(
+    store = workspace.store.folder
+    files = sorted(
         file
         for file in {*repository_files(tree), *own}
-        if file.name not in FILE_NAMES and not any(map(file.is_relative_to, left_out))
+        if file.name not in FILE_NAMES and not (store and file.is_relative_to(store))
+    )
+    others = [sibling for sibling in siblings if not path.is_relative_to(sibling)]
+    scripts = "".join(
+        file.read_text(errors="replace")
+        for file in files
+        if script_names.fullmatch(file.name) and not any(map(file.is_relative_to, others))
+    )
+    unrelated = [
+        other for other in others if other.name not in scripts and not other.is_relative_to(path)
+    ]
+    return BuildInputs(
+        [file for file in files if not any(map(file.is_relative_to, unrelated))], scripts
     )

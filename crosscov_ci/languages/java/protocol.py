@@ -48,6 +48,7 @@ class SuiteBuild(TypedDict):
     class_path: Sequence[Path]
     source_path: Sequence[Path]
     libraries: Sequence[Path]
+    other_sources: Sequence[Path]
     built: Sequence[Path]
     is_all_built: bool
     programs: list[str]

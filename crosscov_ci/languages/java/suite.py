@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.file_walk import project_files
 from crosscov_ci.languages.java.project.build import TREE, Build, TestSettings
 from crosscov_ci.languages.java.project.program import JavaProgram, is_shared
 from crosscov_ci.languages.java.protocol import CompiledSuite, SuiteBuild
@@ -82,6 +83,7 @@ def compile_suite(
         do="suite",
         sources=sources,
         class_path=[*junit, *needed, *toolchain.worker_path, *whole],
+        other_sources=_in_other_languages(donor),
         built=build.test_classes,
         is_all_built=donor is not None and donor.runs_all_built_tests,
         source_path=list(
@@ -110,6 +112,13 @@ def compile_suite(
         asks_for_its_folder=any(map(_ASKS_FOR_FOLDER.search, texts)) or TREE in str(build.settings),
         settings=build.settings if has_default_tests else replace(build.settings, classes=None),
     )
+
+
+def _in_other_languages(donor: JavaProgram | None) -> list[Path]:
+    """Source that only the project's own tool can compile."""
+    path = donor.implementation.path if donor and donor.build.test_classes else None
+    files = project_files(path) if path and path.is_dir() else ()
+    return [file for file in files if file.suffix in (".kt", ".scala", ".groovy")]
 
 
 def _common_resources(sources: list[Path]) -> tuple[Path, ...]:

@@ -129,6 +129,26 @@ def test_tests_that_only_maven_can_compile_never_pass_on_the_donors_constant(pro
     assert run.outcomes()["limit"] in ("private", "failed")
 
 
+def test_a_kotlin_test_never_passes_on_the_donors_constant(project):
+    kotlin = """<plugin><groupId>org.jetbrains.kotlin</groupId><artifactId>kotlin-maven-plugin</artifactId><version>2.0.21</version>
+        <executions><execution><goals><goal>test-compile</goal></goals>
+        <configuration><sourceDirs><dir>src/test/kotlin</dir></sourceDirs></configuration></execution></executions></plugin>"""
+    files = {
+        "alpha/pom.xml": pom("org.jetbrains.kotlin:kotlin-stdlib:2.0.21", plugins=kotlin),
+        "alpha/src/test/kotlin/SignTest.kt": """
+            package calc
+            import org.junit.jupiter.api.*
+            class SignTest {
+                @Test fun negative() { Assertions.assertEquals(-1, Calc.sign(-1)) }
+                @Test fun limit() { Assertions.assertEquals(5, Calc.sign(1) * Calc.LIMIT) }
+            }
+        """,
+    }
+    run = pair(project, files).run()
+    assert run.outcomes("alpha", "alpha") == {"negative": "passed", "limit": "passed"}
+    assert run.outcomes() == {"negative": "failed", "limit": "private"}
+
+
 def test_a_suite_of_another_engine_and_service_providers(project):
     cucumber = (
         "io.cucumber:cucumber-java:7.20.1",

@@ -131,6 +131,26 @@ def test_plugins_work_or_stay_valid(project):
     assert_the_fault_is_found(pair(project, files).run())
 
 
+def test_a_suite_of_only_the_projects_own_file_names(project):
+    files = {
+        "crosscov.yml": PAIR,
+        "alpha/pytest.ini": "[pytest]\npython_files = check_*.py",
+        "alpha/calc.py": SIGN,
+        "alpha/check_sign.py": TEST,
+        "beta/calc.py": WRONG,
+    }
+    assert_the_fault_is_found(project.write(files).run())
+
+
+def test_a_build_that_reads_a_sibling_is_repeated_when_that_changes(project):
+    setup = "import setuptools\nsetuptools.setup(name='calc', py_modules=['calc'], version=open('../beta/VERSION').read())"
+    test = "import calc, importlib.metadata as m\ndef test_version(): assert m.version('calc') == '1'"
+    pair(project, {"alpha/setup.py": setup, "beta/VERSION": "1", "alpha/tests/test_it.py": test})
+    assert project.run(use_cache=True).outcomes("alpha", "alpha") == {"test_version": "passed"}
+    project.write({"beta/VERSION": "2"})
+    assert project.run(use_cache=True).outcomes("alpha", "alpha") == {"test_version": "failed"}
+
+
 def test_what_plain_pytest_collects(project):
     files = {
         "alpha/pytest.ini": "[pytest]\naddopts = --doctest-modules --doctest-glob=*.md\npython_files = test_*.py check_*.py",

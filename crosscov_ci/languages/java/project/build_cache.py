@@ -33,30 +33,20 @@ def cached_build(
     siblings: Collection[Path],
     toolchain: Toolchain,
 ) -> Build:
-    """A build script may read anything, so the key is the repository but for other siblings."""
+
     workspace = toolchain.workspace
     if workspace.store.folder is None:
         return build(path, tree, toolchain)
-    files = build_inputs(path, tree, (), workspace)
-    others = [sibling for sibling in siblings if not path.is_relative_to(sibling)]
-    scripts = "".join(
-        file.read_text(errors="replace")
-        for file in files
-        if _SCRIPTS.fullmatch(file.name) and not any(map(file.is_relative_to, others))
-    )
-    if _FLOATING.search(scripts):
+    inputs = build_inputs(path, tree, siblings, _SCRIPTS, workspace)
+    if _FLOATING.search(inputs.scripts):
         return build(path, tree, toolchain)
-    unrelated = [
-        other for other in others if other.name not in scripts and not other.is_relative_to(path)
-    ]
-    files = [file for file in files if not any(map(file.is_relative_to, unrelated))]
     settings = digest_file(Path.home() / ".m2/settings.xml"), environ_digest(workspace.environ)
     key = key_of(
         tool_digest(),
         toolchain.identity,
         settings,
         os.path.relpath(path, tree),
-        digest_files(files, tree),
+        digest_files(inputs.files, tree),
     )
     made: list[Build] = []
 

@@ -84,12 +84,8 @@ class Installer:
             notes += [f"{entry.name} ran on Python {python.version}: {problem}."] if problem else []
         wheel, error, path = None, None, metadata.folder
         if metadata.is_package:
-            unrelated = [
-                other
-                for other in group.paths_of_siblings(entry)
-                if not (path.is_relative_to(other) or other.is_relative_to(path))
-            ]
-            build = partial(build_wheel, path, entry.tree, unrelated, python, self._workspace)
+            siblings = group.paths_of_siblings(entry)
+            build = partial(build_wheel, path, entry.tree, siblings, python, self._workspace)
             try:
                 wheel = Wheel(self._wheels.get((path, python), build))
                 metadata.name = canonicalize_name(wheel.distribution.name)

@@ -82,15 +82,17 @@ def find_layout(
     ]
     # What the API imports is source, even if it is named like a test, as `stats/t_test.py` is.
     entry = code / "__init__.py" if code.is_dir() else code
-    doubtful = any(is_test_code(file, root, tests or ()) for file in modules)
+    collects_itself = tests is None and exclusive and path.is_dir()
+    found = tests
+    if found is None:
+        found = _default_tests(path, code, shared=path in others, others=others, tree=tree)
+    doubtful = any(is_test_code(file, root, found) for file in modules)
     imported = (
         imported_files([entry], root, at_import_only=True)
         if doubtful and entry.exists()
         else {code}
     )
-    collects_itself = tests is None and exclusive and path.is_dir()
     if tests is None:
-        found = _default_tests(path, code, shared=path in others, others=others, tree=tree)
         tests = tuple(place for place in found if place not in imported)
     files = tuple(
         file for file in modules if file in imported or not is_test_code(file, root, tests)
@@ -252,18 +254,21 @@ def _default_tests(
     files = [
         file
         for file in (all_files(code) if shared else project_files(path))
-        if has_tests(file)
-        or (
-            file.suffix == ".py"
-            and file.stem.lower().count("test")
-            and any(map(file.match, settings.python_files))
-        )
+        if has_tests(file) or _is_collected(file, settings.python_files)
         if not any(
             part.startswith(".") or part in ("build", "dist")
             for part in file.relative_to(path).parts[:-1]
         )
     ]
     return (*folders, *(file for file in files if not _within(file, [*folders, *foreign])))
+
+
+def _is_collected(file: Path, patterns: Collection[str]) -> bool:
+    """By the project's own `python_files`. `*.py` matches source too, so there the name decides."""
+    return file.suffix == ".py" and any(
+        file.match(pattern) and (pattern != "*.py" or "test" in file.stem.lower())
+        for pattern in patterns
+    )
 
 
 def _within(path: Path, folders: Collection[Path]) -> bool:

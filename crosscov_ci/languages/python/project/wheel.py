@@ -2,8 +2,10 @@
 
 import configparser
 import os
+import re
 import shutil
 import zipfile
+from collections.abc import Collection
 from dataclasses import dataclass
 from importlib.metadata import PathDistribution
 from pathlib import Path
@@ -17,6 +19,9 @@ from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.file_walk import all_files
 from crosscov_ci.languages.python.project.uv import Interpreter, ignore_required_version, run_uv
 
+_BUILD_SCRIPTS = re.compile(
+    r"pyproject\.toml|setup\.(py|cfg)|\w*build\.py|MANIFEST\.in|meson\.build|CMakeLists\.txt|Cargo\.toml"
+)
 _SCRIPT = """#!/bin/sh
 # In a cross cell, the donor's script counts as running the donor in another process.
 if [ -n "$CROSSCOV_CROSS_CELL" ]; then : >"$CROSSCOV_STUB_MARKER"; exit 1; fi
@@ -62,7 +67,7 @@ class Wheel:
 
 
 def build_wheel(
-    path: Path, tree: Path, unrelated: list[Path], python: Interpreter, workspace: Workspace
+    path: Path, tree: Path, siblings: Collection[Path], python: Interpreter, workspace: Workspace
 ) -> Path:
     """The folder of the cache that has the wheel; or raise `MeasurementError`."""
 
@@ -82,13 +87,13 @@ def build_wheel(
         run_uv(workspace, [*arguments, "--out-dir", folder / "wheel", project], "build it", project)
         _unpack(Wheel(folder))
 
-    inputs = digest_files(build_inputs(path, tree, unrelated, workspace), tree)
+    inputs = build_inputs(path, tree, siblings, _BUILD_SCRIPTS, workspace)
     key = key_of(
         _SCRIPT,
         python.identity,
         environ_digest(workspace.environ),
         os.path.relpath(path, tree),
-        inputs,
+        digest_files(inputs.files, tree),
     )
     return workspace.store.cached_folder("builds", key, fill, lambda: workspace.folder("builds"))
 

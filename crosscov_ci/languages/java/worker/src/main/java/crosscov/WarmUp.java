@@ -45,6 +45,7 @@ public final class WarmUp {
                 List.of(),
                 List.of(),
                 List.of(),
+                List.of(),
                 false,
                 List.of(),
                 List.of(found.api()),

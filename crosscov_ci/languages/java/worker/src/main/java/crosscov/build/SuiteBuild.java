@@ -5,6 +5,7 @@ import crosscov.classfile.Stubs;
 import crosscov.protocol.Api;
 import crosscov.protocol.Refusal;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -25,6 +26,7 @@ import org.objectweb.asm.tree.ClassNode;
  * <p>It is compiled against stubs of the API whose constants have no values, because javac would
  * otherwise copy the donor's values into the tests.
  *
+ * @param otherSources source files in Kotlin and the like, for which only the classes are run
  * @param built the tests as the project's own tool compiled them, if it did
  * @param isAllBuilt whether the suite is all of those, and not only what {@code sources} declare
  * @param programs the tests that are classes with a {@code main} method
@@ -37,6 +39,7 @@ public record SuiteBuild(
     List<String> classPath,
     List<String> sourcePath,
     List<String> libraries,
+    List<String> otherSources,
     List<String> built,
     boolean isAllBuilt,
     List<String> programs,
@@ -89,8 +92,12 @@ public record SuiteBuild(
     List<Source> written = blind.read();
     List<Source> plain = written.stream().map(EvoSuite::neutralise).toList();
     boolean isEdited = written.stream().anyMatch(source -> source.text.contains("org.evosuite"));
+    Map<String, ClassNode> withValues = new LinkedHashMap<>();
+    if (hasConstants) {
+      against.forEach(api -> addStubs(api, withValues));
+    }
     if (isAllBuilt) {
-      copyBuilt(blind, List.of(), List.of());
+      copyBuilt(blind, otherSources, withValues.values());
     }
     if (built.isEmpty() || !isAllBuilt || isEdited || hasConstants && !plain.isEmpty()) {
       try {
@@ -100,9 +107,8 @@ public record SuiteBuild(
           throw refusal;
         }
         // They need more than plain javac, such as Lombok or preview features.
-        Map<String, ClassNode> withValues = new LinkedHashMap<>();
-        against.forEach(api -> addStubs(api, withValues));
-        copyBuilt(blind, written, withValues.values());
+        var all = Stream.concat(sources.stream(), otherSources.stream()).toList();
+        copyBuilt(blind, all, withValues.values());
       }
     }
     List<String> view = stubs.isEmpty() ? List.of() : List.of(home.resolve("api").toString());
@@ -135,8 +141,11 @@ public record SuiteBuild(
     }
   }
 
-  /** The classes of other source files than the suite's go with its neighbours. */
-  private void copyBuilt(Compilation into, List<Source> texts, Collection<ClassNode> api)
+  /**
+   * The classes of other source files than the suite's go with its neighbours. Those of {@code
+   * checked} get checks for the constants that their compiler copied from {@code api}.
+   */
+  private void copyBuilt(Compilation into, List<String> checked, Collection<ClassNode> api)
       throws IOException {
     ClassFiles classes = ClassFiles.in(built);
     Files.createDirectories(Path.of(into.output()));
@@ -144,12 +153,16 @@ public record SuiteBuild(
       String source =
           "/" + name.substring(0, name.lastIndexOf('/') + 1) + classes.outline(name).sourceFile;
       boolean isInSuite = isAllBuilt || sources.stream().anyMatch(file -> file.endsWith(source));
-      byte[] bytes =
-          texts.stream()
-              .filter(text -> text.path.toString().endsWith(source))
-              .findFirst()
-              .map(text -> InlinedConstants.withChecks(classes.bytes(name), text.text, api))
-              .orElse(classes.bytes(name));
+      // Outside Java, a file's folder need not be its package.
+      String fileName = "/" + classes.outline(name).sourceFile;
+      boolean isInPlace = checked.stream().anyMatch(file -> file.endsWith(source));
+      byte[] bytes = classes.bytes(name);
+      for (String file : api.isEmpty() ? List.<String>of() : checked) {
+        if (file.endsWith(isInPlace ? source : fileName)) {
+          String text = new String(Files.readAllBytes(Path.of(file)), StandardCharsets.UTF_8);
+          bytes = InlinedConstants.withChecks(bytes, text, api);
+        }
+      }
       ClassFiles.write(Path.of(isInSuite ? into.output() : into.neighbours()), name, bytes);
     }
   }
