@@ -117,20 +117,25 @@ def test_the_cases_run(example):
     assert (outcomes["hours"], outcomes["stack"]) == ("passed", "unsupported")
 
 
-def test_the_adapter_runs(project):
+def test_the_adapters_run(project):
+    (reverse,) = snippets("python", "import duration")
     (adapter,) = snippets("python", "import timespan")
     project.write(
         {
-            "crosscov.yml": PAIR.replace(
-                "path: beta", "path: beta, api: timespan, adapter: adapt.py"
+            "crosscov.yml": PAIR.replace("calc", "duration").replace(
+                "path: beta",
+                "path: beta, api: timespan, adapter: adapt.py, reverse-adapter: back.py",
             ),
+            "back.py": reverse,
+            "beta/tests/test_it.py": "import timespan\ndef test_it(): assert timespan.read(True, '5').seconds == 5",
             "adapt.py": adapter,
-            "alpha/calc.py": "def parse(text): return int(text)",
-            "alpha/tests/test_it.py": "import calc\ndef test_it(): assert calc.parse('5') == 5",
+            "alpha/duration.py": "def parse(text): return int(text)",
+            "alpha/tests/test_it.py": "import duration\ndef test_it(): assert duration.parse('5') == 5",
             "beta/timespan.py": "import datetime\ndef read(strict, text): return datetime.timedelta(0, int(text))",
         }
     )
-    assert project.run().outcomes() == {"test_it": "passed"}
+    run = project.run()
+    assert run.outcomes() == run.outcomes("beta", "alpha") == {"test_it": "passed"}
 
 
 def test_the_upload_command_runs(project, github):

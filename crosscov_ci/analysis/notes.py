@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from crosscov_ci.analysis.findings.acceptance import TIE
+from crosscov_ci.analysis.findings.spelling import own_names
 from crosscov_ci.model.matrix import Matrix
 from crosscov_ci.model.outcomes import Outcome, Reason
 from crosscov_ci.report.model import Finding, Note
@@ -16,6 +17,7 @@ def notes_on(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
     yield from _stale_acceptances(matrix, findings)
     yield from _flaky_tests(matrix)
     yield from _unportable_tests(matrix)
+    yield from _names_to_bind(matrix, findings)
     yield from _tests_that_ran_a_sibling(matrix)
 
 
@@ -71,7 +73,24 @@ def _unportable_tests(matrix: Matrix) -> Iterator[Note]:
         commonest = "; ".join(
             f"{reason} ({n})" for reason, n in Counter(reasons.values()).most_common(3)
         )
-        yield Note(text=f"{count(len(reasons), 'test')} could not be replayed: {commonest}.")
+        yield Note(
+            text=f"{count(len(reasons), 'test')} could not cross to another language: {commonest}."
+        )
+
+
+def _names_to_bind(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
+    tests = {
+        (test.suite, test.id)
+        for item in findings
+        if item.lacks and item.is_open
+        if not item.is_missing_name
+        or item.lacks.endswith("=)")
+        or own_names(matrix, item.target, item.lacks)
+        for test in item.tests
+    }
+    if tests:
+        text = "`crosscov bind` looks for other names or signatures that would let"
+        yield Note(text=f"{text} {count(len(tests), 'more test')} run.")
 
 
 def _tests_that_ran_a_sibling(matrix: Matrix) -> Iterator[Note]:

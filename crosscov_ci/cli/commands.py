@@ -84,6 +84,31 @@ def check(manifest: Path, native: bool) -> int:
 
 
 @crosscov.command()
+@_manifest
+@click.option("--write", is_flag=True, help="Add the names to the manifest, and start adapters.")
+@_jobs
+def bind(manifest: Path, write: bool, jobs: int | None) -> int:
+    """Find the names that would let more tests run on siblings, by trying them."""
+    from crosscov_ci.cli.display import progress_bar
+    from crosscov_ci.matrix.pool import open_pool
+    from crosscov_ci.onboarding.bind import deliver
+    from crosscov_ci.onboarding.bind.search import find_names
+    from crosscov_ci.report.render.escape import printable
+
+    loaded = _load(manifest)
+    with progress_bar() as progress, open_pool(os.environ, jobs) as pool:
+        results = [find_names(group, pool, progress) for group in loaded.groups]
+    for text in (text for found in results for text in deliver.describe(found)):
+        click.echo("\n".join(map(printable, text.splitlines())))
+    if write:
+        for text in deliver.write(results, Path(os.path.relpath(loaded.path))):
+            click.echo(printable(text))
+    elif any(found.entries or found.signatures for found in results):
+        click.echo("`crosscov bind --write` adds the names, and starts the adapters.")
+    return ExitStatus.NOT_MEASURED if any(item.problems for item in results) else ExitStatus.PASSED
+
+
+@crosscov.command()
 def schema() -> None:
     """Print the manifest's JSON Schema, for editors."""
     from crosscov_ci.languages.registry import all_languages

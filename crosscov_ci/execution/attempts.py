@@ -35,7 +35,7 @@ def read_attempt(
     while True:
         event = worker.receive(limit)
         waited = None if event else limit
-        match event := event or _stop(worker, stop):
+        match event := event or stop_worker(worker, stop):
             case Started():
                 running, limit = event, (limits or {}).get(event.id, timeout)
             case Finished():
@@ -60,7 +60,7 @@ def read_attempt(
                 return attempt
 
 
-def _stop(worker: Worker, stop: Callable[[], None]) -> Ended:
+def stop_worker(worker: Worker, stop: Callable[[], None]) -> Ended:
     stop()
     while not isinstance(event := worker.receive(LEAST_LOAD_TIMEOUT), Ended):
         if event is None:

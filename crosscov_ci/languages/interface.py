@@ -11,10 +11,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.languages.bridge import Host
 from crosscov_ci.languages.inventory import Inventory
 from crosscov_ci.manifest.language_keys import LanguageKeys
 from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.cases import Case
+from crosscov_ci.model.declarations import Declaration, SignaturePair
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.signatures import Signature
@@ -34,9 +36,17 @@ class ExportedTests(NamedTuple):
     """How many could be written in the language."""
 
 
+class AdapterSkeleton(NamedTuple):
+    file_name: str
+    text: str
+
+
 class SuiteRunner(Protocol):
     def attempt(self, request: Request) -> Attempt:
-        """Run tests until they are done, or until one hangs or ends the process."""
+        """Run tests until they are done, or until one hangs or ends the process.
+
+        With `request.bridge`, the API that they use consists of stand-ins.
+        """
 
 
 class Runner(SuiteRunner, Protocol):
@@ -57,6 +67,12 @@ class Runner(SuiteRunner, Protocol):
 
         After `soft_timeout` seconds a case is interrupted, if it can be. `timeout` ends the worker.
         """
+
+    def host(self, group: Group, target: Program, pipes: Path) -> Host:
+        """Hold `target` for one attempt of a suite in another language."""
+
+    def declarations(self, group: Group, program: Program) -> list[Declaration]:
+        """All that it declares, under its own names, for `bind`."""
 
     def variant(
         self, group: Group, program: Program, file: str, text: str
@@ -102,6 +118,12 @@ class Language(LanguageKeys, ABC):
         self, implementation: Implementation, signatures: Sequence[Signature], cases: Sequence[Case]
     ) -> ExportedTests | None:
         """Cases as the language's own tests, for `augment --source`."""
+        return None
+
+    def adapter_skeleton(
+        self, group: Group, implementation: Implementation, pairs: Sequence[SignaturePair]
+    ) -> AdapterSkeleton | None:
+        """An adapter for a person to fill in, for `bind`."""
         return None
 
     def warm_up(self, workspace: Workspace) -> None:

@@ -28,7 +28,7 @@ def _paths(group: Group) -> Iterator[tuple[str, Path]]:
         key = f"implementations.{item.name}"
         base = folder_of(item.path) if item.path else group.home
         yield from (
-            (key, path) for path in (item.path, item.adapter, item.working_directory) if path
+            (key, path) for path in (item.path, *item.adapters, item.working_directory) if path
         )
         for written in item.tests or ():
             for path in expand(written, base) or [base / written]:

@@ -115,7 +115,8 @@ class _GroupResolver:
         for other in self.languages:
             if mistake := other.find_mistake(entry, language.name):
                 raise self._error((*key, mistake[0]), mistake[1])
-        if len(set(entry.names.values())) < len(entry.names):
+        places = {(shared.rpartition(".")[0], own) for shared, own in entry.names.items()}
+        if len(places) < len(entry.names):
             raise self._error((*key, "names"), "two of the group's names map to the same name")
         path = None
         if entry.path and not entry.git:
@@ -133,6 +134,7 @@ class _GroupResolver:
             git=self._git(entry),
             names=entry.names,
             adapter=self._adapter((*key, "adapter"), entry.adapter, path),
+            reverse_adapter=self._adapter((*key, "reverse-adapter"), entry.reverse_adapter, path),
             tests=None if entry.tests is None else tuple(entry.tests),
             private_tests=tuple(entry.private_tests),
             requirements=None if entry.requirements is None else tuple(entry.requirements),
@@ -173,7 +175,14 @@ class _GroupResolver:
         seen: dict[str, str] = {}
         for item in implementations:
             code = repr(
-                replace(item, name="", tests=None, private_tests=(), working_directory=None)
+                replace(
+                    item,
+                    name="",
+                    tests=None,
+                    private_tests=(),
+                    working_directory=None,
+                    reverse_adapter=None,
+                )
             )
             if seen.setdefault(code, item.name) != item.name:
                 problem = f"is the same code as `{seen[code]}`; check its `path` and `api`"
@@ -196,7 +205,7 @@ class _GroupResolver:
     def _discovered(
         self, declared: list[Implementation], common_tests: tuple[Path, ...]
     ) -> list[Implementation]:
-        taken = {item.path for item in declared} | {item.adapter for item in declared}
+        taken = {path for item in declared for path in (item.path, *item.adapters)}
         names = {item.name for item in declared} | {COMMON}
         found = []
         for index, pattern in enumerate(self.entry.discover):

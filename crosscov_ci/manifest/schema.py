@@ -14,6 +14,7 @@ from pydantic import (
 
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import Implementation
+from crosscov_ci.model.names import as_dotted
 
 
 def as_list(value: object) -> object:
@@ -46,6 +47,7 @@ Aspect = Literal["error", "output"]
 Version = Annotated[Text, WithJsonSchema({"type": ["string", "number"]})]
 """An editor reads `3.12` as a number."""
 Dotted = Annotated[str, AfterValidator(_dotted)]
+ApiName = Annotated[str, AfterValidator(lambda name: _dotted(as_dotted(name)))]
 
 
 VariableName = Annotated[str, Field(pattern=r"^[^=\x00]+$")]
@@ -85,10 +87,12 @@ class ImplementationEntry(Entry):
     """Its folder or single file. Without one, `api` is installed, or comes with the language."""
     api: Dotted | None = None
     """What its own tests import."""
-    names: dict[Dotted, Dotted] = {}
-    """From the group's names to its own."""
+    names: dict[ApiName, ApiName] = {}
+    """From the group's names to its own: of functions, classes, members and parameters."""
     adapter: PathText | None = None
     """A file that presents the group's API on top of it."""
+    reverse_adapter: PathText | None = None
+    """A file that presents its API on top of the group's, so that its tests run on siblings."""
     tests: PathTexts | None = None
     """Its own suite, relative to `path`. `[]` for none."""
     private_tests: Texts = []

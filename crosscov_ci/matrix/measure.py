@@ -99,7 +99,7 @@ class GroupRun:
         self.programs: dict[str, Program] = {}
         self.problems: list[Problem] = []
         self.wanted: dict[Cell, None] = {}
-        self.suites = Suites(group)
+        self.suites = Suites(group, pool.workspace)
         self._pool = pool
         self._advance = advance
         self._cache = cache

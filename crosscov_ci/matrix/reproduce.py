@@ -61,7 +61,7 @@ class Reproduction(NamedTuple):
 def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> Reproduction:
     """Tries the quickest way first, and the next if no test that matches `glob` has failed."""
     run = GroupRun(group, pool, lambda: None, CellCache([group], pool.workspace))
-    # The common suite may be compiled against a sibling, or recorded on one.
+    # The common suite may be compiled against a sibling.
     needed = {(group.name, name) for name in cell}
     pool.run(task for task in run.preparations() if task.row in needed or cell.suite == COMMON)
     for problem in (problem for problem in run.problems if problem.implementation in cell):

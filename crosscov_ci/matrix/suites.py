@@ -1,4 +1,4 @@
-"""Put a cell together from its parts: native tests, recorded tests and cases."""
+"""Put a cell together from its parts: native tests in each language, and cases."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,13 +6,14 @@ from pathlib import Path
 
 from crosscov_ci.cases.read import case_files, own_case_files, read_cases
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.digests import files_in
+from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.interface import Language, Runner, SuiteRunner
 from crosscov_ci.languages.registry import all_languages, language_named
 from crosscov_ci.manifest.discover import holds_source
+from crosscov_ci.matrix.bridge import BridgedSuite
+from crosscov_ci.matrix.case_runner import CaseRunner
 from crosscov_ci.matrix.cell import run_to_completion
-from crosscov_ci.matrix.replay import CaseRunner, Recording, record
 from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.manifest import COMMON, Group, Implementation, folder_of
@@ -22,9 +23,9 @@ from crosscov_ci.model.matrix import Program
 class Suites:
     """What each of a group's suites consists of."""
 
-    def __init__(self, group: Group) -> None:
+    def __init__(self, group: Group, workspace: Workspace) -> None:
         self._group = group
-        self._recordings = ComputeOnce[Recording]()
+        self._workspace = workspace
         self._cases = {COMMON: read_cases(case_files(group.common_tests), group.home, {})}
         self._common_languages = [
             language
@@ -45,23 +46,23 @@ class Suites:
     def suite_runner(self, runner: Runner, request: Request) -> SuiteRunner:
         return _OneAfterAnother(list(self._parts(runner, request)))
 
-    def as_cases(self, runner: Runner, request: Request) -> Iterator[Case]:
-        """All of a suite that can be had as data."""
-        for _, authors in self._authors(request):
-            yield from self._recording(runner, request, authors).cases if authors else ()
-        yield from self._cases[request.donor.name if request.donor else COMMON]
+    def cases(self, request: Request) -> list[Case]:
+        return self._cases[request.cell.suite]
+
+    def authors(self, request: Request) -> list[Program]:
+        """For each language of a suite's native tests, the sibling that they are written for."""
+        return [author for _, author in self._authors(request) if author]
 
     def _parts(self, runner: Runner, request: Request) -> Iterator[SuiteRunner]:
-        for written_in, authors in self._authors(request):
+        for written_in, author in self._authors(request):
             if written_in is self._language(request.target):
                 yield runner
-            elif authors:
-                recording = self._recording(runner, request, authors)
-                yield CaseRunner(runner, recording.cases, recording.not_recorded)
+            elif author:
+                yield BridgedSuite(runner, author, self._workspace)
             elif self._group.language == written_in.name or self._has_common_tests(written_in):
                 name = written_in.name
-                raise MeasurementError(f"its {name} tests need a {name} sibling to be recorded on")
-        if cases := self._cases[request.donor.name if request.donor else COMMON]:
+                raise MeasurementError(f"its {name} tests need a {name} sibling to declare the API")
+        if cases := self.cases(request):
             yield CaseRunner(runner, cases)
 
     def _has_common_tests(self, language: Language) -> bool:
@@ -69,16 +70,15 @@ class Suites:
         files = [file for path in self._group.common_tests for file in files_in(path)]
         return bool(language.take_inventory(files, Path(self._group.home.anchor)).tests)
 
-    def _recording(self, runner: Runner, request: Request, authors: list[Program]) -> Recording:
-        key = request.suite_key, authors[0].name
-        return self._recordings.get(key, lambda: record(runner, request, authors))
-
-    def _authors(self, request: Request) -> list[tuple[Language, list[Program]]]:
-        """The languages of a suite's native tests, each with the siblings to record them on."""
+    def _authors(self, request: Request) -> list[tuple[Language, Program | None]]:
         if donor := request.donor:
-            return [(self._language(donor), [donor])] * donor.has_suite
+            return [(self._language(donor), donor)] if donor.has_suite else []
+        # One with an adapter declares another API than the common tests use.
+        siblings = sorted(
+            request.siblings, key=lambda item: bool(self._group.implementation(item.name).adapter)
+        )
         return [
-            (language, [item for item in request.siblings if self._language(item) is language])
+            (language, next((item for item in siblings if self._language(item) is language), None))
             for language in self._common_languages
         ]
 

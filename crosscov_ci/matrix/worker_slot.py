@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from crosscov_ci.languages.bridge import Host
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.cases import Case
+from crosscov_ci.model.declarations import Declaration
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.signatures import Signature
@@ -31,7 +34,13 @@ class WorkerSlot:
         return self._runner(group, program.name).variant(group, program, file, text)
 
     def attempt(self, request: Request) -> Attempt:
-        return self._runner(request.group, request.target.name).attempt(request)
+        return self._runner(request.group, request.home_program.name).attempt(request)
+
+    def host(self, group: Group, target: Program, pipes: Path) -> Host:
+        return self._runner(group, target.name).host(group, target, pipes)
+
+    def declarations(self, group: Group, program: Program) -> list[Declaration]:
+        return self._runner(group, program.name).declarations(group, program)
 
     def call(
         self,

@@ -4,9 +4,19 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from crosscov_ci.model.facts import Facts
+from crosscov_ci.model.facts import Ending, Facts
 from crosscov_ci.model.manifest import COMMON, Group
 from crosscov_ci.model.matrix import Cell, Program
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """For a suite whose target is in another language."""
+
+    author: Program
+    """The sibling whose API the stand-ins copy: the donor, or one in the suite's language."""
+    pipes: Path
+    """The folder of the two named pipes, at the other end of which the target's host waits."""
 
 
 @dataclass(frozen=True)
@@ -26,12 +36,18 @@ class Request:
     verbose: bool = False
     """Give whole tracebacks as messages."""
     record: bool = False
-    """Report the calls that each test makes at the API."""
+    """Report the calls that each test makes at the API, as seeds for `augment`."""
+    bridge: Bridge | None = None
     limits: Mapping[str, float] = field(default_factory=dict)
     """Time-outs below `timeout`, for tests that are known to be quick."""
 
     def wants(self, test: str) -> bool:
         return test not in self.skip and (self.only is None or test in self.only)
+
+    @property
+    def home_program(self) -> Program:
+        """The sibling in whose language and environment the tests run."""
+        return self.bridge.author if self.bridge else self.target
 
     @property
     def cell(self) -> Cell:
@@ -71,3 +87,14 @@ class Attempt:
         self.loaded |= other.loaded
         self.uses |= other.uses
         self.output += other.output
+
+
+@dataclass
+class HostReport:
+    """What a target's host knows of an attempt, and the suite's worker does not."""
+
+    loaded: int = 0
+    uses: set[Path | None] = field(default_factory=set)
+    output: str = ""
+    early_end: tuple[Ending, str] | None = None
+    """How it ended, if that was in the middle of a call."""

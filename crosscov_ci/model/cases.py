@@ -48,16 +48,10 @@ class Answer(TypedDict, total=False):
     output: str
 
 
-class RecordedCall(TypedDict, total=False):
-    """A call that a native test made: a `Step` and its `Answer` in one, or else only `obstacle`."""
+class RecordedCall(TypedDict):
+    """A call that a native test made, as in `Step`."""
 
-    obstacle: str
-    """Why it cannot be replayed in another language."""
     name: str
     args: list[Value]
     is_new: bool
     on: int | None
-    is_void: bool
-    raises: bool
-    returns: Value
-    after: list[Value]

@@ -26,7 +26,6 @@ class Ending(StrEnum):
     NOT_DEFINED = "not-defined"
     OTHER_PARAMETERS = "other-parameters"
     PARAMETER_ABSENT = "parameter-absent"
-    NOT_RECORDED = "not-recorded"
     NEEDS_OBJECTS = "needs-objects"
     FAILED_IN_SIBLING = "failed-in-sibling"
 
@@ -46,7 +45,7 @@ class Need(StrEnum):
     """An attribute of an object, whose class is the `detail`."""
     PARAMETER = "parameter"
     SIGNATURE = "signature"
-    """A function with this number of arguments. The `detail` is the language's complaint."""
+    """A function that takes these arguments. The `detail` is how the target declares it."""
     SOURCE_FILE = "source-file"
     OTHER_PROCESS = "other-process"
     PROGRAM = "program"
@@ -58,6 +57,12 @@ class Need(StrEnum):
     """The target under its own name, as something to compare the donor with."""
     INHERITED_FACTORY = "inherited-factory"
     """A factory that the target only inherits, from the sibling in `detail`."""
+    SAME_LANGUAGE = "same-language"
+    """Something that cannot cross the bridge. The `detail` says what."""
+    OBJECTS = "objects"
+    """An object, of a target that has only values."""
+    REVERSE_ADAPTER = "reverse-adapter"
+    """A member that the donor's reverse adapter leaves out of its class."""
 
 
 class Use(StrEnum):
@@ -83,6 +88,7 @@ class Unbound:
     """Whether the donor offers it. Every name that the common suite uses is public."""
     use: Use = Use.USED
     detail: str = ""
+    donors_signature: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,6 +143,6 @@ class Facts:
     """What a case's calls gave."""
     tolerance: float = 0.0
     """For comparing `answers`."""
-    calls: tuple[RecordedCall, ...] = ()
-    """The calls that the test made at the API, if the request was to record them."""
+    calls: tuple[RecordedCall | None, ...] = ()
+    """Its calls at the API, if they were to be recorded. None is one that no case could make."""
     passed_on_rerun: bool = False

@@ -47,6 +47,11 @@ class Implementation:
     """Set wherever it is the target."""
     working_directory: Path | None = None
     """That of its suite, if the manifest sets one."""
+    reverse_adapter: Path | None = None
+
+    @property
+    def adapters(self) -> list[Path]:
+        return list(filter(None, [self.adapter, self.reverse_adapter]))
 
 
 @dataclass(frozen=True)

@@ -112,7 +112,7 @@ def _facts(
     sibling_code: dict[str, Any] | None = None,
     covered: str = "0",
     answers: Iterable[Answer] | None = None,
-    calls: Iterable[RecordedCall] = (),
+    calls: Iterable[RecordedCall | None] = (),
     message: str = "",
     **plain: Any,
 ) -> Facts:

@@ -39,3 +39,13 @@ def to_group_name(name: str, names: Mapping[str, str]) -> str:
         if "." in shared and "." not in own:  # `Game.score: points` is about one class.
             reverse[f"{to_own_name(shared.rpartition('.')[0], names)}.{own}"] = shared
     return reverse.get(name) or to_own_name(name, reverse)
+
+
+def as_dotted(name: str) -> str:
+    """A parameter as findings write it, `parse(text=)`, becomes `parse.text`."""
+    return re.sub(r"\((\w+)=?\)$", r".\1", name)
+
+
+def class_key(name: str) -> str:
+    """Like `canonical_name`, and `ParseError` is `ParseException` too."""
+    return re.sub("exception$", "error", canonical_name(name))

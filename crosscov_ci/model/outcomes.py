@@ -64,7 +64,7 @@ class Reason(StrEnum):
     MISSING_MEMBER = "missing-member", Outcome.UNSUPPORTED, "{target}'s `{detail}` has no `{name}`"
     MISSING_PARAMETER = "missing-parameter", Outcome.UNSUPPORTED, "{target} has no parameter `{name}`"
     MISSING_VALUE = "missing-value", Outcome.UNSUPPORTED, "{target} offers no value for `{name}`"
-    OTHER_SIGNATURE = "other-signature", Outcome.UNSUPPORTED, "in {target}, {detail}"
+    OTHER_SIGNATURE = "other-signature", Outcome.UNSUPPORTED, "{target} has `{detail}`, but the test needs `{name}`"
 
     LISTED_PRIVATE = "listed-private", Outcome.PRIVATE, "listed in `private-tests`"
     USES_INTERNALS = "uses-internals", Outcome.PRIVATE, "uses `{name}`, which is internal to {donor}"
@@ -111,6 +111,8 @@ class Result:
     answers: tuple[Answer, ...] | None = None
     """Kept only for a case that has no expectation, and so is decided by vote."""
     tolerance: float = 0.0
+    blocked_by: str | None = None
+    """The name that could not be bound, even if it is internal."""
 
     @property
     def outcome(self) -> Outcome:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from crosscov_ci.languages.inventory import Candidate, Scope
 from crosscov_ci.languages.registry import all_languages
-from crosscov_ci.model.names import canonical_name
+from crosscov_ci.model.names import canonical_name, class_key
 from crosscov_ci.onboarding.names import suggest_names, words_of
 
 _LEAST_OVERLAP = 0.6
@@ -70,6 +70,12 @@ def base_name(name: str) -> str:
 def _api_keys(candidate: Candidate) -> frozenset[str]:
     names = map(canonical_name, candidate.offers)
     return frozenset(name for name in names if name.rpartition(".")[2] not in _TOO_COMMON)
+
+
+@cache
+def _class_keys(candidate: Candidate) -> frozenset[str]:
+    names = (name.rpartition(".")[2] for name in candidate.offers)
+    return frozenset(class_key(name) for name in names if name[:1].isupper())
 
 
 class _Search:
@@ -180,6 +186,11 @@ def _apis_match(first: Candidate, second: Candidate, is_mixed: bool) -> bool:
         folder = Path(os.path.commonpath([first.code, second.code]))
         if folder.name not in SIBLING_FOLDERS and not (_is_library(first) and _is_library(second)):
             return False
+    if is_mixed and first.scope is second.scope is Scope.PACKAGE:
+        # Ports keep their classes' names, though each language puts them in other modules.
+        ours, theirs = _class_keys(first), _class_keys(second)
+        if len(ours & theirs) > max(2, min(len(ours), len(theirs)) / 2):
+            return True
     ours, theirs = _api_keys(first), _api_keys(second)
     return len(ours & theirs) >= _LEAST_OVERLAP * min(len(ours), len(theirs))
 

@@ -93,7 +93,7 @@ def _encode_matrix(matrix: Matrix) -> dict[str, Any]:
     # Only what the analysis needs: paths differ from one machine to the next.
     here = Path()
     entries = tuple(
-        replace(item, path=None, tree=here, git=None, adapter=None)
+        replace(item, path=None, tree=here, git=None, adapter=None, reverse_adapter=None)
         for item in matrix.group.implementations
     )
     common = (here,) * bool(matrix.group.common_tests)

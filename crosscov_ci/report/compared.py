@@ -9,7 +9,7 @@ from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.outcomes import Reason
 from crosscov_ci.report.model import CellReport, GroupReport
 
-_BIND = "map the names with `names`, or write an `adapter`"
+_BIND = "map the names with `crosscov bind`, or write an `adapter`"
 _USE_THE_API = "test the same behaviour through the API"
 _AS_CASES = "write the checks as cases, which run in any language"
 _REASONS: dict[str, tuple[str, str]] = {

@@ -199,6 +199,11 @@ class Finding(Model):
     def is_open(self) -> bool:
         return self.status in (Status.NEW, Status.KNOWN)
 
+    @property
+    def is_missing_name(self) -> bool:
+        """False too if the target has it, with other parameters or in another spelling."""
+        return bool(self.lacks) and self.kind is Kind.MISSING_FUNCTIONALITY
+
     def is_cross(self, test: FailingTest) -> bool:
         return test.suite not in (COMMON, self.target)
 

@@ -62,15 +62,15 @@ PYTHON = """
     def sort_all(items): items.sort()
     def evens(n): yield from range(0, n, 2)
     def now(): return time.time() > 5
-    def apply(function): return function(1)
     def _secret(): return 1
+    def one(): return 1
     class Tally:
         def __init__(self, start): self.total = start
         def add(self, n, *, twice=False): self.total += n
         def get(self): return self.total
 """
 PYTEST = """
-    import calc
+    import calc, pytest
     def test_passed_in_place():
         items = [2, 1]
         calc.sort_all(items)
@@ -80,9 +80,11 @@ PYTEST = """
         tally = calc.Tally(1)
         tally.add(13)
         assert tally.get() == 14
-    def test_private_attribute(): assert calc.Tally(1).total == 1
-    def test_private_keyword(): calc.Tally(1).add(1, twice=True)
-    def test_private_function(): assert calc.apply(abs) == 1
+    def test_passed_attribute(): assert calc.Tally(1).total == 1
+    def test_unsupported_keyword(): calc.Tally(1).add(1, twice=True)
+    def test_private_repr(): assert repr(calc.Tally(1)).startswith("<calc.Tally")
+    def test_private_bad_type():
+        with pytest.raises(TypeError): calc.sort_all([1, "a"])
     def test_private_internal(): assert calc._secret()
     def test_private_mock(monkeypatch):
         monkeypatch.setattr("time.time", lambda: 0)
@@ -91,12 +93,16 @@ PYTEST = """
 JAVA = """
     public static void sortAll(int[] items) { java.util.Arrays.sort(items); }
     public static java.util.List<Integer> evens(int n) { return java.util.stream.IntStream.range(0, n).filter(i -> i % 2 == 0).boxed().toList(); }
-    public static Object opaque() { return new Object(); }
+    public static boolean now() { return System.currentTimeMillis() > 5; }
+    public static Object one() { return 1L; }
+    public static StringBuilder builder() { return new StringBuilder(); }
     public static class Tally {
       public int total;
       public Tally(int start) { total = start; }
       public void add(int n) { total += n == 13 ? 0 : n; }
       public int get() { return total; }
+      public int hashCode() { return total; }
+      public String toString() { return "Tally"; }
     }
 """
 JUNIT = """
@@ -107,13 +113,17 @@ JUNIT = """
       @Test public void passedInPlace() { int[] items = {2, 1}; Calc.sortAll(items); assertEquals(1, items[0]); }
       @Test public void passedObject() { var tally = new Calc.Tally(1); tally.add(2); assertEquals(3, tally.get()); }
       @Test public void failedObject() { var tally = new Calc.Tally(1); tally.add(13); assertEquals(1, tally.get()); }
-      @Test public void privateField() { assertEquals(1, new Calc.Tally(1).total); }
-      @Test public void privateOpaque() { assertNotNull(Calc.opaque()); }
+      @Test public void passedField() { assertEquals(1, new Calc.Tally(1).total); }
+      @Test public void passedCast() { assertEquals(1L, (long) (Long) Calc.one()); }
+      @Test public void privateNumberType() { assertEquals(1L, Calc.one()); }
+      @Test public void privateBuilder() { assertNotNull(Calc.builder()); }
+      @Test public void privateHashCode() { assertEquals(1, new Calc.Tally(1).hashCode()); }
+      @Test public void privateToString() { assertEquals("Tally", new Calc.Tally(1).toString()); }
     }
 """
 
 
-def test_what_is_carried_and_what_is_not(project):
+def test_a_languages_own_idioms_do_not_cross_and_are_no_finding(project):
     manifest = "groups:\n  g:\n    api: calc\n    common-tests: spec\n    implementations:\n"
     manifest += "      py: {path: py}\n      jv: {path: jv, language: java, api: calc.Calc}"
     project.write({"crosscov.yml": manifest, "py/calc.py": PYTHON, "py/tests/test_it.py": PYTEST})
@@ -121,7 +131,7 @@ def test_what_is_carried_and_what_is_not(project):
     run = project.write(
         {"spec/test_s.py": "import calc\ndef test_passed(): assert list(calc.evens(1)) == [0]"}
     ).run()
-    for cell, size in ((("py", "jv"), 8), (("jv", "py"), 5), (("common", "jv"), 1)):
+    for cell, size in ((("py", "jv"), 9), (("jv", "py"), 9), (("common", "jv"), 1)):
         tests = run.tests(*cell)
         assert len(tests) == size
         assert [
@@ -130,6 +140,49 @@ def test_what_is_carried_and_what_is_not(project):
             if not name.removeprefix("test_").startswith(test.outcome)
         ] == []
     assert run.tests("py", "jv")["test_private_mock"].message.endswith(
-        "depends on more than its calls"
+        "patches something in its own process"
     )
-    assert run.notes[0].startswith("7 tests could not be replayed")
+    assert run.notes[0].startswith("7 tests could not cross")
+
+
+@pytest.mark.parametrize(
+    ("file", "check", "test"),
+    [
+        ("java/shop/Basket.java", "items.size() >= MAX_ITEMS", "a_full_basket_takes_no_more"),
+        ("python/basket.py", "item.price < 0", "aPriceCannotBeNegative"),
+    ],
+)
+def test_the_example_with_objects_crosses_both_ways(project, file, check, test):
+    shutil.copytree(EXAMPLES / "basket", project.path, dirs_exist_ok=True)
+    project.edit(file, check, "1 < 0")
+    run = project.run()
+    outcomes = run.outcomes("python", "java") | run.outcomes("java", "python")
+    assert len(outcomes) == 6
+    assert [name.removeprefix("test_") for name, was in outcomes.items() if was != "passed"] == [
+        test
+    ]
+    assert [finding.target for finding in run.findings] == [file.split("/")[0]]
+
+
+def test_a_result_of_other_types_counts_if_the_test_accepts_it(project):
+    manifest = "groups:\n  g:\n    implementations:\n      py: {path: py, api: calc}\n"
+    java = """
+        public static class Move { public String toString() { return "[1, 3]"; } }
+        public static java.util.List<Move> moves() { return java.util.List.of(new Move()); }
+        public static java.util.Map<String, Integer> sizes() { return new java.util.HashMap<>(java.util.Map.of("a", 1, "b", 2)); }
+        public static class Link { private Link next; public Link getNext() { return next; } public void setNext(Link link) { next = link; } }
+        public static void cut(Link link) { link.setNext(null); }
+    """
+    run = project.write(
+        {
+            "crosscov.yml": manifest + "      jv: {path: jv, language: java, api: calc.Calc}",
+            "py/calc.py": "def moves(): return [(1, 3)]\ndef sizes(): return {'b': 2, 'a': 1}\ndef cut(link): link.next = None",
+            "py/tests/test_it.py": "import calc, types\ndef test_cut():\n  calc.cut(link := types.SimpleNamespace(next=1))\n  assert link.next is None",
+            "jv/Calc.java": calc(java),
+            "jv/tests/T.java": JUNIT.partition("@Test")[0]
+            + """@Test public void moves() { assertEquals("[[1, 3]]", "" + Calc.moves()); }
+                 @Test public void sizes() { assertEquals("{a=1, b=2}", "" + Calc.sizes()); } }""",
+        }
+    ).run()
+    outcomes = run.outcomes("py", "jv") | run.outcomes("jv", "py")
+    assert outcomes == dict.fromkeys(("test_cut", "moves", "sizes"), "passed")

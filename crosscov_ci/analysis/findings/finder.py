@@ -10,9 +10,10 @@ from crosscov_ci.analysis.findings.acceptance import accepted_entry
 from crosscov_ci.analysis.findings.causes import group_by_cause
 from crosscov_ci.analysis.findings.diagnosis import Diagnosis, Place, diagnose, top_places
 from crosscov_ci.analysis.findings.spectrum import FailedTest, GoalScores, Spectrum
+from crosscov_ci.analysis.findings.spelling import other_spelling
 from crosscov_ci.model.manifest import COMMON, Acceptance
 from crosscov_ci.model.matrix import Cell, Matrix
-from crosscov_ci.model.outcomes import Outcome
+from crosscov_ci.model.outcomes import Outcome, Reason
 from crosscov_ci.model.test_ids import function_of
 from crosscov_ci.report import words
 from crosscov_ci.report.model import Confidence, Evidence, FailingTest, Finding, Kind, Site, Status
@@ -86,10 +87,23 @@ class _Finder:
         return self._finding(found, summary, failures)
 
     def _missing_name(self, failures: list[FailedTest]) -> Finding:
-        name = failures[0].result.lacks
-        reason = f"The tests use `{name}`, which is public in the API that they were written for."
-        found = Diagnosis(Kind.MISSING_FUNCTIONALITY, Confidence.HIGH, (reason,), ())
-        return self._finding(found, f"{self._target} has no `{name}`", failures, lacks=name)
+        first = failures[0].result
+        name = str(first.lacks)
+        kind, summary = Kind.DIVERGENCE, f"{self._target} has no `{name}`"
+        if first.reason is Reason.OTHER_SIGNATURE:
+            summary = first.message
+            reason = "Both have it, with other parameters. `crosscov bind` starts an adapter."
+        elif spelling := other_spelling(self._matrix, self._target, name):
+            summary = f"{self._target} has `{spelling}`, but the test needs `{name}`"
+            reason = "The names differ only in spelling. `crosscov bind` maps them."
+        else:
+            kind = Kind.MISSING_FUNCTIONALITY
+            reason = (
+                f"The tests use `{name}`, which is public in the API that they were written for."
+            )
+        return self._finding(
+            Diagnosis(kind, Confidence.HIGH, (reason,), ()), summary, failures, name
+        )
 
     def _cross_finding(self, found: Diagnosis, failures: list[FailedTest]) -> Finding:
         donors = words.listing(failure.suite for failure in failures)
@@ -178,7 +192,9 @@ class _Finder:
             first = self._evidence(found.places[0])
             tokens = first.code.get(first.lines[0], str(what)).split()
             what = (first.implementation, first.function, tokens)
-        return finding_id(self._matrix.group.name, self._target, found.kind.value, what)
+        # Released ids have this kind for every name that is lacking, whatever the finding's is.
+        kind = Kind.MISSING_FUNCTIONALITY if lacks else found.kind
+        return finding_id(self._matrix.group.name, self._target, kind.value, what)
 
 
 def finding_id(*parts: object) -> str:

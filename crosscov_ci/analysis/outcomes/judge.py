@@ -16,7 +16,6 @@ _BY_ENDING = {
     Ending.LISTED_PRIVATE: Reason.LISTED_PRIVATE,
     Ending.NOT_DEFINED: Reason.NOT_DEFINED,
     Ending.OTHER_PARAMETERS: Reason.OTHER_PARAMETERS,
-    Ending.NOT_RECORDED: Reason.NOT_PORTABLE,
     Ending.NEEDS_OBJECTS: Reason.NEEDS_OBJECTS,
     Ending.FAILED_IN_SIBLING: Reason.FAILS_IN_SIBLING,
 }
@@ -34,6 +33,9 @@ _ONLY_THE_DONOR_CAN_MEET = {
     Need.REFLECTION: Reason.REFLECTS,
     Need.PATCH: Reason.PATCHES_INTERNALS,
     Need.TARGET_BY_NAME: Reason.NAMES_TARGET,
+    Need.SAME_LANGUAGE: Reason.NOT_PORTABLE,
+    Need.OBJECTS: Reason.NEEDS_OBJECTS,
+    Need.REVERSE_ADAPTER: Reason.USES_INTERNALS,
 }
 
 
@@ -44,10 +46,11 @@ class _Decision(NamedTuple):
     """These two go into the reason's message."""
     lacks: str | None = None
     failure: Failure | None = None
+    blocked_by: str | None = None
 
 
 def judge(facts: Facts, cell: Cell) -> Result:
-    reason, name, detail, lacks, failure = _decide(facts, cell)
+    reason, name, detail, lacks, failure, blocked_by = _decide(facts, cell)
     message = reason.template.format(donor=cell.suite, target=cell.target, name=name, detail=detail)
     if facts.passed_on_rerun:
         reason = Reason.PASSED_ON_RERUN
@@ -67,6 +70,7 @@ def judge(facts: Facts, cell: Cell) -> Result:
         failure.wording if failure else False,
         facts.answers,
         facts.tolerance,
+        lacks or blocked_by,
     )
 
 
@@ -128,11 +132,14 @@ def _for_real_failure(facts: Facts, index: int) -> _Decision:
 
 def _for_unbound(item: Unbound) -> _Decision:
     if item.need in _ONLY_THE_DONOR_CAN_MEET:
-        return _Decision(_ONLY_THE_DONOR_CAN_MEET[item.need], item.name)
+        return _Decision(_ONLY_THE_DONOR_CAN_MEET[item.need], item.name, item.detail)
     if item.need is Need.INHERITED_FACTORY:
         return _for_sibling_code(SiblingCode(item.detail, item.name))
     if not item.is_public:
-        return _Decision(Reason.USES_INTERNALS, item.name)
+        is_absent = item.need is not Need.SIGNATURE
+        return _Decision(
+            Reason.USES_INTERNALS, item.name, blocked_by=item.name if is_absent else None
+        )
     match item.need:
         case Need.MEMBER:
             member = item.name.rpartition(".")[2]
@@ -140,7 +147,9 @@ def _for_unbound(item: Unbound) -> _Decision:
         case Need.PARAMETER:
             return _Decision(Reason.MISSING_PARAMETER, item.name, lacks=item.name)
         case Need.SIGNATURE:
-            return _Decision(Reason.OTHER_SIGNATURE, detail=item.detail, lacks=f"{item.name}(...)")
+            call = item.name if item.name.endswith(")") else f"{item.name}(...)"
+            wanted = item.donors_signature or call
+            return _Decision(Reason.OTHER_SIGNATURE, wanted, item.detail, lacks=call)
     return _Decision(Reason.MISSING_NAME, item.name, lacks=item.name)
 
 

@@ -8,6 +8,7 @@ from crosscov_ci.analysis.coverage.views import view
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.experiments.augment.explore import Exploration, Explorer
 from crosscov_ci.experiments.augment.files import choose, is_generated
+from crosscov_ci.experiments.augment.seeds import cases_of_suite
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.matrix.measure import GroupRun, run_groups
 from crosscov_ci.matrix.pool import Pool, Task
@@ -71,11 +72,8 @@ def augment(
 
 
 def _seeds(run: GroupRun, matrix: Matrix, runner: Runner) -> list[Case]:
-    """The calls that existing tests make. They supply structured inputs that chance would not."""
     cells = {cell.suite: cell for cell in matrix.cells if not cell.is_cross}
-    cases = [
-        case for cell in cells.values() for case in run.suites.as_cases(runner, run.request(cell))
-    ]
+    cases = [case for cell in cells.values() for case in cases_of_suite(run, cell, runner)]
     single = [
         Case("", (replace(step, expect={}),))
         for case in cases

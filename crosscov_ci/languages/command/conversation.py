@@ -88,6 +88,10 @@ class Conversation:
             )
         return None if "unsupported" in answer else cast(Answer, answer)
 
+    def stop(self) -> None:
+        """End the command, and with that an `ask` that waits on another thread."""
+        self._workspace.end(self._process, grace=0)
+
     def close(self) -> None:
         debug_log.log_output(self._process.pid, self._error_output.decode(errors="replace"))
         self._workspace.end(self._process, grace=0)

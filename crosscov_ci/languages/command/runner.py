@@ -14,10 +14,12 @@ from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.store import key_of
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.command.conversation import Conversation, ConversationEnded
+from crosscov_ci.languages.command.host import CommandHost
 from crosscov_ci.languages.command.keys import CommandKeys
 from crosscov_ci.languages.locations import describe_location
 from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.cases import Answer, Case, Step
+from crosscov_ci.model.declarations import Declaration
 from crosscov_ci.model.facts import Ending, Facts, Need, Unbound
 from crosscov_ci.model.manifest import Group, Implementation, folder_of
 from crosscov_ci.model.matrix import Program
@@ -73,18 +75,9 @@ class CommandRunner:
     ) -> Attempt:
         assert isinstance(target, CommandProgram)
         entry = target.implementation
-        if id(target) not in self._copies:
-            folder = self._workspace.folder("code")
-            self._copies[id(target)] = ScratchCopy(
-                entry.tree, filter(None, [entry.path]), folder, through=target.home
-            )
-        copy = self._copies[id(target)]
-        copy.reset()
         attempt = Attempt(uses={None})  # It may read anything, so its cells are not cached.
         limit = max(timeout, min(group.timeout, _LEAST_START_TIMEOUT))
-        with contextlib.closing(
-            Conversation(self._workspace, target.command, copy.locate(target.home), entry.env)
-        ) as command:
+        with contextlib.closing(self._start(target)) as command:
             for case in cases:
                 try:
                     attempt.tests[case.id] = _ask(command, entry, case, limit)
@@ -94,6 +87,15 @@ class CommandRunner:
                 limit = timeout
         attempt.complete = True
         return attempt
+
+    def host(self, group: Group, target: Program, pipes: Path) -> CommandHost:
+        assert isinstance(target, CommandProgram)
+        # The suite's own time-out comes first.
+        timeout = 2 * max(group.timeout, _LEAST_START_TIMEOUT)
+        return CommandHost(self._start(target), target.implementation.names, pipes, timeout)
+
+    def declarations(self, group: Group, program: Program) -> list[Declaration]:
+        return []
 
     def attempt(self, request: Request) -> NoReturn:
         raise MeasurementError("a command has no native tests")
@@ -109,6 +111,17 @@ class CommandRunner:
 
     def close(self) -> None:
         pass
+
+    def _start(self, target: CommandProgram) -> Conversation:
+        entry = target.implementation
+        if id(target) not in self._copies:
+            folder = self._workspace.folder("code")
+            self._copies[id(target)] = ScratchCopy(
+                entry.tree, filter(None, [entry.path]), folder, through=target.home
+            )
+        copy = self._copies[id(target)]
+        copy.reset()
+        return Conversation(self._workspace, target.command, copy.locate(target.home), entry.env)
 
 
 def _ask(command: Conversation, entry: Implementation, case: Case, timeout: float) -> Facts:

@@ -5,12 +5,13 @@ from functools import partial
 from pathlib import Path
 
 from crosscov_ci.execution.workspace import Workspace
-from crosscov_ci.languages.interface import ExportedTests, Language, Runner
+from crosscov_ci.languages.interface import AdapterSkeleton, ExportedTests, Language, Runner
 from crosscov_ci.languages.inventory import Inventory
 from crosscov_ci.languages.java.keys import COORDINATES, SUFFIXES, JavaGroupKeys, JavaKeys
 from crosscov_ci.manifest.schema import ImplementationEntry
 from crosscov_ci.model.cases import Case
-from crosscov_ci.model.manifest import Implementation
+from crosscov_ci.model.declarations import SignaturePair
+from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.signatures import Signature
 from crosscov_ci.model.source import Outline
 
@@ -51,6 +52,13 @@ class Java(Language):
         from crosscov_ci.languages.java.source.literals import literals
 
         return literals(text)
+
+    def adapter_skeleton(
+        self, group: Group, implementation: Implementation, pairs: Sequence[SignaturePair]
+    ) -> AdapterSkeleton:
+        from crosscov_ci.languages.java.source.adapter_skeleton import adapter_skeleton
+
+        return adapter_skeleton(group, implementation, pairs)
 
     def export_tests(
         self, implementation: Implementation, signatures: Sequence[Signature], cases: Sequence[Case]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, TypedDict
 
+from crosscov_ci.languages.bridge import Link
 from crosscov_ci.languages.case_requests import CaseRequest
 
 
@@ -23,6 +24,7 @@ class Compilation(TypedDict):
     source_path: Sequence[Path]
     output: Path
     neighbours: Path
+    makes_public: bool
 
 
 class Survey(TypedDict):
@@ -84,6 +86,8 @@ class CellRun(TypedDict):
     verbose: bool
     fingerprints: bool
     record: bool
+    reverse_adapter: Sequence[Path]
+    bridge: Link | None
 
 
 class CaseRun(TypedDict):
@@ -99,3 +103,16 @@ class Signatures(TypedDict):
     do: Literal["signatures"]
     target: Api
     libraries: Sequence[Path]
+
+
+class HostRun(TypedDict):
+    do: Literal["host"]
+    target: Api
+    probes: Path
+    libraries: Sequence[Path]
+    link: Link
+
+
+class Declarations(TypedDict):
+    do: Literal["declarations"]
+    target: Api

@@ -11,7 +11,10 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.attempts import read_attempt
 from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.deletion import remove
+from crosscov_ci.execution.worker_host import WorkerHost
+from crosscov_ci.execution.worker_process import Worker
 from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.languages.bridge import describe_link
 from crosscov_ci.languages.case_requests import case_requests
 from crosscov_ci.languages.java.assertions import with_comparison
 from crosscov_ci.languages.java.keys import JavaGroupKeys
@@ -22,7 +25,7 @@ from crosscov_ci.languages.java.project.program import (
     prepare,
     prepare_variant,
 )
-from crosscov_ci.languages.java.protocol import CaseRun, CellRun, Signatures
+from crosscov_ci.languages.java.protocol import CaseRun, CellRun, Declarations, HostRun, Signatures
 from crosscov_ci.languages.java.suite import Suite, compile_suite
 from crosscov_ci.languages.java.tools import libraries
 from crosscov_ci.languages.java.tools.jdks import choose_jdk
@@ -31,6 +34,7 @@ from crosscov_ci.languages.java.tools.toolchain import Toolchain
 from crosscov_ci.languages.java.working_folder import WorkingFolder
 from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.cases import Case
+from crosscov_ci.model.declarations import Declaration
 from crosscov_ci.model.facts import Ending
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
@@ -95,7 +99,7 @@ class JavaRunner:
             yield prepare_variant(group, program, file, text, folder, self._jvm(group))
 
     def attempt(self, request: Request) -> Attempt:
-        target = request.target
+        target = request.home_program
         assert isinstance(target, JavaProgram)
         jvm = self._jvm(request.group)
         with self._short_paths(request.group):
@@ -106,10 +110,12 @@ class JavaRunner:
         theirs = [entry for entry in target.build.libraries if not libraries.is_replaced(entry)]
         is_slow = request.suite_key in self._shared.slow_suites
         worker = jvm.worker(_launch(suite, target, folder, is_slow))
+        donor = request.donor if isinstance(request.donor, JavaProgram) else None
+        names = donor.implementation.names if donor else {}  # The common suite has the group's.
         run = CellRun(
             do="run",
             suite=suite.description,
-            target=target.api,
+            target=target.api | {"name": request.target.name},
             group=request.group.api,
             probes=target.folder / "probes",
             resources=suite.resources,
@@ -128,7 +134,9 @@ class JavaRunner:
             skip=list(request.skip),
             verbose=request.verbose,
             record=request.record,
-            fingerprints=request.donor is None or request.donor is target,
+            fingerprints=request.donor is None or request.donor is request.target,
+            reverse_adapter=donor.reverse_adapter if donor and donor is not request.target else (),
+            bridge=describe_link(request.bridge.pipes, names) if request.bridge else None,
         )
         worker.send(run)
         attempt = read_attempt(worker, request.timeout, worker.close, request.limits)
@@ -151,10 +159,7 @@ class JavaRunner:
         soft_timeout: float | None = None,
     ) -> Attempt:
         assert isinstance(target, JavaProgram)
-        jvm = self._jvm(group)
-        jvm.leave()
-        variables = tuple(target.implementation.env.items())
-        worker = jvm.worker(Launch((*QUICK_START, *_needed_by(target)), variables=variables))
+        worker = self._worker_for(group, target)
         run = CaseRun(
             do="call",
             target=target.api,
@@ -167,6 +172,24 @@ class JavaRunner:
         attempt = read_attempt(worker, timeout, stop=worker.close)
         attempt.uses = {None} if target.may_read_outside else set()
         return attempt
+
+    def host(self, group: Group, target: Program, pipes: Path) -> WorkerHost:
+        assert isinstance(target, JavaProgram)
+        worker = self._worker_for(group, target)
+        run = HostRun(
+            do="host",
+            target=target.api,
+            probes=target.folder / "probes",
+            libraries=target.class_path,
+            link=describe_link(pipes, target.implementation.names),
+        )
+        worker.send(run)
+        return WorkerHost(worker, worker.close, may_use_anything=target.may_read_outside)
+
+    def declarations(self, group: Group, program: Program) -> list[Declaration]:
+        assert isinstance(program, JavaProgram)
+        found = self._jvm(group).ask(None, Declarations(do="declarations", target=program.api))
+        return list(map(Declaration.read, found))
 
     def signatures(self, group: Group, program: Program) -> list[Signature]:
         assert isinstance(program, JavaProgram)
@@ -190,6 +213,13 @@ class JavaRunner:
         if toolchain not in self._jvms:
             self._jvms[toolchain] = Jvm(toolchain)
         return self._jvms[toolchain]
+
+    def _worker_for(self, group: Group, target: JavaProgram) -> Worker:
+        """One that runs the target with no suite."""
+        jvm = self._jvm(group)
+        jvm.leave()
+        variables = tuple(target.implementation.env.items())
+        return jvm.worker(Launch((*QUICK_START, *_needed_by(target)), variables=variables))
 
     def _fresh_folder(self, request: Request, jvm: Jvm) -> WorkingFolder:
         if self._folder is None or self._folder[0] != request.suite_key:

@@ -7,32 +7,38 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.attempts import LEAST_LOAD_TIMEOUT, read_attempt
 from crosscov_ci.execution.scratch_copy import ScratchCopy
+from crosscov_ci.execution.worker_host import WorkerHost
 from crosscov_ci.execution.worker_process import START_TIMEOUT, Worker, describe_exit
 from crosscov_ci.execution.workspace import Workspace
+from crosscov_ci.languages.bridge import describe_link
 from crosscov_ci.languages.case_requests import case_requests
 from crosscov_ci.languages.python.bytecode import Bytecode
+from crosscov_ci.languages.python.declarations import declarations_in, stand_ins_like
 from crosscov_ci.languages.python.project.environments import Environment
 from crosscov_ci.languages.python.project.install import Installer
-from crosscov_ci.languages.python.project.layout import module_name
 from crosscov_ci.languages.python.project.program import PythonProgram, prepare, prepare_variant
 from crosscov_ci.languages.python.same_file_siblings import note_same_file_siblings
 from crosscov_ci.languages.python.source.internals import same_internal
 from crosscov_ci.languages.python.suite import Suite, sharing_root
 from crosscov_ci.languages.python.worker.protocol import (
+    ApiOutline,
+    BridgeInfo,
+    DescribeApi,
     Interrupt,
-    ListSignatures,
     RunCases,
     RunCell,
+    RunHost,
     RunSurvey,
     Survey,
 )
-from crosscov_ci.model.attempts import Attempt, Request
+from crosscov_ci.model.attempts import Attempt, Bridge, Request
 from crosscov_ci.model.cases import Case
+from crosscov_ci.model.declarations import Declaration
 from crosscov_ci.model.facts import Facts, Need, Unbound
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
@@ -69,12 +75,14 @@ class PythonRunner:
             yield prepare_variant(group, program, file, text, folder, self._survey)
 
     def attempt(self, request: Request) -> Attempt:
-        donor, target = request.donor, request.target
+        donor, target = request.donor, request.home_program
+        is_own = donor is request.target
         assert isinstance(target, PythonProgram)
         assert donor is None or isinstance(donor, PythonProgram)
         siblings = [item for item in request.siblings if isinstance(item, PythonProgram)]
         suite = self._suite_for(request.group, donor)
-        stubs = suite.reset(target)
+        bridge = self._bridge(request.bridge, target) if request.bridge else None
+        stubs = suite.reset(is_own)
         worker = self._worker(target.environment)
         bytecode = None
         if worker is not self._session:
@@ -84,9 +92,11 @@ class PythonRunner:
             worker.send(suite.describe(target, siblings))
             self._session = worker
         description = target.description.copy()
-        if target is donor:
+        if bridge:
+            description = stand_ins_like(description, request.target.name)
+        elif is_own:
             description["root"] = suite.root
-        beside = [] if target is donor else sharing_root(target, siblings)
+        beside = [] if is_own or bridge else sharing_root(target, siblings)
         # The target's root would give a subprocess the real donor, if they share it.
         first = suite.root if donor and donor.name in beside else description["root"]
         wheels = [item.wheel for item in (target, donor) if item and item.wheel]
@@ -114,13 +124,14 @@ class PythonRunner:
             skip=list(request.skip),
             verbose=request.verbose,
             recording=suite.describe_as_donor(target) if request.record else None,
-            fingerprints=donor is None or donor is target,
+            fingerprints=donor is None or is_own,
+            bridge=bridge,
         )
         worker.send(run)
         attempt = read_attempt(worker, request.timeout, partial(worker.send, _STOP), request.limits)
-        if target is not donor:
+        if not (is_own or bridge):
             note_same_file_siblings(attempt.tests.values(), target, request.siblings)
-        if donor and target is not donor:
+        if donor and not (is_own or bridge):
             _forget_equivalent_patches(attempt.tests.values(), donor, target)
         if bytecode:
             bytecode.keep()
@@ -155,18 +166,31 @@ class PythonRunner:
         attempt.uses = {path and _original(path, target.copy) for path in attempt.uses}
         return attempt
 
+    def host(self, group: Group, target: Program, pipes: Path) -> WorkerHost:
+        assert isinstance(target, PythonProgram)
+        worker, home = self._worker(target.environment), pipes / "home"
+        home.mkdir()
+        link = describe_link(pipes, target.implementation.names)
+        worker.send(
+            RunHost(
+                do="host",
+                target=target.description,
+                table=str(target.table),
+                home=str(home),
+                link=link,
+            )
+        )
+        return WorkerHost(
+            worker, partial(worker.send, _STOP), lambda path: _original(path, target.copy)
+        )
+
     def signatures(self, group: Group, program: Program) -> list[Signature]:
         assert isinstance(program, PythonProgram)
-        layout, worker = program.layout, self._worker(program.environment)
-        modules = [module_name(file, layout.root) for file in layout.files] if layout else []
-        worker.send(ListSignatures(do="signatures", target=program.description, modules=modules))
-        answer = worker.receive(START_TIMEOUT)
-        if not isinstance(answer, Reply):
-            worker.close()
-            how = describe_exit(answer) if isinstance(answer, Ended) else "hung"
-            raise MeasurementError(f"listing {program.name}'s functions {how}")
-        worker.receive(START_TIMEOUT)
-        return list(map(Signature.read, answer.value))
+        return list(map(Signature.read, self._describe("signatures", program, program.modules)))
+
+    def declarations(self, group: Group, program: Program) -> list[Declaration]:
+        assert isinstance(program, PythonProgram)
+        return list(declarations_in(self._outline(program), program.description))
 
     def run_natively(self, group: Group, program: Program) -> "NativeRun | None":
         from crosscov_ci.languages.python.native import run_natively
@@ -177,6 +201,31 @@ class PythonRunner:
     def close(self) -> None:
         for worker in self._workers.values():
             worker.close()
+
+    def _bridge(self, bridge: Bridge, author: PythonProgram) -> BridgeInfo:
+        link = describe_link(bridge.pipes, author.implementation.names)
+        return BridgeInfo(link=link, outline=self._outline(author))
+
+    def _outline(self, program: PythonProgram) -> ApiOutline:
+        modules = [
+            name
+            for name in program.modules
+            if name not in program.helpers and not name.endswith("__main__")
+        ]
+        return program.outline.get(None, lambda: self._describe("outline", program, modules))
+
+    def _describe(
+        self, what: Literal["signatures", "outline"], program: PythonProgram, modules: list[str]
+    ) -> Any:
+        worker = self._worker(program.environment)
+        worker.send(DescribeApi(do=what, target=program.description, modules=modules))
+        answer = worker.receive(START_TIMEOUT)
+        if not isinstance(answer, Reply):
+            worker.close()
+            how = describe_exit(answer) if isinstance(answer, Ended) else "hung"
+            raise MeasurementError(f"listing {program.name}'s functions {how}")
+        worker.receive(START_TIMEOUT)
+        return answer.value
 
     def _survey(
         self, environment: Environment, request: RunSurvey, timeout: float, key: str | None

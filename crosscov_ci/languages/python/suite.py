@@ -21,9 +21,10 @@ from crosscov_ci.languages.python.project.layout import (
     module_name,
     package_root,
 )
-from crosscov_ci.languages.python.project.program import NO_NAMES, PythonProgram
+from crosscov_ci.languages.python.project.program import PythonProgram
 from crosscov_ci.languages.python.project.pytest_settings import pytest_settings
 from crosscov_ci.languages.python.source.scripts import is_script
+from crosscov_ci.languages.python.worker.binding.donor import group_as_donor
 from crosscov_ci.languages.python.worker.protocol import DonorInfo, OpenSuite, SiblingInfo
 from crosscov_ci.manifest.discover import holds_source
 from crosscov_ci.model.manifest import Group
@@ -74,9 +75,9 @@ class Suite:
         """Where the donor's modules are in the scratch copy."""
         return str(self.copy.locate(self._layout.root)) if self._layout else None
 
-    def reset(self, target: PythonProgram) -> dict[str, str]:
-        """Get ready for an attempt on `target`, and return each stub with its original."""
-        stubs = {} if target is self.donor else self._stubs
+    def reset(self, is_own_cell: bool) -> dict[str, str]:
+        """Get ready for an attempt, and return each stub with its original."""
+        stubs = {} if is_own_cell else self._stubs
         self.copy.reset(stubs)
         for leftover in self.temporary.iterdir():
             remove(leftover)
@@ -197,24 +198,17 @@ class Suite:
 
     def describe_as_donor(self, donor: PythonProgram | None) -> DonorInfo:
         """None stands for the group, for which the common suite is written."""
-        api = str(self.group.api)
-        info = DonorInfo(
-            name=None,
-            api=api,
-            module=api,
-            names={},
-            aliases=[],
-            group_alias=None,
-            has_adapter=bool(donor and donor.implementation.adapter),
-            modules=[],
-            root=None,
-            suite_modules={},
-            helpers={},
-            api_names=donor.api_names if donor else NO_NAMES,
-        )
+        info = group_as_donor(str(self.group.api))
+        if donor:
+            own = donor.implementation
+            info |= {
+                "has_adapter": bool(own.adapter),
+                "reverse_adapter": str(own.reverse_adapter) if own.reverse_adapter else None,
+                "group_api": str(self.group.api or own.api),
+                "api_names": donor.api_names,
+            }
         if donor is None or (layout := donor.layout) is None:
             return info
-        own = donor.implementation
         modules = {
             module_name(path, layout.root)
             for file in layout.files

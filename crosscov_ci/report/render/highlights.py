@@ -57,7 +57,7 @@ class Alert:
 
     def summary(self) -> str:
         who = f"{listing(self.targets)} {'has' if len(self.targets) == 1 else 'have'}"
-        if self.finding.lacks:
+        if self.finding.is_missing_name:
             return f"{who} no {_names(finding.lacks or '' for finding in self.findings)}"
         if len(self.targets) == 1:
             return self.finding.summary
@@ -86,11 +86,11 @@ def causes(report: Report, status: Status) -> list[Alert]:
     merged: dict[object, Alert] = {}
     for group, finding in with_status(report, status):
         key: object = id(finding)
-        if finding.lacks:
+        if finding.is_missing_name:
             key = finding.odd_one, finding.odd_one or finding.target
-        elif finding.odd_one:
+        elif finding.odd_one and not finding.lacks:
             key = finding.tests[0].suite, finding.tests[0].id
-        alert = merged.setdefault((group.name, bool(finding.lacks), key), Alert(group, []))
+        alert = merged.setdefault((group.name, finding.is_missing_name, key), Alert(group, []))
         alert.findings.append(finding)
     return sorted(
         merged.values(), key=lambda alert: (_ORDER.index(alert.finding.confidence), -alert.tests)
@@ -109,7 +109,7 @@ def new_failures(report: Report) -> list[FailureRow]:
         rows: dict[object, list[tuple[Finding, FailingTest]]] = {}
         for finding in cause.findings:
             for test in filter(lambda test: test.new, finding.tests):
-                is_one_row = finding.lacks and len(cause.findings) > 3
+                is_one_row = finding.is_missing_name and len(cause.findings) > 3
                 key = None if is_one_row else (test.suite, function_of(test.id))
                 rows.setdefault(key, []).append((finding, test))
         column = []

@@ -55,7 +55,7 @@ _PYTHON_WHOLE = _python(
 _PYTHON_PARTIAL = _python(
     "", "import os, time\ndef act(n: int):\n    os._exit(3) if n == 1 else time.sleep(99)\n"
 )
-_JUNIT = "import static org.junit.jupiter.api.Assertions.*;\nimport org.junit.jupiter.api.*;\n"
+JUNIT = "import static org.junit.jupiter.api.Assertions.*;\nimport org.junit.jupiter.api.*;\n"
 
 SAMPLES = {
     "python": Sample(
@@ -87,7 +87,7 @@ SAMPLES = {
                 "    if (n > 9)\n      return 9;\n",
                 "public static int extra() { return 1; }\nstatic int internal() { return 1; }\npublic static int act(int n) { return 0; }",
             ),
-            "tests/CalcTest.java": _JUNIT
+            "tests/CalcTest.java": JUNIT
             + """
                 class CalcTest {
                   @Test void inside() { assertEquals(5, Calc.clamp(5)); }
@@ -107,7 +107,7 @@ SAMPLES = {
                 "",
                 "public static int act(int n) { if (n == 1) System.exit(3); while (true) java.util.concurrent.locks.LockSupport.park(); }",
             ),
-            "tests/CalcTest.java": _JUNIT
+            "tests/CalcTest.java": JUNIT
             + "class CalcTest { @Test void lower() { assertEquals(0, Calc.clamp(-1)); } }",
         },
     ),

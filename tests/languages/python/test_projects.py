@@ -144,7 +144,9 @@ def test_a_suite_of_only_the_projects_own_file_names(project):
 
 def test_a_build_that_reads_a_sibling_is_repeated_when_that_changes(project):
     setup = "import setuptools\nsetuptools.setup(name='calc', py_modules=['calc'], version=open('../beta/VERSION').read())"
-    test = "import calc, importlib.metadata as m\ndef test_version(): assert m.version('calc') == '1'"
+    test = (
+        "import calc, importlib.metadata as m\ndef test_version(): assert m.version('calc') == '1'"
+    )
     pair(project, {"alpha/setup.py": setup, "beta/VERSION": "1", "alpha/tests/test_it.py": test})
     assert project.run(use_cache=True).outcomes("alpha", "alpha") == {"test_version": "passed"}
     project.write({"beta/VERSION": "2"})

@@ -91,12 +91,6 @@ def test_examples(tmp_path, example):
     passed = [test for (_, _, test), outcome in on_victim.items() if outcome == "passed"]
     assert [test for test in passed if not WANTS_ANY_ERROR.search(test)] == []
     before, after = compared(cross_outcomes(first, suite=victim.name)), cross_outcomes(run)
-    # A test in another language is replayed from a recording, which needs a donor that works.
-    unrecorded = {
-        (cell.suite, cell.target, test.id)
-        for cell in run.group.cells
-        for test in cell.tests
-        if test.reason == "not-portable"
-    }
+
     assert before
-    assert {key for key, outcome in before.items() if after[key] != outcome} <= unrecorded
+    assert {key for key, outcome in before.items() if after[key] != outcome} == set()

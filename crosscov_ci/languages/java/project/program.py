@@ -50,6 +50,8 @@ class JavaProgram(Program):
     """Its suite's source files."""
     runs_all_built_tests: bool = False
     """Whether its suite is all that its build tool would run, and not a part of that."""
+    reverse_adapter: tuple[Path, ...] = ()
+    """The folder of its classes, if it has one."""
     api: Api = field(default_factory=lambda: cast(Api, {}))
 
     @property
@@ -97,16 +99,24 @@ def prepare(
     has_suite = bool(tests or (is_whole and build.settings.classes))
     if not tests and not all(is_only_cases(item, SUFFIXES) for item in named):
         raise MeasurementError("there is no Java source among its `tests`")
+    reverse_adapter = _compile_reverse_adapter(program, jvm)
     built = dict.fromkeys(
-        (*build.classes, *build.libraries, *build.test_resources, *build.test_classes)
+        (
+            *reverse_adapter,
+            *build.classes,
+            *build.libraries,
+            *build.test_resources,
+            *build.test_classes,
+        )
     )
     return replace(
         program,
         has_suite=has_suite,
+        reverse_adapter=reverse_adapter,
         runs_all_built_tests=is_whole,
         tests=tuple(tests),
         test_places=tuple(file.name for file in tests),
-        folders=(*filter(None, [path, implementation.adapter]), *named),
+        folders=(*filter(None, [path, *implementation.adapters]), *named),
         toolchain_digest=key_of(
             toolchain.identity,
             [digest_path(item) for item in built],
@@ -229,7 +239,7 @@ def _build(
         *(
             place
             for other in group.implementations
-            for place in (other.path, other.adapter)
+            for place in (other.path, *other.adapters)
             if place
         ),
         *group.common_tests,
@@ -245,6 +255,7 @@ def _compile_adapter(adapter: Path, build: Build, jvm: Jvm, folder: Path) -> Pat
         java_files([adapter]),
         [*build.classes, *build.libraries],
         output,
+        makes_public=True,
     )
     for file in project_files(output):
         if (folder / "own" / file.relative_to(output)).exists():
@@ -253,6 +264,19 @@ def _compile_adapter(adapter: Path, build: Build, jvm: Jvm, folder: Path) -> Pat
                 "give the group an `api` that the implementation does not use"
             )
     return output
+
+
+def _compile_reverse_adapter(program: JavaProgram, jvm: Jvm) -> tuple[Path, ...]:
+    source, output = program.implementation.reverse_adapter, program.folder / "reverse-adapter"
+    if source is None:
+        return ()
+    if not program.adapter:
+        raise MeasurementError(
+            "its `reverse-adapter` needs an `adapter` too, which declares the API that it calls"
+        )
+    refusal = "its reverse adapter does not compile"
+    jvm.compile(refusal, java_files([source]), program.class_path, output, makes_public=True)
+    return (output,)
 
 
 def _is_about(test: Path, api: Api, group: Group) -> bool:

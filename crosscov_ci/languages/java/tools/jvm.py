@@ -11,7 +11,13 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.deletion import remove
 from crosscov_ci.execution.worker_process import Worker, describe_exit
 from crosscov_ci.execution.workspace import TOOL_TIMEOUT
-from crosscov_ci.languages.java.protocol import Compilation, Signatures, SuiteBuild, Survey
+from crosscov_ci.languages.java.protocol import (
+    Compilation,
+    Declarations,
+    Signatures,
+    SuiteBuild,
+    Survey,
+)
 from crosscov_ci.languages.java.tools.libraries import artifact_of
 from crosscov_ci.languages.java.tools.toolchain import Toolchain, join_path
 from crosscov_ci.model.messages import Ended, Refused, Reply
@@ -95,7 +101,9 @@ class Jvm:
         return worker
 
     def ask(
-        self, refusal: str | None, request: Compilation | Survey | SuiteBuild | Signatures
+        self,
+        refusal: str | None,
+        request: Compilation | Survey | SuiteBuild | Signatures | Declarations,
     ) -> Any:
         """Make a request that has one answer. If it is refused, `refusal` opens the error."""
         worker = self.worker(Launch())
@@ -118,6 +126,7 @@ class Jvm:
         path: Sequence[Path],
         output: Path,
         source_path: Sequence[Path] = (),
+        makes_public: bool = False,
     ) -> None:
         """Classes that are found on `source_path` go to `neighbours`, beside `output`."""
         neighbours = output.with_name("neighbours")
@@ -128,6 +137,7 @@ class Jvm:
             source_path=source_path,
             output=output,
             neighbours=neighbours,
+            makes_public=makes_public,
         )
         self.ask(refusal, request)
 

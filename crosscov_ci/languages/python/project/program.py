@@ -11,6 +11,7 @@ from pathlib import Path
 
 from crosscov_ci.cases.read import is_only_cases
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.digests import digest_file, digest_source, tool_digest
 from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.store import key_of
@@ -23,7 +24,14 @@ from crosscov_ci.languages.python.project.layout import Layout, find_layout, mod
 from crosscov_ci.languages.python.project.wheel import Wheel
 from crosscov_ci.languages.python.source.imports import imported_files
 from crosscov_ci.languages.python.source.outline import outline
-from crosscov_ci.languages.python.worker.protocol import ApiNames, RunSurvey, Survey, TargetInfo
+from crosscov_ci.languages.python.worker.binding.donor import group_as_donor
+from crosscov_ci.languages.python.worker.protocol import (
+    ApiNames,
+    ApiOutline,
+    RunSurvey,
+    Survey,
+    TargetInfo,
+)
 from crosscov_ci.manifest.discover import find_tests
 from crosscov_ci.model.goals import CoverageMap, Goal, GoalKind, union
 from crosscov_ci.model.manifest import Group, Implementation, folder_of
@@ -35,18 +43,6 @@ _SETTINGS = (".coveragerc", ".coveragerc.toml", "setup.cfg", "tox.ini", "pyproje
 
 Surveyor = Callable[[Environment, RunSurvey, float, str | None], Survey]
 """Asks a worker, with a time-out; or the cache, if there is a key."""
-
-NO_NAMES = ApiNames(
-    public={},
-    present={},
-    imports={},
-    reexported={},
-    members=[],
-    public_members=[],
-    parameters=[],
-    attributes=[],
-    adapted=[],
-)
 
 
 @dataclass(frozen=True)
@@ -65,6 +61,16 @@ class PythonProgram(Program):
     @cached_property
     def description(self) -> TargetInfo:
         return _describe(self.implementation, self.layout, self.copy, self.wheel)
+
+    @cached_property
+    def outline(self) -> ComputeOnce[ApiOutline]:
+        """Made only for a group of several languages, or for `bind`."""
+        return ComputeOnce[ApiOutline]()
+
+    @cached_property
+    def modules(self) -> list[str]:
+        layout = self.layout
+        return [module_name(file, layout.root) for file in layout.files] if layout else []
 
     @cached_property
     def helpers(self) -> dict[str, Path]:
@@ -158,13 +164,13 @@ def _prepare(
         environment=environment,
         table=folder / "goals.marshal",
         copy=copy,
-        api_names=NO_NAMES,
+        api_names=group_as_donor("")["api_names"],
         wheel=wheel,
         notes=installation.notes,
         folders=(
             *copied,
             *(layout.tests if layout else ()),
-            *filter(None, [implementation.adapter]),
+            *implementation.adapters,
         ),
         toolchain_digest=key_of(environment.digest, environment.variables, *map(digest_file, made)),
         test_places=tuple(
@@ -253,7 +259,7 @@ def _local_layout(
     assert implementation.api
     others = [
         *group.paths_of_siblings(implementation),
-        *(other.adapter for other in group.implementations),
+        *(file for other in group.implementations for file in other.adapters),
         *group.common_tests,
     ]
     tests = _named_tests(implementation, [folder_of(path)])
@@ -261,7 +267,7 @@ def _local_layout(
         path,
         implementation.api,
         tests,
-        list(filter(None, others)),
+        others,
         implementation.tree,
         wheel.files if wheel else None,
     )

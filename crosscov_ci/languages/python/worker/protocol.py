@@ -40,6 +40,8 @@ class ApiNames(TypedDict):
     members: list[str]
     public_members: list[str]
     parameters: list[str]
+    signatures: dict[str, str]
+    """How each function is declared, by its qualified name."""
     attributes: list[str]
     """Those that its code assigns to, on any object."""
     adapted: list[str]
@@ -56,6 +58,9 @@ class DonorInfo(TypedDict):
     group_alias: str | None
     """The name under which it may import the group's API, if it has an adapter."""
     has_adapter: bool
+    reverse_adapter: str | None
+    group_api: str
+    """The name under which the reverse adapter imports the group's API."""
     modules: list[str]
     root: str | None
     suite_modules: dict[str, str]
@@ -94,6 +99,56 @@ class OpenSuite(PytestPaths):
     siblings: dict[str, SiblingInfo]
 
 
+class Link(TypedDict):
+    """`languages/bridge.py` explains these."""
+
+    calls: str
+    answers: str
+    to_own: dict[str, str]
+    to_group: dict[str, str]
+    operations: dict[str, list[str]]
+
+
+class Parameter(TypedDict, total=False):
+    name: str
+    kind: str
+    """The name of one of `inspect.Parameter`'s kinds."""
+    default: Any
+    has_default: bool
+    """With no `default`, it has one that is not a value."""
+
+
+class Declared(TypedDict, total=False):
+    """A function, class or value, as far as a stand-in has to know it."""
+
+    kind: Literal["function", "static", "method", "attribute", "constant", "class", "error", "enum"]
+    name: str
+    """Qualified by its classes."""
+    module: str
+    parameters: list[Parameter]
+    written: str
+    result: str
+    """A hint such as `tuple` or `self`, or the key of a class."""
+    bases: list[str]
+    """Keys, or dotted names in the standard library."""
+    members: dict[str, str]
+    """The key of each."""
+    values: dict[str, Any]
+    """An enum's."""
+    record: Literal["dataclass", "namedtuple"]
+
+
+class ApiOutline(TypedDict):
+    modules: dict[str, dict[str, str]]
+    """For each module, the key of each of its names."""
+    declared: dict[str, Declared]
+
+
+class BridgeInfo(TypedDict):
+    link: Link
+    outline: ApiOutline
+
+
 class RunCell(TypedDict):
     do: Literal["run"]
     target: TargetInfo
@@ -115,6 +170,8 @@ class RunCell(TypedDict):
     recording: DonorInfo | None
     """The target described as a donor, if calls are to be recorded."""
     fingerprints: bool
+    bridge: BridgeInfo | None
+    """If there is one, `target` describes the stand-ins."""
 
 
 class Step(TypedDict):
@@ -139,8 +196,16 @@ class RunCases(TypedDict):
     soft_timeout: float | None
 
 
-class ListSignatures(TypedDict):
-    do: Literal["signatures"]
+class RunHost(TypedDict):
+    do: Literal["host"]
+    target: TargetInfo
+    table: str
+    home: str
+    link: Link
+
+
+class DescribeApi(TypedDict):
+    do: Literal["signatures", "outline"]
     target: TargetInfo
     modules: list[str]
 
@@ -168,7 +233,7 @@ class Interrupt(TypedDict):
     """`stop` ends the running request, and `close` the open suite."""
 
 
-Request = Union[OpenSuite, RunCell, RunCases, ListSignatures, RunSurvey, Interrupt]
+Request = Union[OpenSuite, RunCell, RunCases, RunHost, DescribeApi, RunSurvey, Interrupt]
 Json = dict[str, Any]
 Need = Literal[
     "name",
@@ -181,6 +246,9 @@ Need = Literal[
     "docstrings",
     "patch",
     "target-by-name",
+    "same-language",
+    "objects",
+    "reverse-adapter",
 ]
 
 
@@ -190,6 +258,7 @@ class Unbound(TypedDict):
     is_public: bool
     use: Literal["raised", "used", "probed", "mentioned"]
     detail: str
+    donors_signature: str
 
 
 class SiblingCode(TypedDict):
@@ -223,8 +292,14 @@ class Facts(TypedDict, total=False):
     seconds: float
     fingerprint: str | None
     answers: list[Json]
-    calls: list[Json]
+    calls: list[Json | None]
 
 
 def unbound(need: Need, name: str, is_public: bool = False, detail: str = "") -> Unbound:
-    return Unbound(need=need, name=name, is_public=is_public, use="used", detail=detail)
+    return Unbound(
+        need=need, name=name, is_public=is_public, use="used", detail=detail, donors_signature=""
+    )
+
+
+def not_portable(why: str) -> Unbound:
+    return unbound("same-language", "", detail=why)

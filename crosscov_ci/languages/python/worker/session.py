@@ -11,6 +11,8 @@ from typing import NoReturn
 
 import pytest
 
+from .bridge.host import serve_as_host
+from .bridge.outline import outline_api
 from .calls.caller import make_calls
 from .calls.signatures import list_signatures
 from .channel import Events, Requests
@@ -33,6 +35,10 @@ def job_without_suite(request: Request, tracer: Tracer) -> Callable[[Events], No
         return partial(survey, request)
     if request["do"] == "call":
         return partial(make_calls, request, tracer)
+    if request["do"] == "host":
+        return partial(serve_as_host, request, tracer)
+    if request["do"] == "outline":
+        return partial(outline_api, request)
     if request["do"] == "signatures":
         return partial(list_signatures, request)
     return None

@@ -7,12 +7,13 @@ import os
 import pkgutil
 import re
 import traceback
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any
 
 from .binding.target import ABSENT, Target
 from .bytecode import assigned_attributes
 from .channel import Events
+from .declarations import declaration_of
 from .measure.goals import map_goals
 from .protocol import ApiNames, RunSurvey, Survey
 
@@ -83,12 +84,7 @@ def _api_names(target: Target, api: object, adapter: ModuleType | None) -> ApiNa
 
     classes = _classes(target)
     offered = [item for item in classes if not curated or id(item) in named]
-    functions = [
-        member
-        for owner in (*modules.values(), *classes)
-        for member in (getattr(item, "__func__", item) for item in vars(owner).values())
-        if isinstance(member, FunctionType) and target.defines(member)
-    ]
+    functions = dict(target.functions())
     return {
         "public": public,
         "present": {name: dir(module) for name, module in modules.items()},
@@ -101,9 +97,10 @@ def _api_names(target: Target, api: object, adapter: ModuleType | None) -> ApiNa
         "reexported": reexported,
         "members": sorted({name for item in classes for name in dir(item)}),
         "public_members": sorted({name for item in offered for name in dir(item)}),
-        "parameters": sorted({name for item in functions for name in _parameters(item)}),
+        "parameters": sorted({name for item in functions.values() for name in _parameters(item)}),
+        "signatures": {name: declaration_of(item) for name, item in functions.items()},
         "attributes": sorted(
-            {name for item in functions for name in assigned_attributes(item.__code__)}
+            {name for item in functions.values() for name in assigned_attributes(item.__code__)}
         ),
         "adapted": [
             name

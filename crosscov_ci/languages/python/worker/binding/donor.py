@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from ..protocol import DonorInfo
+from functools import cached_property
+
+from ..protocol import ApiNames, DonorInfo
 from .names import Dotted, Renaming, split
 
 
@@ -35,7 +37,12 @@ class Donor:
         self.attributes = set(api_names["attributes"])
         self.helpers = {split(name): file for name, file in description["helpers"].items()}
         self.adapted = set(api_names["adapted"])
-        self._has_adapter = description["has_adapter"]
+        self.signatures = api_names["signatures"]
+        self.reverse_adapter, self.group_api = (
+            description["reverse_adapter"],
+            description["group_api"],
+        )
+        self._has_only_adapter = description["has_adapter"] and not self.reverse_adapter
 
     def canonical(self, path: Dotted) -> Dotted:
         for alias in self.aliases:
@@ -60,6 +67,13 @@ class Donor:
     def has(self, path: Dotted) -> bool:
         return path[-1] in self._present.get(path[:-1], ())
 
+    def is_method(self, name: str) -> bool:
+        return name in self._methods
+
+    @cached_property
+    def _methods(self) -> set[str]:
+        return {name.rpartition(".")[2] for name in self.signatures if "." in name}
+
     def exports(self, module: Dotted) -> set[str] | None:
         return self._public.get(module)
 
@@ -77,10 +91,10 @@ class Donor:
     def is_public(self, path: Dotted, target_has_parent: bool) -> bool:
         if self.name is None:
             return True  # The common suite is the specification: all that it needs is required.
-        if self._has_adapter or path[: len(self.module)] != self.module:
+        if self._has_only_adapter or path[: len(self.module)] != self.module:
             return False
         inner = path[len(self.module) :]
-        if any(part.startswith("_") for part in inner):
+        if any(part.startswith("_") or part in self.adapted for part in inner):
             return False
         if path in self.reexported or any(own[: len(inner)] == inner for own in self._renamed()):
             return True
@@ -93,3 +107,35 @@ class Donor:
 
     def _renamed(self) -> list[Dotted]:
         return [own for own in self.renaming.own_names.values() if own]
+
+
+def group_as_donor(api: str) -> DonorInfo:
+    """For code that is written against the group's API: the common suite, or a reverse adapter."""
+    names = ApiNames(
+        public={},
+        present={},
+        imports={},
+        reexported={},
+        members=[],
+        public_members=[],
+        parameters=[],
+        signatures={},
+        attributes=[],
+        adapted=[],
+    )
+    return DonorInfo(
+        name=None,
+        api=api,
+        module=api,
+        names={},
+        aliases=[],
+        group_alias=None,
+        has_adapter=False,
+        reverse_adapter=None,
+        group_api=api,
+        modules=[],
+        root=None,
+        suite_modules={},
+        helpers={},
+        api_names=names,
+    )

@@ -9,11 +9,12 @@ from types import FrameType, TracebackType
 from typing import Any
 
 from ..bytecode import assigned_attributes, global_names
-from ..protocol import Unbound, unbound
+from ..declarations import declaration_of
+from ..protocol import WORKER_FOLDER, Unbound, not_portable, unbound
 from .donor_files import STUB_START
 from .imports import Imports
 from .missing_names import MissingNameError, missing_name_of
-from .names import is_private_name, split
+from .names import Renaming, is_private_name, split
 from .resolver import Binding
 
 _KEYWORD = re.compile(
@@ -52,6 +53,7 @@ class FailureCauses:
         probed = {item["name"]: item for item in log.probed}.values()
         found: list[Unbound] = [{**item, "use": "probed"} for item in probed]
         mentioned = [
+            *log.suspected,
             *self._mentioned_by_failing_code(error),
             *(unbound("patch", name) for name in log.patched),
             *([unbound("target-by-name", self._target.name)] if log.names_target else []),
@@ -86,6 +88,15 @@ class FailureCauses:
 
     def notice_expected(self, error: BaseException | None) -> None:
         """`raises(TypeError)` is also satisfied by a missing parameter, and must not pass so."""
+        if (
+            isinstance(error, MissingNameError)
+            and error.missing["need"] == "signature"
+            and self._target.is_foreign
+        ):
+            # The test wants bad arguments refused, and a typed language does so when it compiles.
+            error.missing.update(
+                not_portable("it passes arguments that the target's types rule out")
+            )
         missing = error and not self._binding.is_own and self._missing_from(error, known_only=True)
         if missing:
             self._binding.log.used.append(missing)
@@ -115,6 +126,9 @@ class FailureCauses:
         if not frames or type(error) not in (TypeError, AttributeError):
             return None
         # `assertRaises(TypeError, function, ...)` makes the call from unittest's own frame.
+        frames = [
+            frame for frame in frames if not frame.f_code.co_filename.startswith(WORKER_FOLDER)
+        ] or frames
         direct = self._is_suite(frames[-1]) or frames[-1].f_globals["__name__"] == "unittest.case"
         if type(error) is AttributeError:
             return self._missing_member(error, known_only) if direct else None
@@ -138,8 +152,34 @@ class FailureCauses:
         arity = _ARITY.fullmatch(str(error))
         if arity and direct and not known_only:
             function = arity["function"].replace(".__init__", "")
-            return unbound("signature", function, not self._donor.hides(function), str(error))
+            return self._other_signature(function)
         return None
+
+    def _other_signature(self, function: str) -> Unbound:
+        """`function` is the target's, as Python's complaint names it."""
+        own = next(
+            (
+                item
+                for name, item in self._target.functions()
+                if f".{name}".endswith(f".{function}")
+            ),
+            None,
+        )
+        shared = Renaming(self._target.names).to_group(split(function)) or split(function)
+        wanted = ".".join(self._donor.renaming.to_own(shared))
+        signatures = self._donor.signatures
+        alike = (
+            text
+            for name, text in signatures.items()
+            if name.rpartition(".")[2] == wanted.rpartition(".")[2]
+        )
+        found = unbound(
+            "signature",
+            function,
+            not self._donor.hides(function),
+            declaration_of(own) if own else function,
+        )
+        return found | {"donors_signature": signatures.get(wanted) or next(alike, "")}
 
     def _missing_member(self, error: BaseException, known_only: bool) -> Unbound | None:
         found = _ATTRIBUTE.search(str(error))
@@ -152,6 +192,8 @@ class FailureCauses:
             return None if known_only else unbound("member", f".{name}")
         owner = getattr(error, "obj", None)
         kind = owner if isinstance(owner, type) else type(owner)
+        if self._binding.reverse_adapter and self._binding.reverse_adapter.declares(kind):
+            return unbound("reverse-adapter", f"{found['owner']}.{name}")
         ours = self._target.defines(kind)
         is_dunder = name.startswith("__") and donor.name is not None
         if not (is_donors or ((ours or is_dunder) and not known_only)):
@@ -161,6 +203,8 @@ class FailureCauses:
         is_of_internal_class = (
             id(kind) in self._binding.internal_names and name not in donor.public_members
         )
+        if self._target.is_foreign:
+            is_of_internal_class = donor.hides(found["owner"]) and name not in donor.public_members
         hidden = name.startswith("_") or is_of_internal_class
         return unbound("member", member, not (hidden and donor.name), found["owner"])
 

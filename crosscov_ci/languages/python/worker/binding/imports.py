@@ -157,7 +157,7 @@ class Imports:
         if type(module) is not Facade:
             return self._reload(module)
         real = self._binding.resolve(identify(module)[1])
-        if isinstance(real, ModuleType):
+        if isinstance(real, ModuleType) and not self._target.is_foreign:
             self._reload(real)
         return module
 

@@ -34,6 +34,10 @@ class BindingLog:
         """What it was ready to find absent, as with `hasattr`."""
         self.patched: list[str] = []
         """The internal names that it replaced in the target."""
+        self.suspected: list[Unbound] = []
+        """What would explain a failure, but caused none by itself."""
+        self.idioms: list[Unbound] = []
+        """The same, if the failure is over text."""
         self.names_target = False
         """Whether it asked for the target by the target's own name."""
         self.sibling_code: SiblingCode | None = None

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 
 Dotted = tuple[str, ...]
 """A dotted name, split into its parts."""
+_GETTER = re.compile("^(get|is)(?=[A-Z_])")
 
 
 class Renaming:
@@ -48,12 +50,19 @@ def _replace_prefix(path: Dotted, table: Mapping[Dotted, Dotted]) -> Dotted:
 
 def find_member(wanted: str, names: Iterable[str]) -> str | None:
     """The one of `names` that a case means: `total_due`, `totalDue` and `getTotalDue` are alike."""
-    by_key = {_canonical(name): name for name in reversed(list(names)) if not name.startswith("_")}
-    key = _canonical(wanted)
-    return by_key.get(key) or by_key.get(f"get{key}") or by_key.get(key.removeprefix("get"))
+    by_key = {canonical(name): name for name in reversed(list(names)) if not name.startswith("_")}
+    key = canonical(wanted)
+    bare = _GETTER.sub("", wanted)
+    choices = (key, f"get{key}", f"is{key}", canonical(bare), f"is{canonical(bare)}")
+    return next(filter(None, map(by_key.get, choices)), None)
 
 
-def _canonical(name: str) -> str:
+def class_key(name: str) -> str:
+    """Equal for `Node.Type` and `NodeType`, and for `ParseError` and `ParseException`."""
+    return re.sub("exception$", "error", canonical(name).replace(".", ""))
+
+
+def canonical(name: str) -> str:
     return name.replace("_", "").lower()
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import inspect
 import os
 import sys
@@ -13,11 +12,13 @@ from types import FrameType, ModuleType
 from typing import Any
 
 from ..protocol import Unbound, unbound
-from .donor import Donor
-from .facade import Facade, Renamed, identify
+from .donor import Donor, group_as_donor
+from .facade import Facade, identify
 from .helpers import Helpers
+from .members import MemberNames
 from .missing_names import BindingLog, is_ready_for_absence
 from .names import Dotted, Renaming, is_within, split
+from .reverse_adapter import ReverseAdapter
 from .target import ABSENT, Target
 
 _SET_BY_IMPORT = {
@@ -56,8 +57,17 @@ class Binding:
         self.internal_names: dict[int, str] = {}
         """The target's classes and data that the suite got by a name that is internal."""
         # The group's API may be the package that picks one of the siblings as its back end.
-        self._is_back_end = donor.name is None and is_within(target.module, ".".join(donor.api))
-        self._classes_seen: set[type] = set()
+        is_inside = is_within(target.module, ".".join(donor.api)) and not target.is_foreign
+        self._is_back_end = donor.name is None and is_inside
+        self._member_names = MemberNames(
+            donor, target, lambda shared: target.lookup(*self._locate_group_name(shared))
+        )
+        self.reverse_adapter = None
+        if donor.reverse_adapter and not self.is_own:
+            group = Binding(Donor(group_as_donor(donor.group_api)), target.for_group(), log, {})
+            self.reverse_adapter = ReverseAdapter(
+                donor.reverse_adapter, donor.group_api, group.facade
+            )
 
     def facade(self, path: Dotted) -> Facade:
         if path not in self._facades:
@@ -83,6 +93,8 @@ class Binding:
             return import_module(".".join(path))
         if name == "__all__":
             return self._star_names(parent)
+        if (adapted := self._from_reverse_adapter(path)) is not ABSENT:
+            return adapted
         found = self.resolve(path)
         if found is ABSENT and name.startswith("__") and not self._is_donors_dunder(path):
             raise AttributeError(name)
@@ -98,15 +110,30 @@ class Binding:
             return self.get(self.donors_module, exported, caller) if exported else found
         if self._is_back_end and self.target.defines(found) and not self.target.has_code_of(found):
             return found
-        self.log.touched = self.log.touched or not name.startswith("__")
+        return self._hand_out(found, path)
+
+    def _hand_out(self, found: object, path: Dotted) -> Any:
+        if self.target.is_foreign:
+            return found  # The bridge itself knows when the target is used.
+        self.log.touched = self.log.touched or not path[-1].startswith("__")
         if self._is_targets_own_name(path):
             self.note_named_directly(found)
         else:
             self._handed_out[id(found)] = found
         if isinstance(found, (type, dict)) and not self._is_public(path):
             self.internal_names[id(found)] = ".".join(path)
-        self._rename_members()
-        return found
+        if self.is_own:
+            return found
+        self._member_names.adapt_classes()
+        return self._member_names.with_donors_keywords(found)
+
+    def _from_reverse_adapter(self, path: Dotted) -> Any:
+        """It is one file, which stands for all of the donor's modules."""
+        if self.reverse_adapter is None:
+            return ABSENT
+        path = self.donor.canonical(path)
+        inside = path[:-1] in self.donor.modules and path not in self.donor.modules
+        return self.reverse_adapter.find(path[-1:]) if inside else ABSENT
 
     def note_named_directly(self, found: object) -> None:
         """Exceptions and constants are left out, because a rewrite often shares them."""
@@ -309,27 +336,6 @@ class Binding:
         inner = path[len(donor.api) :] if path[: len(donor.api)] == donor.api else path
         name = ".".join((donor.renaming.to_group(inner) or inner) if public else path)
         return unbound("name", name, public)
-
-    def _rename_members(self) -> None:
-        """Give the target's classes the donor's names for methods that `names` maps."""
-        keys = {*self._renaming.own_names, *self.donor.renaming.own_names}
-        if self.is_own or not keys:
-            return
-        classes = {
-            item
-            for module in self.target.loaded_modules().values()
-            for item in vars(module).values()
-            if isinstance(item, type) and item not in self._classes_seen
-        }
-        self._classes_seen |= classes
-        for key in keys if classes else ():
-            wanted, own_name = self.donor.renaming.member(key), self._renaming.member(key)
-            owner = self._locate_group_name(key[:-1]) if len(key) > 1 else (None, ())
-            for item in filter(self.target.defines, classes):
-                has_it = hasattr(item, own_name) or item is self.target.lookup(*owner)
-                if wanted != own_name and has_it and not hasattr(item, wanted):
-                    with contextlib.suppress(TypeError):  # A class written in C.
-                        setattr(item, wanted, Renamed(own_name))
 
 
 def forget_facades(top: str) -> None:

@@ -7,11 +7,11 @@ import linecache
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from importlib import import_module  # The original, which `imports.py` does not intercept.
 from importlib.machinery import ModuleSpec, PathFinder
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 from ..protocol import TargetInfo
@@ -25,6 +25,9 @@ HELPER_MARK = "__crosscov_helper__"
 
 class Target:
     """Also a finder on `sys.meta_path`, for the implementation's top-level names."""
+
+    is_foreign = False
+    """Whether it consists of stand-ins for a sibling in another language."""
 
     def __init__(self, description: TargetInfo) -> None:
         self.name = description["name"]
@@ -148,6 +151,10 @@ class Target:
             raise ImportError(f"there is no `{'.'.join([self.module, *self.attribute])}`")
         return found
 
+    def for_group(self) -> Target:
+        """As a reverse adapter sees it."""
+        return self
+
     def adapter(self) -> ModuleType | None:
         if self._adapter is None and self._adapter_file:
             self._adapter = load_file("crosscov_adapter", self._adapter_file)
@@ -163,6 +170,17 @@ class Target:
             if found is ABSENT and self.is_own_module(parent) and hasattr(parent, "__path__"):
                 found = self.load(f"{parent.__name__}.{part}")
         return found
+
+    def functions(self) -> Iterator[tuple[str, FunctionType]]:
+        """Its functions and methods by qualified name. A constructor has its class's."""
+        modules = self.loaded_modules().values()
+        values = [item for module in modules for item in vars(module).values()]
+        for kind in [item for item in values if isinstance(item, type) and self.defines(item)]:
+            values += vars(kind).values()
+        for item in values:
+            function = item.__func__ if isinstance(item, (staticmethod, classmethod)) else item
+            if isinstance(function, FunctionType) and self.defines(function):
+                yield function.__qualname__.removesuffix(".__init__"), function
 
     def loaded_modules(self) -> dict[str, ModuleType]:
         return {

@@ -14,14 +14,16 @@ class NoSuchFunction(Exception):
     """The target has nothing of this name that takes these arguments."""
 
 
-def fit_arguments(function: Any, arguments: list[Any], name: str) -> list[Any]:
+def fit_arguments(
+    function: Any, arguments: list[Any], name: str, keywords: dict[str, Any] | None = None
+) -> list[Any]:
     """Check their number, and make enums and dataclasses where the annotations ask for them."""
     signature, hints = signature_of(getattr(function, "__func__", function))
     if signature is None:
         return arguments
     receiver = [None] * inspect.ismethod(function)
     try:
-        signature.bind(*receiver, *arguments)
+        signature.bind(*receiver, *arguments, **keywords or {})
     except TypeError:
         raise NoSuchFunction(f"{name} with {len(arguments)} arguments") from None
     wanted = [hints.get(parameter) for parameter in signature.parameters][len(receiver) :]
@@ -50,7 +52,8 @@ def _convert(kind: Any, value: Any) -> Any:
         if value.keys() <= hints.keys():
             return kind(**{name: _convert(hints[name], item) for name, item in value.items()})
     if typing.get_origin(kind) is list and isinstance(value, list) and typing.get_args(kind):
-        return [_convert(typing.get_args(kind)[0], item) for item in value]
+        value[:] = [_convert(typing.get_args(kind)[0], item) for item in value]
+        return value  # The same list, so that a change to it is seen.
     return (
         tuple(value)
         if tuple in (kind, typing.get_origin(kind)) and isinstance(value, list)

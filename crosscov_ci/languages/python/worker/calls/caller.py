@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import enum
-import inspect
 import io
 import os
-import pkgutil
 import signal
 import sys
 from time import perf_counter
 from types import FrameType
 from typing import Any
 
-from ..binding.names import find_member
-from ..binding.target import ABSENT, Target
+from ..binding.target import Target
 from ..channel import Events
 from ..errors import describe
 from ..measure.external_reads import report_external_reads
 from ..measure.tracing import Tracer
 from ..protocol import Case, Facts, Json, RunCases, Step, unbound
 from .arguments import NoSuchFunction, fit_arguments
+from .lookup import Lookup, is_instance_method
 from .values import Objects, drain
 
 
@@ -40,7 +37,7 @@ def make_calls(request: RunCases, tracer: Tracer, events: Events) -> None:
     os.chdir(request["home"])
     target = Target(request["target"])
     target.install()
-    report_external_reads([request["home"], request["table"]], events)
+    report_external_reads([request["home"], request["table"]], events.used)
     tracer.start(target.root or "", request["table"])
     caller = _Caller(target)
     loaded = tracer.take_covered()[0]
@@ -76,8 +73,8 @@ def _run_case(caller: _Caller, case: Case, soft_timeout: float | None) -> Facts:
 
 class _Caller:
     def __init__(self, target: Target) -> None:
-        self._target = target
-        self._api, self._adapter = target.api(), target.adapter()
+        self._lookup = Lookup(target)
+        self._api = self._lookup.api
         self._functions: dict[tuple[str, bool], Any] = {}
 
     def run(self, steps: list[Step]) -> list[Json]:
@@ -121,14 +118,11 @@ class _Caller:
         name, is_new = step["name"], step["is_new"]
         owner = self._api if step["on"] is None else objects.by_step[step["on"]]
         if owner is not self._api:
-            found = self._member(owner, step["own_name"].rpartition(".")[2])
+            place = self._lookup.member(owner, step["own_name"].rpartition(".")[2])
+            found = place.value if place else None
             # What one language has as a method, another may have as a property.
-            is_value = found is not ABSENT and not callable(found) and not step["args"]
-            found = (
-                (lambda: self._member(owner, step["own_name"].rpartition(".")[2]))
-                if is_value
-                else found
-            )
+            if place and not callable(found) and not step["args"]:
+                return lambda: place.value
         else:
             if (name, is_new) not in self._functions:
                 self._functions[name, is_new] = self._from_api(name, step["own_name"], is_new)
@@ -139,43 +133,9 @@ class _Caller:
 
     def _from_api(self, shared: str, own: str, is_new: bool) -> Any:
         if is_new and not own:
-            classes = [
-                item
-                for item in vars(self._api).values()
-                if is_plain_class(item) and self._target.defines(item)
-            ]
-            has_functions = any(
-                inspect.isfunction(item) and name[0] != "_"
-                for name, item in vars(self._api).items()
-            )
-            if isinstance(self._api, type):
-                return self._api
-            return classes[0] if len(classes) == 1 and not has_functions else lambda: self._api
-        # Another language's class is often a module here, or nothing at all.
-        for start, name in ((self._adapter, shared), (self._api, own)):
-            for path in (name.split("."), name.split(".")[-1:]) if start else ():
-                owner, found = start, start
-                for part in path:
-                    owner, found = found, found if found is ABSENT else self._member(found, part)
-                if callable(found):
-                    return _on_new_instance(owner, found)
-        return ABSENT
-
-    def _member(self, owner: Any, name: str) -> Any:
-        found = self._target.lookup(owner, [name])
-        if found is not ABSENT:
-            return found
-        submodules = (item.name for item in pkgutil.iter_modules(getattr(owner, "__path__", [])))
-        return self._target.lookup(owner, [find_member(name, [*dir(owner), *submodules]) or name])
-
-
-def is_plain_class(item: object) -> bool:
-    return isinstance(item, type) and not issubclass(item, (BaseException, enum.Enum))
-
-
-def _on_new_instance(owner: Any, function: Any) -> Any:
-    """An instance method that is called as a function gets an instance of its own."""
-    name = getattr(function, "__name__", "")
-    if isinstance(owner, type) and inspect.isfunction(inspect.getattr_static(owner, name, None)):
-        return lambda *arguments: getattr(owner(), name)(*arguments)
-    return function
+            found = self._lookup.api_class()
+            return found if isinstance(found, type) else lambda: found
+        place = self._lookup.find(shared, own)
+        if place and is_instance_method(place):  # It gets an instance of its own.
+            return lambda *arguments: getattr(place.owner(), place.name)(*arguments)
+        return place.value if place else self._lookup.find_class(shared, own) if is_new else None

@@ -1,10 +1,9 @@
-"""Write down the calls that a test makes at the target's API, for replay in another language."""
+"""Write down the calls that a test makes at the target's API, as seeds for `augment`."""
 
 from __future__ import annotations
 
 import functools
 import inspect
-import itertools
 import sys
 from importlib.machinery import SourceFileLoader
 from types import FunctionType, ModuleType
@@ -14,7 +13,7 @@ from ..binding.donor import Donor
 from ..binding.names import split
 from ..binding.target import Target
 from ..protocol import Json
-from .values import Objects, drain, holds_unknown_object, is_unknown_object
+from .values import Objects, holds_unknown_object, is_unknown_object
 
 _MOST_CALLS = 2000
 
@@ -41,10 +40,10 @@ class Recorder:
         SourceFileLoader.exec_module = exec_module  # type: ignore[method-assign,assignment]
         sys.setrecursionlimit(2 * sys.getrecursionlimit())  # Every call now has two frames.
 
-    def take(self) -> list[Json]:
+    def take(self) -> list[Json | None]:
         """The calls since the last time."""
-        calls: list[Json] = getattr(self, "_calls", [])
-        self._calls: list[Json] = []
+        calls: list[Json | None] = getattr(self, "_calls", [])
+        self._calls: list[Json | None] = []
         self._objects = Objects()
         return calls
 
@@ -61,7 +60,7 @@ class Recorder:
             if isinstance(function, type):
                 if type(function) is type and not issubclass(function, BaseException):
                     self._wrap_all(function, f"{path}.{name}")
-                    self._watch_attributes(function)
+
             elif isinstance(function, FunctionType) or hasattr(function, "cache_info"):
                 is_method = isinstance(owner, type) and not isinstance(item, staticmethod)
                 wrapper = self._wrap(function, f"{path}.{name}", is_method)
@@ -80,18 +79,6 @@ class Recorder:
 
         return wrapper
 
-    def _watch_attributes(self, kind: type) -> None:
-        look_up = kind.__getattribute__
-
-        def getattribute(instance: Any, name: str) -> Any:
-            found = look_up(instance, name)  # type: ignore[call-arg]
-            is_read = not (self._depth or callable(found) or name.startswith("__"))
-            if is_read and self._objects.step_of(instance) is not None:
-                self._calls.append({"obstacle": f"it reads the attribute `{name}`"})
-            return found
-
-        kind.__getattribute__ = getattribute  # type: ignore[method-assign,assignment]
-
     def _record(
         self,
         function: Any,
@@ -100,32 +87,19 @@ class Recorder:
         arguments: tuple[Any, ...],
         keywords: Json,
     ) -> Any:
-        objects, index = self._objects, len(self._calls)
-        try:
-            call = self._request(function, path, is_method, arguments, keywords)
-        except TypeError as reason:
-            call = {"obstacle": str(reason)}
-        if index == _MOST_CALLS:
-            call = {"obstacle": f"it makes more than {_MOST_CALLS} calls"}
-        if index <= _MOST_CALLS:
-            self._calls.append(call)
-        if "obstacle" in call or index > _MOST_CALLS:
+        index = len(self._calls)
+        if index >= _MOST_CALLS:
             return function(*arguments, **keywords)
-        given = call.pop("given")
         try:
-            result = function(*arguments, **keywords)
-            items = drain(result)
-        except Exception:
-            call["raises"] = True
-            raise
-        encoded = objects.encode(result if items is None else items)
-        if call["is_new"] or is_unknown_object(encoded):
-            encoded = objects.remember(arguments[0] if call["is_new"] else result, index)
-        if objects.encode(given) != call["args"]:
-            call["after"] = objects.encode(given)
-        is_void = result is None and ("after" in call or call["on"] is not None)
-        call.update(returns=encoded, is_void=is_void)
-        return result if items is None else itertools.chain(items, result)
+            self._calls.append(self._request(function, path, is_method, arguments, keywords))
+        except TypeError:
+            self._calls.append(None)
+        result = function(*arguments, **keywords)
+        if path.endswith(".__init__"):
+            self._objects.remember(arguments[0], index)
+        elif is_unknown_object(self._objects.encode(result)):
+            self._objects.remember(result, index)
+        return result
 
     def _request(
         self,
@@ -152,7 +126,7 @@ class Recorder:
         if holds_unknown_object(encoded):
             raise TypeError(f"it gives `{name}` an argument that is not a plain value")
         public = name if on is not None else self._public_name(path.removesuffix(".__init__"))
-        return {"name": public, "args": encoded, "is_new": is_new, "on": on, "given": given}
+        return {"name": public, "args": encoded, "is_new": is_new, "on": on}
 
     def _public_name(self, dotted: str) -> str:
         own, path = self._own, split(dotted)

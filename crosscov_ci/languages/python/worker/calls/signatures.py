@@ -14,16 +14,16 @@ from typing import Any
 
 from ..binding.target import Target
 from ..channel import Events
-from ..protocol import Json, ListSignatures
+from ..protocol import DescribeApi, Json
 from .arguments import signature_of
-from .caller import is_plain_class
+from .lookup import is_plain_class
 
 _PLAIN = {bool: "bool", int: "int", float: "float", str: "text", bytes: "bytes"}
 _CONTAINERS = ((abc.Mapping, "map"), (abc.Set, "set"), (abc.Iterable, "list"))
 _UNIONS = (typing.Union, getattr(types, "UnionType", typing.Union))
 
 
-def list_signatures(request: ListSignatures, events: Events) -> None:
+def list_signatures(request: DescribeApi, events: Events) -> None:
     target = Target(request["target"])
     target.install()
     api = target.api()

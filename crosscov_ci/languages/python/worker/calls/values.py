@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Set
 from decimal import Decimal
 from itertools import islice
-from typing import Any
+from typing import Any, ClassVar
 
 LONGEST = 100_000
 _DEEPEST = 100
@@ -19,6 +19,9 @@ _DEEPEST = 100
 
 class Objects:
     """The objects of one case that are not values, by the step that gave each."""
+
+    UNKNOWN: ClassVar[object] = {"$object": None}
+    """What `encode` gives for any other object."""
 
     def __init__(self) -> None:
         self.by_step: dict[int, object] = {}
@@ -93,7 +96,7 @@ class Objects:
 
 def is_unknown_object(encoded: object) -> bool:
     """Whether it is neither a value nor the result of an earlier step."""
-    return encoded == {"$object": None}
+    return encoded == Objects.UNKNOWN
 
 
 def holds_unknown_object(encoded: object) -> bool:

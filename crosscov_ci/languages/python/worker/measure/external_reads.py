@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 import re
 import sys
+from collections.abc import Callable
 from typing import Any
 
-from ..channel import Events
 from ..protocol import WORKER_FOLDER
 
 _READS = frozenset({"open", "os.listdir", "os.scandir", "sqlite3.connect", "ctypes.dlopen"})
@@ -18,7 +18,7 @@ _BYTECODE = re.compile(r"/__pycache__/([^./]+)[^/]*$")
 _SYSTEM = re.compile(r"/(dev|proc|sys|etc|(usr/(local/)?)?(bin|lib|lib64|share))/")
 
 
-def report_external_reads(own: list[str], events: Events) -> None:
+def report_external_reads(own: list[str], report: Callable[[str | None], None]) -> None:
     """`own` are folders whose real files the cache's key covers, or that start out empty."""
     interpreter = (sys.prefix, sys.base_prefix, WORKER_FOLDER)
     known = tuple(os.path.join(os.path.realpath(folder), "") for folder in (*own, *interpreter))
@@ -27,13 +27,13 @@ def report_external_reads(own: list[str], events: Events) -> None:
 
     def audit(event: str, arguments: tuple[Any, ...]) -> None:
         if event in _MAY_USE_ANYTHING and os.getpid() == pid:
-            events.used(None)
+            report(None)
         elif event in _READS and isinstance(arguments[0], (str, bytes, os.PathLike)):
             path = _BYTECODE.sub(r"/\1.py", os.path.abspath(os.fsdecode(arguments[0])))
             if path not in seen and os.getpid() == pid:
                 seen.add(path)
                 real = os.path.realpath(path)
                 if not (f"{real}/".startswith(known) or _SYSTEM.match(f"{real}/")):
-                    events.used(real)
+                    report(real)
 
     sys.addaudithook(audit)

@@ -17,11 +17,9 @@ from ..binding.donor_files import DonorFileWatcher
 from ..binding.failure_causes import FailureCauses
 from ..binding.imports import Imports
 from ..binding.missing_names import BindingLog
-from ..binding.neighbours import Neighbours
 from ..binding.patches import PatchWatcher
-from ..binding.resolver import Binding
 from ..binding.sibling_code import SiblingWatcher
-from ..binding.target import Target
+from ..bridge.stand_in_target import StandInTarget
 from ..calls.recorder import Recorder
 from ..channel import Events
 from ..errors import describe
@@ -31,6 +29,7 @@ from ..measure.tracing import Tracer
 from ..protocol import Facts, Failure, OpenSuite, RunCell, SiblingCode, unbound
 from . import configure
 from .assertions import Assertions, watch_expected_errors
+from .cell_binding import bind
 from .collection import Collection
 from .doctests import DonorDoctests, cause_of, compared_output
 from .scripts import Scripts
@@ -59,8 +58,9 @@ class Cell:
         self._tracer = tracer
         self._events = events
         self._log = BindingLog()
-        target = Target(request["target"])
-        self._binding, neighbours = _bind(suite, request, target, self._log)
+        self._binding, neighbours = bind(suite, request, self._log)
+        target = self._binding.target
+        self._stand_ins = target.stand_ins if isinstance(target, StandInTarget) else None
         imports = Imports(self._binding, neighbours, suite["copy"], request["target_in_suite_copy"])
         self._causes = FailureCauses(self._binding, imports)
         self._text = StableText(suite, target.root)
@@ -74,7 +74,7 @@ class Cell:
             self._binding,
             imports.is_suite,
         )
-        self._patches = PatchWatcher(self._binding) if request["stubs"] else None
+        self._patches = PatchWatcher(self._binding) if request["stubs"] or self._stand_ins else None
         folders = (suite["copy"], target.root or suite["copy"])
         self._native_use = (
             NativeUseWatcher(self._binding, folders) if target.has_extensions else None
@@ -85,13 +85,16 @@ class Cell:
         os.environ["PYTHONPATH"] = os.pathsep.join(request["subprocess_path"])
         self._assertions = Assertions(imports.is_suite)
         watch_expected_errors(self._causes, self._assertions)
-        report_external_reads([*request["own_folders"], *suite["fallback_path"]], events)
+        report_external_reads([*request["own_folders"], *suite["fallback_path"]], events.used)
         recording = request["recording"]
         self._recorder = Recorder(target, Donor(recording)) if recording else None
         imports.install()
         if not self._binding.is_own:
             SiblingWatcher(self._binding, neighbours, imports.is_suite).watch()
-        tracer.start(target.root or "", request["table"])
+        if self._stand_ins:
+            self._stand_ins.is_suite = imports.is_suite
+        else:
+            tracer.start(target.root or "", request["table"])
 
     def run_in(self, session: pytest.Session) -> None:
         """Carry on from a pytest that was configured without its conftest files."""
@@ -125,10 +128,11 @@ class Cell:
         self._log.collecting = False
         _silence_terminal(session.config.pluginmanager)
         named = self._text.unique(session.items)
-        self._events.covered(self._tracer.take_covered()[0])
+        self._events.covered((self._stand_ins or self._tracer).take_covered()[0])
         self._events.collected(list(named))
         chosen = [(name, item) for name, item in named.items() if self._collection.wants(name)]
-        self._trace_only_users_code(session)
+        if not self._stand_ins:
+            self._trace_only_users_code(session)
         for index, (name, item) in enumerate(chosen):
             following = chosen[index + 1][1] if index + 1 < len(chosen) else None
             self._run(name, item, following)
@@ -162,6 +166,8 @@ class Cell:
         self._assertions.reset(keeps_errors=not is_counting)
         if self._recorder:
             self._recorder.take()
+        if self._stand_ins:
+            self._stand_ins.start_test()
         self._start_test(name)
         self._donor_files.start_test()
         if self._patches:
@@ -202,7 +208,7 @@ class Cell:
         self._assertions.operands = (left, right) if op in ("==", "is") else None
 
     def _take_covered(self) -> bool:
-        covered, reached = self._tracer.take_covered()
+        covered, reached = (self._stand_ins or self._tracer).take_covered()
         reached = reached or self._log.touched
         self._covered |= covered
         self._reached = self._reached or reached
@@ -283,6 +289,9 @@ class Cell:
                 error, operands, is_printed=bool(output)
             ):
                 failure["unbound"] = [unbound("name", "__module__")]
+            is_over_text = not operands or any(isinstance(item, str) for item in operands)
+            if self._log.idioms and is_over_text and isinstance(error, AssertionError):
+                failure["unbound"] = self._log.idioms[:1]
             failure.update(self._assertions.explain(error, _parameters(item)))
             for side in ("expected", "actual"):
                 if shown := failure.get(side):
@@ -301,17 +310,3 @@ def _silence_terminal(plugins: pytest.PytestPluginManager) -> None:
 
 def _parameters(item: pytest.Item) -> list[object]:
     return list(getattr(getattr(item, "callspec", None), "params", {}).values())
-
-
-def _bind(
-    suite: OpenSuite, request: RunCell, target: Target, log: BindingLog
-) -> tuple[Binding, Neighbours]:
-    siblings = [suite["siblings"][name] for name in request["siblings"]]
-    owners = {
-        file: str(item["names"]["name"])
-        for item in siblings
-        for file in item["files"]
-        if file not in request["target"]["files"]
-    }
-    binding = Binding(Donor(suite["donor"]), target, log, owners)
-    return binding, Neighbours(binding, siblings, request["target_imports"])

@@ -2,6 +2,7 @@ package crosscov;
 
 import com.google.gson.JsonObject;
 import crosscov.build.Compilation;
+import crosscov.build.Declarations;
 import crosscov.build.SuiteBuild;
 import crosscov.build.Survey;
 import crosscov.calls.Names;
@@ -10,6 +11,7 @@ import crosscov.protocol.Channel;
 import crosscov.protocol.Refusal;
 import crosscov.runner.CaseRun;
 import crosscov.runner.CellRun;
+import crosscov.runner.HostRun;
 import java.io.BufferedReader;
 import java.io.FileOutputStream;
 import java.io.FileReader;
@@ -68,6 +70,8 @@ public final class Main {
         case "survey" -> events.reply(read(request, Survey.class).run());
         case "suite" -> events.reply(withDeepStack(read(request, SuiteBuild.class)::run));
         case "signatures" -> events.reply(read(request, Signatures.class).run());
+        case "declarations" -> events.reply(read(request, Declarations.class).run());
+        case "host" -> read(request, HostRun.class).run(events);
         case "call" -> read(request, CaseRun.class).run(events);
         case "run" -> read(request, CellRun.class).run(events);
         default -> throw new IllegalArgumentException("unknown request " + request);

@@ -35,7 +35,7 @@ public final class WarmUp {
             }
             """);
     String classes = folder + "/classes";
-    new Compilation(List.of("" + code), List.of(), List.of(), classes, classes).run();
+    new Compilation(List.of("" + code), List.of(), List.of(), classes, classes, false).run();
     var found = new Survey("a", "A", Map.of(), List.of(classes), false, null, "" + folder).run();
     var path = List.of(System.getProperty("java.class.path").split(File.pathSeparator));
     var suite =
@@ -69,7 +69,9 @@ public final class WarmUp {
             Set.of(),
             false,
             true,
-            false);
+            false,
+            List.of(),
+            null);
     var request = Channel.JSON.toJsonTree(cell).getAsJsonObject();
     Main.read(request, CellRun.class).run(new Channel(OutputStream.nullOutputStream()));
     System.exit(0);

@@ -45,7 +45,14 @@ public final class ApiExtent {
     this.api = api;
     classes = ClassFiles.in(api.classes());
     hierarchy = new Hierarchy(classes::outline, ClassLoader.getPlatformClassLoader());
-    classes.names().stream().filter(this::isDeclaredApi).forEach(this::expose);
+    classes.names().stream()
+        .filter(this::isDeclaredApi)
+        .filter(
+            name ->
+                api.type() != null
+                    || !classes.has(ClassNames.outer(name))
+                    || isVisible(classes.outline(ClassNames.outer(name)).access))
+        .forEach(this::expose);
   }
 
   public static synchronized ApiExtent of(Api api) {
@@ -90,7 +97,7 @@ public final class ApiExtent {
   }
 
   /** Whether a test may have the class itself, because no object of the API's is ever one. */
-  boolean mayBeHelper(String name) {
+  public boolean mayBeHelper(String name) {
     return classes.has(name)
         && !isPublic(name)
         && !isInstantiated(name)

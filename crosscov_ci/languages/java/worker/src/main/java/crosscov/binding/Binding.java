@@ -31,6 +31,7 @@ public final class Binding extends Remapper {
   final Api target;
   final boolean isOwn;
   final boolean isRecording;
+  final boolean isBridged;
   final Hierarchy before;
   final Hierarchy after;
 
@@ -63,6 +64,7 @@ public final class Binding extends Remapper {
     this.neighbours = neighbours;
     this.libraries = libraries;
     isOwn = counterparts.isOwnCell();
+    isBridged = counterparts.isBridged;
     donorClasses = ClassFiles.in(donor.classes());
     donorAdapter = ClassFiles.in(donor.adapter());
     targetClasses = ClassFiles.in(target.classes());
@@ -218,7 +220,7 @@ public final class Binding extends Remapper {
   }
 
   String memberName(String donorClass, String name) {
-    if (isOwn) {
+    if (isOwn || isBridged) {
       return name;
     }
     String shared = donorAdapter.has(donorClass) ? name : donor.sharedMember(donorClass, name);
@@ -235,7 +237,7 @@ public final class Binding extends Remapper {
             .anyMatch(method -> method.name.equals(donor.sharedMember(donorClass, name)));
   }
 
-  /** How a use of the API is recorded: under the target's own names, in which it is replayed. */
+  /** How a use of the API is recorded: under the target's own names. */
   Recorder.Label label(String donorClass, String name, String descriptor, boolean hasReceiver) {
     boolean isNew = name.equals("<init>");
     String type = map(donorClass);
@@ -245,20 +247,23 @@ public final class Binding extends Remapper {
             : ClassNames.last(ClassNames.last(type, '/'), '$');
     String member = Names.snakeCase(memberName(donorClass, name));
     String shown = isNew ? owner : hasReceiver || owner.isEmpty() ? member : owner + "." + member;
-    String reason = null;
-    if (!descriptor.startsWith("(")) {
-      reason = "it uses the field `" + name + "`";
-    } else if (!missingMember(donorClass, name, descriptor).isPublic()) {
-      reason = "it uses `" + shown(donorClass) + "." + name + "`, which is internal";
-    }
-    return new Recorder.Label(shown, isNew, !isNew && descriptor.endsWith("V"), reason);
+    boolean isCase =
+        descriptor.startsWith("(") && missingMember(donorClass, name, descriptor).isPublic();
+    return new Recorder.Label(isCase ? shown : null, isNew);
   }
 
-  Unbound missingClass(String donorClass) {
+  /** Whether the donor's reverse adapter replaces this class, and leaves the member out. */
+  boolean isLeftOut(String owner, String name, String descriptor) {
+    return suite.has(owner)
+        && donorClasses.has(owner)
+        && before.member(owner, name, descriptor) == null;
+  }
+
+  public Unbound missingClass(String donorClass) {
     return unbound(shown(donorClass), isPublic(donorClass));
   }
 
-  Unbound missingMember(String donorClass, String name, String descriptor) {
+  public Unbound missingMember(String donorClass, String name, String descriptor) {
     Member member = before.member(donorClass, name, descriptor);
     boolean isPublic =
         member != null
@@ -276,8 +281,7 @@ public final class Binding extends Remapper {
   }
 
   private String shown(String donorClass) {
-    String name = isMissing(donorClass) ? donorClass : map(donorClass);
-    return ClassNames.last(name, '/').replace('$', '.');
+    return ClassNames.dotted(isMissing(donorClass) ? donorClass : map(donorClass));
   }
 
   private boolean isPublic(String donorClass) {

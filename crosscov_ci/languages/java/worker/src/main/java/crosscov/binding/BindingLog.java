@@ -74,8 +74,13 @@ public final class BindingLog {
     siblingCode = code;
   }
 
-  static void mention(Unbound unbound) {
+  public static void mention(Unbound unbound) {
     suspected = unbound;
+  }
+
+  /** The test goes on, but does not count. */
+  public static void disqualify(int unbound) {
+    note(REGISTERED.get(unbound));
   }
 
   static void note(Unbound unbound) {
@@ -87,7 +92,7 @@ public final class BindingLog {
     return REGISTERED.size() - 1;
   }
 
-  static MissingNameError use(Unbound unbound) {
+  public static MissingNameError use(Unbound unbound) {
     note(unbound);
     var error = new MissingNameError(unbound);
     for (var frame : error.getStackTrace()) {
@@ -126,6 +131,9 @@ public final class BindingLog {
     if (!isFromCleaningUp) {
       found.addAll(used());
     }
+    if (NumberTypes.explain(failure)) {
+      found.add(Unbound.notPortable("it depends on which of Java's types a number has"));
+    }
     if (suspected != null) {
       found.add(suspected.as(Unbound.Use.MENTIONED));
     }
@@ -143,6 +151,7 @@ public final class BindingLog {
     siblingCode = null;
     hasReadMessage = hasNamedTarget = false;
     Dispatch.forgetReceivers();
+    NumberTypes.forget();
   }
 
   public static void nextCell() {

@@ -10,14 +10,24 @@ public final class Counterparts {
   final Api donor;
   final Api target;
   final ApiExtent donorExtent;
+  final boolean isBridged;
   private final Api group;
   private final ClassFiles targetClasses;
   private final ClassLoader targetLibraries;
   private final ClassLoader libraries;
 
-  /** {@code libraries} has the suite's jars, as well as what {@code targetLibraries} has. */
+  /**
+   * {@code libraries} has the suite's jars, as well as what {@code targetLibraries} has. If it
+   * {@code isBridged}, the target consists of stand-ins with the donor's names.
+   */
   public Counterparts(
-      Api donor, Api target, Api group, ClassLoader targetLibraries, ClassLoader libraries) {
+      Api donor,
+      Api target,
+      Api group,
+      ClassLoader targetLibraries,
+      ClassLoader libraries,
+      boolean isBridged) {
+    this.isBridged = isBridged;
     this.donor = donor;
     this.target = target;
     this.group = group;
@@ -33,6 +43,9 @@ public final class Counterparts {
 
   /** Null if the target has none. */
   String find(String name) {
+    if (isBridged) {
+      return target.owns(name) || ClassFiles.in(target.adapter()).has(name) ? name : null;
+    }
     Api source = ClassFiles.in(donor.adapter()).has(name) ? group : donor;
     String adapted = group == null ? null : source.translate(name, group);
     if (adapted != null && ClassFiles.in(target.adapter()).has(adapted)) {

@@ -1,5 +1,7 @@
 package crosscov.binding;
 
+import crosscov.calls.Allocation;
+import crosscov.calls.Lookup;
 import crosscov.calls.Recorder;
 import crosscov.protocol.Unbound;
 import java.lang.invoke.CallSite;
@@ -23,7 +25,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.objectweb.asm.Handle;
 import org.objectweb.asm.Opcodes;
@@ -32,7 +33,7 @@ import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 
 /**
  * Makes a call for which the target has no identical member: another overload, other number or
- * collection types, or an instance method for a static one and the reverse.
+ * collection types, or an instance method for a static one, or accessors for a field.
  */
 public final class Dispatch {
   record Site(
@@ -59,12 +60,11 @@ public final class Dispatch {
     resultType = type.returnType();
     written = type.parameterList().subList(site.hasReceiver ? 1 : 0, type.parameterCount());
     candidates =
-        members(owner)
-            .filter(
-                member ->
-                    (member instanceof Constructor ? "<init>" : member.getName()).equals(site.name))
-            .filter(member -> member instanceof Field == site.isField && isVisible(member, caller))
-            .sorted(Comparator.comparingInt(this::distance).thenComparing(Object::toString))
+        Candidates.of(site, owner, caller, written.size()).stream()
+            .sorted(
+                Comparator.comparingInt(this::distance)
+                    .thenComparing(Member::getName)
+                    .thenComparing(Object::toString))
             .toList();
   }
 
@@ -122,13 +122,17 @@ public final class Dispatch {
         }
       }
       if (site.name.equals("<init>") && given.isEmpty() && hasOnlyStaticMethods()) {
-        return allocate();
+        return Allocation.of(owner); // Its private constructor often throws.
       }
     } catch (InvocationTargetException thrown) {
       throw thrown.getCause();
     }
     throw BindingLog.use(
-        candidates.isEmpty() && !site.name.equals("<init>") ? site.unbound : missingOverload());
+        candidates.isEmpty() && !site.name.equals("<init>") || site.isField
+            ? site.unbound
+            : site.unbound.withSignatures(
+                written,
+                candidates.isEmpty() ? owner.getSimpleName() : Lookup.written(candidates)));
   }
 
   private record Invocation(Object receiver, Object[] arguments, List<Object> given) {}
@@ -168,7 +172,8 @@ public final class Dispatch {
     } else if (arguments.length == 0) {
       result = ((Field) member).get(receiver);
     } else {
-      ((Field) member).set(receiver, result = arguments[0]);
+      ((Field) member).set(receiver, arguments[0]);
+      result = receiver;
     }
     copyBack(before, arguments, given);
     if (resultType == void.class || site.isDiscarded) {
@@ -179,12 +184,7 @@ public final class Dispatch {
       Class<?> declaring = member.getDeclaringClass();
       if (declaring != owner && declaring.isInstance(result)) { // A factory that it only inherits.
         throw BindingLog.use(
-            new Unbound(
-                Unbound.Need.INHERITED_FACTORY,
-                site.name,
-                false,
-                Unbound.Use.USED,
-                declaring.getSimpleName()));
+            Unbound.of(Unbound.Need.INHERITED_FACTORY, site.name, declaring.getSimpleName()));
       }
       throw new AssertionError(
           site.name + " gave " + result + ", where the test needs " + resultType.getSimpleName());
@@ -296,39 +296,5 @@ public final class Dispatch {
   private boolean hasOnlyStaticMethods() {
     return Stream.of(owner.getDeclaredMethods())
         .allMatch(method -> Modifier.isStatic(method.getModifiers()));
-  }
-
-  /** A utility class's private constructor often throws, so it is not run. */
-  private Object allocate() throws ReflectiveOperationException {
-    Field instance = Class.forName("sun.misc.Unsafe").getDeclaredField("theUnsafe");
-    instance.setAccessible(true);
-    return instance
-        .getType()
-        .getMethod("allocateInstance", Class.class)
-        .invoke(instance.get(null), owner);
-  }
-
-  private Unbound missingOverload() {
-    String types =
-        written.stream().map(Class::getSimpleName).collect(Collectors.joining(", ", "(", ")"));
-    return Unbound.name(site.unbound.name() + types, site.unbound.isPublic());
-  }
-
-  private static Stream<Member> members(Class<?> type) {
-    List<Member> members = new ArrayList<>(List.of(type.getDeclaredConstructors()));
-    members.addAll(List.of(type.getMethods()));
-    members.addAll(List.of(type.getFields()));
-    for (Class<?> level = type; level != null; level = level.getSuperclass()) {
-      members.addAll(List.of(level.getDeclaredMethods()));
-      members.addAll(List.of(level.getDeclaredFields()));
-    }
-    return members.stream().distinct().filter(member -> !member.isSynthetic());
-  }
-
-  private static boolean isVisible(Member member, Class<?> caller) {
-    int modifiers = member.getModifiers();
-    return Modifier.isPublic(modifiers)
-        || !Modifier.isPrivate(modifiers)
-            && member.getDeclaringClass().getPackageName().equals(caller.getPackageName());
   }
 }

@@ -71,6 +71,9 @@ public final class Rewriter {
       } else {
         for (AbstractInsnNode instruction : method.instructions.toArray()) {
           watchInternals(method, instruction);
+          if (binding.isBridged) {
+            JavaIdioms.watch(method.instructions, instruction);
+          }
           relink(method.instructions, instruction);
         }
         suspectMissingExceptions(method);
@@ -154,6 +157,13 @@ public final class Rewriter {
   private String relinkMember(
       InsnList code, AbstractInsnNode use, String owner, String name, String descriptor) {
     String api = binding.apiOwner(owner, name, descriptor);
+    if (binding.isLeftOut(owner, name, descriptor)) {
+      code.insertBefore(
+          use,
+          report(
+              "lack",
+              Unbound.of(Unbound.Need.REVERSE_ADAPTER, ClassNames.dotted(owner) + "." + name)));
+    }
     if (api == null) {
       return name;
     }
@@ -168,7 +178,7 @@ public final class Rewriter {
     } else if (binding.isAdapted(api, name)) {
       code.insertBefore(use, report("lack", binding.unbound(name, false)));
     } else {
-      if (binding.isTargets(binding.map(api))) {
+      if (binding.isTargets(binding.map(api)) && !binding.isBridged) {
         code.insertBefore(use, new MethodInsnNode(INVOKESTATIC, LOG, "touch", "()V"));
       }
       // A constant is only an input or an expectation, and `super` cannot be dispatched.
@@ -309,7 +319,7 @@ public final class Rewriter {
     method.visibleLocalVariableAnnotations = method.invisibleLocalVariableAnnotations = null;
   }
 
-  private static InsnList report(String how, Unbound unbound) {
+  static InsnList report(String how, Unbound unbound) {
     var code = new InsnList();
     code.add(new LdcInsnNode(BindingLog.register(unbound)));
     code.add(new MethodInsnNode(INVOKESTATIC, LOG, how, "(I)V"));

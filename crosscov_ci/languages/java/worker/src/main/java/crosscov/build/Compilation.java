@@ -1,6 +1,9 @@
 package crosscov.build;
 
 import com.sun.source.util.JavacTask;
+import crosscov.classfile.ClassFiles;
+import crosscov.classfile.ClassNames;
+import crosscov.classfile.Stubs;
 import crosscov.protocol.Refusal;
 import java.io.File;
 import java.io.IOException;
@@ -12,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.Collectors;
 import javax.tools.Diagnostic;
 import javax.tools.DiagnosticCollector;
@@ -22,19 +26,23 @@ import javax.tools.JavaFileObject;
 import javax.tools.StandardJavaFileManager;
 import javax.tools.StandardLocation;
 import javax.tools.ToolProvider;
+import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.tree.ClassNode;
 
 /**
  * One run of javac.
  *
  * @param sourcePath where to look for classes that the sources use and the class path lacks
  * @param neighbours receives the classes found that way, which are not the sources' own
+ * @param makesPublic for an adapter, whose one file may hold classes that other packages need
  */
 public record Compilation(
     List<String> sources,
     List<String> classPath,
     List<String> sourcePath,
     String output,
-    String neighbours) {
+    String neighbours,
+    boolean makesPublic) {
 
   // Shared, because it keeps each jar's index.
   private static final StandardJavaFileManager FILES =
@@ -44,7 +52,25 @@ public record Compilation(
   /** Returns where the classes are. */
   public String run() throws IOException, Refusal {
     compile(read());
+    ClassFiles classes = ClassFiles.read(makesPublic ? List.of(output) : List.of());
+    for (String name : classes.names()) {
+      ClassFiles.write(Path.of(output), name, madePublic(classes.bytes(name)));
+    }
     return output;
+  }
+
+  private static byte[] madePublic(byte[] bytes) {
+    ClassNode node = ClassFiles.parse(bytes, 0);
+    int hidden = Opcodes.ACC_PRIVATE | Opcodes.ACC_PROTECTED;
+    IntUnaryOperator opened =
+        access -> (access & hidden) == 0 ? access | Opcodes.ACC_PUBLIC : access;
+    node.access = opened.applyAsInt(node.access);
+    node.fields.forEach(field -> field.access = opened.applyAsInt(field.access));
+    node.methods.forEach(method -> method.access = opened.applyAsInt(method.access));
+    node.innerClasses.stream()
+        .filter(inner -> inner.name.startsWith(ClassNames.outer(node.name)))
+        .forEach(inner -> inner.access = opened.applyAsInt(inner.access));
+    return Stubs.bytes(node);
   }
 
   List<Source> read() throws IOException {

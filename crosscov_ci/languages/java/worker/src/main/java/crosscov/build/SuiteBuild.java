@@ -66,12 +66,25 @@ public record SuiteBuild(
     if (apis.size() > 1) {
       choices.add(apis); // Each may lack something else.
     }
+    Api donor = apis.get(0);
+    if (group == null && !donor.adapter().isEmpty()) { // Its classes could hide the suite's own.
+      choices.add(
+          0,
+          List.of(
+              new Api(
+                  donor.name(),
+                  donor.folder(),
+                  donor.type(),
+                  donor.names(),
+                  donor.classes(),
+                  List.of())));
+    }
     Refusal first = null;
     for (int i = 0; i < choices.size(); i++) {
       try {
         return compile(choices.get(i), Path.of(folder, "" + i));
       } catch (Refusal refusal) {
-        first = first == null ? refusal : first;
+        first = first == null || group == null ? refusal : first;
       }
     }
     throw first;
@@ -113,7 +126,7 @@ public record SuiteBuild(
     }
     List<String> view = stubs.isEmpty() ? List.of() : List.of(home.resolve("api").toString());
     return new CompiledSuite(
-        group == null ? against.get(0) : Api.ofGroup(group, view),
+        group == null ? apis.get(0) : Api.ofGroup(group, view),
         blind.output(),
         blind.neighbours(),
         written.stream()
@@ -174,7 +187,12 @@ public record SuiteBuild(
             .flatMap(List::stream)
             .toList();
     return new Compilation(
-        sources, path, sourcePath, home.resolve("classes") + "/", "" + home.resolve("neighbours"));
+        sources,
+        path,
+        sourcePath,
+        home.resolve("classes") + "/",
+        "" + home.resolve("neighbours"),
+        false);
   }
 
   private void addStubs(Api api, Map<String, ClassNode> stubs) {

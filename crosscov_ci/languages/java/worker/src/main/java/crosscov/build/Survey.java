@@ -1,5 +1,6 @@
 package crosscov.build;
 
+import crosscov.calls.Names;
 import crosscov.classfile.ClassFiles;
 import crosscov.classfile.ClassNames;
 import crosscov.measure.Probes;
@@ -180,9 +181,16 @@ public record Survey(
     boolean inherits =
         own.stream()
             .anyMatch(className -> !all.outline(className).superName.equals("java/lang/Object"));
-    for (String value : own.isEmpty() || inherits ? List.<String>of() : names.values()) {
-      if (!members.contains(ClassNames.last(value, '.'))
-          && !all.has(found.folder() + value.replace('.', '/'))) {
+    Set<String> methods = members.stream().map(Names::canonical).collect(Collectors.toSet());
+    for (String key : own.isEmpty() || inherits ? Set.<String>of() : names.keySet()) {
+      String value = names.get(key);
+      String owner = key.substring(0, Math.max(0, key.lastIndexOf('.')));
+      // Java has no keyword arguments, so an entry for a parameter is only for its siblings.
+      boolean isParameter =
+          methods.contains(Names.canonical(ClassNames.last(names.getOrDefault(owner, owner), '.')));
+      if (!isParameter
+          && !members.contains(ClassNames.last(value, '.'))
+          && found.meanings(value).stream().noneMatch(all::has)) {
         throw new Refusal("`names` maps to `" + value + "`, which it lacks");
       }
     }

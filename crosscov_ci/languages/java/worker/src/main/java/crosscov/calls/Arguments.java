@@ -32,18 +32,21 @@ import java.util.Properties;
 import java.util.Stack;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Makes a method's arguments from values, as its parameters' types ask. */
-final class Arguments {
+public final class Arguments {
   /** The value is not one that the type can hold. */
-  static final class DoesNotFit extends Exception {
+  public static final class DoesNotFit extends Exception {
     private static final long serialVersionUID = 1;
 
-    DoesNotFit() {
+    public DoesNotFit() {
       super(null, null, false, false);
     }
   }
+
+  private static final Pattern INTEGER = Pattern.compile("-?\\d+");
 
   // For each kind of value, the types that take it, the most natural first.
   private static final List<Class<?>> FOR_INTEGERS =
@@ -70,16 +73,24 @@ final class Arguments {
   private static final List<Class<?>> FOR_MAPS =
       List.of(LinkedHashMap.class, TreeMap.class, Hashtable.class, Properties.class);
 
-  final Object[] values;
+  public final Executable method;
+  public final Object[] values;
 
   /** How unnatural the fit is, for choosing among overloads. */
-  int distance;
+  private int distance;
 
   private final Values known;
 
-  Arguments(Executable method, JsonArray given, Values known) throws DoesNotFit {
+  private Arguments(Values known) {
     this.known = known;
-    Type[] types = method.getGenericParameterTypes();
+    method = null;
+    values = null;
+  }
+
+  private Arguments(Executable method, Type[] types, JsonArray given, Values known)
+      throws DoesNotFit {
+    this.known = known;
+    this.method = method;
     List<JsonElement> items = new ArrayList<>(given.asList());
     boolean isSpread =
         method.isVarArgs()
@@ -101,13 +112,41 @@ final class Arguments {
     }
   }
 
-  private Object make(JsonElement value, Type type) throws DoesNotFit {
-    Class<?> kind = MethodType.methodType(erase(type)).wrap().returnType();
+  /** For the overload that takes the values most naturally; null if none takes them. */
+  public static Arguments bestFit(List<Executable> overloads, JsonArray given, Values known) {
+    Arguments best = null;
+    for (Executable method : overloads) {
+      try {
+        var fitted = new Arguments(method, known.parameterTypes(method), given, known);
+        best = best == null || fitted.distance < best.distance ? fitted : best;
+      } catch (DoesNotFit doesNotFit) {
+        continue;
+      }
+    }
+    return best;
+  }
+
+  public static Object single(JsonElement value, Type type, Values known) throws DoesNotFit {
+    return new Arguments(known).make(value, type);
+  }
+
+  /** Makes this overload less likely to be chosen. */
+  public void addDistance(int more) {
+    distance += more;
+  }
+
+  public Object make(JsonElement value, Type type) throws DoesNotFit {
+    Class<?> erased = erase(type);
+    Class<?> kind =
+        erased.isPrimitive() ? MethodType.methodType(erased).wrap().returnType() : erased;
     distance += kind == Object.class ? 20 : 0;
     try {
-      Object made;
-      if (kind == Optional.class) {
-        made = Optional.ofNullable(make(value, argument(type, 0)));
+      Object made =
+          kind == Optional.class
+              ? Optional.ofNullable(make(value, argument(type, 0)))
+              : known.decodeMore(value, type, kind, this);
+      if (made != null) {
+        return require(kind.isInstance(made), made);
       } else if (value.isJsonNull()) {
         return require(!erase(type).isPrimitive(), null);
       } else if (value instanceof JsonPrimitive plain) {
@@ -123,6 +162,7 @@ final class Arguments {
                 ? sequence(items, type, kind, false)
                 : mapping((JsonObject) value, type, kind);
       }
+      known.noteMade(made, kind);
       return require(kind.isInstance(made), made);
     } catch (ReflectiveOperationException | RuntimeException e) {
       throw new DoesNotFit();
@@ -130,7 +170,7 @@ final class Arguments {
   }
 
   private Object number(String text, Class<?> kind) throws DoesNotFit {
-    List<Class<?>> choices = text.matches("-?\\d+") ? FOR_INTEGERS : FOR_FRACTIONS;
+    List<Class<?>> choices = INTEGER.matcher(text).matches() ? FOR_INTEGERS : FOR_FRACTIONS;
     var exact = new BigDecimal(text);
     for (Class<?> choice : choices) {
       try {
@@ -281,13 +321,13 @@ final class Arguments {
     return value;
   }
 
-  static Type argument(Type type, int index) {
+  public static Type argument(Type type, int index) {
     return type instanceof ParameterizedType generic
         ? generic.getActualTypeArguments()[index]
         : Object.class;
   }
 
-  static Class<?> erase(Type type) {
+  public static Class<?> erase(Type type) {
     if (type instanceof ParameterizedType generic) {
       return erase(generic.getRawType());
     } else if (type instanceof GenericArrayType array) {

@@ -3,23 +3,19 @@ package crosscov.calls;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
-import crosscov.classfile.ClassFiles;
 import crosscov.classfile.ClassNames;
 import crosscov.protocol.Api;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Executable;
 import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Member;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /** Makes the calls of a case on a target. */
 public final class Caller {
@@ -39,14 +35,14 @@ public final class Caller {
   }
 
   private final Api api;
-  private final ClassLoader loader;
+  private final Lookup lookup;
   private final Supplier<String> printed;
   private final Map<List<Object>, List<Executable>> found = new HashMap<>();
 
   public Caller(Api api, ClassLoader loader, Supplier<String> printed) {
     this.printed = printed;
     this.api = api;
-    this.loader = loader;
+    lookup = new Lookup(api, loader);
   }
 
   public JsonArray run(List<Step> steps) throws NoSuchFunction, ReflectiveOperationException {
@@ -73,20 +69,8 @@ public final class Caller {
       answer.add("returns", values.encodeResult(api, index, true)); // Its methods are static.
       return answer;
     }
-    Executable chosen = null;
-    Arguments arguments = null;
-    for (Executable candidate : candidates) {
-      try {
-        var fitted = new Arguments(candidate, step.args, values);
-        if (arguments == null || fitted.distance < arguments.distance) {
-          chosen = candidate;
-          arguments = fitted;
-        }
-      } catch (Arguments.DoesNotFit doesNotFit) {
-        continue;
-      }
-    }
-    if (chosen == null) {
+    Arguments arguments = Arguments.bestFit(candidates, step.args, values);
+    if (arguments == null) {
       throw new NoSuchFunction(
           (step.isNew ? "new " : "")
               + step.name
@@ -94,7 +78,7 @@ public final class Caller {
     }
     JsonElement before = values.encode(arguments.values);
     try {
-      Object result = invoke(chosen, receiver, arguments.values);
+      Object result = invoke(arguments.method, receiver, arguments.values);
       answer.add(
           "returns",
           values.encodeResult(step.isNew ? result : Values.drain(result), index, step.isNew));
@@ -132,81 +116,21 @@ public final class Caller {
   }
 
   private List<Executable> candidates(Step step, Object receiver) {
+    List<Member> members;
     if (receiver != null) {
-      return methods(receiver.getClass(), ClassNames.last(step.ownName, '.'), true);
+      members =
+          Lookup.members(
+              receiver.getClass(), ClassNames.last(step.ownName, '.'), Lookup::isVisible);
+    } else if (step.isNew) {
+      Class<?> type =
+          step.ownName.isEmpty() ? lookup.apiClass() : lookup.findClass(step.name, step.ownName);
+      members = type == null ? List.of() : Lookup.constructors(type);
+    } else {
+      members = lookup.find(step.name, step.ownName, true);
     }
-    List<Executable> adapted =
-        among(ClassFiles.in(api.adapter()).names().stream().toList(), step.name, step.isNew);
-    List<String> own =
-        api.type() != null && !step.isNew || step.ownName.isEmpty()
-            ? List.of(api.folder() + api.type())
-            : List.of();
-    List<Executable> first = adapted.isEmpty() ? among(own, step.ownName, step.isNew) : adapted;
-    boolean looksFurther = api.type() == null || step.isNew || step.ownName.contains(".");
-    var all =
-        ClassFiles.in(api.classes()).names().stream().filter(name -> name.startsWith(api.folder()));
-    return !first.isEmpty() || !looksFurther || step.ownName.isEmpty()
-        ? first
-        : among(all.toList(), step.ownName, step.isNew);
-  }
-
-  /** A name such as {@code gcd.gcd} prefers the class that matches its first part. */
-  private List<Executable> among(List<String> classNames, String name, boolean isNew) {
-    String[] parts = name.split("\\.");
-    String owner =
-        Names.canonical(
-            isNew ? parts[parts.length - 1] : parts.length > 1 ? parts[parts.length - 2] : "");
-    var named =
-        classNames.stream()
-            .filter(
-                other ->
-                    Names.canonical(ClassNames.last(ClassNames.last(other, '/'), '$'))
-                        .equals(owner))
-            .toList();
-    List<Executable> candidates = new ArrayList<>();
-    for (String className : named.isEmpty() && (!isNew || name.isEmpty()) ? classNames : named) {
-      try {
-        Class<?> type = Class.forName(className.replace('/', '.'), false, loader);
-        if (!isNew) {
-          candidates.addAll(methods(type, parts[parts.length - 1], canMake(type)));
-        } else if (!Modifier.isAbstract(type.getModifiers())) {
-          Stream.of(type.getDeclaredConstructors())
-              .filter(Caller::isVisible)
-              .forEach(candidates::add);
-        }
-      } catch (ClassNotFoundException | LinkageError unusable) {
-        continue;
-      }
-    }
-    return candidates;
-  }
-
-  private static List<Executable> methods(Class<?> type, String name, boolean hasInstance) {
-    var all =
-        Stream.concat(Stream.of(type.getMethods()), Stream.of(type.getDeclaredMethods()))
-            .distinct()
-            .filter(
-                method ->
-                    isVisible(method) && (hasInstance || Modifier.isStatic(method.getModifiers())))
-            .sorted(
-                Comparator.comparing((Method method) -> !method.getName().equals(name))
-                    .thenComparing(Method::toString))
-            .toList();
-    var found =
-        Names.findMember(name, all.stream().map(Method::getName).toList()).map(Names::canonical);
-    return all.stream()
-        .filter(method -> found.equals(Optional.of(Names.canonical(method.getName()))))
+    return members.stream()
+        .filter(Executable.class::isInstance)
         .map(Executable.class::cast)
         .toList();
-  }
-
-  static boolean canMake(Class<?> type) {
-    return !Modifier.isAbstract(type.getModifiers())
-        && Stream.of(type.getDeclaredConstructors())
-            .anyMatch(constructor -> constructor.getParameterCount() == 0);
-  }
-
-  private static boolean isVisible(Executable member) {
-    return !Modifier.isPrivate(member.getModifiers()) && !member.isSynthetic();
   }
 }

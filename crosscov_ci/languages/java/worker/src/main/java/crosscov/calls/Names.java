@@ -12,7 +12,8 @@ public final class Names {
   /** The one of {@code names} that a case means: total_due, totalDue and getTotalDue are alike. */
   public static Optional<String> findMember(String wanted, List<String> names) {
     String key = canonical(wanted);
-    return Stream.of(key, "get" + key, key.replaceFirst("^get", ""))
+    String bare = canonical(wanted.replaceFirst("^(get|is)(?=[A-Z_])", ""));
+    return Stream.of(key, "get" + key, "is" + key, bare, "is" + bare)
         .flatMap(choice -> names.stream().filter(name -> canonical(name).equals(choice)))
         .findFirst();
   }

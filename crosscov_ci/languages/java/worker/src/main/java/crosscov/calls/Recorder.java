@@ -5,10 +5,10 @@ import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import java.util.List;
 
-/** Writes down the calls that a test makes at the API, for replay in another language. */
+/** Writes down the calls that a test makes at the API, as seeds for {@code augment}. */
 public final class Recorder {
-  /** How a call site is recorded: under this name, or not at all for this reason. */
-  public record Label(String name, boolean isNew, boolean isVoid, String reason) {}
+  /** How a call site is recorded. With no name, it is a call that no case could make. */
+  public record Label(String name, boolean isNew) {}
 
   /** The call itself. */
   public interface Call {
@@ -16,7 +16,6 @@ public final class Recorder {
   }
 
   private static final int MOST_CALLS = 2000;
-
   private static JsonArray calls = new JsonArray();
   private static Values values = new Values();
 
@@ -33,36 +32,23 @@ public final class Recorder {
   public static Object record(Label label, Object receiver, List<Object> arguments, Call call)
       throws Throwable {
     int index = calls.size();
-    JsonElement before = values.encode(arguments);
-    Integer on = receiver == null ? null : values.stepOf(receiver);
-    String reason = label.reason;
     if (index >= MOST_CALLS) {
-      reason = "it makes more than " + MOST_CALLS + " calls";
-    } else if (reason == null && receiver != null && on == null) {
-      reason = "it calls `" + label.name + "` on an object that was made outside the test";
-    } else if (reason == null && before.toString().contains(Values.object(null).toString())) {
-      reason = "it gives `" + label.name + "` an argument that is not a plain value";
-    }
-    var entry = new JsonObject();
-    if (index <= MOST_CALLS) {
-      calls.add(entry);
-    }
-    if (reason != null) {
-      entry.addProperty("obstacle", reason);
       return call.make();
     }
+    JsonElement given = values.encode(arguments);
+    Integer on = receiver == null ? null : values.stepOf(receiver);
+    var entry = new JsonObject();
     entry.addProperty("name", label.name);
-    entry.add("args", before);
+    entry.add("args", given);
     entry.addProperty("is_new", label.isNew);
-    entry.addProperty("is_void", label.isVoid);
     entry.addProperty("on", on);
-    entry.addProperty("raises", true);
+    boolean isCase =
+        label.name != null
+            && (receiver == null || on != null)
+            && !given.toString().contains(Values.object(null).toString());
+    calls.add(isCase ? entry : null);
     Object result = call.make();
-    entry.remove("raises");
-    entry.add("returns", values.encodeResult(result, index, label.isNew));
-    if (!values.encode(arguments).equals(before)) {
-      entry.add("after", values.encode(arguments));
-    }
+    values.encodeResult(result, index, label.isNew);
     return result;
   }
 }

@@ -61,7 +61,7 @@ public record Signatures(Api target, List<String> libraries) {
   private void describe(Class<?> type, List<Map<String, Object>> found) {
     String owner = target.type() != null ? "" : type.getSimpleName();
     boolean hasState =
-        !Caller.canMake(type)
+        !Lookup.canMake(type)
             || Stream.of(type.getDeclaredFields())
                 .anyMatch(field -> !Modifier.isStatic(field.getModifiers()));
     var members =

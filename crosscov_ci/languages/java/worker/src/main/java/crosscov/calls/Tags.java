@@ -1,14 +1,14 @@
 package crosscov.calls;
 
 /** The keys that mark the values which JSON cannot say. docs/cases.md has them. */
-final class Tags {
+public final class Tags {
   static final String FLOAT = "$float";
   static final String BYTES = "$bytes";
   static final String SET = "$set";
   static final String MAP = "$map";
   static final String FIELDS = "$fields";
   static final String OBJECT = "$object";
-  static final String LARGE_INTEGER = "$int";
+  public static final String LARGE_INTEGER = "$int";
 
   private Tags() {}
 }

@@ -6,6 +6,8 @@ import com.google.gson.JsonNull;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonPrimitive;
 import java.lang.reflect.Array;
+import java.lang.reflect.Executable;
+import java.lang.reflect.Type;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collection;
@@ -19,17 +21,19 @@ import java.util.Set;
 import java.util.stream.BaseStream;
 
 /** Turns objects into the values of cases. Those that are no value are known by their step. */
-public final class Values {
+public class Values {
   private static final int LONGEST = 100_000;
   private static final int DEEPEST = 100;
 
   public final Map<Integer, Object> objects = new HashMap<>();
 
   public Integer stepOf(Object value) {
-    return objects.keySet().stream()
-        .filter(step -> objects.get(step) == value)
-        .findFirst()
-        .orElse(null);
+    return objects.isEmpty()
+        ? null
+        : objects.keySet().stream()
+            .filter(step -> objects.get(step) == value)
+            .findFirst()
+            .orElse(null);
   }
 
   public JsonElement encode(Object value) {
@@ -49,7 +53,7 @@ public final class Values {
     return encoded;
   }
 
-  /** Only a replay may do this: it uses the result up. */
+  /** Only a case may do this: it uses the result up. */
   static Object drain(Object result) {
     Iterator<?> items =
         result instanceof BaseStream<?, ?> stream
@@ -62,11 +66,24 @@ public final class Values {
     return items == null ? result : drained;
   }
 
-  static JsonObject object(Integer step) {
+  protected static JsonObject object(Integer step) {
     return tag(Tags.OBJECT, step == null ? JsonNull.INSTANCE : new JsonPrimitive(step));
   }
 
-  private JsonElement encode(Object value, int depth) {
+  /** For a subclass that knows more kinds of value. Null leaves it to {@link Arguments}. */
+  protected Object decodeMore(JsonElement value, Type type, Class<?> kind, Arguments arguments)
+      throws Arguments.DoesNotFit {
+    return null;
+  }
+
+  /** Called for each plain value that is made, with the class that was asked for. */
+  protected void noteMade(Object value, Class<?> kind) {}
+
+  protected Type[] parameterTypes(Executable method) {
+    return method.getGenericParameterTypes();
+  }
+
+  protected JsonElement encode(Object value, int depth) {
     if (value == null) {
       return JsonNull.INSTANCE;
     } else if (value instanceof Boolean truth) {
@@ -133,13 +150,13 @@ public final class Values {
     return tag(Tags.FIELDS, fields);
   }
 
-  private static JsonArray array(List<JsonElement> items) {
+  public static JsonArray array(List<JsonElement> items) {
     var array = new JsonArray();
     items.forEach(array::add);
     return array;
   }
 
-  private static JsonObject tag(String name, JsonElement content) {
+  public static JsonObject tag(String name, JsonElement content) {
     var tagged = new JsonObject();
     tagged.add(name, content);
     return tagged;

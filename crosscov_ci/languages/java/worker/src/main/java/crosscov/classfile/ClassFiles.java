@@ -126,7 +126,8 @@ public final class ClassFiles {
     return node;
   }
 
-  private static ClassFiles read(List<String> places) {
+  /** Unlike {@link #in}, it reads them again each time. */
+  public static ClassFiles read(List<String> places) {
     var classes = new ClassFiles();
     try {
       for (String place : places) {

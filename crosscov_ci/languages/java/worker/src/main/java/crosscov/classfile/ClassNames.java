@@ -1,5 +1,9 @@
 package crosscov.classfile;
 
+import java.util.Comparator;
+import java.util.Locale;
+import org.objectweb.asm.Opcodes;
+
 /** Parts of internal class names, such as {@code shop/Cart$Item}. */
 public final class ClassNames {
   private ClassNames() {}
@@ -16,5 +20,34 @@ public final class ClassNames {
   /** With a final slash, or empty. */
   public static String packageOf(String className) {
     return className.substring(0, className.lastIndexOf('/') + 1);
+  }
+
+  /** Without its package, such as {@code Cart.Item}. */
+  public static String dotted(String className) {
+    return last(className, '/').replace('$', '.');
+  }
+
+  /**
+   * The class that another language calls {@code dotted}, or null. {@code NodeType} finds {@code
+   * Node.Type}, and {@code ParseError} finds {@code ParseException}.
+   */
+  public static String bestMatch(String dotted, ClassFiles classes, String preferredFolder) {
+    String whole = key(dotted);
+    String simple = key(last(dotted, '.'));
+    return classes.names().stream()
+        .filter(
+            name -> key(dotted(name)).equals(whole) || key(last(dotted(name), '.')).equals(simple))
+        .filter(name -> !dotted.isEmpty())
+        .min(
+            Comparator.comparing((String name) -> !key(dotted(name)).equals(whole))
+                .thenComparing(name -> !name.startsWith(preferredFolder))
+                .thenComparing(name -> (classes.outline(name).access & Opcodes.ACC_PUBLIC) == 0)
+                .thenComparing(String::length))
+        .orElse(null);
+  }
+
+  private static String key(String dotted) {
+    String key = dotted.replace("_", "").replace(".", "").toLowerCase(Locale.ROOT);
+    return key.endsWith("exception") ? key.substring(0, key.length() - 9) + "error" : key;
   }
 }

@@ -23,8 +23,6 @@ public record Api(
     List<String> classes,
     List<String> adapter) {
 
-  private static final String ITSELF = "<api>";
-
   /** The group's API, whose last part is a class if it starts with a capital. */
   public static Api ofGroup(String dotted, List<String> classes) {
     String internal = dotted.replace('.', '/');
@@ -43,15 +41,38 @@ public record Api(
 
   /** The name that {@code other} would give one of this API's classes. */
   public String translate(String className, Api other) {
-    String outer = ClassNames.outer(className);
-    if (!outer.startsWith(folder)) {
-      return className;
+    String named = sharedClass(className);
+    String top = named != null ? className : ClassNames.outer(className);
+    String shared = named != null ? named : sharedClass(top);
+    if (top.equals(folder + type) && other.type != null) {
+      return other.folder + other.type + className.substring(top.length());
     }
-    String inner = outer.substring(folder.length());
-    String shared =
-        inner.equals(type) && other.type != null ? ITSELF : toShared(inner.replace('/', '.'));
-    String theirs = shared.equals(ITSELF) ? other.type : other.names.getOrDefault(shared, shared);
-    return other.folder + theirs.replace('.', '/') + className.substring(outer.length());
+    if (shared == null && top.startsWith(folder)) {
+      shared = top.substring(folder.length()).replace('/', '.');
+    }
+    // `names` may call a nested class, or one in any other package, by its simple name.
+    if (named == null && owns(className) && other.names.containsKey(ClassNames.dotted(className))) {
+      return other.ownClass(other.names.get(ClassNames.dotted(className)));
+    }
+    return shared == null
+        ? className
+        : other.ownClass(other.names.getOrDefault(shared, shared))
+            + className.substring(top.length());
+  }
+
+  /** The class that a value of {@code names} means. */
+  public String ownClass(String dotted) {
+    List<String> meanings = meanings(dotted);
+    return meanings.stream().filter(this::owns).findFirst().orElse(meanings.get(0));
+  }
+
+  /**
+   * A dotted name is within the API's package or fully qualified, and may end in nested classes.
+   */
+  public List<String> meanings(String dotted) {
+    String path = dotted.replace('.', '/');
+    String nested = dotted.replaceAll("(?<=\\b[A-Z]\\w{0,99})\\.", "\\$").replace('.', '/');
+    return List.of(folder + path, folder + nested, path, nested);
   }
 
   /** The group's name for one of this API's methods or fields. */
@@ -77,18 +98,22 @@ public record Api(
   /** Whether an entry of {@code names} is for any class, or for {@code owner}. */
   private boolean applies(String key, String owner) {
     int dot = key.lastIndexOf('.');
-    if (dot < 0 || owner.equals(folder + type) && !names.containsKey(key.substring(0, dot))) {
+    if (dot < 0) {
       return true;
     }
     String sharedOwner = key.substring(0, dot);
-    return owner.equals(folder + names.getOrDefault(sharedOwner, sharedOwner).replace('.', '/'));
+    // In lower case it is a function, and the entry is about its parameter.
+    boolean isClass = Character.isUpperCase(ClassNames.last(sharedOwner, '.').charAt(0));
+    return isClass && owner.equals(folder + type) && !names.containsKey(sharedOwner)
+        || owner.equals(ownClass(names.getOrDefault(sharedOwner, sharedOwner)));
   }
 
-  private String toShared(String own) {
+  /** The key of {@code names} for one of this API's classes, or null. */
+  private String sharedClass(String className) {
     return names.entrySet().stream()
-        .filter(entry -> entry.getValue().equals(own))
+        .filter(entry -> ownClass(entry.getValue()).equals(className))
         .map(Map.Entry::getKey)
         .findFirst()
-        .orElse(own);
+        .orElse(null);
   }
 }

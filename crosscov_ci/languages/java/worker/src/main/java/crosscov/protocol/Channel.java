@@ -73,10 +73,14 @@ public final class Channel {
     JsonObject message = JSON.toJsonTree(fields).getAsJsonObject();
     message.addProperty("event", event);
     try {
-      pipe.write((escapeSurrogates(JSON.toJson(message)) + "\n").getBytes(StandardCharsets.UTF_8));
+      pipe.write(line(message));
     } catch (IOException runnerIsGone) {
       halt(1);
     }
+  }
+
+  public static byte[] line(JsonObject message) {
+    return (escapeSurrogates(message.toString()) + "\n").getBytes(StandardCharsets.UTF_8);
   }
 
   /** Half of a pair is a valid Java string, but has no UTF-8. */

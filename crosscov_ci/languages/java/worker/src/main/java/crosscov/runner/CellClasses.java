@@ -6,11 +6,13 @@ import crosscov.binding.InternalUse;
 import crosscov.binding.Neighbours;
 import crosscov.binding.Rewriter;
 import crosscov.binding.SiblingWatcher;
+import crosscov.bridge.SuiteHalf;
 import crosscov.classfile.ClassFiles;
 import crosscov.measure.Probes;
 import crosscov.protocol.Api;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -25,7 +27,8 @@ final class CellClasses implements AutoCloseable {
 
   final Binding binding;
 
-  private final Probes.Table table;
+  final Probes.Table table;
+  private final SuiteHalf bridge;
   private final ClassFiles suite;
   private final CellLoader libraries;
   private final CellLoader targetLibraries;
@@ -33,8 +36,7 @@ final class CellClasses implements AutoCloseable {
   private final Map<String, byte[]> rewritten = new HashMap<>();
   private final Set<String> unverifiable = new HashSet<>();
 
-  CellClasses(CellRun cell, Probes.Table table) throws IOException {
-    this.table = table;
+  CellClasses(CellRun cell) throws IOException, ClassNotFoundException {
     this.cell = cell;
     libraries = new CellLoader(List.of(), cell.libraries(), name -> null, null);
     targetLibraries = new CellLoader(List.of(), cell.targetLibraries(), name -> null, null);
@@ -43,10 +45,21 @@ final class CellClasses implements AutoCloseable {
         ClassFiles.in(List.of(cell.suite().classes()))
             .plus(
                 ClassFiles.in(List.of(cell.suite().neighbours())),
-                name -> libraries.findResource(name + ".class") == null);
+                name -> libraries.findResource(name + ".class") == null)
+            .plus(ClassFiles.in(cell.reverseAdapter()), name -> true);
     Api donor = cell.suite().api();
+    bridge =
+        cell.bridge() == null
+            ? null
+            : new SuiteHalf(cell.bridge(), donor, cell.target().name(), libraries);
+    table =
+        bridge == null
+            ? Probes.begin(cell.probes())
+            : new Probes.Table(bridge.classFiles, Map.of(), new BitSet());
+    Api target = bridge == null ? cell.target() : bridge.standIns;
     Api group = cell.group() == null ? null : Api.ofGroup(cell.group(), List.of());
-    var counterparts = new Counterparts(donor, cell.target(), group, targetLibraries, libraries);
+    var counterparts =
+        new Counterparts(donor, target, group, targetLibraries, libraries, bridge != null);
     ClassFiles project =
         ClassFiles.in(
             Stream.concat(cell.project().stream(), cell.suite().helperJars().stream()).toList());
@@ -65,13 +78,25 @@ final class CellClasses implements AutoCloseable {
   }
 
   CellLoader newLoader() {
-    return new CellLoader(cell.resources(), cell.libraries(), this::generate, binding);
+    var loader = new CellLoader(cell.resources(), cell.libraries(), this::generate, binding);
+    if (bridge != null) {
+      bridge.use(loader, binding);
+    }
+    return loader;
+  }
+
+  /** The target's goals that were executed since the last call. */
+  BitSet takeCovered() {
+    return bridge == null ? Probes.takeCovered(table) : bridge.takeCovered();
   }
 
   @Override
   public void close() throws IOException {
     libraries.close();
     targetLibraries.close();
+    if (bridge != null) {
+      bridge.close();
+    }
   }
 
   private synchronized byte[] generate(String name) {

@@ -3,10 +3,10 @@ package crosscov.runner;
 import static org.junit.platform.engine.discovery.DiscoverySelectors.selectClass;
 
 import crosscov.binding.BindingLog;
+import crosscov.bridge.Link;
 import crosscov.build.SuiteBuild;
 import crosscov.calls.Recorder;
 import crosscov.classfile.ClassFiles;
-import crosscov.measure.Probes;
 import crosscov.protocol.Api;
 import crosscov.protocol.Channel;
 import java.io.IOException;
@@ -30,6 +30,8 @@ import org.objectweb.asm.tree.ClassNode;
  * @param targetLibraries the target's folders and jars, which come before the suite's
  * @param classes the test classes that the project's own tool would look at, or null for any
  * @param only the ids to run, or null for all
+ * @param reverseAdapter folders of classes that replace the donor's
+ * @param bridge null unless the target is in another language, when {@code target} only names it
  */
 public record CellRun(
     SuiteBuild.CompiledSuite suite,
@@ -47,7 +49,9 @@ public record CellRun(
     Set<String> skip,
     boolean verbose,
     boolean fingerprints,
-    boolean record) {
+    boolean record,
+    List<String> reverseAdapter,
+    Link bridge) {
 
   private static final Set<String> AGGREGATORS =
       Set.of("Lorg/junit/runners/Suite;", "Lorg/junit/experimental/runners/Enclosed;");
@@ -60,10 +64,9 @@ public record CellRun(
     BindingLog.nextCell();
     Recorder.take();
     var state = new JvmState();
-    Probes.Table table = Probes.begin(probes);
-    try (var loaded = new CellClasses(this, table)) {
+    try (var loaded = new CellClasses(this)) {
       var selection = new Selection(only, skip);
-      var reporter = new Reporter(this, loaded.binding, table, selection, events);
+      var reporter = new Reporter(this, loaded, selection, events);
       ClassFiles tests = ClassFiles.in(List.of(suite.classes()));
       List<ClassNode> chosen =
           tests.names().stream()

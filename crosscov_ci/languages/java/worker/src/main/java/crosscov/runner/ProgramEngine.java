@@ -6,6 +6,7 @@ import static org.junit.platform.engine.TestExecutionResult.successful;
 import crosscov.binding.ProgramExit;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
+import java.lang.reflect.Type;
 import java.util.function.Predicate;
 import org.junit.platform.engine.EngineDiscoveryRequest;
 import org.junit.platform.engine.ExecutionRequest;

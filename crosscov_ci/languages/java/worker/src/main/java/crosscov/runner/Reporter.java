@@ -1,7 +1,6 @@
 package crosscov.runner;
 
 import com.google.gson.JsonArray;
-import crosscov.binding.Binding;
 import crosscov.binding.BindingLog;
 import crosscov.calls.Recorder;
 import crosscov.classfile.ClassFiles;
@@ -27,7 +26,7 @@ final class Reporter implements TestExecutionListener {
   final TestIds ids;
 
   private final CellRun cell;
-  private final Probes.Table table;
+  private final CellClasses classes;
   private final Selection selection;
   private final Channel events;
   private final Set<String> reported = new HashSet<>();
@@ -37,12 +36,12 @@ final class Reporter implements TestExecutionListener {
   private Finished lastPassed;
   private long startedAt;
 
-  Reporter(CellRun cell, Binding binding, Probes.Table table, Selection selection, Channel events) {
+  Reporter(CellRun cell, CellClasses classes, Selection selection, Channel events) {
     this.cell = cell;
-    this.table = table;
+    this.classes = classes;
     this.selection = selection;
     this.events = events;
-    ids = new TestIds(binding, ClassFiles.in(List.of(cell.suite().classes())));
+    ids = new TestIds(classes.binding, ClassFiles.in(List.of(cell.suite().classes())));
   }
 
   @Override
@@ -88,11 +87,11 @@ final class Reporter implements TestExecutionListener {
         TestEnding.of(result, test.isTest() ? Facts.Phase.BODY : Facts.Phase.SET_UP, cell);
     String id = ids.of(test);
     if (test.isTest() && !Selection.isSuppressing) {
-      BitSet covered = Probes.takeCovered(table);
+      BitSet covered = classes.takeCovered();
       boolean reached = BindingLog.takeTouched() | !covered.isEmpty() || hasSetUpThatReached(test);
-      if (covered.intersects(table.initialisers())) {
+      if (covered.intersects(classes.table.initialisers())) {
         var loaded = (BitSet) covered.clone();
-        loaded.and(table.initialisers());
+        loaded.and(classes.table.initialisers());
         events.covered(Probes.hex(loaded));
       }
       var finished = new Finished(test, id, secondsSince(startedAt), covered, reached);
@@ -124,7 +123,7 @@ final class Reporter implements TestExecutionListener {
 
   /** Reports what ran outside any test, and returns whether that reached the target. */
   boolean flush() {
-    BitSet covered = Probes.takeCovered(table);
+    BitSet covered = classes.takeCovered();
     if (!covered.isEmpty()) {
       events.covered(Probes.hex(covered));
     }

@@ -23,11 +23,15 @@ class ValuesTest {
     var found =
         Stream.of(ValuesTest.class.getDeclaredMethods())
             .filter(item -> item.getName().equals(method));
-    return new Arguments(
-            found.findFirst().orElseThrow(),
+    Arguments fitted =
+        Arguments.bestFit(
+            List.of(found.findFirst().orElseThrow()),
             JsonParser.parseString(json).getAsJsonArray(),
-            new Values())
-        .values;
+            new Values());
+    if (fitted == null) {
+      throw new Arguments.DoesNotFit();
+    }
+    return fitted.values;
   }
 
   @TestFactory

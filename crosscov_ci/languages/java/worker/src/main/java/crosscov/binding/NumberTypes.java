@@ -1,0 +1,53 @@
+package crosscov.binding;
+
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
+
+/**
+ * Where a method gives an {@code Object}, a 5 from another language becomes an {@code Integer}. A
+ * test that wanted the {@code Long} 5 then fails, through no fault of the target's.
+ */
+public final class NumberTypes {
+  private static final int MOST_KEPT = 100;
+  private static final Pattern NAMES_A_TYPE =
+      Pattern.compile("java\\.(lang\\.(Byte|Short|Long|Float)|math\\.Big)");
+  private static final Set<Number> GUESSED = ConcurrentHashMap.newKeySet();
+  private static final Set<Number> TESTS = ConcurrentHashMap.newKeySet();
+
+  private NumberTypes() {}
+
+  public static void noteGuessed(Number number) {
+    if (GUESSED.size() < MOST_KEPT) {
+      GUESSED.add(number);
+    }
+  }
+
+  public static void noteTests(Number number) {
+    if (number != null && TESTS.size() < MOST_KEPT) {
+      TESTS.add(number);
+    }
+  }
+
+  static void forget() {
+    GUESSED.clear();
+    TESTS.clear();
+  }
+
+  static boolean explain(Throwable failure) {
+    if (GUESSED.isEmpty()
+        || !(failure instanceof AssertionError || failure instanceof ClassCastException)) {
+      return false;
+    }
+    return NAMES_A_TYPE.matcher("" + failure.getMessage()).find()
+        || GUESSED.stream()
+            .anyMatch(
+                guess ->
+                    !TESTS.contains(guess)
+                        && TESTS.stream()
+                            .anyMatch(
+                                own ->
+                                    own.floatValue() == guess.floatValue()
+                                        && own.getClass() != guess.getClass()));
+  }
+}

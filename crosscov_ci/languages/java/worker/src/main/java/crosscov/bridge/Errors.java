@@ -1,0 +1,138 @@
+package crosscov.bridge;
+
+import com.google.gson.JsonArray;
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import crosscov.calls.Allocation;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.lang.reflect.Modifier;
+import java.time.DateTimeException;
+import java.util.ConcurrentModificationException;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/** Errors that cross the bridge. A role is what an error is for, whatever a language calls it. */
+final class Errors {
+  private record Role(String name, List<Class<? extends Throwable>> classes) {}
+
+  private static final List<Role> ROLES =
+      List.of(
+          new Role("assertion", List.of(AssertionError.class)),
+          new Role("unsupported", List.of(UnsupportedOperationException.class)),
+          new Role("recursion", List.of(StackOverflowError.class)),
+          new Role(
+              "argument",
+              List.of(
+                  IllegalArgumentException.class,
+                  DateTimeException.class,
+                  java.text.ParseException.class)),
+          new Role("type", List.of(ClassCastException.class, NullPointerException.class)),
+          new Role(
+              "lookup",
+              List.of(
+                  NoSuchElementException.class,
+                  IndexOutOfBoundsException.class,
+                  java.util.EmptyStackException.class)),
+          new Role("arithmetic", List.of(ArithmeticException.class)),
+          new Role("io", List.of(IOException.class, UncheckedIOException.class)),
+          new Role(
+              "state",
+              List.of(IllegalStateException.class, ConcurrentModificationException.class)));
+  private static final Set<String> REFUSALS = Set.of("argument", "state", "unsupported");
+  private static final Set<Class<?>> GENERAL =
+      Set.of(Throwable.class, Exception.class, RuntimeException.class, Error.class);
+
+  private Errors() {}
+
+  static JsonObject describe(Throwable error, JsonArray ownTypes, JsonElement handle) {
+    String role = roleOf(error.getClass());
+    var raised = new JsonObject();
+    raised.addProperty("name", error.getClass().getSimpleName());
+    raised.add("types", ownTypes);
+    raised.addProperty("role", role);
+    raised.addProperty(
+        "is_deliberate",
+        !ownTypes.isEmpty()
+            || GENERAL.contains(error.getClass())
+            || role != null && REFUSALS.contains(role));
+    raised.addProperty("message", Objects.requireNonNullElse(error.getMessage(), ""));
+    raised.add("object", handle);
+    return raised;
+  }
+
+  /**
+   * The class to throw for an error of the other half.
+   *
+   * @param named this half's class of the same name, or null
+   * @param expected what the running test is ready for, and so what the donor throws there
+   */
+  static Class<?> choose(
+      JsonObject raised, Class<?> named, List<Class<?>> expected, Predicate<Class<?>> targetHas) {
+    String role = raised.get("role").isJsonNull() ? null : raised.get("role").getAsString();
+    Class<?> natural =
+        named != null
+            ? named
+            : ROLES.stream()
+                .filter(item -> item.name.equals(role))
+                .<Class<?>>map(item -> item.classes.get(0))
+                .findFirst()
+                .orElse(RuntimeException.class);
+    if (expected.stream().anyMatch(wanted -> wanted.isAssignableFrom(natural))) {
+      return natural;
+    }
+    for (Class<?> wanted : expected) {
+      boolean isAlike;
+      if (named != null) {
+        isAlike = named.isAssignableFrom(wanted);
+      } else if (role != null && roleOf(wanted) != null) {
+        isAlike = role.equals(roleOf(wanted));
+      } else {
+        isAlike = raised.get("is_deliberate").getAsBoolean() && wanted != AssertionError.class;
+      }
+      if (isAlike && !targetHas.test(wanted)) { // If it has that class, it chose another.
+        return wanted;
+      }
+    }
+    return natural;
+  }
+
+  /** Throws even a checked exception. */
+  @SuppressWarnings("unchecked")
+  static <T extends Throwable> RuntimeException rethrow(Throwable error) throws T {
+    throw (T) error;
+  }
+
+  private static String roleOf(Class<?> type) {
+    return ROLES.stream()
+        .filter(role -> role.classes.stream().anyMatch(item -> item.isAssignableFrom(type)))
+        .map(Role::name)
+        .findFirst()
+        .orElse(null);
+  }
+
+  static Throwable errorFor(JsonObject raised, Peer peer) {
+    JsonObject object = raised.get("object") instanceof JsonObject given ? given : new JsonObject();
+    if (object.has(BridgeValues.YOURS)) { // It came from a callback, through the other half.
+      return (Throwable) peer.values.ownObject(object.get(BridgeValues.YOURS).getAsInt());
+    }
+    Class<?> named =
+        raised.getAsJsonArray("types").asList().stream()
+            .<Class<?>>map(name -> peer.classNamed(name.getAsString()))
+            .filter(
+                type ->
+                    type != null
+                        && Throwable.class.isAssignableFrom(type)
+                        && !Modifier.isAbstract(type.getModifiers()))
+            .findFirst()
+            .orElse(null);
+    Throwable error =
+        Allocation.error(peer.chooseError(raised, named), raised.get("message").getAsString());
+    return object.has(BridgeValues.HANDLE)
+        ? peer.foreign.adopt(error, object.getAsJsonObject(BridgeValues.HANDLE))
+        : error;
+  }
+}

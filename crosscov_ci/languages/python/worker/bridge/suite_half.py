@@ -1,0 +1,89 @@
+"""The suite's half of the bridge: it makes the calls of stand-ins, and notes what is lacking."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections import deque
+from collections.abc import Callable
+from types import FrameType
+from typing import Any
+
+from ..binding.missing_names import BindingLog, missing_name_of
+from ..protocol import Json, Link, Unbound, not_portable
+from .expected_errors import expected_errors
+from .members import Lacking
+from .peer import Peer
+
+_MOST_VIEWS = 4
+
+
+class PlaceholderPassed(Lacking):
+    """An argument is itself something that the target lacks."""
+
+    def __init__(self, missing: Unbound) -> None:
+        super().__init__("name")
+        self.missing = missing
+
+
+class SuiteHalf(Peer):
+    """Also takes the place of `Tracer`, since it is the host that measures."""
+
+    def __init__(self, link: Link, log: BindingLog) -> None:
+        self.log = log
+        self.is_suite: Callable[[FrameType], bool] = lambda frame: False
+        self._has_called = False
+        self._process = os.getpid()
+        self._views: deque[tuple[int, object, object]] = deque(maxlen=_MOST_VIEWS)
+        """Lists and maps that objects gave: the host's number, the copy, and what that held."""
+        super().__init__(link, is_host=False)
+
+    def take_covered(self) -> tuple[int, bool]:
+        has_called, self._has_called = self._has_called, False
+        if not (has_called and self.pipes.is_free()):
+            return 0, has_called
+        return int(self.pipes.ask({"do": "covered"})["returns"], 16), True
+
+    def start_test(self) -> None:
+        self._views.clear()
+
+    def handle_for(self, value: object) -> Json | None:
+        if missing := missing_name_of(value):
+            raise PlaceholderPassed(missing)
+        return super().handle_for(value)
+
+    def result_of(self, reply: Json) -> Any:
+        result = self.values.decode(reply["returns"])
+        if "view" in reply:
+            self._views.append((reply["view"], result, self.values.encode(result)))
+        return result
+
+    def _exchange(self, request: Json) -> Json:
+        if os.getpid() != self._process:
+            raise Lacking("same-language", "it calls the API from another process")
+        for index, (number, copy, before) in enumerate(list(self._views)):
+            # The test changed it, as in `cart.items.append(x)`. The target's own list must change.
+            if (now := self.values.encode(copy)) != before:
+                self._views[index] = number, copy, now
+                self.pipes.ask(request | {"do": "refill", "on": {"$yours": number}, "args": [now]})
+        reply = self.pipes.ask(request)
+        if request["do"] not in ("find", "member") and "lacks" not in reply:
+            self._has_called = self.log.touched = True
+        if "doubt" in reply:
+            self.log.suspected.append(not_portable(reply["doubt"]))
+        if "output" in reply:
+            sys.stdout.write(reply["output"])
+        return reply
+
+    def _expected_errors(self) -> list[type[BaseException]]:
+        return expected_errors(self.is_suite)
+
+    def show(self, receiver: object) -> str:
+        """`repr` is Python's own idiom, so a test that fails over its text has not crossed."""
+        has_called, touched = self._has_called, self.log.touched
+        text = super().show(receiver)
+        self._has_called, self.log.touched = has_called, touched
+        caller = sys._getframe(2)
+        if self.is_suite(caller) and "repr" in caller.f_code.co_names:
+            self.log.idioms.append(not_portable("it checks `repr`, which only Python has"))
+        return text

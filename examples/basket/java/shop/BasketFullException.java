@@ -1,0 +1,7 @@
+package shop;
+
+public class BasketFullException extends RuntimeException {
+  BasketFullException(String message) {
+    super(message);
+  }
+}

@@ -1,0 +1,6 @@
+package shop;
+
+public enum Category {
+  FOOD,
+  BOOK
+}

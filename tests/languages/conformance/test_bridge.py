@@ -1,0 +1,71 @@
+"""What every pair of languages must do. A new one needs an entry in `bridge_samples.py`."""
+
+from itertools import permutations
+
+import pytest
+import yaml
+
+from crosscov_ci.languages.registry import all_languages
+from tests.languages.conformance.bridge_samples import BRIDGE_SAMPLES, ROWS
+from tests.languages.conformance.samples import OUTCOMES, SAMPLES
+
+WITH_SOURCE = [language.name for language in all_languages() if language.suffixes]
+PAIRS = list(permutations(WITH_SOURCE, 2))
+
+
+def run_siblings(project, samples, siblings, timeout):
+    """`siblings` has each one's language and files."""
+    entries = {}
+    for name, (language, files) in siblings.items():
+        project.write({f"{name}/{path}": text for path, text in files.items()})
+        entries[name] = {"path": name, "language": language, "api": samples[language].api}
+        entries[name] |= samples[language].keys
+    manifest = {"timeout": timeout, "reruns": 0, "groups": {"g": {"implementations": entries}}}
+    return project.write({"crosscov.yml": yaml.safe_dump(manifest, sort_keys=False)}).run()
+
+
+def by_row(run, suite, target):
+    tests = run.tests(suite, target).items()
+    return {name.removeprefix("test_").removesuffix("_"): test for name, test in tests}
+
+
+@pytest.fixture(scope="module", params=PAIRS, ids="-on-".join)
+def run(request, new_project):
+    def with_step(files, step):
+        return {path: text.replace("STEP", step) for path, text in files.items()}
+
+    donor, target = request.param
+    siblings = {
+        "donor": (donor, with_step(BRIDGE_SAMPLES[donor].whole, "0")),
+        "right": (target, with_step(BRIDGE_SAMPLES[target].partial, "0")),
+        "wrong": (target, with_step(BRIDGE_SAMPLES[target].partial, "1")),
+    }
+    return run_siblings(new_project(), BRIDGE_SAMPLES, siblings, timeout=30)
+
+
+@pytest.mark.parametrize(("target", "outcome"), [("right", "passed"), ("wrong", "failed")])
+def test_everything_crosses_and_the_tests_own_assertions_decide(run, target, outcome):
+    tests = by_row(run, "donor", target)
+    assert sorted(tests) == sorted(ROWS)
+    assert {row: test.message for row, test in tests.items() if test.outcome != outcome} == {}
+
+
+def test_the_targets_coverage_is_measured(run):
+    views = run.implementation("right").coverage
+    assert views.own.statements.covered < views.cross.statements.covered
+    assert views.cross.statements.covered >= 0.9 * views.cross.statements.total
+
+
+@pytest.mark.parametrize(
+    ("donor", "target"), [*PAIRS, *((item, "command") for item in WITH_SOURCE)]
+)
+def test_outcomes_are_as_within_a_language_and_a_crash_or_hang_costs_one_test(
+    project, donor, target
+):
+    siblings = {
+        "whole": (donor, SAMPLES[donor].whole),
+        "partial": (target, SAMPLES[target].partial),
+    }
+    run = run_siblings(project, SAMPLES, siblings, timeout=2)
+    tests = by_row(run, "whole", "partial")
+    assert {name: (test.outcome, test.reason) for name, test in tests.items()} == OUTCOMES
