@@ -1,32 +1,33 @@
-"""How often alerts are right: python benchmarks/alerts.py [--tuning] [FOLDER]
+"""How often alerts are right: python benchmarks/alerts.py [--tuning] [--faults N] [FOLDER]
 
-Measured matrices are kept in FOLDER, so that a change to the analysis is scored again in seconds.
-docs/benchmarks.md has the method and the figures.
+The libraries are fetched into FOLDER. docs/benchmarks.md has the method and the figures.
 """
 
 import argparse
-import gzip
+import contextlib
 import os
-import pickle
 import statistics
+import sys
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 from unittest import mock
 
-from faults import Fault, bugs, removals, sample, with_fault
+from faults import Fault, removals, sample, slips, tangles, with_fault
 from subjects import Library, lay_out
 from tabulate import tabulate
 
 from crosscov_ci.analysis.findings import diagnosis
 from crosscov_ci.analysis.findings.finder import find
-from crosscov_ci.languages.interface import Runner
+from crosscov_ci.experiments.confirm import candidates
+from crosscov_ci.experiments.confirm.run import explain
 from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.load import load_manifest
-from crosscov_ci.matrix.measure import measure
-from crosscov_ci.matrix.pool import Task, open_pool
+from crosscov_ci.matrix.measure import run_groups
+from crosscov_ci.matrix.pool import Pool, Task, open_pool
+from crosscov_ci.matrix.suites import Suites
 from crosscov_ci.model.matrix import Matrix
 from crosscov_ci.report.model import Confidence, Finding, Kind
 
@@ -52,17 +53,13 @@ HELD_OUT = (
     ),
     Library("org.apache.commons:commons-numbers-primes:1.1", "org.apache.commons.numbers.primes"),
 )
-SAMPLE = {"python": (60, 27), "java": (140, 40)}
-"""Removals and bugs from each library. The examples give every removal, and 15 bugs a sibling."""
 
 
 @dataclass(frozen=True)
 class Trial:
-    language: str
     setting: str
     fault: Fault
     findings: list[Finding]
-    is_wording: bool
 
     @property
     def cross(self) -> list[Finding]:
@@ -84,96 +81,124 @@ def main() -> None:
         "folder", nargs="?", type=Path, default=Path(tempfile.gettempdir(), "crosscov-alerts")
     )
     parser.add_argument("--tuning", action="store_true", help="use the tuning libraries")
+    parser.add_argument(
+        "--faults", type=int, default=8, help="removals for each target; as many bugs"
+    )
     arguments = parser.parse_args()
-    libraries = TUNING if arguments.tuning else HELD_OUT
-    trials = list(all_trials(arguments.folder, libraries))
+    subjects = [EXAMPLES / name / "crosscov.yml" for name in ("duration", "semver")]
+    subjects += [
+        lay_out(library, arguments.folder / library.api)
+        for library in (TUNING if arguments.tuning else HELD_OUT)
+    ]
+    trials = [trial for manifest in subjects for trial in trials_of(manifest, arguments.faults)]
     columns = {
-        f"{language}, {setting}": [
-            t for t in trials if (t.language, t.setting) == (language, setting)
-        ]
-        for language in ("python", "java")
-        for setting in ("examples", "libraries")
+        "examples": [t for t in trials if t.setting == "examples"],
+        "libraries, text ignored": [t for t in trials if t.setting == "text ignored"],
+        "both": [t for t in trials if t.setting != "forks"],
+        "libraries as forks": [t for t in trials if t.setting == "forks"],
     }
-    # A library's siblings are copies, whose text can be compared. Independent siblings' cannot.
-    with mock.patch.object(diagnosis, "_by_text", return_value=None):
-        blind = [t for t in all_trials(arguments.folder, libraries) if t.setting == "libraries"]
-    columns |= {"all": trials, "libraries, by coverage alone": blind}
     scores = {name: score(chosen) for name, chosen in columns.items()}
     rows = [
-        [measure, *(column[measure] for column in scores.values())] for measure in scores["all"]
+        [measure, *(column[measure] for column in scores.values())] for measure in scores["both"]
     ]
     print(tabulate(rows, ["", *scores], "github"))
 
 
-def all_trials(folder: Path, libraries: tuple[Library, ...]) -> Iterator[Trial]:
-    subjects = {EXAMPLES / name / "crosscov.yml": "examples" for name in ("duration", "semver")}
-    subjects |= {lay_out(library, folder / library.api): "libraries" for library in libraries}
-    for manifest, setting in subjects.items():
-        kept = folder / f"{setting}-{manifest.parent.name}.pickle.gz"
-        if not kept.exists():
-            kept.write_bytes(gzip.compress(pickle.dumps(measure_faults(manifest, setting)), 1))
-        for fault, matrix in pickle.loads(gzip.decompress(kept.read_bytes())):
-            failing = [
-                test
-                for cell, run in matrix.cells.items()
-                for test in run.tests.values()
-                if cell.target == fault.target and cell.is_cross and test.outcome.failing
-            ]
-            is_wording = all(test.wording for test in failing)
-            yield Trial(
-                matrix.group.language, setting, fault, find(matrix, fault.target), is_wording
-            )
-
-
-def measure_faults(manifest: Path, setting: str) -> list[tuple[Fault, Matrix]]:
-    measured: dict[Fault, Matrix | None] = {}
-
-    def run(fault: Fault, runner: Runner) -> list[Task]:
-        measured[fault] = with_fault(runner, matrix, fault)
-        return []
-
+def trials_of(manifest: Path, size: int) -> Iterator[Trial]:
     with open_pool(os.environ, None) as pool:
-        (matrix,) = measure(
+        (run,) = run_groups(
             load_manifest(manifest, all_languages()).groups, pool, lambda *progress: None
         )
-        assert not matrix.problems, matrix.problems
-        language = matrix.group.language
-        faults = []
-        for program in matrix.programs.values():
-            if program.name != "donor":
-                sizes = SAMPLE[language] if setting == "libraries" else (10**6, 15)
-                faults += sample(removals(program), sizes[0], program.name)
-                faults += sample(bugs(program), sizes[1], program.name)
-                # Unchanged, to see that an equivalent sibling raises nothing.
-                file, source = next(iter(program.sources.items()))
-                faults.append(Fault("none", program.name, file, source.text, frozenset()))
-        pool.run(Task(fault.target, partial(run, fault)) for fault in faults)
-    print(f"{manifest.parent.name}: dropped {list(measured.values()).count(None)} of {len(faults)}")
-    return [(fault, result) for fault in faults if (result := measured[fault])]
+        original = run.matrix()
+        assert not original.problems, original.problems
+        for fault in planted(original, size):
+            with contextlib.ExitStack() as stack:
+                if matrix := measure_fault(pool, original, fault, stack):
+                    yield from judged(matrix, fault, run.suites, pool)
+
+
+def planted(matrix: Matrix, size: int) -> Iterator[Fault]:
+    for program in matrix.programs.values():
+        if program.name != "donor":
+            yield from sample(removals(program), size, program.name)
+            yield from sample(slips(program), size // 2, program.name)
+            yield from sample(tangles(program), size - size // 2, program.name)
+            # Unchanged, to see that an equivalent sibling raises nothing.
+            file, source = next(iter(program.sources.items()))
+            yield Fault("none", program.name, file, source.text, frozenset())
+
+
+def measure_fault(
+    pool: Pool, matrix: Matrix, fault: Fault, stack: contextlib.ExitStack
+) -> Matrix | None:
+    found = []
+    pool.run(
+        [Task(None, lambda runner: found.append(with_fault(runner, matrix, fault, stack)) or [])]
+    )
+    return found[0]
+
+
+def judged(matrix: Matrix, fault: Fault, suites: Suites, pool: Pool) -> Iterator[Trial]:
+    """A library's siblings are copies, whose text can be compared. Independent siblings' cannot."""
+
+    def trial(setting: str) -> Trial:
+        explained = replace(matrix, explanations=tuple(explain(matrix, suites, fault.target, pool)))
+        found = Trial(setting, fault, find(explained, fault.target))
+        kinds = [(item.kind.value, item.confidence.value) for item in found.cross]
+        print(
+            matrix.group.name,
+            setting,
+            fault.kind,
+            fault.file,
+            sorted(fault.lines),
+            kinds,
+            file=sys.stderr,
+        )
+        return found
+
+    if "donor" not in matrix.programs:
+        yield trial("examples")
+        return
+    yield trial("forks")
+    with (
+        mock.patch.object(diagnosis, "_by_text", return_value=None),
+        mock.patch.object(candidates, "_surplus", return_value=Counter()),
+    ):
+        blind = trial("text ignored")
+    yield blind
 
 
 def score(trials: list[Trial]) -> dict[str, object]:
     removed = [trial for trial in trials if trial.fault.kind in ("branch", "atom")]
-    buggy = [trial for trial in trials if trial.fault.kind == "bug"]
+    bugs = {
+        kind: [trial for trial in trials if trial.fault.kind == kind] for kind in ("slip", "tangle")
+    }
+    buggy = [*bugs["slip"], *bugs["tangle"]]
     exposed = [trial for trial in removed if trial.cross]
     alerted = [trial for trial in exposed if trial.alerts]
-    told = [trial for trial in alerted if trial.setting == "libraries"]
+    told = [trial for trial in alerted if trial.setting != "examples"]
     high = [t for t in removed + buggy for alert in t.alerts if alert.confidence is Confidence.HIGH]
     counts = [len(trial.cross) for trial in removed + buggy if trial.cross] or [0]
     return {
         "Removals (exposed)": f"{len(removed)} ({len(exposed)})",
         "Plain bugs (exposed)": f"{len(buggy)} ({sum(bool(trial.cross) for trial in buggy)})",
         "Exposed removals called missing functionality": share(len(alerted), len(exposed)),
-        "Exposed only by an exception's wording": sum(trial.is_wording for trial in exposed),
         "Right donor lines in the first evidence": share(
             sum(map(Trial.cites_the_removal, told)), len(told)
         ),
         "High-confidence alerts that are removals": share(
-            sum(t.fault.kind != "bug" for t in high), len(high)
+            sum(t.fault.kind not in bugs for t in high), len(high)
         ),
-        "Exposed bugs called missing functionality": share(
-            sum(bool(t.alerts) for t in buggy), sum(bool(t.cross) for t in buggy)
-        ),
+        **{
+            f"Exposed {name} called missing functionality": share(
+                sum(bool(t.alerts) for t in chosen), sum(bool(t.cross) for t in chosen)
+            )
+            for name, chosen in (
+                ("bugs", buggy),
+                ("slips", bugs["slip"]),
+                ("tangles", bugs["tangle"]),
+            )
+        },
         "Median findings for one fault": statistics.median(counts),
         "Mean findings for one fault": f"{statistics.mean(counts):.2f}",
         "Findings on equivalent siblings": sum(

@@ -9,9 +9,8 @@ from dataclasses import dataclass, replace
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.experiments.audit.mutants import mutants
 from crosscov_ci.languages.interface import Runner
-from crosscov_ci.languages.python.worker.protocol import Request
 from crosscov_ci.matrix.cell import run_cell
-from crosscov_ci.model.attempts import Attempt
+from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.facts import Ending
 from crosscov_ci.model.matrix import Cell, CellResult, Matrix, Program
 
@@ -40,7 +39,7 @@ _OPERATORS = {
 @dataclass(frozen=True)
 class Fault:
     kind: str
-    """`branch` or `atom` for a removal, and `bug` for a changed constant or operator."""
+    """`branch` or `atom` for a removal; `slip` or `tangle` for a plain bug; or `none`."""
     target: str
     file: str
     text: str
@@ -56,7 +55,7 @@ def removals(program: Program) -> Iterator[Fault]:
         yield Fault(removal.kind.value, program.name, mutant.file, mutant.text, lines)
 
 
-def bugs(program: Program) -> Iterator[Fault]:
+def slips(program: Program) -> Iterator[Fault]:
     """Change a number, a short string or an operator, on any line that has a statement."""
     statements = (
         {(goal.file, goal.line) for goal in program.coverage.goals} if program.coverage else ()
@@ -69,28 +68,51 @@ def bugs(program: Program) -> Iterator[Fault]:
                 lines[number - 1] = (
                     token.string[: token.start()] + changed + token.string[token.end() :]
                 )
-                yield Fault("bug", program.name, file, "\n".join(lines), frozenset([number]))
+                yield Fault("slip", program.name, file, "\n".join(lines), frozenset([number]))
+
+
+def tangles(program: Program) -> Iterator[Fault]:
+    """Bugs that no single edit undoes: two slips in a function, or a sum in place of a number."""
+    chance, by_function = random.Random(0), {}
+    for slip in slips(program):
+        source, (number,) = program.sources[slip.file], slip.lines
+        changed = slip.text.split("\n")[number - 1]
+        others = by_function.setdefault((slip.file, source.function_at(number)), [])
+        if elsewhere := [other for other in others if other.lines != slip.lines]:
+            other = chance.choice(elsewhere)
+            lines = other.text.split("\n")
+            lines[number - 1] = changed
+            yield replace(
+                slip, kind="tangle", text="\n".join(lines), lines=slip.lines | other.lines
+            )
+        others.append(slip)
+        for token in _TOKEN.finditer(source.line(number)) if len(others) % 2 else ():
+            if token["number"]:
+                lines = list(source.lines)
+                before, after = token.string[: token.start()], token.string[token.end() :]
+                lines[number - 1] = f"{before}({token[0]} * 3 + 7){after}"
+                yield replace(slip, kind="tangle", text="\n".join(lines))
 
 
 def sample(faults: Iterator[Fault], size: int, seed: str) -> list[Fault]:
-    population = list(faults)
+    population = list(dict.fromkeys(faults))
     return random.Random(seed).sample(population, min(size, len(population)))
 
 
-def with_fault(runner: Runner, matrix: Matrix, fault: Fault) -> Matrix | None:
+def with_fault(
+    runner: Runner, matrix: Matrix, fault: Fault, stack: contextlib.ExitStack
+) -> Matrix | None:
     """None if it does not build, or hangs too many tests to be worth the wait.
 
     The target's own suite is left out, as a team has no test for what it forgot. So are the tests
-    that fail on it already.
+    that fail on it already. The faulty copy lasts until `stack` is closed.
     """
     group = replace(matrix.group, reruns=0, timeout=TIMEOUT)
     cells = {cell: run for cell, run in matrix.cells.items() if cell.suite != fault.target}
     siblings = tuple(matrix.programs.values())
     original = matrix.programs[fault.target]
-    with (
-        contextlib.suppress(MeasurementError),
-        runner.variant(group, original, fault.file, fault.text) as variant,
-    ):
+    with contextlib.suppress(MeasurementError):
+        variant = stack.enter_context(runner.variant(group, original, fault.file, fault.text))
         limited = _GivesUpOnHangs(runner)
         for cell in [cell for cell in cells if cell.target == fault.target]:
             request = Request(group, matrix.programs.get(cell.suite), variant, siblings, TIMEOUT)

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from crosscov_ci.cases.answers import drop_uncompared, show_answer, show_call, show_calls
+from crosscov_ci.cases.difference import first_difference
 from crosscov_ci.cases.equality import same
 from crosscov_ci.model.cases import Answer, Case, Step
 from crosscov_ci.model.facts import Ending, Facts, Failure, Phase
@@ -21,11 +22,13 @@ def check_case(case: Case, facts: Facts, compared: Collection[str]) -> Facts:
         return replace(facts, message=show_calls(case), tolerance=case.steps[-1].tolerance)
     for step, answer in zip(case.steps, facts.answers or (), strict=False):
         if mismatch := _mismatch(step, answer):
-            expected, actual = mismatch
+            where, expected, actual = mismatch
+            place = f"at {where}, " if where else ""
             failure = Failure(
                 Phase.BODY,
                 exception=None,
-                message=f"{show_call(step)}: expected {expected}, got {actual}",
+                message=f"{show_call(step)}: {place}expected {expected}, got {actual}",
+                where=where,
                 expected=expected,
                 actual=actual,
                 wording=bool(step.expect.get("raises")) and "raises" in answer,
@@ -34,18 +37,22 @@ def check_case(case: Case, facts: Facts, compared: Collection[str]) -> Facts:
     return replace(facts, answers=None)
 
 
-def _mismatch(step: Step, answer: Answer) -> tuple[str, str] | None:
-    """The expected and the actual result as text, or None if they match."""
+def _mismatch(step: Step, answer: Answer) -> tuple[str | None, str, str] | None:
+    """Where it differs, and the expected and the actual result there. None if they match."""
     expect, wanted = step.expect, step.expect.get("raises", False)
     if wanted:
         expected = "raises an error" if wanted is True else f"raises {wanted}"
         is_met = "raises" in answer and (wanted is True or wanted in answer["raises"])
-        return None if is_met else (expected, show_answer(answer))
+        return None if is_met else (None, expected, show_answer(answer))
     if "raises" in answer:
-        return show(expect["returns"]) if "returns" in expect else "no error", show_answer(answer)
+        return (
+            None,
+            show(expect["returns"]) if "returns" in expect else "no error",
+            show_answer(answer),
+        )
     if "returns" in expect and not same(expect["returns"], answer["returns"], step.tolerance):
-        return show(expect["returns"]), show(answer["returns"])
+        return first_difference(expect["returns"], answer["returns"], step.tolerance)
     after = answer.get("after", step.args)
     if "after" in expect and not same(expect["after"], after, step.tolerance):
-        return f"arguments {show(expect['after'])}", f"arguments {show(after)}"
+        return None, f"arguments {show(expect['after'])}", f"arguments {show(after)}"
     return None

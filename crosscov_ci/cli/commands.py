@@ -124,6 +124,11 @@ def schema() -> None:
 @_fail_on
 @_jobs
 @click.option("--no-cache", is_flag=True, help="Run, build and install everything anew.")
+@click.option(
+    "--trials",
+    type=click.IntRange(min=0),
+    help="The most edits to try for one finding; 0 for none.  [default: the manifest's, or 60]",
+)
 @click.option("--shard", metavar="K/N", help="Measure one of N parts, for `merge` to join.")
 def run(
     manifest: Path,
@@ -133,6 +138,7 @@ def run(
     jobs: int | None,
     no_cache: bool,
     shard: str | None,
+    trials: int | None,
 ) -> int:
     """Run every suite on every sibling, and write the report."""
     from crosscov_ci.cli.display import deliver, progress_bar
@@ -146,6 +152,7 @@ def run(
         jobs,
         use_cache=not no_cache,
         shard=Shard.parse(shard) if shard else None,
+        trials=trials,
     )
     if job.shard:
         from crosscov_ci.pipeline.shards import run_shard, write_shard

@@ -112,7 +112,7 @@ class Store:
                 remove(draft)
 
 
-KINDS = ("cells", "surveys", "bytecode", "environments", "builds", "tools")
+KINDS = ("cells", "experiments", "surveys", "bytecode", "environments", "builds", "tools")
 """Only these subfolders are pruned, as the user may point the cache at a folder with others."""
 
 

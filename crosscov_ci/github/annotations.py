@@ -26,8 +26,11 @@ def annotations(report: Report) -> list[Annotation]:
         for finding in cause.findings:
             file, lines = _place(finding)
             if lines and (path := repository_path(report, file)):
-                example = words.explanation(finding, finding.tests[0]) if finding.tests else ""
-                message = words.shorten(f"{finding.summary}.\n{example}", _LONGEST_MESSAGE)
+                alone = highlights.Cause(cause.group, [finding])
+                lines_of_text = [f"{finding.summary}.", alone.failure()]
+                if found_by := finding.experiment:
+                    lines_of_text += [f"{found_by.summary}:", words.dedented(found_by.diff)]
+                message = words.shorten("\n".join(lines_of_text), _LONGEST_MESSAGE)
                 first, last = max(1, min(lines)), max(1, *lines)
                 found.append(Annotation(path, first, last, finding.kind.value, message))
     return found

@@ -20,7 +20,7 @@ from crosscov_ci.model.declarations import Declaration, SignaturePair
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.signatures import Signature
-from crosscov_ci.model.source import Outline
+from crosscov_ci.model.source import Edit, Outline
 
 if TYPE_CHECKING:
     from crosscov_ci.languages.native import NativeRun
@@ -112,6 +112,13 @@ class Language(LanguageKeys, ABC):
 
     def literals(self, text: str) -> Iterable[int | float | str]:
         """The numbers and strings in a file's code, in order, for `augment`."""
+        return ()
+
+    def edits(self, text: str, siblings: Sequence[int | float | str]) -> Iterable[Edit]:
+        """What experiments try on a file's functions, besides the removals of its `outline`.
+
+        For one place, the likeliest comes first. `siblings` are literals that a constant may be.
+        """
         return ()
 
     def export_tests(

@@ -102,6 +102,7 @@ class _GroupResolver:
             compare=tuple(entry.compare),
             timeout=entry.timeout or self.manifest.timeout,
             reruns=self.manifest.reruns if entry.reruns is None else entry.reruns,
+            trials=self.manifest.trials if entry.trials is None else entry.trials,
         )
 
     def _implementation(self, name: str, entry: ImplementationEntry) -> Implementation:

@@ -181,6 +181,8 @@ class GroupEntry(Entry):
     """Overrides the top level's."""
     reruns: Annotated[int, Field(ge=0, le=20)] | None = None
     """Overrides the top level's."""
+    trials: Annotated[int, Field(ge=0)] | None = None
+    """Overrides the top level's."""
 
 
 class ManifestEntry(Entry):
@@ -196,3 +198,5 @@ class ManifestEntry(Entry):
     """The most seconds for one test."""
     reruns: Annotated[int, Field(ge=0, le=20)] = 2
     """How often a failure is run again, to find flaky tests."""
+    trials: Annotated[int, Field(ge=0)] = 60
+    """The most edits that are tried in scratch copies to explain one finding. 0 tries none."""

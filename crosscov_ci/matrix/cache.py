@@ -100,9 +100,10 @@ class CellCache:
         debug_log.log("cache hit: %s", key.label)
         return decode_cell(cell)
 
-    def put(self, key: CellKey | None, request: Request, result: CellResult) -> None:
+    def put(self, key: CellKey | None, request: Request, result: CellResult) -> bool:
+        """Returns whether it could be stored."""
         if key is None:
-            return
+            return False
         self._new_keys[key.label] = key.parts
         own_files = [
             *request.target.folders,
@@ -110,7 +111,7 @@ class CellCache:
         ]
         if obstacle := self._why_not_stored(result, own_files):
             debug_log.log("not cached: %s: %s", key.label, obstacle)
-            return
+            return False
         # A file that git ignores may appear where a test looked, and leave the key as it was.
         listings = {
             self._name(path): _listing(path)
@@ -119,6 +120,7 @@ class CellCache:
             and not any(path.is_relative_to(p) or p.is_relative_to(path) for p in own_files)
         }
         self._store.put("cells", key.digest, json.dumps([listings, encode_cell(result)]).encode())
+        return True
 
     def remember_keys(self) -> None:
         """So that a later `--debug` can say why a cell is not in the cache."""

@@ -17,7 +17,7 @@ def encode_cell(cell: CellResult) -> Any:
         (
             *(test.id, test.reason, test.message, test.seconds, f"{test.covered:x}", test.reached),
             *(test.detail, test.lacks, test.fingerprint, test.expected, test.actual, test.wording),
-            *(test.answers, test.tolerance, test.blocked_by),
+            *(test.answers, test.tolerance, test.blocked_by, test.where),
         )
         for test in cell.tests.values()
     ]

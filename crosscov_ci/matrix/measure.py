@@ -1,7 +1,7 @@
 """Measure groups: prepare every implementation, then run every suite on every target."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -99,6 +99,8 @@ class GroupRun:
         self.programs: dict[str, Program] = {}
         self.problems: list[Problem] = []
         self.wanted: dict[Cell, None] = {}
+        self.cache_keys: dict[Cell, str] = {}
+        """Of the cells that are in the cache."""
         self.suites = Suites(group, pool.workspace)
         self._pool = pool
         self._advance = advance
@@ -116,6 +118,19 @@ class GroupRun:
     def first_cells(self) -> Iterator[Task]:
         """A cross cell follows its donor's own, which it is judged by."""
         return (self._task(cell) for cell in self.wanted if not cell.is_cross)
+
+    def measure_more(self, cells: Iterable[Cell]) -> bool:
+        """Returns whether any of them is in the plan and had not been run."""
+        chosen = set(cells) - self._cells.keys()
+        new = [cell for cell in plan_cells(self.group, self.programs) if cell in chosen]
+        self._pool.run(self._task(cell) for cell in new if not cell.is_cross)
+        self._pool.run(
+            self._task(cell)
+            for cell in new
+            if cell.is_cross and self._cells.get(Cell(cell.suite, cell.suite))
+        )
+        self._cells |= {cell: None for cell in new if cell not in self._cells}
+        return bool(new)
 
     def request(self, cell: Cell) -> Request:
         donor = None if cell.suite == COMMON else self.programs[cell.suite]
@@ -168,7 +183,9 @@ class GroupRun:
                 if cell.suite == COMMON:
                     suite_runner = ShorterLimitsAfterHang(suite_runner, self._finished_common_cells)
                 result = run_cell(suite_runner, request, on_donor)
-                self._cache.put(key, request, result)
+                key = key if self._cache.put(key, request, result) else None
+            if key:
+                self.cache_keys[cell] = key.digest
         except (MeasurementError, OSError) as error:
             self.problems.append(Problem(str(error), cell.target, cell.suite))
         self._cells[cell] = result

@@ -12,21 +12,23 @@ from crosscov_ci.model.outcomes import Outcome
 from crosscov_ci.model.test_ids import function_of
 
 _SLOWDOWN = 50
-
-
 _LEAST_TIMEOUT = 3
 
 
-def with_limits_from(reference: CellResult, request: Request) -> Request:
-    """Allow for a much slower sibling, without waiting out the whole limit for every hang."""
+def with_limits_from(reference: CellResult, request: Request, is_strict: bool = False) -> Request:
+    """Allow for a much slower sibling, without waiting out the whole limit for every hang.
+
+    `is_strict` is for an edited copy of the same code, which often hangs and is never much slower.
+    """
+    slowdown, shortest = (_SLOWDOWN // 10, 1) if is_strict else (_SLOWDOWN, _LEAST_TIMEOUT)
     ended = [test for test in reference.tests.values() if test.outcome is not Outcome.TIMEOUT]
     slowest = max((test.seconds for test in ended), default=0)
     # After a hang, any test may have to repeat the set-up that the first of some function paid for.
     firsts = {function_of(test.id): test.seconds for test in reversed(ended)}
-    least = max([_LEAST_TIMEOUT, *(2 * seconds for seconds in firsts.values())])
+    least = max([shortest, *(2 * seconds for seconds in firsts.values())])
 
     def limit(seconds: float) -> float:
-        return min(request.timeout, math.ceil(max(least, _SLOWDOWN * seconds)))
+        return min(request.timeout, math.ceil(max(least, slowdown * seconds)))
 
     limits = {test.id: limit(test.seconds) for test in reference.tests.values()}
     return replace(request, timeout=limit(slowest), limits=limits)

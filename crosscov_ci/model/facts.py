@@ -115,6 +115,8 @@ class Failure:
     """Only if the request was verbose."""
     expected: str | None = None
     actual: str | None = None
+    where: str | None = None
+    """The place within a long value that `expected` and `actual` are from, such as `open[20]`."""
     wording: bool = False
     """Whether it got the exception that it wanted, and failed only over the message."""
 

@@ -107,6 +107,8 @@ class Group:
     """What a vote compares besides results: `error` and `output`."""
     timeout: float
     reruns: int
+    trials: int = 0
+    """The most edits that experiments try for one finding."""
 
     def paths_of_siblings(self, implementation: Implementation) -> list[Path]:
         """Leaves out a sibling that is the same code, as under another interpreter."""

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from crosscov_ci.model.experiments import Explanation
 from crosscov_ci.model.goals import CoverageMap, union
 from crosscov_ci.model.manifest import COMMON, Group
 from crosscov_ci.model.outcomes import Outcome, Result
@@ -98,6 +99,7 @@ class Matrix:
     problems: tuple[Problem, ...]
     suites_digest: str = ""
     """In a shard, by which to tell that the others ran the same tests."""
+    explanations: tuple[Explanation, ...] = ()
 
     def is_evidence(self, cell: Cell, test: str) -> bool:
         """A cross test counts only if it passes on its donor, or is voted on."""

@@ -113,6 +113,7 @@ class Result:
     tolerance: float = 0.0
     blocked_by: str | None = None
     """The name that could not be bound, even if it is internal."""
+    where: str | None = None
 
     @property
     def outcome(self) -> Outcome:

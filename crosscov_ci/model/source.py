@@ -6,9 +6,24 @@ from enum import StrEnum
 from functools import cached_property
 
 
-class RemovalKind(StrEnum):
+class EditKind(StrEnum):
+    # These take something out.
     BRANCH = "branch"
     ATOM = "atom"
+    """A part of a condition, or a whole one that guards a branch."""
+    STATEMENT = "statement"
+    CALL = "call"
+    """One that wraps a value, as in `abs(x)` or `text.strip()`."""
+    # These change something.
+    OPERATOR = "operator"
+    CONSTANT = "constant"
+    VARIABLE = "variable"
+    SWAP = "swap"
+    """The two branches of a decision."""
+
+    @property
+    def is_removal(self) -> bool:
+        return self in (EditKind.BRANCH, EditKind.ATOM, EditKind.STATEMENT, EditKind.CALL)
 
 
 @dataclass(frozen=True)
@@ -22,16 +37,22 @@ class Function:
 
 
 @dataclass(frozen=True)
-class Removal:
-    """An edit that takes functionality out: put `replacement` in place of `text[start:end]`."""
+class Edit:
+    """Put `replacement` in place of `text[start:end]`."""
 
-    kind: RemovalKind
+    kind: EditKind
     start: int
     end: int
     replacement: str
 
     def apply(self, text: str) -> str:
         return text[: self.start] + self.replacement + text[self.end :]
+
+    def lines(self, text: str) -> range:
+        """Those that it changes."""
+        old = text[self.start : self.end]
+        first = text.count("\n", 0, self.start + len(old) - len(old.lstrip())) + 1
+        return range(first, first + old.strip().count("\n") + 1)
 
 
 @dataclass(frozen=True)
@@ -42,7 +63,7 @@ class Decision:
     """Those of its condition or label."""
     atoms: tuple[str, ...]
     """The parts of its condition that hold no `and` or `or`, as written."""
-    removals: tuple[Removal, ...]
+    removals: tuple[Edit, ...]
 
 
 @dataclass(frozen=True)

@@ -90,3 +90,11 @@ def _is_well_formed(value: dict[str, Value]) -> bool:
         case (Tag.FLOAT, "nan" | "inf" | "-inf") | (Tag.SET, list()) | (Tag.FIELDS, dict()):
             return True
     return False
+
+
+def shared_length(first: str, second: str) -> int:
+    """How many characters two texts start with alike."""
+    differing = (
+        at for at, pair in enumerate(zip(first, second, strict=False)) if len(set(pair)) > 1
+    )
+    return next(differing, min(len(first), len(second)))

@@ -15,12 +15,13 @@ from crosscov_ci.cases.read import FOR_THIS_RUN
 from crosscov_ci.errors import ExitStatus, ManifestError, UsageError
 from crosscov_ci.execution.git import GitError, share_history
 from crosscov_ci.execution.secrets import secrets_in
+from crosscov_ci.experiments.confirm.run import with_explanations
 from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.boundary import confine
 from crosscov_ci.manifest.load import find_manifest, load_manifest
 from crosscov_ci.matrix.checkout import Repository
 from crosscov_ci.matrix.ignored_files import lend_ignored_files
-from crosscov_ci.matrix.measure import Shard, measure
+from crosscov_ci.matrix.measure import Shard, measure, run_groups
 from crosscov_ci.matrix.pool import Pool, open_pool
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import Group, Manifest
@@ -49,10 +50,13 @@ class Job:
     notes: tuple[Note, ...] = ()
     use_cache: bool = True
     shard: Shard | None = None
+
     augment: float | None = None
     """Seconds in which to look for disagreements first."""
     boundary: Path | None = None
     """A folder that the manifest's paths may not leave."""
+    trials: int | None = None
+    """In place of the manifest's."""
 
 
 class NoBaseline(Exception):
@@ -87,7 +91,14 @@ def measure_job(job: Job, progress: Progress) -> Measurements:
     with open_pool(job.environ, job.jobs, job.use_cache) as pool:
         extra = _generate(manifest, pool, job.augment, progress) if job.augment else {}
         generated = [line for file in extra.values() for line in file.read_text().splitlines()]
-        head = measure(_with_cases(manifest, extra), pool, progress, job.shard)
+        groups = _with_cases(manifest, extra)
+        if job.trials is not None:
+            groups = [replace(group, trials=job.trials) for group in groups]
+        runs = run_groups(groups, pool, progress, job.shard)
+        head = [
+            with_explanations(run, run.matrix(is_shard=bool(job.shard)), pool, progress)
+            for run in runs
+        ]
         try:
             if isinstance(base, str):
                 at_base = _manifest_at(base, manifest, repository, pool.workspace.folder("base"))

@@ -16,6 +16,7 @@ from crosscov_ci.execution.digests import tool_digest
 from crosscov_ci.execution.secrets import secrets_in
 from crosscov_ci.matrix.codec import decode_cell, decode_program, encode_cell, encode_program
 from crosscov_ci.matrix.measure import plan_cells
+from crosscov_ci.model.experiments import Explanation
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import Group
 from crosscov_ci.model.matrix import Cell, CellResult, Matrix, Problem, Progress
@@ -27,6 +28,7 @@ from crosscov_ci.report.model import Report
 
 SHARD_NAME = "shard.json"
 _GROUP = TypeAdapter(Group)
+_EXPLANATIONS = TypeAdapter(tuple[Explanation, ...])
 
 
 def run_shard(job: Job, progress: Progress) -> bytes:
@@ -104,6 +106,7 @@ def _encode_matrix(matrix: Matrix) -> dict[str, Any]:
         "settings": _GROUP.dump_python(group, mode="json"),
         "implementations": [encode_program(program) for program in matrix.programs.values()],
         "tests": matrix.suites_digest,
+        "explanations": _EXPLANATIONS.dump_python(matrix.explanations, mode="json"),
         "cells": [(*cell, encode_cell(run)) for cell, run in matrix.cells.items()],
         "problems": [(item.message, item.implementation, item.suite) for item in matrix.problems],
     }
@@ -121,7 +124,15 @@ def _join(parts: Sequence[dict[str, Any]]) -> Matrix:
     ordered = {cell: cells[cell] for cell in planned if cell in cells}
     if not problems and len(ordered) < len(planned):
         raise MeasurementError(f"the shards lack some cells of {group.name}")
-    return Matrix(group, programs, ordered, tuple(problems))
+    explanations: list[Explanation] = []
+    for part in parts:  # Each shard that saw a target fail made the same experiments on it.
+        known = {item.target for item in explanations}
+        explanations += [
+            item
+            for item in _EXPLANATIONS.validate_python(part["explanations"])
+            if item.target not in known
+        ]
+    return Matrix(group, programs, ordered, tuple(problems), explanations=tuple(explanations))
 
 
 def _worst_of(first: CellResult, second: CellResult) -> CellResult:

@@ -64,11 +64,14 @@ class Share:
         return f"{self.compared:,} of {self.total:,} {self.kind} {noun} compared"
 
     def with_reasons(self) -> str:
+        return f"{self} ({self.reasons()})" if self.left_out else str(self)
+
+    def reasons(self) -> str:
         shown = self.left_out.most_common(_MOST_REASONS)
         parts = [f"{number:,} {_REASONS.get(reason, (reason,))[0]}" for reason, number in shown]
         if rest := self.left_out.total() - sum(number for _, number in shown):
             parts.append(f"{rest:,} for other reasons")
-        return f"{self} ({', '.join(parts)})" if parts else str(self)
+        return ", ".join(parts)
 
     def advice(self) -> list[str]:
         return [

@@ -149,6 +149,8 @@ class FailingTest(Model):
     message: str = ""
     expected: str | None = None
     actual: str | None = None
+    where: Annotated[str | None, _IF_PRESENT] = None
+    """The place within a long value that `expected` and `actual` are from."""
     new: bool = True
     change: Change | None = None
     case: Annotated[str | None, _IF_PRESENT] = None
@@ -171,6 +173,16 @@ class Site(Model):
     function: str
 
 
+class Experiment(Model):
+    """An edit in a scratch copy that confirmed a finding."""
+
+    kind: str
+    """`removal` from a sibling that passes, or `mend` of the target."""
+    implementation: str
+    summary: str
+    diff: str
+
+
 class Finding(Model):
     id: str = ""
     kind: Kind
@@ -187,6 +199,9 @@ class Finding(Model):
     reasons: Many[str] = []
     """What the kind and the confidence follow from."""
     belongs_in: Site | None = None
+    experiment: Annotated[Experiment | None, _IF_PRESENT] = None
+    advice: Annotated[str | None, _IF_PRESENT] = None
+    """What to do, if that is not simply to change the code."""
     passing: Many[str] = []
     failing: Many[str] = []
     """The siblings that pass its tests, and those that fail them."""

@@ -10,6 +10,7 @@ from itertools import groupby
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.outcomes import Outcome
+from crosscov_ci.model.values import shared_length
 from crosscov_ci.report.compared import share_compared
 from crosscov_ci.report.model import (
     Change,
@@ -26,6 +27,9 @@ from crosscov_ci.report.model import (
     Verdict,
 )
 
+_MOST_DIFF_LINES = 20
+_CONTEXT = 25
+"""Characters before the first that differs, in long text."""
 _CHANGES = {
     Change.TARGET_CHANGED: "{target} changed",
     Change.TARGET_NEW: "{target} is new",
@@ -50,7 +54,8 @@ def listing(names: Iterable[str], most: int = 3) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-def headline(report: Report) -> str:
+def headline(report: Report, with_reasons: bool = True) -> str:
+    """`with_reasons` adds why some tests were not compared."""
     problems = [problem for group in report.groups for problem in group.problems]
     new = [finding for finding in report.findings() if finding.status is Status.NEW]
     statuses = Tally(finding.status for finding in report.findings())
@@ -81,9 +86,10 @@ def headline(report: Report) -> str:
     text = "; ".join(filter(None, parts))
     is_notable = report.verdict is (Verdict.PASS if new or breaches else Verdict.FAIL)
     if is_notable and report.fail_on is not FailOn.NEW:
-        text += f" (`fail-on: {report.fail_on}`)"
+        verb = "passes" if report.verdict is Verdict.PASS else "fails"
+        text += f" (it {verb} because of `fail-on: {report.fail_on}`)"
     share = share_compared(report.groups)
-    return f"{text}; {share.with_reasons()}" if share.total else text
+    return f"{text}; {share.with_reasons() if with_reasons else share}" if share.total else text
 
 
 def _failures(findings: list[Finding], newly: bool) -> str:
@@ -138,10 +144,14 @@ def comparison(test: FailingTest) -> str:
     """What was expected and what came, or else the failure's first line."""
     if test.actual is None:
         return quote(gist(test))
-    actual = quote(test.actual.removeprefix("raises ")).replace("`no exception`", "no exception")
-    if test.expected is None:
-        return f"raised {actual}"
-    return f"expected {quote(test.expected.removeprefix('raises '))}, got {actual}"
+    expected, actual = test.expected, test.actual
+    if expected is None:
+        return f"it raised {quote(actual.removeprefix('raises '))}"
+    if (start := shared_length(expected, actual) - _CONTEXT) > _CONTEXT:
+        expected, actual = f"…{expected[start:]}", f"…{actual[start:]}"
+    wanted = quote(expected.removeprefix("raises ").removeprefix("type "))
+    got = "no exception" if actual == "no exception" else quote(actual.removeprefix("raises "))
+    return f"at {quote(test.where or '')}, " * bool(test.where) + f"expected {wanted}, got {got}"
 
 
 def sides(finding: Finding) -> str:
@@ -158,16 +168,26 @@ def sides(finding: Finding) -> str:
     return "; ".join(filter(None, parts)) + "." * any(parts)
 
 
-def home_of(finding: Finding) -> str:
-    if home := finding.belongs_in:
-        return f"The code probably belongs in `{home.function}` (`{home.file}:{home.line}`)."
-    return ""
+def short_name(test: FailingTest) -> str:
+    return re.split("::|#", test.id, maxsplit=1)[-1]
 
 
-def explanation(finding: Finding, test: FailingTest) -> str:
-    name = re.split("::|#", test.id, maxsplit=1)[-1]
-    parts = [f"{quote(name)}: {comparison(test)}.", home_of(finding), sides(finding)]
-    return " ".join(filter(None, parts))
+def mark(report: Report) -> str:
+    """`fail`, `pass`, or `doubt` for a pass that comes with failures or warnings."""
+    if report.verdict is not Verdict.PASS:
+        return "fail"
+    notes = [*report.notes, *(note for group in report.groups for note in group.notes)]
+    has_doubts = (
+        any(group.breaches for group in report.groups)
+        or any(finding.status is Status.NEW for finding in report.findings())
+        or any(note.warning for note in notes)
+    )
+    return "doubt" if has_doubts else "pass"
+
+
+def left_out(report: Report) -> str:
+    share = share_compared(report.groups)
+    return f"Not compared: {share.reasons()}." if share.left_out else ""
 
 
 def excerpt(evidence: Evidence) -> str:
@@ -175,6 +195,15 @@ def excerpt(evidence: Evidence) -> str:
     width = len(str(max(evidence.code)))
     rows = zip(evidence.code, text.split("\n"), strict=False)
     return "\n".join(f"{number:>{width}}  {shorten(row, 120)}".rstrip() for number, row in rows)
+
+
+def dedented(diff: str) -> str:
+    rows = diff.split("\n")
+    code = textwrap.dedent("\n".join(row[1:].expandtabs(4) for row in rows)).split("\n")
+    return "\n".join(
+        shorten(f"{row[:1]} {text}", 120)
+        for row, text in list(zip(rows, code, strict=True))[:_MOST_DIFF_LINES]
+    )
 
 
 def quote(text: str) -> str:
@@ -191,11 +220,15 @@ def shorten(text: str, width: int) -> str:
 
 
 def place(evidence: Evidence) -> str:
+    return span(evidence.file, evidence.lines)
+
+
+def span(file: str, lines: Iterable[int]) -> str:
     """Such as `duration.py:41-43,50`."""
-    runs = groupby(enumerate(sorted(evidence.lines)), key=lambda pair: pair[1] - pair[0])
+    runs = groupby(enumerate(sorted(lines)), key=lambda pair: pair[1] - pair[0])
     spans = [[line for _, line in run] for _, run in runs]
     shown = [f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans]
-    return f"{evidence.file}:{','.join(shown[:4])}{',…' if len(shown) > 4 else ''}"
+    return f"{file}:{','.join(shown[:4])}{',…' if len(shown) > 4 else ''}"
 
 
 def percent(counter: Counter) -> str:

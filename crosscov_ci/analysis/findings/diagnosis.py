@@ -1,24 +1,24 @@
-"""Classify failures that share a cause as missing functionality or a divergence."""
+"""Classify failures that share a cause, where no experiment has explained them."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from crosscov_ci.analysis.findings.failure_kinds import RAISES, error_types
 from crosscov_ci.analysis.findings.source_diff import diff_functions, find_counterpart
 from crosscov_ci.analysis.findings.spectrum import FailedTest, GoalScores, Spectrum
 from crosscov_ci.model.goals import Goal, GoalKind, bits
 from crosscov_ci.model.source import Function
-from crosscov_ci.report.model import Confidence, Kind
-from crosscov_ci.report.words import listing
+from crosscov_ci.report.model import Confidence, Experiment, Kind
 
-_RAISES = re.compile(r"\b(raise|throw)\b")
 _GUARD = re.compile(r"\b(if|elif|case)\b(?! _:)")
 _NEGATION = re.compile(r"\bnot\b|!|\bis None|== null")
 # By how much the donor's best score must exceed the target's. Tuned with benchmarks/alerts.py.
-_CLEAR_LEAD = 0.05
+
 _WIDE_LEAD = 0.25
 _MOST_SPLITS = 2
 _MOST_ATOMS = 4
+_MOST_CITED_LINES = 6
 _NAME_BONUS = 0.1
 """Small, because a function of the same name may only pass the call on."""
 
@@ -39,6 +39,11 @@ class Diagnosis:
     """Places in the donors, the best first, and then in the target."""
     belongs_in: tuple[str, Function] | None = None
     is_message_only: bool = False
+    experiment: Experiment | None = None
+    summary: str | None = None
+    advice: str | None = None
+    identity: Place | None = None
+    """What the finding's id is made from, even if it is too vague to show."""
 
 
 def diagnose(
@@ -50,20 +55,44 @@ def diagnose(
         (found for spectrum in siblings if (found := GoalScores(spectrum, failures)).scores),
         key=lambda item: (item.spectrum.name not in suites, -item.test_count, -item.best),
     )
-    places = tuple(place for found in (*donors[:3], target) for place in top_places(found)[:1])
+    places = tuple(place for found in (*donors[:3], target) for place in telling_places(found))
     if all(failure.result.wording for failure in failures):
         reason = "It raises the expected exception, with another message."
-        return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), places, is_message_only=True)
+        return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), (), is_message_only=True)
     if not donors:
         reason = "The donor's coverage shows nothing."
         return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), places)
     diagnosis = _by_text(donors[0], target) or _by_coverage(failures, donors, target, places)
+    if not diagnosis.identity:
+        diagnosis = replace(diagnosis, identity=_top_places(donors[0])[0])
     if diagnosis.kind is Kind.DIVERGENCE or diagnosis.belongs_in:
         return diagnosis
-    return replace(diagnosis, belongs_in=_function_to_extend(donors[0], target))
+    return replace(diagnosis, belongs_in=function_to_extend(diagnosis.places[0], donors[0], target))
 
 
-def top_places(scored: GoalScores) -> list[Place]:
+def telling_places(scored: GoalScores) -> list[Place]:
+    """The best place, if it is a few lines that set the failing tests apart from passing ones."""
+    if not any(scored.spectrum.passes.values()):
+        return []
+    return [
+        place
+        for place in _top_places(scored)[:1]
+        if len(place.lines) <= _MOST_CITED_LINES and not _is_whole_function(scored, place)
+    ]
+
+
+def _is_whole_function(scored: GoalScores, place: Place) -> bool:
+    source = scored.spectrum.program.sources.get(place.file)
+    function = source.function_at(place.lines[0]) if source else None
+    lines = {
+        line
+        for file, line in scored.lines
+        if function and file == place.file and line in function.lines
+    }
+    return len(lines) > 1 and lines <= set(place.lines)
+
+
+def _top_places(scored: GoalScores) -> list[Place]:
     """The highest-scoring lines, grouped by function. Groups with a splitting decision first."""
     groups: dict[object, list[Goal]] = {}
     for goal in scored.top:
@@ -86,18 +115,20 @@ def _by_text(donor: GoalScores, target: GoalScores) -> Diagnosis | None:
         reason = (
             f"The failing tests run the same code in {ours} and {theirs}, so their data differ."
         )
-        places = (*top_places(donor)[:1], *top_places(target)[:1])
+        places = (*telling_places(donor), *telling_places(target))
         return Diagnosis(Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), places)
     place = Place(theirs, found.file, tuple(found.lines))
-    confidence = Confidence.HIGH if diff.is_near_copy else Confidence.MEDIUM
+    confidence = Confidence.MEDIUM if diff.is_near_copy else Confidence.LOW
     similar = f"`{found.counterpart.name}` is much the same in {ours} and {theirs}"
     if found.is_missing:
         reason = f"{similar}, but {ours}'s lacks this part, which the failing tests run."
         belongs_in = (found.target_file, found.counterpart)
-        return Diagnosis(Kind.MISSING_FUNCTIONALITY, confidence, (reason,), (place,), belongs_in)
+        return Diagnosis(
+            Kind.MISSING_FUNCTIONALITY, confidence, (reason,), (place,), belongs_in, identity=place
+        )
     reason = f"{similar}, but for these lines."
     other = Place(ours, found.target_file, tuple(found.target_lines))
-    return Diagnosis(Kind.DIVERGENCE, confidence, (reason,), (place, other))
+    return Diagnosis(Kind.DIVERGENCE, confidence, (reason,), (place, other), identity=place)
 
 
 def _by_coverage(
@@ -106,43 +137,28 @@ def _by_coverage(
     target: GoalScores,
     places: tuple[Place, ...],
 ) -> Diagnosis:
-    donor, ours = donors[0], target.spectrum.name
-    theirs = donor.spectrum.name
-    own_best = _best_without_fallbacks(target)
-    lead = donor.best - own_best
-    splits = len(_splitting_decisions(donor, donor.top))
-    has_unused = _unused_branches(target) > _unused_branches(donor)
-    expect_errors = all((item.result.expected or "").startswith("raises") for item in failures)
-    lacks_check = expect_errors and own_best < 1
-    target_splits = len(_splitting_decisions(target, target.top))
-    has_fewer_cases = lead > -_CLEAR_LEAD and not has_unused and splits > target_splits
-    if not (lead > _CLEAR_LEAD or lacks_check or has_fewer_cases):
-        reason = f"The failing tests have a path of their own in {ours} as much as in {theirs}."
-        return Diagnosis(Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), places)
-
-    is_exact, is_measured = donor.best == 1, bool(target.spectrum.goals)
-    agreeing = [item.spectrum.name for item in donors[1:] if item.best - own_best > _CLEAR_LEAD]
-    reasons = {
-        f"In {theirs}, these lines run in every failing test and in no passing one.": is_exact,
-        f"In {theirs}, these lines go with failure best, but not exactly.": not is_exact,
-        f"The tests expect an error, which {ours} does not raise.": lacks_check,
-        f"In {ours}, the failing tests take no path of their own.": is_measured and own_best < 1,
-        f"In {ours}, the failing tests meet fewer decisions of their own.": own_best == 1,
-        f"{ours} has no coverage to compare.": not is_measured,
-        f"{ours} has branches nearby that no test takes, which may be meant for this.": has_unused,
-        f"There is code for the case in {listing(agreeing)} too.": agreeing,
-    }
-    is_clear = is_measured and not has_unused and (lacks_check or lead > _WIDE_LEAD)
-    confidence = Confidence.LOW
+    """Missing functionality only if the donor has a case of its own, and the target has none."""
+    donor, ours, theirs = donors[0], target.spectrum.name, donors[0].spectrum.name
+    own_best, cited = _best_without_fallbacks(target), telling_places(donor)
+    lacks_check = all(
+        error_types(item.result)[0] and not error_types(item.result)[1] for item in failures
+    )
     # Code for a special case starts at a decision. With none or many, the lines may be chance.
-    is_specific = 1 <= splits <= _MOST_SPLITS and not _is_in_long_condition(donor, places[0])
-    if is_exact and is_clear and is_specific:
-        confidence = Confidence.HIGH
-    elif is_specific and (lacks_check or is_clear or (is_exact and lead > _CLEAR_LEAD)):
-        confidence = Confidence.MEDIUM
+    splits = len(_splitting_decisions(donor, donor.top))
+    is_specific = (
+        cited and 1 <= splits <= _MOST_SPLITS and not _is_in_long_condition(donor, cited[0])
+    )
+    is_clear = (lacks_check and own_best < 1) or (
+        donor.best == 1 and donor.best - own_best > _WIDE_LEAD
+    )
+    has_unused = _unused_branches(target) > _unused_branches(donor)
+    if not (is_specific and is_clear) or has_unused:
+        reason = f"Nothing shows that {ours} lacks code which {theirs} has."
+        return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), places)
+    reasons = [f"In {theirs}, these lines go with the failing tests. In {ours}, no lines do."]
+    reasons += [f"The tests expect an error, which {ours} does not raise."] * lacks_check
     shown = tuple(place for place in places if place.implementation != ours)
-    true_reasons = tuple(text for text, holds in reasons.items() if holds)
-    return Diagnosis(Kind.MISSING_FUNCTIONALITY, confidence, true_reasons, shown)
+    return Diagnosis(Kind.MISSING_FUNCTIONALITY, Confidence.MEDIUM, tuple(reasons), shown)
 
 
 def _is_in_long_condition(donor: GoalScores, place: Place) -> bool:
@@ -159,7 +175,7 @@ def _best_without_fallbacks(target: GoalScores) -> float:
     fallbacks: set[tuple[str, int]] = set()
     for file, line in target.lines:
         source = target.spectrum.program.sources.get(file)
-        if source and _RAISES.search(text := source.line(line)):
+        if source and RAISES.search(text := source.line(line)):
             guard = source.line(line - 1) + text.partition("throw")[0].partition("raise")[0]
             if not _GUARD.search(guard) or _NEGATION.search(guard):
                 fallbacks |= {(file, line - 1), (file, line)}
@@ -183,9 +199,11 @@ def _unused_branches(scored: GoalScores) -> int:
     return len({(goal.file, goal.line) for goal in goals} & scored.lines.keys())
 
 
-def _function_to_extend(donor: GoalScores, target: GoalScores) -> tuple[str, Function] | None:
+def function_to_extend(
+    place: Place, donor: GoalScores, target: GoalScores
+) -> tuple[str, Function] | None:
     """Of the target's functions that the failing tests enter, the one most like the donor's."""
-    place = top_places(donor)[0]
+
     source = donor.spectrum.program.sources.get(place.file)
     function = source.function_at(place.lines[0]) if source else None
     if not (source and function):

@@ -8,8 +8,10 @@ from typing import Any
 
 from crosscov_ci.analysis.findings.acceptance import accepted_entry
 from crosscov_ci.analysis.findings.causes import group_by_cause
-from crosscov_ci.analysis.findings.diagnosis import Diagnosis, Place, diagnose, top_places
-from crosscov_ci.analysis.findings.spectrum import FailedTest, GoalScores, Spectrum
+from crosscov_ci.analysis.findings.diagnosis import Diagnosis, Place, diagnose
+from crosscov_ci.analysis.findings.explained import diagnose_by_experiment
+from crosscov_ci.analysis.findings.failure_kinds import error_types, other_shapes, raises_on_purpose
+from crosscov_ci.analysis.findings.spectrum import FailedTest, Spectrum
 from crosscov_ci.analysis.findings.spelling import other_spelling
 from crosscov_ci.model.manifest import COMMON, Acceptance
 from crosscov_ci.model.matrix import Cell, Matrix
@@ -22,8 +24,8 @@ _MOST_SIBLINGS = 6
 _MOST_SHOWN_LINES = 12
 
 
-def find(matrix: Matrix, target: str) -> list[Finding]:
-    """The target's findings before any comparison with a base: new, unless accepted."""
+def failures_of(matrix: Matrix, target: str) -> dict[Acceptance | None, list[FailedTest]]:
+    """The tests that count against a target, by the `accepted` entry that covers them."""
     rules = matrix.group.accepted
     by_rule: dict[Acceptance | None, list[FailedTest]] = {}
     for cell, run in matrix.cells.items():
@@ -31,8 +33,13 @@ def find(matrix: Matrix, target: str) -> list[Finding]:
             if test.outcome.failing and matrix.is_evidence(cell, test.id):
                 covering = (r for r in rules if r.covers(target, cell.suite, test.id, test.lacks))
                 by_rule.setdefault(next(covering, None), []).append(FailedTest(cell.suite, test))
+    return by_rule
+
+
+def find(matrix: Matrix, target: str) -> list[Finding]:
+    """The target's findings before any comparison with a base: new, unless accepted."""
     findings = []
-    for rule, failures in by_rule.items():
+    for rule, failures in failures_of(matrix, target).items():
         update = {"status": Status.ACCEPTED, "reason": rule.reason, "accept": None} if rule else {}
         for finding in _Finder(matrix, target, failures).findings():
             findings.append(finding.model_copy(update=update))
@@ -55,63 +62,109 @@ class _Finder:
         own_suites = (COMMON, self._target)
         own = [failure for failure in self._failures if failure.suite in own_suites]
         cross = [failure for failure in self._failures if failure.suite not in own_suites]
-        yield from map(self._own_failure, group_by_cause(own, [self._own, *self._siblings]))
-        yield from (self._cross_finding(*pair) for pair in self._diagnoses(cross))
+        yield from (self._own_failure(*pair) for pair in self._diagnoses(own, are_own=True))
+        yield from (self._cross_finding(*pair) for pair in self._diagnoses(cross, are_own=False))
         names: dict[str | None, list[FailedTest]] = {}
         for failure in self._missing_names:
             names.setdefault(failure.result.lacks, []).append(failure)
         yield from map(self._missing_name, sorted(names.values(), key=len, reverse=True))
 
     def _diagnoses(
-        self, failures: list[FailedTest]
+        self, failures: list[FailedTest], are_own: bool
     ) -> Iterator[tuple[Diagnosis, list[FailedTest]]]:
-        """Diagnose each cause. Merge those at one place, and all that differ only in a message."""
-        merged: dict[object, tuple[Diagnosis, list[FailedTest]]] = {}
-        wording = [failure for failure in failures if failure.result.wording]
-        others = [failure for failure in failures if not failure.result.wording]
-        causes = group_by_cause(others, [*self._siblings, self._own])
-        for same in filter(None, (*causes, wording)):
-            found = diagnose(same, self._siblings, self._own)
-            key = (found.kind, found.is_message_only, found.places[0]) if found.places else id(same)
-            merged.setdefault(key, (found, []))[1].extend(same)
+        """Diagnose each cause. Merge those at one place, and those that differ in the same way."""
         order = {failure: index for index, failure in enumerate(failures)}
-        return ((found, sorted(same, key=order.__getitem__)) for found, same in merged.values())
+        for explanation in self._matrix.explanations:
+            tests = set(explanation.tests) if explanation.target == self._target else ()
+            if same := [item for item in failures if (item.suite, item.result.id) in tests]:
+                failures = [item for item in failures if (item.suite, item.result.id) not in tests]
+                found = diagnose_by_experiment(self._matrix, explanation, same, self._own)
+                # So that its id is the same with experiments and without, if its kind is.
+                identity = diagnose(same, self._siblings, self._own).identity
+                yield replace(found, identity=identity), same
+        merged: dict[object, tuple[Diagnosis, list[FailedTest]]] = {}
+        wording = [failure for failure in failures if failure.result.wording and not are_own]
+        others = [failure for failure in failures if are_own or not failure.result.wording]
+        spectra = [self._own, *self._siblings] if are_own else [*self._siblings, self._own]
+        for same in filter(None, (*group_by_cause(others, spectra), wording)):
+            found = self._by_results(same) or diagnose(same, self._siblings, self._own)
+            by_place = (found.kind, found.identity) if found.identity and not are_own else id(same)
+            merged.setdefault(found.summary or by_place, (found, []))[1].extend(same)
+        yield from ((found, sorted(same, key=order.__getitem__)) for found, same in merged.values())
 
-    def _own_failure(self, failures: list[FailedTest]) -> Finding:
+    def _by_results(self, failures: list[FailedTest]) -> Diagnosis | None:
+        """For failures that no line is to blame for."""
+        target, types = self._target, {error_types(item.result) for item in failures}
+        who = words.listing(self._passing_and_failing(failures)[0]) or "the test"
+        if shapes := other_shapes(failures):
+            summary = f"{target} gives {shapes[1]} where the tests expect {shapes[0]}"
+            reason = "Every one of these results has another shape, so no line is to blame."
+            advice = f"If that is intended, give {target} an `adapter` that converts its results."
+            return Diagnosis(
+                Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), (), summary=summary, advice=advice
+            )
+        expected, actual = next(iter(types))
+        is_on_purpose = all(raises_on_purpose(self._own.program, item.result) for item in failures)
+        if (
+            len(types) == 1
+            and expected
+            and actual
+            and expected != actual
+            and is_on_purpose
+            and not failures[0].result.wording
+        ):
+            summary = f"{target} raises `{actual}` where the tests expect `{expected}`"
+            reason = f"It refuses the same input as {who}, with an error of another type."
+            advice = f"Make `{actual}` a kind of `{expected}`, or raise that instead."
+            return Diagnosis(
+                Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), (), summary=summary, advice=advice
+            )
+        return None
+
+    def _own_failure(self, found: Diagnosis, failures: list[FailedTest]) -> Finding:
         whose = "the common" if failures[0].suite == COMMON else "its own"
         functions = dict.fromkeys(function_of(failure.result.id) for failure in failures)
         others = f" and {len(functions) - 1} more" if len(functions) > 1 else ""
         summary = f"{self._target} fails {whose} test `{next(iter(functions))}`{others}"
-        places = tuple(top_places(GoalScores(self._own, failures))[:1])
-        found = Diagnosis(Kind.OWN_FAILURE, Confidence.HIGH, (), places)
-        return self._finding(found, summary, failures)
+        if found.kind is Kind.MISSING_FUNCTIONALITY:
+            summary += f", and {self._lack(found)}"
+        elif found.summary:
+            summary += f": it{found.summary.removeprefix(self._target)}"
+        confidence = Confidence.HIGH if found.experiment else Confidence.MEDIUM
+        reasons = found.reasons if found.experiment or found.places or found.summary else ()
+        return self._finding(
+            replace(found, kind=Kind.OWN_FAILURE, confidence=confidence, reasons=reasons),
+            summary,
+            failures,
+        )
+
+    def _lack(self, found: Diagnosis) -> str:
+        first = self._evidence(found.places[0])
+        return f"has nothing for what {first.implementation} does at `{words.place(first)}`"
 
     def _missing_name(self, failures: list[FailedTest]) -> Finding:
         first = failures[0].result
         name = str(first.lacks)
-        kind, summary = Kind.DIVERGENCE, f"{self._target} has no `{name}`"
+        reason = f"The tests use `{name}`, which is public in the API that they were written for."
+        found = Diagnosis(Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), ())
         if first.reason is Reason.OTHER_SIGNATURE:
             summary = first.message
-            reason = "Both have it, with other parameters. `crosscov bind` starts an adapter."
+            found = replace(found, advice="Run `crosscov bind --write`, which starts an `adapter`.")
         elif spelling := other_spelling(self._matrix, self._target, name):
             summary = f"{self._target} has `{spelling}`, but the test needs `{name}`"
-            reason = "The names differ only in spelling. `crosscov bind` maps them."
+            found = replace(found, advice="Run `crosscov bind --write`, which maps the names.")
         else:
-            kind = Kind.MISSING_FUNCTIONALITY
-            reason = (
-                f"The tests use `{name}`, which is public in the API that they were written for."
-            )
-        return self._finding(
-            Diagnosis(kind, Confidence.HIGH, (reason,), ()), summary, failures, name
-        )
+            summary = f"{self._target} has no `{name}`"
+            found = replace(found, kind=Kind.MISSING_FUNCTIONALITY, confidence=Confidence.HIGH)
+        return self._finding(found, summary, failures, name)
 
     def _cross_finding(self, found: Diagnosis, failures: list[FailedTest]) -> Finding:
         donors = words.listing(failure.suite for failure in failures)
         own = [place for place in found.places if place.implementation == self._target]
-        if found.kind is Kind.MISSING_FUNCTIONALITY:
-            first = self._evidence(found.places[0])
-            what = f"what {first.implementation} does at `{words.place(first)}`"
-            summary = f"{self._target} has nothing for {what}"
+        if found.summary:
+            summary = found.summary
+        elif found.kind is Kind.MISSING_FUNCTIONALITY:
+            summary = f"{self._target} {self._lack(found)}"
         elif found.is_message_only:
             summary = f"{self._target} words its errors differently from {donors}"
         elif own:
@@ -134,10 +187,7 @@ class _Finder:
         is_odd_one = len(failing) > 1 and len(passing) == 1 and suites == set(passing)
         if is_odd_one:
             reason = f"Only {passing[0]} passes these tests, so it may be the odd one."
-            confidence = Confidence.LOW
-            if found.confidence is Confidence.HIGH:
-                confidence = Confidence.MEDIUM
-            found = replace(found, confidence=confidence, reasons=(*found.reasons, reason))
+            found = replace(found, reasons=(*found.reasons, reason))
         home = found.belongs_in
         return Finding(
             id=self._id(found, failures, lacks),
@@ -151,6 +201,8 @@ class _Finder:
             tests=[_failing_test(failure) for failure in failures],
             evidence=[self._evidence(place) for place in found.places],
             belongs_in=home and Site(file=home[0], line=home[1].lines.start, function=home[1].name),
+            experiment=found.experiment,
+            advice=found.advice,
             passing=passing,
             failing=failing,
             odd_one=passing[0] if is_odd_one else None,
@@ -188,8 +240,8 @@ class _Finder:
     def _id(self, found: Diagnosis, failures: Sequence[FailedTest], lacks: str | None) -> str:
         """Made from the code's text and not its line number, so it stays the same if lines move."""
         what: object = lacks or min(function_of(failure.result.id) for failure in failures)
-        if found.places and found.kind is not Kind.OWN_FAILURE and not found.is_message_only:
-            first = self._evidence(found.places[0])
+        if found.identity and found.kind is not Kind.OWN_FAILURE:
+            first = self._evidence(found.identity)
             tokens = first.code.get(first.lines[0], str(what)).split()
             what = (first.implementation, first.function, tokens)
         # Released ids have this kind for every name that is lacking, whatever the finding's is.
@@ -211,4 +263,5 @@ def _failing_test(failure: FailedTest) -> FailingTest:
         message=result.message,
         expected=result.expected,
         actual=result.actual,
+        where=result.where,
     )

@@ -76,6 +76,7 @@ class GoalScores:
     def __init__(self, spectrum: Spectrum, failures: Collection[FailedTest]) -> None:
         self.spectrum = spectrum
         masks = [spectrum.masks[failure] for failure in failures if failure in spectrum.masks]
+        self.masks = masks
         self.test_count = len(masks)
         hits = Counter(bit for mask in masks for bit in bits(mask))
         self.scores = {

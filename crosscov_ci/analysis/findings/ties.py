@@ -24,7 +24,7 @@ def tie_finding(matrix: Matrix, tie: Tie) -> Finding:
         kind=Kind.DIVERGENCE,
         target=NOBODY,
         status=Status.ACCEPTED if rule else Status.NEW,
-        confidence=Confidence.HIGH,
+        confidence=Confidence.MEDIUM,
         summary=f"The siblings disagree about {quote(test.message)}, with no majority",
         reason=rule.reason if rule else None,
         tests=[FailingTest(suite=suite, id=test.id, reason=Reason.TIED_VOTE, message=summary)],

@@ -71,6 +71,7 @@ def judge(facts: Facts, cell: Cell) -> Result:
         facts.answers,
         facts.tolerance,
         lacks or blocked_by,
+        failure.where if failure else None,
     )
 
 

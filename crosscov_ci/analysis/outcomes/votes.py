@@ -4,6 +4,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from crosscov_ci.cases.answers import agree, group_by_answer, show_answers
+from crosscov_ci.cases.difference import first_difference
+from crosscov_ci.cases.equality import same
 from crosscov_ci.model.matrix import Cell, Matrix
 from crosscov_ci.model.outcomes import Outcome, Reason, Result
 from crosscov_ci.report.words import listing
@@ -38,14 +40,16 @@ def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Tie]]:
                         result, reason=Reason.TIED_VOTE, message=Reason.TIED_VOTE.template
                     )
                 elif side is not sides[0]:
-                    expected, actual = answer_of(sides[0]), answer_of(side)
-                    message = f"{result.message}: {listing(sides[0])} gave {expected}, not {actual}"
+                    where, expected, actual = _difference(next(iter(sides[0].values())), result)
+                    winners = f"at {where}, " * bool(where) + listing(sides[0])
+                    message = f"{result.message}: {winners} gave {expected}, not {actual}"
                     result = replace(
                         result,
                         reason=Reason.OUTVOTED,
                         message=message,
                         expected=expected,
                         actual=actual,
+                        where=where,
                     )
                 changes.setdefault(Cell(suite, name), {})[test_id] = result
     cells = {
@@ -57,6 +61,20 @@ def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Tie]]:
 
 def _agree(first: Result, second: Result) -> bool:
     return agree(first.answers or (), second.answers or (), second.tolerance)
+
+
+def _difference(right: Result, wrong: Result) -> tuple[str | None, str, str]:
+    theirs, ours = right.answers or (), wrong.answers or ()
+    for one, other in zip(theirs, ours, strict=False):
+        if (
+            "returns" in one
+            and "returns" in other
+            and not same(one["returns"], other["returns"], wrong.tolerance)
+        ):
+            found = first_difference(one["returns"], other["returns"], wrong.tolerance)
+            if found[0]:
+                return found
+    return None, show_answers(theirs), show_answers(ours)
 
 
 def answer_of(side: Side) -> str:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from crosscov_ci.model.source import RemovalKind
+from crosscov_ci.model.source import EditKind
 from crosscov_ci.report.model import Model, ProblemReport, View
 
 
@@ -20,7 +20,7 @@ class Fate(StrEnum):
 class RemovalReport(Model):
     file: str
     line: int
-    kind: RemovalKind
+    kind: EditKind
     fate: Fate
     caught_by: str | None = None
     """A suite, a colon and a test."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from crosscov_ci.model.goals import union
 from crosscov_ci.model.matrix import Program
-from crosscov_ci.model.source import Decision, Removal, SourceFile
+from crosscov_ci.model.source import Decision, Edit, SourceFile
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Mutant:
     file: str
     source: SourceFile
     decision: Decision
-    removal: Removal
+    removal: Edit
     reach: int
     """The goals of the original that a test must execute to get to the change."""
 

@@ -12,6 +12,7 @@ _COMPARISONS = [
         r" but was: ?<(?:\w+\.)*(?P<other>[\w$]+)>",
         r"expected (?:exception: )?(?:\w+\.)+(?P<error>[\w$]+)(?: to be thrown|$)",
         r"expected: ?<(?P<expected>.*)> but was: ?<(?P<actual>.*)>",
+        r" gave (?P<actual>.*), where (?:Java|the test) needs (?P<type>\S+)$",
         r"expected \[(?P<expected>.*)] but found \[(?P<actual>.*)]",
         r"expected: (?:is )?(?P<expected>.*?)\s+but(?::)? was:? (?P<actual>.*)",
     )
@@ -29,6 +30,8 @@ def with_comparison(failure: Failure) -> Failure:
     if "error" in parts:
         actual = f"raises {parts['other']}" if "other" in parts else "no exception"
         return replace(failure, expected=f"raises {parts['error']}", actual=actual)
+    if "type" in parts:
+        return replace(failure, expected=f"type {parts['type']}", actual=parts["actual"])
     if failure.exception == "ComparisonFailure":  # JUnit 4 brackets the part that differs.
         parts = {key: re.sub(r"\[(.*)]", r"\1", text, count=1) for key, text in parts.items()}
     return replace(failure, expected=parts["expected"], actual=parts["actual"])

@@ -13,7 +13,7 @@ from crosscov_ci.model.cases import Case
 from crosscov_ci.model.declarations import SignaturePair
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.signatures import Signature
-from crosscov_ci.model.source import Outline
+from crosscov_ci.model.source import Edit, Outline
 
 
 class Java(Language):
@@ -59,6 +59,11 @@ class Java(Language):
         from crosscov_ci.languages.java.source.adapter_skeleton import adapter_skeleton
 
         return adapter_skeleton(group, implementation, pairs)
+
+    def edits(self, text: str, siblings: Sequence[int | float | str]) -> Iterable[Edit]:
+        from crosscov_ci.languages.java.source.edits import edits
+
+        return edits(text, siblings)
 
     def export_tests(
         self, implementation: Implementation, signatures: Sequence[Signature], cases: Sequence[Case]

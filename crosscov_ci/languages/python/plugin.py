@@ -12,7 +12,7 @@ from crosscov_ci.model.cases import Case
 from crosscov_ci.model.declarations import SignaturePair
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.signatures import Signature
-from crosscov_ci.model.source import Outline
+from crosscov_ci.model.source import Edit, Outline
 
 
 class Python(Language):
@@ -48,6 +48,11 @@ class Python(Language):
         from crosscov_ci.languages.python.source.adapter_skeleton import adapter_skeleton
 
         return adapter_skeleton(implementation, pairs)
+
+    def edits(self, text: str, siblings: Sequence[int | float | str]) -> Iterable[Edit]:
+        from crosscov_ci.languages.python.source.edits import edits
+
+        return edits(text, siblings)
 
     def export_tests(
         self, implementation: Implementation, signatures: Sequence[Signature], cases: Sequence[Case]

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from tabulate import tabulate
 
 from crosscov_ci.report import words
-from crosscov_ci.report.model import Confidence, GroupReport, Report, Status, Verdict
+from crosscov_ci.report.model import GroupReport, Note, Report, Status
 from crosscov_ci.report.render import escape, highlights, tables
 
 COMMENT_LIMIT = 65_000
@@ -19,22 +19,24 @@ _LONGEST_NAME = 200
 
 @dataclass(frozen=True)
 class _Budget:
+    in_full: int
+    """New findings with their code and their remedy."""
+    in_brief: int
+    """Findings with one line each, in any one list."""
     failures: int
-    alerts: int
-    excerpts: int
-    folded: int
     groups: int
     rows: int
     problem_length: int
 
 
-# In the order in which they are tried: what is folded away goes first, and failures go last.
+# In the order in which they are tried: what is folded away goes first.
 _BUDGETS = (
-    _Budget(failures=6, alerts=6, excerpts=3, folded=20, groups=20, rows=60, problem_length=2000),
-    _Budget(failures=6, alerts=6, excerpts=3, folded=10, groups=5, rows=25, problem_length=1000),
-    _Budget(failures=6, alerts=4, excerpts=1, folded=3, groups=1, rows=10, problem_length=400),
-    _Budget(failures=2, alerts=1, excerpts=0, folded=0, groups=0, rows=0, problem_length=100),
+    _Budget(in_full=3, in_brief=10, failures=10, groups=20, rows=60, problem_length=2000),
+    _Budget(in_full=3, in_brief=6, failures=6, groups=5, rows=25, problem_length=1000),
+    _Budget(in_full=1, in_brief=3, failures=3, groups=1, rows=10, problem_length=400),
+    _Budget(in_full=0, in_brief=2, failures=0, groups=0, rows=0, problem_length=100),
 )
+_ICONS = {"pass": "✅", "doubt": "⚠️", "fail": "❌"}
 
 
 def render_markdown(
@@ -48,15 +50,11 @@ def render_markdown(
             budget=budget,
             links=links or {},
             icon=_icon(report),
-            failures=failures[: budget.failures],
+            has_failures=bool(failures[: budget.failures]),
             more_failures=sum(failure.times for failure in failures[budget.failures :]),
             failure_table=_failure_table(report, failures[: budget.failures]),
-            alerts=[
-                item
-                for item in highlights.alerts(report)
-                if item.finding.confidence is not Confidence.LOW
-            ],
-            causes=partial(highlights.causes, report),
+            causes={status: highlights.causes(report, status) for status in Status},
+            notes=_notes(report),
             groups=sorted(report.groups, key=_is_quiet),
             Status=Status,
         )
@@ -92,16 +90,17 @@ def _template(name: str) -> Template:
 
 
 def _icon(report: Report) -> str:
-    if report.verdict is not Verdict.PASS:
-        return "❌"
-    notes = [*report.notes, *(note for group in report.groups for note in group.notes)]
-    is_breached = any(group.breaches for group in report.groups)
-    has_doubts = (
-        is_breached
-        or highlights.with_status(report, Status.NEW)
-        or any(note.warning for note in notes)
-    )
-    return "⚠️" if has_doubts else "✅"
+    return _ICONS[words.mark(report)]
+
+
+def _notes(report: Report) -> list[Note]:
+    """In a report of several groups, each says which it is about."""
+    several = len(report.groups) > 1
+    return report.notes + [
+        note.model_copy(update={"text": note.text + f" (In {words.quote(group.name)}.)" * several})
+        for group in report.groups
+        for note in group.notes
+    ]
 
 
 def _is_quiet(group: GroupReport) -> bool:
@@ -109,7 +108,7 @@ def _is_quiet(group: GroupReport) -> bool:
 
 
 def _failure_table(report: Report, failures: list[highlights.FailureRow]) -> str:
-    headers = ["Fails on", "Suite", "Test", "Result", *(["Why now"] if report.base else [])]
+    headers = ["Fails on", "Test of", "Test", "Result", *(["Why now"] if report.base else [])]
     rows = []
     for failure in sorted(failures, key=lambda item: (item.group.name, item.finding.target)):
         test, target = failure.test, words.listing(failure.targets) or "(a tie)"
@@ -127,8 +126,9 @@ def _failure_table(report: Report, failures: list[highlights.FailureRow]) -> str
     return tabulate(rows, headers, tablefmt="github", disable_numparse=True) if rows else ""
 
 
-def _coverage(group: GroupReport, most: int) -> str:
-    return _figures(tables.coverage_table(group), most)
+def _coverage(group: GroupReport, most: int, only_changed: bool = False) -> str:
+    table = tables.coverage_table(group, only_changed)
+    return _figures(table, most) if table.rows else ""
 
 
 def _matrix(group: GroupReport, most: int) -> str:

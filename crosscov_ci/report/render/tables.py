@@ -22,13 +22,25 @@ class Marks:
     old: str
 
 
-def coverage_table(group: GroupReport) -> Table:
+def coverage_table(group: GroupReport, only_changed: bool = False) -> Table:
     compared = any(item.base_coverage for item in group.implementations)
     headers = ["Implementation"]
     for measure in ("Statements", "Branches"):
-        headers += [measure, "With siblings", *(["Δ base"] if compared else [])]
-    rows = [[item.name, *_coverage_cells(item, compared)] for item in group.implementations]
+        headers += [
+            f"{measure}, own tests",
+            "With siblings' tests",
+            *(["Since the base"] * compared),
+        ]
+    items = [item for item in group.implementations if not only_changed or _has_changed(item)]
+    rows = [[item.name, *_coverage_cells(item, compared)] for item in items]
     return Table(headers, [row + [""] * (len(headers) - len(row)) for row in rows])
+
+
+def _has_changed(item: ImplementationReport) -> bool:
+    if not (item.coverage and item.base_coverage):
+        return False
+    now, before = item.coverage.all, item.base_coverage.all
+    return bool(points(now.statements, before.statements) or points(now.branches, before.branches))
 
 
 def _coverage_cells(item: ImplementationReport, compared: bool) -> list[str]:
@@ -59,7 +71,7 @@ def matrix_table(group: GroupReport, marks: Marks) -> Table:
         [suite, *(_score(cells.get((suite, to)), marks, (suite, to) in newly) for to in targets)]
         for suite in dict.fromkeys(cell.suite for cell in group.cells)
     ]
-    return Table(["Suite ↓ on →", *targets], rows)
+    return Table(["Tests of ↓ run on →", *targets], rows)
 
 
 def totals_table(group: GroupReport, marks: Marks) -> Table:
@@ -90,13 +102,15 @@ def advice(group: GroupReport, most: int) -> Iterator[str]:
         if tests := [
             f"{test.suite}'s {quote(test.id)}" for test in item.tests_to_adopt if test.adds
         ]:
-            yield f"Tests worth adopting in {item.name}: {listing(tests, 4)}."
-    if len(group.ranking) > 1:
-        ranks = (
-            f"{r.implementation} ({r.failures}, {'–' if r.unused is None else r.unused})"
-            for r in group.ranking
-        )
-        yield f"Ranked by failures, then unused statements: {listing(ranks, max(most, 2))}."
+            yield f"These cover code of {item.name}'s that its own tests miss: {listing(tests, 4)}."
+
+
+def ranking_table(group: GroupReport) -> Table:
+    rows = [
+        [rank.implementation, str(rank.failures), "–" if rank.unused is None else str(rank.unused)]
+        for rank in group.ranking
+    ]
+    return Table(["Implementation", "Tests that it fails", "Statements that no test runs"], rows)
 
 
 def _score(cell: CellReport | None, marks: Marks, newly: bool) -> str:

@@ -10,13 +10,13 @@ from rich.text import Text
 from crosscov_ci.cases.answers import show_answers
 from crosscov_ci.model.outcomes import Reason, Result
 from crosscov_ci.report import words
-from crosscov_ci.report.model import GroupReport, Kind, Report, Status, Verdict
+from crosscov_ci.report.model import GroupReport, Report, Status
 from crosscov_ci.report.render import highlights, tables
 from crosscov_ci.report.render.escape import printable
 
 _MARKS = tables.Marks(new="✗ ", old="! ")
 _MOST_FINDINGS = 15
-_MOST_TESTS = 3
+
 _COLUMN_WIDTH = 12
 _Line = tuple[str, str]
 """Text and its style."""
@@ -24,13 +24,14 @@ _Line = tuple[str, str]
 
 def print_report(report: Report, console: Console) -> None:
     for group in report.groups:
-        if group.cells:
+        changes = tables.coverage_table(group, only_changed=True)
+        shown = [changes] * bool(changes.rows) + [_matrix(group, console.width)] * bool(
+            tables.newly_failing_cells(group)
+        )
+        if shown and len(report.groups) > 1:
             console.print(Text(printable(group.name), "bold"))
-            console.print(rich_table(tables.coverage_table(group)))
-            console.print(rich_table(_matrix(group, console.width)))
-            for tip in tables.advice(group, _MOST_TESTS):
-                console.print(Text(printable(f"  {tip}"), "dim"), soft_wrap=True)
-            console.print()
+        for table in shown:
+            console.print(rich_table(table))
     for text, style in (*_findings(report), *_closing(report)):
         console.print(Text(printable(text), style), soft_wrap=True)
 
@@ -39,32 +40,18 @@ def _findings(report: Report) -> Iterator[_Line]:
     new = highlights.causes(report, Status.NEW)
     for cause in new[:_MOST_FINDINGS]:
         group, finding = cause.group, cause.finding
-        yield f"{finding.kind} ({finding.confidence} confidence): {cause.summary()}", "bold red"
-        if (
-            finding.kind is Kind.MISSING_FUNCTIONALITY
-            and finding.evidence
-            and finding.evidence[0].code
-        ):
+        where = f" (in {words.quote(group.name)})" * (len(report.groups) > 1)
+        yield f"{cause.summary()}{where}", "bold red"
+        if finding.experiment and finding.experiment.kind == "mend":
             yield from (
-                (f"    {row}", "") for row in words.excerpt(finding.evidence[0]).split("\n")
+                (f"    {row}", "") for row in words.dedented(finding.experiment.diff).split("\n")
             )
-        yield from (
-            (f"  {text}", "") for text in (words.home_of(finding), words.sides(finding)) if text
-        )
-        tests = [
-            test
-            for item in cause.findings
-            if item.target == finding.target
-            for test in item.tests
-            if test.new
-        ]
-        for test in tests[:_MOST_TESTS]:
-            why = words.why_now(finding, test)
-            yield f"  {test.suite}: {test.id}" + (f" ({why})" if why else ""), ""
-            if not finding.lacks:
-                yield f"    {words.comparison(test)}", "dim"
-        if len(tests) > _MOST_TESTS:
-            yield f"  and {len(tests) - _MOST_TESTS} more", ""
+        elif cause.cited:
+            yield from ((f"    {row}", "") for row in words.excerpt(cause.cited).split("\n"))
+        yield f"  {cause.failure()}", ""
+        if finding.experiment:
+            yield f"  Confirmed: {finding.experiment.summary}.", ""
+        yield f"  To do: {cause.remedy()}", ""
         yield f"  $ {words.repro_command(report, group, finding.target, cause.example)}", "cyan"
         yield "", ""
     if len(new) > _MOST_FINDINGS:
@@ -82,7 +69,7 @@ def _closing(report: Report) -> Iterator[_Line]:
         for subject, message in words.problems(group):
             for line in f"error: could not measure {subject}: {message}".splitlines():
                 yield line.expandtabs(), "red"
-    colour = "green" if report.verdict is Verdict.PASS else "red"
+    colour = {"pass": "green", "doubt": "yellow", "fail": "red"}[words.mark(report)]
     yield f"{report.verdict.upper()}: {words.headline(report)}", f"bold {colour}"
 
 

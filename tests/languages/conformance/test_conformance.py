@@ -63,6 +63,17 @@ def test_an_omission_is_pointed_at(run):
     assert (finding.kind, finding.target) == ("missing-functionality", "partial")
     assert "n > 9" in "".join(finding.evidence[0].code.values())
     assert (finding.tests[0].expected, finding.tests[0].actual) == ("9", "10")
+    assert (finding.confidence, finding.experiment.kind) == ("high", "removal")
+
+
+@pytest.mark.parametrize("language", WITH_SOURCE)
+def test_a_slip_is_mended(project, language):
+    write_siblings(project, language, {"whole": []})
+    for file in project.path.glob("whole/*.*"):
+        file.write_text(file.read_text().replace("n < 0", "n > 0"))
+    (finding,) = project.run().findings
+    assert (finding.kind, finding.confidence) == ("divergence", "high")
+    assert finding.experiment.summary.startswith("whole passes if")
 
 
 @pytest.mark.parametrize("language", ALL)

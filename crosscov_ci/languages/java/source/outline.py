@@ -5,19 +5,19 @@ from collections.abc import Iterator
 import tree_sitter_java
 from tree_sitter import Language, Node, Parser
 
-from crosscov_ci.model.source import Decision, Function, Outline, Removal, RemovalKind
+from crosscov_ci.model.source import Decision, Edit, EditKind, Function, Outline
 
 _JAVA = Language(tree_sitter_java.language())
-_METHODS = ("method_declaration", "constructor_declaration", "compact_constructor_declaration")
+METHODS = ("method_declaration", "constructor_declaration", "compact_constructor_declaration")
 _LOOPS = ("while_statement", "do_statement", "for_statement")
 _CASES = ("switch_block_statement_group", "switch_rule")
 
 
 def outline(text: str) -> Outline:
-    reader = _Reader(text.encode())
+    reader = Reader(text.encode())
     nodes = list(descendants(parse(reader.data)))
     return Outline(
-        tuple(reader.function(node) for node in nodes if node.type in _METHODS),
+        tuple(reader.function(node) for node in nodes if node.type in METHODS),
         tuple(decision for node in nodes if (decision := reader.decision(node))),
     )
 
@@ -56,7 +56,7 @@ def _atoms(condition: Node) -> Iterator[tuple[Node, Node | None, Node | None]]:
         yield from _atoms(operand) if _junction(operand) else [(operand, junction, other)]
 
 
-class _Reader:
+class Reader:
     def __init__(self, data: bytes) -> None:
         self.data = data
 
@@ -65,7 +65,7 @@ class _Reader:
         while owner and not owner.type.endswith("_declaration"):
             owner = owner.parent
         names = (item.child_by_field_name("name") for item in (owner, node) if item)
-        return Function(".".join(self._of(name) for name in names if name), _lines(node))
+        return Function(".".join(self.text_of(name) for name in names if name), _lines(node))
 
     def decision(self, node: Node) -> Decision | None:
         condition = node.child_by_field_name("condition")
@@ -79,47 +79,47 @@ class _Reader:
         if node.type in _CASES:
             label = node.named_children[0]
             return Decision(
-                _lines(label), (self._of(label),), (self._cut(node.start_byte, node.end_byte),)
+                _lines(label), (self.text_of(label),), (self.cut(node.start_byte, node.end_byte),)
             )
         is_value = node.parent and node.parent.type in ("return_statement", "variable_declarator")
         return self._decision(node, []) if is_value and _junction(node) else None
 
-    def _decision(self, condition: Node, removals: list[Removal]) -> Decision:
+    def _decision(self, condition: Node, removals: list[Edit]) -> Decision:
         atoms = list(_atoms(condition))
         removals += [
-            self._swap(junction, other, RemovalKind.ATOM)
+            self._swap(junction, other, EditKind.ATOM)
             for _, junction, other in atoms
             if junction and other
         ]
         return Decision(
-            _lines(condition), tuple(self._of(atom) for atom, _, _ in atoms), tuple(removals)
+            _lines(condition), tuple(self.text_of(atom) for atom, _, _ in atoms), tuple(removals)
         )
 
-    def _if_removals(self, node: Node, taken: Node, otherwise: Node | None) -> Iterator[Removal]:
+    def _if_removals(self, node: Node, taken: Node, otherwise: Node | None) -> Iterator[Edit]:
         if otherwise is None:
             in_block = node.parent and node.parent.type in ("block", "constructor_body", *_CASES)
-            yield self._cut(node.start_byte, node.end_byte, "" if in_block else "{}")
+            yield self.cut(node.start_byte, node.end_byte, "" if in_block else "{}")
             return
-        yield self._cut(node.start_byte, otherwise.start_byte)
+        yield self.cut(node.start_byte, otherwise.start_byte)
         if otherwise.type != "if_statement":
-            yield self._cut(taken.end_byte, node.end_byte)
+            yield self.cut(taken.end_byte, node.end_byte)
 
-    def _swap(self, node: Node, by: Node, kind: RemovalKind = RemovalKind.BRANCH) -> Removal:
-        return Removal(
-            kind, self._offset(node.start_byte), self._offset(node.end_byte), self._of(by)
+    def _swap(self, node: Node, by: Node, kind: EditKind = EditKind.BRANCH) -> Edit:
+        return Edit(
+            kind, self.offset(node.start_byte), self.offset(node.end_byte), self.text_of(by)
         )
 
-    def _cut(self, start: int, end: int, replacement: str = "") -> Removal:
+    def cut(self, start: int, end: int, replacement: str = "") -> Edit:
         line_start = self.data.rfind(b"\n", 0, start) + 1
         is_whole_lines = (
             not self.data[line_start:start].strip() and self.data[end : end + 1] == b"\n"
         )
         if is_whole_lines and not replacement:
             start, end = line_start, end + 1
-        return Removal(RemovalKind.BRANCH, self._offset(start), self._offset(end), replacement)
+        return Edit(EditKind.BRANCH, self.offset(start), self.offset(end), replacement)
 
-    def _of(self, node: Node) -> str:
+    def text_of(self, node: Node) -> str:
         return self.data[node.start_byte : node.end_byte].decode()
 
-    def _offset(self, byte: int) -> int:
+    def offset(self, byte: int) -> int:
         return byte if self.data.isascii() else len(self.data[:byte].decode())

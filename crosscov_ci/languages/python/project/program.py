@@ -3,8 +3,8 @@
 import io
 import marshal
 import tokenize
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib.util import decode_source
 from pathlib import Path
@@ -57,6 +57,8 @@ class PythonProgram(Program):
     copy: ScratchCopy | None
     api_names: ApiNames
     wheel: Wheel | None
+    edited: Mapping[Path, bytes] = field(default_factory=dict)
+    """The files in which it is a variant of the original."""
 
     @cached_property
     def description(self) -> TargetInfo:
@@ -201,9 +203,12 @@ def prepare_variant(
         program.tree, program.copied, folder, added=program.layout.built if program.layout else None
     )
     encoding = tokenize.detect_encoding(io.BytesIO(text.encode()).readline)[0]
-    copy.reset({_reported(group, program)[file]: text.encode(encoding)})
+    edited = {**program.edited, _reported(group, program)[file]: text.encode(encoding)}
+    copy.reset(edited)
     digest = key_of(program.digest, file, text)
-    changed = replace(program, digest=digest, table=folder / "goals.marshal", copy=copy)
+    changed = replace(
+        program, digest=digest, table=folder / "goals.marshal", copy=copy, edited=edited
+    )
     return _surveyed(group, changed, survey, key=None)
 
 

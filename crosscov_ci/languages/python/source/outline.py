@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from itertools import accumulate
 
-from crosscov_ci.model.source import Decision, Function, Outline, Removal, RemovalKind
+from crosscov_ci.model.source import Decision, Edit, EditKind, Function, Outline
 
 _Placed = ast.stmt | ast.expr | ast.pattern
 
@@ -21,7 +21,7 @@ def parse(source: str | bytes) -> ast.Module:
 
 def outline(text: str) -> Outline:
     tree = parse(text)
-    reader = _Reader(text, tree)
+    reader = Reader(text, tree)
     decisions = [decision for node in ast.walk(tree) for decision in reader.decisions(node)]
     return Outline(
         tuple(_functions(tree, "")), tuple(sorted(decisions, key=lambda item: item.lines.start))
@@ -51,7 +51,7 @@ def _atoms(condition: ast.expr) -> Iterator[ast.expr]:
         yield condition
 
 
-class _Reader:
+class Reader:
     def __init__(self, text: str, tree: ast.AST) -> None:
         self._text = text
         self._rows = text.split("\n")
@@ -62,7 +62,7 @@ class _Reader:
             if isinstance(node, ast.Constant | ast.JoinedStr)
             for line in _lines(node)[1:]
         }
-        self._only_statements = {
+        self.only_statements = {
             block[0]
             for node in ast.walk(tree)
             for block in (getattr(node, name, None) for name in ("body", "orelse", "finalbody"))
@@ -76,7 +76,7 @@ class _Reader:
             case ast.IfExp():
                 arms = (node.orelse, node.body)
                 yield self._decision(
-                    node.test, [self._swap(node, f"({self._of(arm)})") for arm in arms]
+                    node.test, [self.replaced(node, f"({self.text_of(arm)})") for arm in arms]
                 )
             case ast.While():
                 yield self._decision(node.test, [])
@@ -86,11 +86,11 @@ class _Reader:
                 yield self._decision(value, [])
             case ast.Match():
                 for case in node.cases:
-                    whole = self._starts[case.pattern.lineno - 1], self._after(case.body[-1])
-                    removal = Removal(RemovalKind.BRANCH, *whole, "")
-                    yield Decision(_lines(case.pattern), (self._of(case.pattern),), (removal,))
+                    whole = self._starts[case.pattern.lineno - 1], self.after(case.body[-1])
+                    removal = Edit(EditKind.BRANCH, *whole, "")
+                    yield Decision(_lines(case.pattern), (self.text_of(case.pattern),), (removal,))
 
-    def _decision(self, condition: ast.expr, removals: list[Removal]) -> Decision:
+    def _decision(self, condition: ast.expr, removals: list[Edit]) -> Decision:
         atoms = list(_atoms(condition))
         for node in ast.walk(condition):
             for atom in node.values if isinstance(node, ast.BoolOp) else ():
@@ -100,31 +100,31 @@ class _Reader:
                     rest = ast.unparse(ast.BoolOp(node.op, kept) if kept[1:] else kept[0])
                     is_bare = node is condition or not isinstance(kept[0], ast.BoolOp | ast.IfExp)
                     removals.append(
-                        self._swap(node, rest if is_bare else f"({rest})", RemovalKind.ATOM)
+                        self.replaced(node, rest if is_bare else f"({rest})", EditKind.ATOM)
                     )
-        return Decision(_lines(condition), tuple(map(self._of, atoms)), tuple(removals))
+        return Decision(_lines(condition), tuple(map(self.text_of, atoms)), tuple(removals))
 
-    def _if_removals(self, node: ast.If) -> Iterator[Removal]:
-        start, end = self._starts[node.lineno - 1], self._after(node)
+    def _if_removals(self, node: ast.If) -> Iterator[Edit]:
+        start, end = self._starts[node.lineno - 1], self.after(node)
         indent = self._rows[node.lineno - 1][: node.col_offset]
-        is_elif = self._is_elif(node)
+        is_elif = self.is_elif(node)
         if not node.orelse:
-            needs_body = node in self._only_statements and not is_elif
-            yield Removal(RemovalKind.BRANCH, start, end, f"{indent}pass\n" if needs_body else "")
-        elif self._is_elif(node.orelse[0]):
+            needs_body = node in self.only_statements and not is_elif
+            yield Edit(EditKind.BRANCH, start, end, f"{indent}pass\n" if needs_body else "")
+        elif self.is_elif(node.orelse[0]):
             rest = self._offset(node.orelse[0].lineno, node.col_offset) + (
                 0 if is_elif else len("el")
             )
-            yield Removal(RemovalKind.BRANCH, start, rest, indent)
+            yield Edit(EditKind.BRANCH, start, rest, indent)
         else:
-            otherwise = self._after(node.body[-1])
+            otherwise = self.after(node.body[-1])
             if is_elif:
-                yield Removal(RemovalKind.BRANCH, start, otherwise, "")
+                yield Edit(EditKind.BRANCH, start, otherwise, "")
             else:
-                yield Removal(RemovalKind.BRANCH, start, end, self._moved(node.orelse, indent))
-            yield Removal(RemovalKind.BRANCH, otherwise, end, "")
+                yield Edit(EditKind.BRANCH, start, end, self.moved(node.orelse, indent))
+            yield Edit(EditKind.BRANCH, otherwise, end, "")
 
-    def _moved(self, block: list[ast.stmt], indent: str) -> str:
+    def moved(self, block: list[ast.stmt], indent: str) -> str:
         """A block's text at another indentation."""
         first, rows = block[0], []
         for line in range(first.lineno, _lines(block[-1]).stop):
@@ -135,21 +135,21 @@ class _Reader:
             rows.append(row if keeps else indent + row[first.col_offset :])
         return "\n".join(rows) + "\n"
 
-    def _is_elif(self, node: ast.stmt) -> bool:
-        return isinstance(node, ast.If) and self._of(node).startswith("elif")
+    def is_elif(self, node: ast.stmt) -> bool:
+        return isinstance(node, ast.If) and self.text_of(node).startswith("elif")
 
-    def _swap(self, node: _Placed, text: str, kind: RemovalKind = RemovalKind.BRANCH) -> Removal:
-        return Removal(kind, *self._span(node), text)
+    def replaced(self, node: _Placed, text: str, kind: EditKind = EditKind.BRANCH) -> Edit:
+        return Edit(kind, *self.span(node), text)
 
-    def _of(self, node: _Placed) -> str:
-        start, end = self._span(node)
+    def text_of(self, node: _Placed) -> str:
+        start, end = self.span(node)
         return self._text[start:end]
 
-    def _span(self, node: _Placed) -> tuple[int, int]:
+    def span(self, node: _Placed) -> tuple[int, int]:
         end = self._offset(_lines(node)[-1], node.end_col_offset or 0)
         return self._offset(node.lineno, node.col_offset), end
 
-    def _after(self, node: _Placed) -> int:
+    def after(self, node: _Placed) -> int:
         return self._starts[_lines(node)[-1]]
 
     def _offset(self, line: int, column: int) -> int:

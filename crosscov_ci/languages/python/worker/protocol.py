@@ -276,6 +276,7 @@ class Failure(TypedDict, total=False):
     traceback: str
     expected: str | None
     actual: str
+    where: str
     wording: bool
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import linecache
 import re
 import reprlib
@@ -22,8 +23,10 @@ _NOT_RAISED = re.compile(r"DID NOT RAISE (?:<class ')?(?:\w+\.)*(\w+)|^(\w+) not
 _OTHER_WORDING = re.compile(r'Regex pattern did not match|^".*" does not match "', re.DOTALL)
 _READS_MESSAGE = re.compile(r"\b(str|repr|format)\(|\.(args|msg|message|match)\b")
 
+_LONG = 60
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
+vars(_SHORT)["repr_ForeignList"] = _SHORT.repr_list  # It goes by the name of the class.
 
 
 class Assertions:
@@ -79,8 +82,42 @@ class Assertions:
             written = {id(item) for item in (*frame.f_code.co_consts, *parameters)}
             is_first = id(operands[0]) in written and id(operands[1]) not in written
             actual, expected = reversed(operands) if is_first else operands
+            where, expected, actual = _first_difference(expected, actual)
+            if where:
+                found["where"] = where
             found["expected"], found["actual"] = _SHORT.repr(expected), _SHORT.repr(actual)
         return found
+
+
+def _first_difference(expected: Any, actual: Any) -> tuple[str, object, object]:
+    """Such as `['open'][20]`, and the two values there. Short values are left whole."""
+    where = ""
+    is_long = any(
+        "..." in text or len(text) > _LONG for text in map(_SHORT.repr, (expected, actual))
+    )
+    with contextlib.suppress(Exception):  # Comparing two parts can do anything.
+        while is_long and (key := _differing_key(expected, actual)):
+            where += f"[{key[0].start}:]" if isinstance(key[0], slice) else f"[{key[0]!r}]"
+            expected, actual = expected[key[0]], actual[key[0]]
+    return where, expected, actual
+
+
+def _differing_key(expected: Any, actual: Any) -> list[Any]:
+    """A list of one key, or of none."""
+    if isinstance(expected, str) and isinstance(actual, str):
+        unequal = (at for at, (left, right) in enumerate(zip(expected, actual)) if left != right)
+        start = next(unequal, min(len(expected), len(actual))) - _LONG // 3
+        return [slice(start, None)] * (start > 0)
+    if isinstance(expected, dict) and isinstance(actual, dict):
+        return [key for key in expected if key in actual and expected[key] != actual[key]][:1]
+    if isinstance(expected, (list, tuple)) and isinstance(actual, (list, tuple)):
+        shared = min(len(expected), len(actual))
+        differing = [index for index in range(shared) if expected[index] != actual[index]]
+        return [
+            *differing,
+            *[slice(shared, None)] * (0 < shared < max(len(expected), len(actual))),
+        ][:1]
+    return []
 
 
 def _unittest_operands(frames: list[FrameType]) -> tuple[object, object] | None:

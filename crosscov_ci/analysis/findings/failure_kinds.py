@@ -1,0 +1,60 @@
+"""What failing tests say by themselves: an error of another type, or a result's shape."""
+
+import re
+from collections.abc import Sequence
+
+from crosscov_ci.analysis.findings.spectrum import FailedTest
+from crosscov_ci.model.goals import bits
+from crosscov_ci.model.matrix import Program
+from crosscov_ci.model.outcomes import Result
+
+RAISES = re.compile(r"\b(raise|throw)\b")
+_SHAPES = {
+    "a list": r"[\[(].*",
+    "a map": r"\{.*",
+    "text": r"['\"].*",
+    "a number": r"-?[\d.]+(e[-+]?\d+)?",
+    "a truth value": r"(?i:true|false)",
+}
+
+
+def error_types(result: Result) -> tuple[str | None, str | None]:
+    """The error that a test expected, and the one that it got."""
+    found = (re.match(r"raises ([\w$]+)", text or "") for text in (result.expected, result.actual))
+    expected, actual = (item and item[1] for item in found)
+    return expected, actual
+
+
+def raises_on_purpose(program: Program, result: Result) -> bool:
+    """Whether the test executed a line that raises an error."""
+    goals = (
+        (program.coverage.goals[bit] for bit in bits(result.covered)) if program.coverage else ()
+    )
+    return any(
+        goal.file in program.sources and RAISES.search(program.sources[goal.file].line(goal.line))
+        for goal in goals
+    )
+
+
+def other_shapes(failures: Sequence[FailedTest]) -> tuple[str, str] | None:
+    """Such as `a list` and `a map`, if every test expected the one and got the other."""
+    pairs = {
+        (_shape(item.result.expected), _shape(item.result.actual), item.result.where)
+        for item in failures
+    }
+    expected, actual, where = next(iter(pairs))
+    is_other = len(pairs) == 1 and not where and expected != actual
+    return (expected, actual) if expected and actual and is_other else None
+
+
+def _shape(shown: str | None) -> str | None:
+    if shown and shown.startswith("type "):
+        return f"`{shown.removeprefix('type ')}`"
+    return next(
+        (
+            name
+            for name, pattern in _SHAPES.items()
+            if re.fullmatch(pattern, shown or "", re.DOTALL)
+        ),
+        None,
+    )

@@ -1,0 +1,135 @@
+"""The edits that could explain some failing tests, the likeliest first."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from crosscov_ci.analysis.findings.spectrum import GoalScores
+from crosscov_ci.languages.registry import language_named
+from crosscov_ci.model.goals import GoalKind, bits, union
+from crosscov_ci.model.source import Edit, EditKind
+
+_AS_REMOVAL = {
+    EditKind.BRANCH: 1.0,
+    EditKind.ATOM: 0.95,
+    EditKind.STATEMENT: 0.8,
+    EditKind.CALL: 0.7,
+}
+_AS_MEND = {
+    EditKind.OPERATOR: 1.0,
+    EditKind.CONSTANT: 1.0,
+    EditKind.SWAP: 0.8,
+    EditKind.VARIABLE: 0.6,
+    EditKind.STATEMENT: 0.6,
+    EditKind.BRANCH: 0.6,
+    EditKind.ATOM: 0.6,
+    EditKind.CALL: 0.45,
+}
+_EACH_FURTHER_CHOICE = 0.75
+_UNTAKEN_BRANCH = 2.0
+"""Code that no test reaches may be meant for these tests, behind a wrong condition."""
+_TOKEN = re.compile(r"\w+|[-+*/%<>=!&|^]+")
+
+
+class Candidate(NamedTuple):
+    implementation: str
+    file: str
+    edit: Edit
+    reach: int
+    """A test that executes none of these goals is not affected."""
+
+
+class _Site(NamedTuple):
+    candidate: Candidate
+    score: float
+    old: str
+    has_untaken_branch: bool
+
+
+def removals(donor: GoalScores, target: GoalScores) -> list[Candidate]:
+    surplus = _surplus(donor, target)
+
+    def likelihood(site: _Site) -> float:
+        edit = site.candidate.edit
+        gone = Counter(_TOKEN.findall(site.old)) - Counter(_TOKEN.findall(edit.replacement))
+        is_only_donors = sum(surplus[token] > 0 for token in gone) / (len(gone) or 1)
+        return site.score * _AS_REMOVAL[edit.kind] * (1 + is_only_donors**2 / 2)
+
+    sites = [site for site in _sites(donor, []) if site.candidate.edit.kind.is_removal]
+    return [
+        site.candidate
+        for site in sorted(sites, key=lambda site: (-likelihood(site), len(site.old)))
+    ]
+
+
+def mends(target: GoalScores, donor: GoalScores | None) -> list[Candidate]:
+    surplus = _surplus(donor, target) if donor else Counter[str]()
+    files = dict.fromkeys(file for file, _ in donor.functions) if donor else {}
+    sources = [donor.spectrum.program.sources[file] for file in files] if donor else []
+    literals = [
+        item for source in sources for item in language_named(source.language).literals(source.text)
+    ]
+    earlier = Counter[tuple[object, ...]]()
+    ranked = []
+    for site in _sites(target, literals):
+        edit = site.candidate.edit
+        likelihood = (
+            site.score * _AS_MEND[edit.kind] * (_UNTAKEN_BRANCH if site.has_untaken_branch else 1)
+        )
+        place = site.candidate.file, edit.kind, edit.start, edit.end
+        likelihood *= _EACH_FURTHER_CHOICE ** earlier[place]
+        earlier[place] += 1
+        hints = (surplus[edit.replacement.strip("'\"")] > 0) + (surplus[site.old.strip("'\"")] < 0)
+        ranked.append((likelihood * (1, 1.2, 3)[hints], site.candidate))
+    return [candidate for _, candidate in sorted(ranked, key=lambda pair: -pair[0])]
+
+
+def _surplus(donor: GoalScores, target: GoalScores) -> Counter[str]:
+    """How much more often the donor has each word or operator, in the functions that are run."""
+    surplus = Counter[str]()
+    for scored, count in ((donor, surplus.update), (target, surplus.subtract)):
+        for file, function in scored.functions:
+            source = scored.spectrum.program.sources[file]
+            count(_TOKEN.findall("\n".join(map(source.line, function.lines))))
+    return surplus
+
+
+def _sites(scored: GoalScores, literals: list[int | float | str]) -> Iterator[_Site]:
+    """The edits at places that every one of the tests gets to."""
+    spectrum = scored.spectrum
+    on_line: dict[tuple[str, int], int] = {}
+    for bit, goal in enumerate(spectrum.goals):
+        on_line[goal.file, goal.line] = on_line.get((goal.file, goal.line), 0) | 1 << bit
+    for file in dict.fromkeys(file for file, _ in scored.lines):
+        if (source := spectrum.program.sources.get(file)) is None:
+            continue
+        of_decisions = [edit for decision in source.outline.decisions for edit in decision.removals]
+        for edit in dict.fromkeys(
+            [*of_decisions, *language_named(source.language).edits(source.text, literals)]
+        ):
+            lines = edit.lines(source.text)
+            if (function := source.function_at(lines.start)) is None:
+                continue
+            # A line that continues a statement, or that says `else`, has no goal of its own.
+            first = next(
+                (
+                    line
+                    for line in range(lines.start, function.lines.start - 1, -1)
+                    if (file, line) in on_line
+                ),
+                lines.start,
+            )
+            reach = union(on_line.get((file, line), 0) for line in range(first, lines.stop))
+            if all(mask & reach for mask in scored.masks):
+                score = max(scored.lines.get((file, line), 0) for line in range(first, lines.stop))
+                untaken = bits(on_line.get((file, first), 0) & ~spectrum.executed)
+                has_untaken = any(
+                    spectrum.goals[bit].kind in (GoalKind.BRANCH, GoalKind.ATOM) for bit in untaken
+                )
+                yield _Site(
+                    Candidate(spectrum.name, file, edit, reach),
+                    score,
+                    source.text[edit.start : edit.end],
+                    has_untaken,
+                )
