@@ -46,7 +46,10 @@ def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
             *advice.uneven_common_coverage(matrix, implementations),
         ],
         rules=Rules(
-            accepted=list(matrix.group.accepted), gates=matrix.group.gates, fail_on=fail_on
+            accepted=list(matrix.group.accepted),
+            gates=matrix.group.gates,
+            fail_on=fail_on,
+            reference=matrix.group.reference,
         ),
         least_covered=advice.least_covered(implementations),
         ranking=advice.ranking(implementations, findings),

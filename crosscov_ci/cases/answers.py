@@ -1,28 +1,44 @@
 """Compare siblings' answers with each other, and show them."""
 
+import json
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
+from typing import TypeVar
 
 from crosscov_ci.cases.equality import same
+from crosscov_ci.model.calls import Row
 from crosscov_ci.model.cases import Answer, Case, Step
-from crosscov_ci.model.facts import Facts
-from crosscov_ci.model.outcomes import Result
-from crosscov_ci.model.values import show
+from crosscov_ci.model.facts import Ending, Facts, Need, Unbound
+from crosscov_ci.model.values import Tag, show, unpack_large_integer
+
+_LARGE_INTEGER = Tag.LARGE_INTEGER.encode()
+_PARSE = json.JSONDecoder().decode
+T = TypeVar("T")
 
 
-def drop_uncompared(facts: Facts, compared: Collection[str]) -> Facts:
-    """Keep an error's type, and what was printed, only if the group's `compare` names them."""
-    for answer in facts.answers or ():
-        if "error" not in compared:
+def read_row(id: str, row: Row, compared: Collection[str]) -> Facts:
+    """A case whose calls could be made has passed, so far. `compared` is the group's `compare`."""
+    hook = unpack_large_integer if _LARGE_INTEGER in row.text else None
+    found = json.loads(row.text, object_hook=hook) if hook else _PARSE(row.text.decode())
+    facts = Facts(id, Ending.PASSED, reached=True, covered=row.covered, seconds=row.seconds)
+    if row.is_answered:
+        facts.answers = tuple(found)
+        for answer in () if "error" in compared else found:
             answer.pop("error", None)
-        if "output" not in compared:
-            answer.pop("output", None)
+    elif "lacks" in found:
+        name, has = found["lacks"], found.get("has", "")
+        facts.ending = Ending.FAILED
+        facts.unbound = (Unbound(Need.SIGNATURE if has else Need.NAME, name, True, detail=has),)
+    else:
+        facts.ending, facts.message = Ending(found["ending"]), found["message"]
     return facts
 
 
 def agree(first: Sequence[Answer], second: Sequence[Answer], tolerance: float) -> bool:
     """Errors agree whatever they say, because no two implementations word them alike."""
-    return len(first) == len(second) and all(map(partial(_agree, tolerance), first, second))
+    return first is second or (
+        len(first) == len(second) and all(map(partial(_agree, tolerance), first, second))
+    )
 
 
 def _agree(tolerance: float, one: Answer, other: Answer) -> bool:
@@ -34,11 +50,9 @@ def _agree(tolerance: float, one: Answer, other: Answer) -> bool:
     return all(same(one.get(key), other.get(key), tolerance) for key in ("returns", "after"))
 
 
-def group_by_answer(
-    results: Mapping[str, Result], alike: Callable[[Result, Result], bool]
-) -> list[dict[str, Result]]:
+def group_by_answer(results: Mapping[str, T], alike: Callable[[T, T], bool]) -> list[dict[str, T]]:
     """Group siblings whose results are alike, comparing each with the first of a group."""
-    sides: list[dict[str, Result]] = []
+    sides: list[dict[str, T]] = []
     for name, result in results.items():
         side = next((side for side in sides if alike(next(iter(side.values())), result)), None)
         if side is None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from crosscov_ci.model.names import canonical_name
-from crosscov_ci.model.values import Tag, Value, tag_of
+from crosscov_ci.model.values import READERS, Tag, Value, tag_of
 
 
 def same(expected: Value, actual: Value, tolerance: float) -> bool:
@@ -17,9 +17,18 @@ def same(expected: Value, actual: Value, tolerance: float) -> bool:
     if len(kinds) == 1 and not kinds & {list, dict} and expected == actual:
         return True
     if kinds <= {int, float} and float in kinds:
-        left, right = Fraction(expected), Fraction(actual)
-        return abs(left - right) <= Fraction(tolerance) * max(abs(left), abs(right), Fraction(1))
+        return _are_near(expected, actual, tolerance)
     tags = tag_of(expected), tag_of(actual)
+    if Tag.DECIMAL in tags:  # A result has no such tag, but is a number.
+        left, right = (
+            float(item[Tag.DECIMAL]) if tag is Tag.DECIMAL else item
+            for item, tag in zip((expected, actual), tags, strict=True)
+        )
+        return alike(left, right)
+    if tags[0] is tags[1] and tags[0] in READERS:
+        return READERS[tags[0]](expected[tags[0]]) == READERS[tags[0]](actual[tags[0]])
+    if Tag.STATE in tags:
+        return _have_same_state(expected, actual, alike)
     if Tag.SET in tags:
         first = expected[Tag.SET] if tags[0] is Tag.SET else expected
         second = actual[Tag.SET] if tags[1] is Tag.SET else actual
@@ -27,10 +36,35 @@ def same(expected: Value, actual: Value, tolerance: float) -> bool:
         return are_lists and _in_any_order(first, second, alike)
     if kinds == {list}:
         return len(expected) == len(actual) and all(map(alike, expected, actual))
+    if tags == (None, None) and kinds == {dict}:
+        return expected.keys() == actual.keys() and all(
+            alike(item, actual[key]) for key, item in expected.items()
+        )
     if kinds == {dict} and set(tags) <= {None, Tag.MAP, Tag.FIELDS}:
         key = canonical_name if Tag.FIELDS in tags else None
         return _in_any_order(_pairs(expected, key), _pairs(actual, key), alike)
     return len(kinds) == 1 and (bool(expected == actual) or tags == (Tag.OBJECT, Tag.OBJECT))
+
+
+def _are_near(left: float, right: float, tolerance: float) -> bool:
+    if type(left) is type(right):
+        return abs(left - right) <= tolerance * max(abs(left), abs(right), 1)
+    first, second = Fraction(left), Fraction(right)  # The integer may be too large for a float.
+    return abs(first - second) <= Fraction(tolerance) * max(abs(first), abs(second), Fraction(1))
+
+
+def _have_same_state(first: Value, second: Value, alike: Callable[[Value, Value], bool]) -> bool:
+    """Siblings' classes need not offer the same fields, so those that both have are compared."""
+    if not (isinstance(first, dict) and isinstance(second, dict)):
+        return False
+    ours, theirs = (
+        {
+            canonical_name(name): item
+            for name, item in (value.get(Tag.STATE) or value.get(Tag.FIELDS) or value).items()
+        }
+        for value in (first, second)
+    )
+    return all(alike(item, theirs[name]) for name, item in ours.items() if name in theirs)
 
 
 def _pairs(value: dict[str, Value], key: Callable[[str], str] | None) -> list[Value]:

@@ -1,10 +1,9 @@
 """Check a target's answers against what a case expects, as a test framework would."""
 
 import hashlib
-from collections.abc import Collection
 from dataclasses import replace
 
-from crosscov_ci.cases.answers import drop_uncompared, show_answer, show_call, show_calls
+from crosscov_ci.cases.answers import show_answer, show_call, show_calls
 from crosscov_ci.cases.difference import first_difference
 from crosscov_ci.cases.equality import same
 from crosscov_ci.model.cases import Answer, Case, Step
@@ -12,14 +11,14 @@ from crosscov_ci.model.facts import Ending, Facts, Failure, Phase
 from crosscov_ci.model.values import show
 
 
-def check_case(case: Case, facts: Facts, compared: Collection[str]) -> Facts:
-    """Fail `facts` if an answer is wrong. A worker reports a pass if it could make the calls."""
-    fingerprint = hashlib.sha256(ascii(case.steps).encode()).hexdigest()[:12]
-    facts = replace(drop_uncompared(facts, compared), fingerprint=fingerprint)
+def check_case(case: Case, facts: Facts) -> Facts:
+    """Fail `facts` if an answer is wrong. Only a case for the vote keeps its answers."""
+    facts.fingerprint = hashlib.sha256(ascii(case.steps).encode()).hexdigest()[:12]
     if facts.ending is not Ending.PASSED:
         return facts
     if case.is_for_vote:
-        return replace(facts, message=show_calls(case), tolerance=case.steps[-1].tolerance)
+        facts.message, facts.tolerance = show_calls(case), case.steps[-1].tolerance
+        return facts
     for step, answer in zip(case.steps, facts.answers or (), strict=False):
         if mismatch := _mismatch(step, answer):
             where, expected, actual = mismatch
@@ -31,10 +30,11 @@ def check_case(case: Case, facts: Facts, compared: Collection[str]) -> Facts:
                 where=where,
                 expected=expected,
                 actual=actual,
-                wording=bool(step.expect.get("raises")) and "raises" in answer,
+                wording=isinstance(step.expect.get("raises"), str) and "raises" in answer,
             )
             return replace(facts, ending=Ending.FAILED, failures=(failure,), answers=None)
-    return replace(facts, answers=None)
+    facts.answers = None
+    return facts
 
 
 def _mismatch(step: Step, answer: Answer) -> tuple[str | None, str, str] | None:
@@ -43,6 +43,9 @@ def _mismatch(step: Step, answer: Answer) -> tuple[str | None, str, str] | None:
     if wanted:
         expected = "raises an error" if wanted is True else f"raises {wanted}"
         is_met = "raises" in answer and (wanted is True or wanted in answer["raises"])
+        role = expect.get("role")
+        if is_met and role and answer.get("role", role) != role:  # A command's error has none.
+            return None, f"an error with the role `{role}`", show_answer(answer)
         return None if is_met else (None, expected, show_answer(answer))
     if "raises" in answer:
         return (

@@ -15,7 +15,7 @@ from crosscov_ci.file_walk import all_files
 from crosscov_ci.manifest.discover import find_tests, holds_source
 from crosscov_ci.manifest.text import read_text
 from crosscov_ci.manifest.validate import suggest
-from crosscov_ci.model.cases import DEFAULT_TOLERANCE, Case, Step
+from crosscov_ci.model.cases import DEFAULT_TOLERANCE, ROLES, Case, Step
 from crosscov_ci.model.manifest import Group, Implementation, folder_of
 from crosscov_ci.model.names import to_group_name
 from crosscov_ci.model.values import normalise
@@ -25,8 +25,8 @@ FOR_THIS_RUN = f"augment{SUFFIX}"
 """The file of the cases that the action generates, which is in no repository."""
 _LARGEST_FILE = 64 << 20
 _MOST_DIGITS = 100_000
-_STEP_KEYS = ("call", "args", "returns", "raises", "after", "tolerance")
-_OBJECT_KEYS = ("id", "new", "args", "steps", "raises", "tolerance")
+_STEP_KEYS = ("call", "args", "returns", "raises", "role", "after", "tolerance")
+_OBJECT_KEYS = ("id", "new", "args", "steps", "raises", "role", "tolerance")
 
 sys.set_int_max_str_digits(0)  # Results may be integers of any size.
 
@@ -82,7 +82,7 @@ def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> l
                     data = json.loads(
                         line, object_pairs_hook=_without_duplicates, parse_int=_integer
                     )
-                    steps = tuple(_steps(data, unambiguous))
+                    steps = tuple(steps_of(data, unambiguous))
                     name = str(data.get("id", f"line {number}"))
                     if seen.setdefault(name, number) != number:
                         raise ValueError(f"the id `{name}` is already on line {seen[name]}")
@@ -98,7 +98,7 @@ def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> l
     return cases
 
 
-def _steps(data: Any, names: Mapping[str, str]) -> Iterator[Step]:
+def steps_of(data: Any, names: Mapping[str, str]) -> Iterator[Step]:
     is_object = isinstance(data, dict) and "new" in data
     _check_keys(data, _OBJECT_KEYS if is_object else ("id", *_STEP_KEYS))
     if not is_object:
@@ -129,11 +129,13 @@ def _step(
         raise ValueError("`raises` must be true, false, or a part of the error's text")
     if data.get("raises") and "returns" in data:
         raise ValueError("a call cannot have both `returns` and `raises`")
+    if "role" in data and not (data.get("raises") and data["role"] in ROLES):
+        raise ValueError(f"`role` goes with `raises`, and is one of {', '.join(ROLES)}")
     tolerance = data.get("tolerance", DEFAULT_TOLERANCE)
     if type(tolerance) not in (int, float) or not 0 <= tolerance < float("inf"):
         raise ValueError("`tolerance` must be a number, 0 or more")
     expect: dict[str, Any] = {
-        key: normalise(data[key]) for key in ("returns", "raises", "after") if key in data
+        key: normalise(data[key]) for key in ("returns", "raises", "role", "after") if key in data
     }
     args = normalise(data.get("args", []))
     return Step(to_group_name(name, names), args, is_new, on, expect, tolerance)

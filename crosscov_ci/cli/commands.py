@@ -15,6 +15,8 @@ from crosscov_ci.model.fail_on import FailOn
 if TYPE_CHECKING:
     from crosscov_ci.model.manifest import Manifest
 
+_A_YEAR = 365 * 86_400
+
 _manifest = click.argument("manifest", type=click.Path(path_type=Path), default="crosscov.yml")
 _out = click.option(
     "--out",
@@ -75,7 +77,7 @@ def check(manifest: Path, native: bool) -> int:
         if native:
             matrices, comparisons = compare_with_native(groups, pool)
         else:
-            matrices, comparisons = prepare_groups(groups, pool), []
+            matrices, comparisons = [run.matrix() for run in prepare_groups(groups, pool)], []
     print_check(matrices, console())
     print_comparisons(comparisons, console())
     if any(matrix.problems for matrix in matrices) or any(c.has_failed for c in comparisons):
@@ -264,29 +266,31 @@ def audit(manifest: Path, first_only: bool, no_baseline: bool, out: Path, jobs: 
 @click.option(
     "--budget",
     type=click.FloatRange(min=0, min_open=True),
-    default=30,
-    show_default=True,
     metavar="SECONDS",
-    help="The most time to explore for.",
+    help="The most time to explore for. By default 30, or no limit with --inputs.",
 )
+@click.option("--inputs", type=click.IntRange(min=1), metavar="N", help="Try this many inputs.")
 @click.option("--seed", default=0, show_default=True, help="Another seed gives other inputs.")
 @click.option(
     "--source",
     type=click.Path(file_okay=False, path_type=Path),
     help="A folder for the same cases as tests in each sibling's language.",
 )
-def augment(manifest: Path, budget: float, seed: int, source: Path | None) -> int:
+def augment(
+    manifest: Path, budget: float | None, inputs: int | None, seed: int, source: Path | None
+) -> int:
     """Generate cases that cover more of each sibling, and find where siblings disagree.
 
     This calls your code with made-up inputs. Do not use it on code with side effects.
     """
     from crosscov_ci.cli.display import console, progress_bar
-    from crosscov_ci.experiments.augment import render, run
+    from crosscov_ci.experiments.augment import explore, render, run
     from crosscov_ci.matrix.pool import open_pool
 
     groups = _load(manifest).groups
     with progress_bar() as progress, open_pool(os.environ, None) as pool:
-        results = run.augment(groups, pool, budget, seed, progress)
+        effort = explore.Effort(budget or (_A_YEAR if inputs else 30), seed, inputs)
+        results = run.augment(groups, pool, effort, progress)
     render.deliver(results, source, console())
     return ExitStatus.PASSED
 

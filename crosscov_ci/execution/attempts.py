@@ -1,13 +1,16 @@
 """Read a worker's events for one attempt, and account for a hang or a crash."""
 
+import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.worker_process import START_TIMEOUT, Worker, describe_exit
 from crosscov_ci.model.attempts import Attempt
+from crosscov_ci.model.calls import Calls, Row
 from crosscov_ci.model.facts import Ending, Facts
 from crosscov_ci.model.messages import (
+    Answered,
     Collected,
     Covered,
     Done,
@@ -20,6 +23,7 @@ from crosscov_ci.model.messages import (
 )
 
 LEAST_LOAD_TIMEOUT = 10
+_FEW_ROWS = 20
 
 
 def read_attempt(
@@ -60,6 +64,33 @@ def read_attempt(
                 return attempt
 
 
+def read_calls(worker: Worker, timeout: float, stop: Callable[[], None]) -> Calls:
+    """The worker says `covered` once it has loaded the target. Then each case has a row."""
+    calls, limit, is_loaded = Calls(), float(START_TIMEOUT), False
+    while True:
+        event = worker.receive(limit)
+        waited = None if event else limit
+        match event := event or stop_worker(worker, stop):
+            case Answered():
+                calls.rows += event.rows
+                if len(event.rows) < _FEW_ROWS:
+                    time.sleep(0.001)  # Waking for every row would cost more than a quick case.
+            case Covered():
+                calls.loaded, limit, is_loaded = event.goals, timeout, True
+            case Used():
+                calls.uses.add(Path(event.path) if event.path else None)
+            case Done():
+                calls.complete, limit = True, START_TIMEOUT
+            case Ended():
+                calls.output = event.output
+                ending, message = _early_ending(event, waited)
+                if not is_loaded:
+                    raise MeasurementError(f"loading it {message}")
+                if not calls.complete:
+                    calls.rows.append(Row.ended(ending, message, waited or 0.0))
+                return calls
+
+
 def stop_worker(worker: Worker, stop: Callable[[], None]) -> Ended:
     stop()
     while not isinstance(event := worker.receive(LEAST_LOAD_TIMEOUT), Ended):
@@ -71,11 +102,16 @@ def stop_worker(worker: Worker, stop: Callable[[], None]) -> Ended:
 def _record_early_end(
     attempt: Attempt, running: Loading | Started | None, ended: Ended, waited: float | None
 ) -> None:
-    ending = Ending.TIMED_OUT if waited else Ending.CRASHED
-    message = f"did not finish in {waited:g} s" if waited else describe_exit(ended)
+    ending, message = _early_ending(ended, waited)
     if isinstance(running, Started):
         attempt.tests[running.id] = Facts(running.id, ending, message, seconds=waited or 0.0)
     elif running:
         attempt.not_loaded.append(Facts(running.id, ending, f"loading the tests {message}"))
     elif not attempt.tests:  # Otherwise it died between two tests, and can be resumed.
         raise MeasurementError(f"the test framework {message}")
+
+
+def _early_ending(ended: Ended, waited: float | None) -> tuple[Ending, str]:
+    if waited:
+        return Ending.TIMED_OUT, f"did not finish in {waited:g} s"
+    return Ending.CRASHED, describe_exit(ended)

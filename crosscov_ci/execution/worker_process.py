@@ -7,6 +7,7 @@ be taken for a result. `model/messages.py` has the events.
 import contextlib
 import json
 import os
+import re
 import select
 import signal
 import time
@@ -16,7 +17,7 @@ from typing import Any
 
 from crosscov_ci.execution import debug_log
 from crosscov_ci.execution.workspace import Workspace
-from crosscov_ci.model.messages import Ended, Event, decode_event
+from crosscov_ci.model.messages import Ended, Event, decode_event, decode_rows
 from crosscov_ci.model.values import Tag, unpack_large_integer
 
 START_TIMEOUT = 120
@@ -24,6 +25,7 @@ START_TIMEOUT = 120
 
 
 _LARGE_INTEGER = Tag.LARGE_INTEGER.encode()
+_ROWS = re.compile(rb"(?:=.*;\n)+")
 
 
 class Worker:
@@ -63,7 +65,10 @@ class Worker:
     def receive(self, timeout: float) -> Event | None:
         """The next event, or None after `timeout`. A worker's death is an `ended` event."""
         deadline = time.monotonic() + timeout
-        while (line := self._read_line(deadline)) is not None:
+        while self._wait_for_line(deadline):
+            if rows := _ROWS.match(self._pending):
+                return decode_rows(self._take(rows.end()))
+            line = self._take(self._pending.index(b"\n") + 1)
             try:
                 hook = unpack_large_integer if _LARGE_INTEGER in line else None
                 event = decode_event(json.loads(line, object_hook=hook))
@@ -76,24 +81,25 @@ class Worker:
             return None
         return Ended(self._process.returncode, self._log.read_text(errors="replace")[-4000:])
 
-    def _read_line(self, deadline: float) -> bytearray | None:
+    def _wait_for_line(self, deadline: float) -> bool:
         poller = select.poll()
         poller.register(self._events, select.POLLIN)
-        while self.alive and (end := self._pending.find(b"\n")) < 0:
+        while self.alive and b"\n" not in self._pending:
             if not poller.poll(max(0, min(deadline - time.monotonic(), 1)) * 1000):
                 if self._process.poll() is not None:  # A child of its own holds the pipe open.
                     self.close()
                 elif time.monotonic() >= deadline:
-                    return None
+                    return False
             elif chunk := os.read(self._events, 1 << 16):
                 self._pending += chunk
             else:
                 self.close()
-        if not self.alive:
-            return None
-        line = self._pending[:end]
-        del self._pending[: end + 1]
-        return line
+        return self.alive
+
+    def _take(self, length: int) -> bytes:
+        taken = bytes(self._pending[:length])
+        del self._pending[:length]
+        return taken
 
     def close(self) -> None:
         if self.alive:

@@ -1,42 +1,42 @@
 """Cases in the form in which every language's worker takes them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TypedDict
 
-from crosscov_ci.model.cases import Case, Step
+from crosscov_ci.model.calls import CallLimits
+from crosscov_ci.model.cases import Case
+from crosscov_ci.model.manifest import Group
 from crosscov_ci.model.names import to_own_member, to_own_name
-from crosscov_ci.model.values import Value, pack_large_integers
 
 
-class StepRequest(TypedDict):
-    name: str
-    """The group's name, which an adapter uses too."""
-    own_name: str
-    args: list[Value]
-    is_new: bool
-    on: int | None
+class Batch(TypedDict):
+    file: str
+    """Has each case's `line`."""
+    own_names: dict[str, str]
+    """By a step's key, if the target's name is not the group's."""
+    reports_output: bool
+    soft_timeout: float | None
+    total: float | None
+    is_sibling: bool
 
 
-class CaseRequest(TypedDict):
-    id: str
-    steps: list[StepRequest]
+def write_batch(
+    folder: Path, group: Group, cases: Sequence[Case], names: Mapping[str, str], limits: CallLimits
+) -> Batch:
+    file = folder / "cases"
+    file.write_bytes(b"\n".join([case.line for case in cases]))
+    keys = {case.key_of(step) for case in cases for step in case.steps} if names else ()
+    return Batch(
+        file=str(file),
+        own_names={key: _own_name(key, names) for key in keys},
+        reports_output="output" in group.compare,
+        soft_timeout=limits.soft_timeout,
+        total=limits.total,
+        is_sibling=limits.is_sibling,
+    )
 
 
-def case_requests(cases: Iterable[Case], names: Mapping[str, str]) -> list[CaseRequest]:
-    def request(step: Step, case: Case) -> StepRequest:
-        made_by = None if step.on is None else case.steps[step.on]
-        owner = made_by.name if made_by and made_by.is_new else ""
-        return StepRequest(
-            name=step.name,
-            own_name=to_own_member(step.name, owner, names)
-            if owner
-            else to_own_name(step.name, names),
-            args=pack_large_integers(step.args),
-            is_new=step.is_new,
-            on=step.on,
-        )
-
-    return [
-        CaseRequest(id=case.id, steps=[request(step, case) for step in case.steps])
-        for case in cases
-    ]
+def _own_name(key: str, names: Mapping[str, str]) -> str:
+    owner, _, name = key.rpartition("#")
+    return to_own_member(name, owner, names) if owner else to_own_name(name, names)

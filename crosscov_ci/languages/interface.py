@@ -15,6 +15,7 @@ from crosscov_ci.languages.bridge import Host
 from crosscov_ci.languages.inventory import Inventory
 from crosscov_ci.manifest.language_keys import LanguageKeys
 from crosscov_ci.model.attempts import Attempt, Request
+from crosscov_ci.model.calls import CallLimits, Calls
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.declarations import Declaration, SignaturePair
 from crosscov_ci.model.manifest import Group, Implementation
@@ -56,17 +57,9 @@ class Runner(SuiteRunner, Protocol):
         """Build an implementation, for the runners of all threads; or raise `MeasurementError`."""
 
     def call(
-        self,
-        group: Group,
-        target: Program,
-        cases: Sequence[Case],
-        timeout: float,
-        soft_timeout: float | None = None,
-    ) -> Attempt:
-        """Make each case's calls. One that could be made has passed, and has its `answers`.
-
-        After `soft_timeout` seconds a case is interrupted, if it can be. `timeout` ends the worker.
-        """
+        self, group: Group, target: Program, cases: Sequence[Case], limits: CallLimits
+    ) -> Calls:
+        """Make each case's calls, in order, until one hangs or ends the process."""
 
     def host(self, group: Group, target: Program, pipes: Path) -> Host:
         """Hold `target` for one attempt of a suite in another language."""

@@ -24,6 +24,7 @@ def confine(manifest: Manifest, boundary: Path) -> None:
 
 def _paths(group: Group) -> Iterator[tuple[str, Path]]:
     yield from (("common-tests", path) for path in group.common_tests)
+    yield from (("augment", path) for path in group.augment.files)
     for item in group.implementations:
         key = f"implementations.{item.name}"
         base = folder_of(item.path) if item.path else group.home

@@ -21,6 +21,8 @@ class LanguageKeys:
     support_files: tuple[str, ...] = ()
     """Globs on names, without suffix, that `discover` never takes for an implementation."""
     needs_api = True
+    makes_inputs = False
+    """Whether `augment.generator` and `augment.precondition` may be written in it."""
     group_keys: type[Entry] = Entry
     implementation_keys: type[Entry] = Entry
     """A key that the group has too takes its default from there."""

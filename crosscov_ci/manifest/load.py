@@ -19,6 +19,7 @@ from crosscov_ci.model.manifest import (
     Group,
     Implementation,
     Manifest,
+    UserFunction,
     folder_of,
 )
 
@@ -76,9 +77,21 @@ class _GroupResolver:
             raise self._error(("api",), "required: it names what the common tests import")
         implementations = [self._implementation(*item) for item in entry.implementations.items()]
         self._refuse_repeats(implementations)
-        implementations += self._discovered(implementations, common_tests)
+        augment = AugmentRules(
+            tuple(entry.augment.functions),
+            entry.augment.ranges,
+            entry.augment.nulls,
+            self._user_function("generator", entry.augment.generator),
+            self._user_function("precondition", entry.augment.precondition),
+            entry.augment.language_limits,
+        )
+        implementations += self._discovered(implementations, common_tests, augment.files)
         if not implementations:
             raise self._error((), "a group needs `implementations` or `discover`")
+        names = [item.name for item in implementations]
+        if entry.reference and entry.reference not in names:
+            problem = f"`{entry.reference}` is not one of the implementations"
+            raise self._error(("reference",), f"{problem}; {suggest(entry.reference, names)}")
         return Group(
             name=self.name,
             language=str(entry.language),
@@ -96,9 +109,8 @@ class _GroupResolver:
             gates=Gates(
                 **self.manifest.gates.model_dump() | entry.gates.model_dump(exclude_none=True)
             ),
-            augment=AugmentRules(
-                tuple(entry.augment.functions), entry.augment.ranges, entry.augment.nulls
-            ),
+            augment=augment,
+            reference=entry.reference,
             compare=tuple(entry.compare),
             timeout=entry.timeout or self.manifest.timeout,
             reruns=self.manifest.reruns if entry.reruns is None else entry.reruns,
@@ -146,6 +158,23 @@ class _GroupResolver:
             env=entry.env,
             working_directory=self._working_directory((*key, "working-directory"), entry),
         )
+
+    def _user_function(self, role: str, written: str | None) -> UserFunction | None:
+        if written is None:
+            return None
+        file, _, function = written.rpartition(":")
+        path = self._existing(("augment", role), file, self.home)
+        able = [item for item in self.languages if item.makes_inputs]
+        language = next((item for item in able if path.suffix in item.suffixes), None)
+        if language is None or not path.stem.isidentifier():
+            example = f"inputs{able[0].suffixes[0]}"
+            raise self._error(
+                ("augment", role), f"`{file}` must be a {able[0].name} module, such as `{example}`"
+            )
+        entry = entries_for(self.languages).implementation(
+            language=language.name, path=file, api=path.stem, tests=[]
+        )
+        return UserFunction(self._implementation(file, entry), function)
 
     def _working_directory(self, key: Key, entry: ImplementationEntry) -> Path | None:
         if entry.working_directory is None:
@@ -204,9 +233,9 @@ class _GroupResolver:
         return self._existing(key, adapter, self.home)
 
     def _discovered(
-        self, declared: list[Implementation], common_tests: tuple[Path, ...]
+        self, declared: list[Implementation], common_tests: tuple[Path, ...], others: list[Path]
     ) -> list[Implementation]:
-        taken = {path for item in declared for path in (item.path, *item.adapters)}
+        taken = {path for item in declared for path in (item.path, *item.adapters)} | set(others)
         names = {item.name for item in declared} | {COMMON}
         found = []
         for index, pattern in enumerate(self.entry.discover):

@@ -145,6 +145,16 @@ def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
     return limits
 
 
+def _file_and_function(text: str) -> str:
+    file, _, function = text.rpartition(":")
+    if not (file and function.isidentifier()):
+        raise ValueError(f"`{text}` is not a file and a function, such as `inputs.py:make`")
+    return text
+
+
+FileAndFunction = Annotated[PathText, AfterValidator(_file_and_function)]
+
+
 class AugmentEntry(Entry):
     functions: Texts = []
     """Globs on what may be called."""
@@ -152,6 +162,12 @@ class AugmentEntry(Entry):
     """For each argument of a function, the least and most for a number or a length."""
     nulls: bool = False
     """Whether to pass null wherever a parameter's type allows it."""
+    generator: FileAndFunction | None = None
+    """`FILE:FUNCTION`, which makes one input from a `random.Random`. No other inputs are used."""
+    precondition: FileAndFunction | None = None
+    """`FILE:FUNCTION`, which says whether a call's arguments are valid."""
+    language_limits: bool = False
+    """Whether differences from one language's limits, such as overflow, fail the build."""
 
 
 class GroupEntry(Entry):
@@ -171,6 +187,8 @@ class GroupEntry(Entry):
     """Packages for every implementation."""
     gates: GatesEntry = GatesEntry()
     """Overrides the top level's."""
+    reference: Text | None = None
+    """A trusted implementation, whose answer decides in place of a vote."""
     augment: AugmentEntry = AugmentEntry()
     """What generated cases may call, and with what."""
     compare: Annotated[

@@ -75,12 +75,12 @@ def run_groups(
     return runs
 
 
-def prepare_groups(groups: Sequence[Group], pool: Pool) -> list[Matrix]:
+def prepare_groups(groups: Sequence[Group], pool: Pool) -> list["GroupRun"]:
     """Build everything, and run no test."""
     cache = CellCache(groups, pool.workspace)
     runs = [GroupRun(group, pool, lambda: None, cache) for group in groups]
     pool.run(task for run in runs for task in run.preparations())
-    return [run.matrix() for run in runs]
+    return runs
 
 
 def plan_cells(group: Group, programs: Mapping[str, Program]) -> list[Cell]:

@@ -6,12 +6,16 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from typing import TypeVar
 
+from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.workspace import Workspace, open_workspace
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.languages.registry import language_named
 from crosscov_ci.matrix.worker_slot import WorkerSlot
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,26 @@ class Pool:
                 thread.join()
         if self._failure:
             raise self._failure
+
+    def run_each(self, jobs: Iterable[Callable[[Runner], T]]) -> list[T]:
+        """The jobs start in order. A `MeasurementError` is raised once all have ended."""
+        results: dict[int, T] = {}
+        errors: dict[int, MeasurementError] = {}
+
+        def run(index: int, job: Callable[[Runner], T], runner: Runner) -> list[Task]:
+            try:
+                results[index] = job(runner)
+            except MeasurementError as error:
+                errors[index] = error
+            return []
+
+        self.run(Task(index, partial(run, index, job)) for index, job in enumerate(jobs))
+        if errors:
+            raise errors[min(errors)]
+        return [results[index] for index in sorted(results)]
+
+    def run_one(self, job: Callable[[Runner], T]) -> T:
+        return job(self._slots[0])
 
     def close(self) -> None:
         for slot in self._slots:

@@ -1,6 +1,6 @@
 """Put a cell together from its parts: native tests in each language, and cases."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from crosscov_ci.languages.interface import Language, Runner, SuiteRunner
 from crosscov_ci.languages.registry import all_languages, language_named
 from crosscov_ci.manifest.discover import holds_source
 from crosscov_ci.matrix.bridge import BridgedSuite
-from crosscov_ci.matrix.case_runner import CaseRunner
+from crosscov_ci.matrix.case_runner import CaseRunner, CaseSuite
 from crosscov_ci.matrix.cell import run_to_completion
 from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.cases import Case
@@ -26,7 +26,9 @@ class Suites:
     def __init__(self, group: Group, workspace: Workspace) -> None:
         self._group = group
         self._workspace = workspace
-        self._cases = {COMMON: read_cases(case_files(group.common_tests), group.home, {})}
+        self._cases = {
+            COMMON: CaseSuite(read_cases(case_files(group.common_tests), group.home, {}))
+        }
         self._common_languages = [
             language
             for language in all_languages()
@@ -37,17 +39,18 @@ class Suites:
         """Read an implementation's cases, which give it a suite even if it has no native tests."""
         files = own_case_files(self._group, implementation)
         home = folder_of(implementation.path) if implementation.path else self._group.home
-        self._cases[program.name] = read_cases(files, home, implementation.names)
+        cases = read_cases(files, home, implementation.names)
         if extra := implementation.extra_cases:
-            self._cases[program.name] += read_cases([extra], extra.parent, {})
+            cases += read_cases([extra], extra.parent, {})
             files.append(extra)
+        self._cases[program.name] = CaseSuite(cases)
         return replace(program, case_files=tuple(files), folders=(*program.folders, *files))
 
     def suite_runner(self, runner: Runner, request: Request) -> SuiteRunner:
         return _OneAfterAnother(list(self._parts(runner, request)))
 
-    def cases(self, request: Request) -> list[Case]:
-        return self._cases[request.cell.suite]
+    def cases(self, request: Request) -> Sequence[Case]:
+        return self._cases[request.cell.suite].cases
 
     def authors(self, request: Request) -> list[Program]:
         """For each language of a suite's native tests, the sibling that they are written for."""
@@ -62,8 +65,8 @@ class Suites:
             elif self._group.language == written_in.name or self._has_common_tests(written_in):
                 name = written_in.name
                 raise MeasurementError(f"its {name} tests need a {name} sibling to declare the API")
-        if cases := self.cases(request):
-            yield CaseRunner(runner, cases)
+        if self.cases(request):
+            yield CaseRunner(runner, self._cases[request.cell.suite])
 
     def _has_common_tests(self, language: Language) -> bool:
         """Other source among them may be a script that made their data."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from crosscov_ci.languages.bridge import Host
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.model.attempts import Attempt, Request
+from crosscov_ci.model.calls import CallLimits, Calls
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.declarations import Declaration
 from crosscov_ci.model.manifest import Group, Implementation
@@ -43,14 +44,9 @@ class WorkerSlot:
         return self._runner(group, program.name).declarations(group, program)
 
     def call(
-        self,
-        group: Group,
-        target: Program,
-        cases: Sequence[Case],
-        timeout: float,
-        soft_timeout: float | None = None,
-    ) -> Attempt:
-        return self._runner(group, target.name).call(group, target, cases, timeout, soft_timeout)
+        self, group: Group, target: Program, cases: Sequence[Case], limits: CallLimits
+    ) -> Calls:
+        return self._runner(group, target.name).call(group, target, cases, limits)
 
     def signatures(self, group: Group, program: Program) -> list[Signature]:
         return self._runner(group, program.name).signatures(group, program)

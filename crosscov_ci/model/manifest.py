@@ -83,11 +83,31 @@ class Gates:
 
 
 @dataclass(frozen=True)
+class UserFunction:
+    """A generator or a precondition. Its file is prepared and called as a sibling is."""
+
+    code: Implementation
+    name: str
+
+
+@dataclass(frozen=True)
 class AugmentRules:
     functions: tuple[str, ...]
     ranges: Mapping[str, Sequence[tuple[float, float] | None]]
     """For each argument of a function, the limits of a number or of a length."""
     nulls: bool
+    generator: UserFunction | None = None
+    precondition: UserFunction | None = None
+    language_limits: bool = False
+    """Whether a difference that comes from one language's limits is a witness too."""
+
+    @property
+    def files(self) -> list[Path]:
+        return [
+            item.code.path
+            for item in (self.generator, self.precondition)
+            if item and item.code.path
+        ]
 
 
 @dataclass(frozen=True)
@@ -109,6 +129,8 @@ class Group:
     reruns: int
     trials: int = 0
     """The most edits that experiments try for one finding."""
+    reference: str | None = None
+    """The sibling whose answer decides, in place of a vote."""
 
     def paths_of_siblings(self, implementation: Implementation) -> list[Path]:
         """Leaves out a sibling that is the same code, as under another interpreter."""

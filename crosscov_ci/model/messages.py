@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from crosscov_ci.model.cases import Answer, RecordedCall
+from crosscov_ci.model.calls import Row
+from crosscov_ci.model.cases import RecordedCall
 from crosscov_ci.model.facts import Ending, Facts, Failure, Need, Phase, SiblingCode, Unbound, Use
 
 
@@ -42,6 +43,13 @@ class Started:
 @dataclass(slots=True)
 class Finished:
     facts: Facts
+
+
+@dataclass(frozen=True, slots=True)
+class Answered:
+    """The next cases' results, which are not JSON but lines of `=GOALS MICROSECONDS TEXT;`."""
+
+    rows: list[Row]
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +99,7 @@ Event = (
     | Collected
     | Started
     | Finished
+    | Answered
     | Covered
     | Used
     | Done
@@ -105,13 +114,17 @@ def decode_event(data: dict[str, Any]) -> Event:
     return _DECODERS[data.pop("event")](**data)
 
 
+def decode_rows(lines: bytes) -> Answered:
+    fields = (line.split(b" ", 2) for line in lines[1:-2].split(b";\n="))
+    return Answered([Row(int(goals, 16), int(time) / 1e6, text) for goals, time, text in fields])
+
+
 def _facts(
     ending: str,
     failures: Iterable[dict[str, Any]] = (),
     unbound: Iterable[dict[str, Any]] = (),
     sibling_code: dict[str, Any] | None = None,
     covered: str = "0",
-    answers: Iterable[Answer] | None = None,
     calls: Iterable[RecordedCall | None] = (),
     message: str = "",
     **plain: Any,
@@ -123,7 +136,6 @@ def _facts(
         unbound=tuple([_unbound(**item) for item in unbound]),
         sibling_code=SiblingCode(**sibling_code) if sibling_code else None,
         covered=int(covered, 16),
-        answers=None if answers is None else tuple(answers),
         calls=tuple(calls),
         **plain,
     )

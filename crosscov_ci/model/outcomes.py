@@ -49,6 +49,7 @@ class Reason(StrEnum):
     PASSED = "passed", Outcome.PASSED
     TEST_FAILED = "test-failed", Outcome.FAILED
     OUTVOTED = "outvoted", Outcome.FAILED
+    DIFFERS_FROM_REFERENCE = "differs-from-reference", Outcome.FAILED
     NOT_LOADED = "not-loaded", Outcome.ERROR
     FIXTURE_FAILED = "fixture-failed", Outcome.ERROR
     BAD_ANSWER = "bad-answer", Outcome.ERROR

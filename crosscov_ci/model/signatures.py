@@ -1,12 +1,13 @@
 """What a function takes, in terms that are the same for every language."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from crosscov_ci.model.cases import Step
 from crosscov_ci.model.names import canonical_name, to_own_name
-from crosscov_ci.model.values import Tag, Value, tag_of
+from crosscov_ci.model.values import Value
 
 
 @dataclass(frozen=True)
@@ -14,48 +15,33 @@ class Shape:
     """The type of a parameter or a result."""
 
     kind: str
-    """any, bool, int, float, char, text, bytes, enum, list, tuple, set, map, record or union."""
+    """One of bool, int, float, char, text, bytes and enum; a tag that holds text, such as `date`;
+    list, tuple, set or map; `dict`, a map with known keys; `record` or `object`, constructed from
+    named or unnamed parts; union; any; or `nothing`, where a recursive type is cut off."""
     parts: tuple["Shape", ...] = ()
     names: tuple[str, ...] = ()
-    """An enum's members, or a record's fields."""
+    """An enum's members, a dict's keys, a record's fields, or what a text is compared with."""
     bits: int = 0
     """An integer's width, if it has one."""
     nullable: bool = False
     written: str = ""
     """The type as its own language writes it."""
 
+    is_optional: bool = False
+    """Whether a dict may lack it."""
+    by_use: "Shape | None" = field(default=None, compare=False)
+    """A guess from what the code does with it."""
+    examples: tuple[Value, ...] = field(default=(), compare=False)
+    """What the existing tests pass here."""
+
     @classmethod
     def read(cls, data: Any) -> "Shape":
-        parts = tuple(map(cls.read, data.get("parts", ())))
-        return cls(**data | {"parts": parts, "names": tuple(data.get("names", ()))})
-
-    @classmethod
-    def of(cls, values: list[Value]) -> "Shape":
-        """The shape of some examples."""
-        kinds: dict[str, list[Value]] = {}
-        for value in values:
-            kinds.setdefault(tag_of(value) or type(value).__name__, []).append(value)
-        nullable = kinds.pop("NoneType", None) is not None
-        shapes = [cls._of_one_kind(kind, alike) for kind, alike in kinds.items()] or [cls("any")]
-        shape = shapes[0] if len(shapes) == 1 else cls("union", tuple(shapes))
-        return cls(shape.kind, shape.parts, nullable=nullable)
-
-    @classmethod
-    def _of_one_kind(cls, kind: str, values: list[Value]) -> "Shape":
-        if kind in ("list", Tag.SET):
-            items = [item for value in values for item in (value[kind] if tag_of(value) else value)]
-            return cls(kind.lstrip("$"), (cls.of(items),))
-        if kind in ("dict", Tag.MAP):
-            pairs = [
-                pair
-                for value in values
-                for pair in (value[kind] if tag_of(value) else value.items())
-            ]
-            return cls(
-                "map", (cls.of([key for key, _ in pairs]), cls.of([item for _, item in pairs]))
-            )
-        renamed: dict[str, str] = {"str": "text", Tag.FIELDS: "any", Tag.OBJECT: "any"}
-        return cls(renamed.get(kind, kind.lstrip("$")))
+        inner = {
+            "parts": tuple(map(cls.read, data.get("parts", ()))),
+            "names": tuple(data.get("names", ())),
+            "by_use": cls.read(data["by_use"]) if data.get("by_use") else None,
+        }
+        return cls(**data | inner)
 
 
 @dataclass(frozen=True)
@@ -70,6 +56,8 @@ class Signature:
     result: Shape | None = None
     written: str = ""
     """How source code in its own language calls it."""
+    is_field: bool = False
+    """Whether it is read and not called, as a field or property is."""
 
     @classmethod
     def read(cls, data: Any) -> "Signature":
@@ -94,6 +82,7 @@ def find_signature(
     )
 
 
+@cache
 def call_key(name: str, is_new: bool, arity: int) -> tuple[str, bool, int]:
     """Equal for the calls that are the same in any language."""
     return canonical_name(name.rpartition(".")[2]), is_new, arity

@@ -89,7 +89,7 @@ def measure_job(job: Job, progress: Progress) -> Measurements:
     base = _find_base(job.base, repository) if job.base else None
     notes, before = list(job.notes), []
     with open_pool(job.environ, job.jobs, job.use_cache) as pool:
-        extra = _generate(manifest, pool, job.augment, progress) if job.augment else {}
+        extra = _generate(manifest, pool, job.augment, progress, notes) if job.augment else {}
         generated = [line for file in extra.values() for line in file.read_text().splitlines()]
         groups = _with_cases(manifest, extra)
         if job.trials is not None:
@@ -165,14 +165,19 @@ def _with_case_text(group: GroupReport, lines: Mapping[str, str]) -> GroupReport
 
 
 def _generate(
-    manifest: Manifest, pool: Pool, budget: float, progress: Progress
+    manifest: Manifest, pool: Pool, budget: float, progress: Progress, notes: list[Note]
 ) -> dict[tuple[str, str], Path]:
     """Cases for this run alone. All are for the vote, which is fair to base and head alike."""
+    from crosscov_ci.experiments.augment.explore import Effort
     from crosscov_ci.experiments.augment.files import render
     from crosscov_ci.experiments.augment.run import augment
 
     files = {}
-    for result in augment(manifest.groups, pool, budget, 0, progress):
+    for result in augment(manifest.groups, pool, Effort(budget), progress):
+        notes += [Note(text=text, warning=not result.gains) for text in result.notes]
+        if limits := dict.fromkeys(str(item.limit) for item in result.found.set_apart):
+            text = f"In {result.group.name}, differences over {listing(limits)} did not count"
+            notes.append(Note(text=f"{text}; `crosscov augment` shows them."))
         for gain in (gain for gain in result.gains if gain.cases):
             file = files[result.group.name, gain.name] = (
                 pool.workspace.folder("cases") / FOR_THIS_RUN

@@ -100,7 +100,12 @@ def _encode_matrix(matrix: Matrix) -> dict[str, Any]:
     )
     common = (here,) * bool(matrix.group.common_tests)
     group = replace(
-        matrix.group, home=here, tree=here, common_tests=common, implementations=entries
+        matrix.group,
+        home=here,
+        tree=here,
+        common_tests=common,
+        implementations=entries,
+        augment=replace(matrix.group.augment, generator=None, precondition=None),
     )
     return {
         "settings": _GROUP.dump_python(group, mode="json"),

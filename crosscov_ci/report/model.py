@@ -248,6 +248,7 @@ class Rules(Model):
     accepted: Many[Acceptance] = []
     gates: Gates = Gates()
     fail_on: FailOn = FailOn.NEW
+    reference: str | None = None
 
 
 class GroupReport(Model):

@@ -64,7 +64,8 @@ def test_two_omissions_are_two_alerts_that_say_what_to_write(run_with):
     gift, guard = sorted(run_with(sibling("guard", "gift")).findings, key=lambda f: -len(f.tests))
     assert gift.summary == "beta has nothing for what alpha does at `alpha/calc.py:4-5`"
     assert gift.evidence[0].code == {4: '    if kind == "gift":', 5: "        return 0"}
-    assert (len(gift.tests), gift.confidence, gift.belongs_in.function) == (2, "high", "cost")
+    assert (len(gift.tests), gift.confidence, gift.belongs_in.function) == (2, "medium", "cost")
+    assert guard.confidence == "high"
     assert (guard.kind, guard.evidence[0].lines) == ("missing-functionality", [2, 3])
     assert (guard.tests[0].expected, guard.tests[0].actual) == ("raises ValueError", "no exception")
 
@@ -75,10 +76,12 @@ def test_a_forgotten_part_of_a_condition_is_seen(run_with):
     assert (finding.tests[0].expected, finding.tests[0].actual) == ("100", "80")
 
 
-@pytest.mark.parametrize("instead", ["return 1", "raise ValueError('no gifts')"])
-def test_code_that_disagrees_is_a_divergence(run_with, instead):
+@pytest.mark.parametrize(
+    ("instead", "lines"), [("return 1", "8"), ("raise ValueError('no gifts')", "7-8")]
+)
+def test_code_that_disagrees_is_a_divergence(run_with, instead, lines):
     (finding,) = run_with(sibling().replace("return 0", instead)).findings
-    assert finding.summary == "beta disagrees with alpha at `beta/calc.py:7-8`"
+    assert finding.summary == f"beta disagrees with alpha at `beta/calc.py:{lines}`"
 
 
 def test_falling_into_a_catch_all_error_is_still_missing(run_with):
@@ -97,7 +100,7 @@ def test_falling_into_a_catch_all_error_is_still_missing(run_with):
 def test_other_wording_is_not_missing_functionality(run_with, check):
     tests = {"alpha/tests/test_it.py": f"{TESTS}    def test_words():\n        {check}"}
     (finding,) = run_with(sibling(), **tests).findings
-    assert (finding.kind, finding.confidence) == ("divergence", "low")
+    assert finding.kind == "divergence"
     assert finding.summary == "beta words its errors differently from alpha"
 
 

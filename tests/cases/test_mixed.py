@@ -37,7 +37,7 @@ def test_the_examples_siblings_agree(roman):
             "python/roman.py",
             "number < 1",
             "RomanTest#zeroHasNoNumeral",
-            ("java/Roman.java", [9, 10]),
+            ("java/Roman.java", [9, 10, 11]),
         ),
         (
             "perl/roman.pl",

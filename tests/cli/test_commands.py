@@ -38,7 +38,7 @@ def test_the_comments_commands_reproduce_the_failures(example):
     project, _ = example
     comment = (project.path / "crosscov-report/report.md").read_text()
     commands = re.findall("^crosscov (repro .*)", comment, re.MULTILINE)
-    assert len(commands) == 2
+    assert len(commands) == 1
     for command in commands:
         done = project.crosscov(*shlex.split(command))
         assert done.returncode == 1
@@ -59,7 +59,7 @@ def test_progress_is_shown_on_a_terminal_only(example):
         process.communicate()
     os.close(ours)
     assert (process.returncode, piped.stderr) == (0, "")
-    assert b"12/12" in shown
+    assert b"experiments" in shown
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ def test_a_language_that_only_the_tests_define_runs(project, tmp_path):
     )
     done = crosscov("run")
     assert done.returncode == 1, done.stderr
-    assert "beta has nothing for what alpha does at `alpha/words.table:2`" in done.stdout
+    assert "beta disagrees with alpha in `2`" in done.stdout
     (group,) = json.loads((project.path / "crosscov-report/report.json").read_text())["groups"]
     assert [test["outcome"] for test in group["cells"][1]["tests"]] == [
         "passed",

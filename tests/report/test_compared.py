@@ -41,7 +41,8 @@ def test_the_share_is_in_every_headline(project):
         for name in ("report.md", "report.html")
     ]
     for text in (" ".join(done.stdout.split()), *pages):
-        assert "1 of 2 cross tests compared (1 on internals)" in text
+        assert "1 of 2 cross tests compared" in text
+        assert "1 on internals" in text
 
 
 @pytest.mark.parametrize(("least", "verdict"), [(50, "pass"), (50.1, "fail")])

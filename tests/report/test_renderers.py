@@ -43,7 +43,7 @@ def test_a_large_report_fits_a_comment_and_says_what_it_left_out():
     report = failing_report(siblings=50, failures=500)
     text = render_markdown(report)
     assert len(text) < 15_000
-    assert "And 494 more" in text
+    assert "And 490 more" in text
     assert render_markdown(report, limit=2000).startswith(
         "### ❌ crosscov: 500 failing cross tests"
     )

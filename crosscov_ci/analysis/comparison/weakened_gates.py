@@ -1,4 +1,4 @@
-"""Point out a change that makes the manifest let more pass, lest it be taken for progress."""
+"""Warn when a pull request relaxes the manifest."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -32,6 +32,10 @@ def _changes(
         known = private.get(earlier_names.get(item.name, ""), item.private_tests)
         if added := [glob for glob in item.private_tests if glob not in known]:
             yield f"makes {item.name}'s {listing(map(quote, added))} private"
+
+    reference = head.rules.reference
+    if base.rules.reference not in (None, earlier_names.get(reference or "", reference)):
+        yield f"no longer has {base.rules.reference} as the `reference`"
 
     now, then = head.rules.gates, base.rules.gates
     if (now.min_statements or 0) < (then.min_statements or 0):

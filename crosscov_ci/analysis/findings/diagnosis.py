@@ -38,7 +38,7 @@ class Diagnosis:
     places: tuple[Place, ...]
     """Places in the donors, the best first, and then in the target."""
     belongs_in: tuple[str, Function] | None = None
-    is_message_only: bool = False
+
     experiment: Experiment | None = None
     summary: str | None = None
     advice: str | None = None
@@ -58,7 +58,7 @@ def diagnose(
     places = tuple(place for found in (*donors[:3], target) for place in telling_places(found))
     if all(failure.result.wording for failure in failures):
         reason = "It raises the expected exception, with another message."
-        return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), (), is_message_only=True)
+        return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), ())
     if not donors:
         reason = "The donor's coverage shows nothing."
         return Diagnosis(Kind.DIVERGENCE, Confidence.LOW, (reason,), places)

@@ -65,6 +65,7 @@ def _part_of_line(found: Explanation, source: SourceFile) -> str:
 
     before, middle, after = old.partition(kept or "\0")
     part = (f"{before}...{after}" if before and after else before + after).strip() if middle else ""
+    part = part if kept else old.strip(", ")
     is_in_expression = edit.kind in (EditKind.CALL, EditKind.ATOM) and "\n" not in old
     return part if is_in_expression and len(part) <= _LONGEST_QUOTED else ""
 

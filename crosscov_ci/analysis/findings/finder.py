@@ -165,7 +165,7 @@ class _Finder:
             summary = found.summary
         elif found.kind is Kind.MISSING_FUNCTIONALITY:
             summary = f"{self._target} {self._lack(found)}"
-        elif found.is_message_only:
+        elif all(failure.result.wording for failure in failures):
             summary = f"{self._target} words its errors differently from {donors}"
         elif own:
             place = words.place(self._evidence(own[0]))
@@ -184,7 +184,11 @@ class _Finder:
     ) -> Finding:
         passing, failing = self._passing_and_failing(failures)
         suites = {failure.suite for failure in failures}
-        is_odd_one = len(failing) > 1 and len(passing) == 1 and suites == set(passing)
+        is_odd_one = (
+            len(failing) > 1
+            and len(passing) == 1
+            and suites == set(passing) != {self._matrix.group.reference}
+        )
         if is_odd_one:
             reason = f"Only {passing[0]} passes these tests, so it may be the odd one."
             found = replace(found, reasons=(*found.reasons, reason))

@@ -148,7 +148,7 @@ def _for_unbound(item: Unbound) -> _Decision:
         case Need.PARAMETER:
             return _Decision(Reason.MISSING_PARAMETER, item.name, lacks=item.name)
         case Need.SIGNATURE:
-            call = item.name if item.name.endswith(")") else f"{item.name}(...)"
+            call = f"{item.name}(...)" if set(item.name).isdisjoint(" )") else item.name
             wanted = item.donors_signature or call
             return _Decision(Reason.OTHER_SIGNATURE, wanted, item.detail, lacks=call)
     return _Decision(Reason.MISSING_NAME, item.name, lacks=item.name)

@@ -1,4 +1,4 @@
-"""Decide the cases that have no expectation, by what most siblings answer."""
+"""Decide the cases that have no expectation, by the reference or by what most siblings answer."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -27,36 +27,46 @@ def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Tie]]:
             if test.answers is not None and test.outcome is Outcome.PASSED:
                 ballots.setdefault((cell.suite, test.id), {})[cell.target] = test
     changes: dict[Cell, dict[str, Result]] = {}
-    ties = []
+    ties, reference = [], matrix.group.reference
     for (suite, test_id), voters in ballots.items():
-        sides = sorted(group_by_answer(voters, _agree), key=len, reverse=True)
-        is_tie = len(sides) > 1 and len(sides[0]) == len(sides[1])
-        if is_tie:
+        sides = group_by_answer(voters, _agree)
+        if len(sides) == 1:
+            continue
+        sides.sort(key=lambda side: (reference in side, len(side)), reverse=True)
+        if reference not in voters and len(sides[0]) == len(sides[1]):
             ties.append(Tie(suite, sides))
-        for side in sides:
-            for name, result in side.items():
-                if is_tie:
-                    result = replace(
-                        result, reason=Reason.TIED_VOTE, message=Reason.TIED_VOTE.template
-                    )
-                elif side is not sides[0]:
-                    where, expected, actual = _difference(next(iter(sides[0].values())), result)
-                    winners = f"at {where}, " * bool(where) + listing(sides[0])
-                    message = f"{result.message}: {winners} gave {expected}, not {actual}"
-                    result = replace(
-                        result,
-                        reason=Reason.OUTVOTED,
-                        message=message,
-                        expected=expected,
-                        actual=actual,
-                        where=where,
-                    )
-                changes.setdefault(Cell(suite, name), {})[test_id] = result
+            tied = Reason.TIED_VOTE
+            changed = {
+                name: replace(item, reason=tied, message=tied.template)
+                for name, item in voters.items()
+            }
+        else:
+            changed = {
+                name: _lost(item, sides[0], reference)
+                for side in sides[1:]
+                for name, item in side.items()
+            }
+        for name, result in changed.items():
+            changes.setdefault(Cell(suite, name), {})[test_id] = result
     cells = {
         cell: replace(run, tests={**run.tests, **changes[cell]}) if cell in changes else run
         for cell, run in matrix.cells.items()
     }
     return replace(matrix, cells=cells), ties
+
+
+def _lost(result: Result, winners: Side, reference: str | None) -> Result:
+    where, expected, actual = _difference(next(iter(winners.values())), result)
+    who = f"the reference, {reference}," if reference in winners else listing(winners)
+    place = f"at {where}, " if where else ""
+    return replace(
+        result,
+        reason=Reason.DIFFERS_FROM_REFERENCE if reference in winners else Reason.OUTVOTED,
+        message=f"{result.message}: {place}{who} gave {expected}, not {actual}",
+        expected=expected,
+        actual=actual,
+        where=where,
+    )
 
 
 def _agree(first: Result, second: Result) -> bool:

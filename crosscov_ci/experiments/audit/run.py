@@ -63,14 +63,11 @@ def audit(
         for matrix, program, planned in work
         for mutant in planned
     )
-    baselines: dict[tuple[str, str], Baseline] = {}
-
-    def compare(matrix: Matrix, runner: Runner) -> list[Task]:
-        for name, baseline in _baselines(runner, matrix):
-            baselines[matrix.group.name, name] = baseline
-        return []
-
-    pool.run(Task(id(matrix), partial(compare, matrix)) for matrix in matrices if with_baseline)
+    baselines = {
+        (matrix.group.name, name): baseline
+        for matrix in matrices * with_baseline
+        for name, baseline in _baselines(pool, matrix)
+    }
     return Audit(
         implementations=[
             ImplementationAudit(
@@ -89,14 +86,14 @@ def audit(
     )
 
 
-def _baselines(runner: Runner, matrix: Matrix) -> Iterator[tuple[str, Baseline]]:
+def _baselines(pool: Pool, matrix: Matrix) -> Iterator[tuple[str, Baseline]]:
     tests = Counter(
         cell.target
         for cell, run in matrix.cells.items()
         for test in run.tests.values()
         if cell.is_cross and test.outcome not in (Outcome.PRIVATE, Outcome.SKIPPED)
     )
-    for name, covered in random_coverage(runner, matrix, tests).items():
+    for name, covered in random_coverage(pool, matrix, tests).items():
         views, goals = coverage_views(matrix, name), matrix.programs[name].coverage
         if views and goals:
             random = view(goals, covered | covered_by_suite(matrix, name).get(COMMON, 0))

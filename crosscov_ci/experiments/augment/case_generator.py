@@ -1,89 +1,37 @@
-"""Find the functions that a group offers, and generate cases that call them."""
+"""Make whole cases from signatures."""
 
-from collections.abc import Callable, Iterable, Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import product
 
-from crosscov_ci.experiments.augment.inputs import PLAIN, Inputs, unpack
+from crosscov_ci.experiments.augment.containers import unpack
+from crosscov_ci.experiments.augment.inputs import Inputs
+from crosscov_ci.experiments.augment.shapes import fits
 from crosscov_ci.model.cases import Case, Step
-from crosscov_ci.model.manifest import Group, matches
-from crosscov_ci.model.names import canonical_name, snake_case, to_group_name
-from crosscov_ci.model.signatures import Shape, Signature, call_key
+from crosscov_ci.model.manifest import Group
+from crosscov_ci.model.names import canonical_name
+from crosscov_ci.model.signatures import Signature, call_key
 from crosscov_ci.model.values import Value
 
-_GUESSES = (
-    *PLAIN[:2],
-    Shape("list", PLAIN[:1]),
-    Shape("list", PLAIN[1:2]),
-    PLAIN[2],
-    Shape("map", PLAIN[1::-1]),
-)
-_MOST_GUESSES = 40
 _MOST_STEPS = 5
-
-Key = tuple[str, bool, int]
-
-
-def merge_signatures(
-    group: Group, offered: dict[str, list[Signature]], seeds: Sequence[Case]
-) -> list[Signature]:
-    """The group's signatures, each from the sibling that declares the most parameter types."""
-    globs = tuple(map(canonical_name, group.augment.functions))
-    merged: dict[Key, dict[str, list[Signature]]] = {}
-    for name, signatures in offered.items():
-        names = group.implementation(name).names
-        for signature in signatures:
-            called = to_group_name(signature.name, names)
-            called = called if signature.is_new or "." in called else snake_case(called)
-            spellings = (canonical_name(called), call_key(called, False, 0)[0])
-            is_named = any(matches(spelling, globs) for spelling in spellings)
-            if is_named or (signature.is_public and (signature.is_new or not globs)):
-                key = call_key(called, signature.is_new, len(signature.parameters))
-                overloads = merged.setdefault(key, {}).setdefault(name, [])
-                overloads.append(replace(signature, name=called))
-    examples: dict[Key, list[list[Value]]] = {}
-    for step in (step for case in seeds for step in case.steps):
-        examples.setdefault(call_key(step.name, step.is_new, len(step.args)), []).append(step.args)
-    return [
-        _with_examples(signature, examples.get(key, []))
-        for key, by_sibling in merged.items()
-        for signature in min(
-            by_sibling.values(), key=lambda found: (_unknowns(found[0]), found[0].owner is not None)
-        )
-    ]
-
-
-def guess_types(
-    signature: Signature, inputs: Inputs, score: Callable[[list[Case]], tuple[int, int]]
-) -> Signature:
-    """Give parameters that have neither a type nor an example the types that score best."""
-    if not _unknowns(signature) or signature.owner is not None:
-        return _assume_int(signature)
-    choices = (_GUESSES if _is_unknown(shape) else [shape] for shape in signature.parameters[:4])
-    guesses = [
-        replace(signature, parameters=(*shapes, *signature.parameters[4:]))
-        for shapes in product(*choices)
-    ]
-    guesses.sort(key=lambda guess: len(set(guess.parameters)))
-
-    def trial(guess: Signature) -> list[Case]:
-        return [Case("", (random_step(guess, inputs),)) for _ in range(25)]
-
-    return max(guesses[:_MOST_GUESSES], key=lambda guess: score(trial(guess)))
+_GETTER = re.compile(r"(get|is)_")
 
 
 class CaseGenerator:
-    """Makes whole cases from signatures."""
-
     def __init__(self, group: Group, signatures: Sequence[Signature], inputs: Inputs) -> None:
         self._inputs = inputs
         self._ranges = {
             canonical_name(name): ranges for name, ranges in group.augment.ranges.items()
         }
-        self._signatures = {
-            call_key(item.name, item.is_new, len(item.parameters)): item for item in signatures
-        }
-        self._methods = [item for item in signatures if item.owner is not None]
+        self._signatures: dict[tuple[str, bool, int], list[Signature]] = {}
+        for item in signatures:
+            self._signatures.setdefault(
+                call_key(item.name, item.is_new, len(item.parameters)), []
+            ).append(item)
+        self._methods: dict[str, list[Signature]] = {}
+        for item in signatures:
+            if item.owner is not None:
+                self._methods.setdefault(canonical_name(item.owner), []).append(item)
         unowned = (item for item in signatures if item.owner is None)
         self.entry_points = [item for item in unowned if not item.is_new or self._methods_of(item)]
 
@@ -93,6 +41,23 @@ class CaseGenerator:
         methods = self._methods_of(start)
         calls = rng.choices(methods, k=rng.randint(1, _MOST_STEPS)) if start.is_new else []
         return Case("", tuple(random_step(item, self._inputs) for item in (start, *calls)))
+
+    def with_state(self, case: Case) -> Case:
+        """A sequence of calls then ends by reading the object's public state."""
+        start = self.signature(case.steps[0]) if case.steps[0].is_new else None
+        state = (
+            [
+                item
+                for item in self._methods_of(start)
+                if not item.parameters and (item.is_field or _GETTER.match(item.name))
+            ]
+            if start
+            else []
+        )
+        reads, steps = [Step(item.name, [], on=0) for item in state], list(case.steps)
+        while steps[-1] in reads:
+            steps.pop()
+        return Case("", (*steps, *reads)) if reads else case
 
     def vary(self, case: Case) -> Case:
         rng, steps = self._inputs.rng, list(case.steps)
@@ -114,10 +79,16 @@ class CaseGenerator:
         return Case("", tuple(steps))
 
     def signature(self, step: Step) -> Signature | None:
-        return self._signatures.get(call_key(step.name, step.is_new, len(step.args)))
+        found = self._signatures.get(call_key(step.name, step.is_new, len(step.args)), [])
+        if len(found) > 1:
+            return max(found, key=lambda item: sum(map(fits, item.parameters, step.args)))
+        return found[0] if found else None
 
     def allows(self, case: Case) -> bool:
-        return all(self.signature(step) and all(self._in_range(step)) for step in case.steps)
+        return all(
+            self.signature(step) and (not self._ranges or all(self._in_range(step)))
+            for step in case.steps
+        )
 
     def fit_to_ranges(self, case: Case) -> Case:
         """Wrap numbers into the manifest's ranges, which random values would mostly miss."""
@@ -142,38 +113,16 @@ class CaseGenerator:
             yield not limits or (is_number and limits[0] <= measure <= limits[1])
 
     def _methods_of(self, constructor: Signature) -> list[Signature]:
-        owner = canonical_name(constructor.name)
-        return [item for item in self._methods if canonical_name(item.owner or "") == owner]
+        return self._methods.get(canonical_name(constructor.name), [])
 
 
 def random_step(signature: Signature, inputs: Inputs) -> Step:
     rng = inputs.rng
     args: list[Value] = []
     for shape in signature.parameters:
-        if args and rng.random() < 0.5:
+        if args and rng.random() < (0.1 if inputs.scalars.is_ordinary and shape.examples else 0.5):
             other = rng.randrange(len(args))
             args.append(inputs.relate(shape, signature.parameters[other], args[other]))
         else:
             args.append(inputs.make(shape))
     return Step(signature.name, args, signature.is_new, None if signature.owner is None else 0)
-
-
-def _is_unknown(shape: Shape) -> bool:
-    return shape.kind == "any" and not shape.written
-
-
-def _unknowns(signature: Signature) -> int:
-    return sum(map(_is_unknown, signature.parameters))
-
-
-def _assume_int(signature: Signature) -> Signature:
-    shapes = (PLAIN[0] if _is_unknown(shape) else shape for shape in signature.parameters)
-    return replace(signature, parameters=tuple(shapes))
-
-
-def _with_examples(signature: Signature, examples: list[list[Value]]) -> Signature:
-    shapes = (
-        Shape.of([args[at] for args in examples]) if _is_unknown(shape) and examples else shape
-        for at, shape in enumerate(signature.parameters)
-    )
-    return replace(signature, parameters=tuple(shapes))

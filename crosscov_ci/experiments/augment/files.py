@@ -12,54 +12,71 @@ from crosscov_ci.cases.read import SUFFIX, generated_folder
 from crosscov_ci.experiments.augment.explore import Exploration
 from crosscov_ci.experiments.augment.shrink import size
 from crosscov_ci.experiments.augment.trials import Trial
-from crosscov_ci.model.cases import Case, Step
+from crosscov_ci.model.cases import DEFAULT_TOLERANCE, Case, Step
 from crosscov_ci.model.manifest import Group
-from crosscov_ci.model.values import Tag, Value, contains_tag
+from crosscov_ci.model.values import Value, holds_object
 
 _WANTED_CASES = 50
+_REFUSALS = ("argument", "state", "unsupported")
+"""The roles of errors that are raised on purpose, so that a change of role is a regression."""
 
 
-def choose(found: Exploration, name: str, covered: int) -> list[Case]:
-    """The cases for one implementation, whose own and common tests execute `covered`."""
-    paths = [trial for trial in found.paths if name in trial.results]
-    paths.sort(key=lambda trial: size(trial.case))
-    gains = {at: trial.results[name].covered & ~covered for at, trial in enumerate(paths)}
-    chosen = set(smallest_cover(gains))
+def choose(found: Exploration, name: str, covered: int) -> tuple[list[Trial], list[Trial]]:
+    """One sibling's cases, with expectations and for the vote. Its tests execute `covered`."""
+    paths = sorted(
+        (trial for trial in found.paths if name in trial.sides[0]),
+        key=lambda trial: size(trial.case),
+    )
+    chosen = set(
+        smallest_cover({at: trial.rows[name].covered & ~covered for at, trial in enumerate(paths)})
+    )
     # A line can run without affecting the result. So for each goal, also take the input that runs
     # the least other code, which could hide its effect, and the input that runs the most, which has
     # passed the most checks. Take each once with a result and once with an error.
-    siblings = list(dict.fromkeys(other for trial in paths for other in trial.results))
+    siblings = list(paths[0].rows) if paths else []
     for sibling in siblings:
-        masks = {
-            at: t.results[sibling].covered for at, t in enumerate(paths) if sibling in t.results
-        }
+        masks = [trial.rows[sibling].covered for trial in paths]
         for sign in (1, -1):
             seen: dict[object, int] = {}
-            for at in sorted(masks, key=lambda at: sign * masks[at].bit_count()):
+            for at in sorted(range(len(masks)), key=lambda at: sign * masks[at].bit_count()):
                 if masks[at] & ~(before := seen.get(paths[at].symptom, 0)):
                     seen[paths[at].symptom] = before | masks[at]
                     chosen.add(at)
     # Fill up with the simplest other inputs, those that return before those that raise. Each
     # sibling gets a different share of them, because every sibling will run every file.
-    rest = sorted(set(range(len(paths))) - chosen, key=lambda at: (paths[at].raises, at))
+    rest = sorted(
+        set(range(len(paths))) - chosen, key=lambda at: (paths[at].symptom[1] == "raises", at)
+    )
     share = rest[siblings.index(name) :: len(siblings)] if siblings else []
     chosen.update(share[: max(0, _WANTED_CASES - len(chosen))])
-    cases = [with_expectations(paths[at]) for at in sorted(chosen)]
-    # A disagreement has no expected result, and goes to the first sibling of its largest side.
-    votes = [trial.case for trial in found.disagreements if max(trial.sides, key=len)[0] == name]
-    return sorted(cases, key=lambda case: case.steps[0].name) + votes
+    # A witness goes to the reference, or else to the first sibling of the largest side.
+    trials = (witness.trial for witness in found.witnesses)
+    votes = [
+        trial
+        for trial in trials
+        if name == min(trial.sides[0], key=lambda item: item != trial.group.reference)
+    ]
+    return sorted(
+        (paths[at] for at in sorted(chosen)), key=lambda trial: trial.case.steps[0].name
+    ), votes
 
 
 def with_expectations(trial: Trial) -> Case:
-    answers = next(iter(trial.results.values())).answers or ()
+    each = [trial.facts(name).answers or () for name in trial.sides[0]]
     steps = []
-    for step, answer in zip(trial.case.steps, answers, strict=False):
-        plain: dict[str, Value] = {
+    for step, answer, *others in zip(trial.case.steps, *each, strict=False):
+        expect: dict[str, Value] = {
             key: answer.get(key)
             for key in ("returns", "after")
-            if key in answer and not contains_tag(answer.get(key), Tag.OBJECT)
+            if key in answer and not holds_object(answer.get(key))
         }
-        steps.append(replace(step, expect={"raises": True} if "raises" in answer else plain))
+        if "raises" in answer:
+            role = answer.get("role")
+            is_pinned = role in _REFUSALS and all(
+                other.get("role", role) == role for other in others
+            )
+            expect = {"raises": True} | ({"role": role} if is_pinned else {})
+        steps.append(replace(step, expect=expect))
     return Case("", tuple(steps))
 
 
@@ -103,4 +120,5 @@ def _as_json(case: Case) -> dict[str, Value]:
 
 
 def _call(step: Step) -> dict[str, Value]:
-    return {"call": step.name, "args": step.args, **step.expect}
+    tolerance = {} if step.tolerance == DEFAULT_TOLERANCE else {"tolerance": step.tolerance}
+    return {"call": step.name, "args": step.args, **step.expect, **tolerance}

@@ -1,232 +1,187 @@
-"""Generate and mutate random argument values of a given type, or `Shape`."""
+"""Generate and vary arguments of any `Shape`."""
 
-import base64
-import math
 import random
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from crosscov_ci.experiments.augment.containers import (
+    COLLECTIONS,
+    STRUCTURES,
+    item_shape,
+    pack,
+    part_shapes,
+    parts_of,
+    structure,
+    unpack,
+    with_parts,
+)
 from crosscov_ci.experiments.augment.literals import Literals
+from crosscov_ci.experiments.augment.scalars import Scalars, wrap
+from crosscov_ci.experiments.augment.shapes import can_make, fits, shape_of
 from crosscov_ci.model.signatures import Shape
-from crosscov_ci.model.values import Tag, Value, normalise, tag_of, tagged
+from crosscov_ci.model.values import Value
 
 PLAIN = tuple(map(Shape, ("int", "text", "float", "bool")))
-_ODD_CHARACTERS = (
-    " \t\n\r\0.,-+_/\\:;'\"<>&%$#*?|()[]{}=@!~^"
-    "\x1f\x7f\x80\xa0éÿİ\u0131ßΣ\u0100\u0660\u2003\u4e2d\uffff"
-)
-_WORDS = (*"abAzZ019😀", "ab", "aa", "Ab", "10", "-1", "01", "1.5", "true", "null")
-_MAGNITUDES = (0.0, 0.1, 0.5, 1.0, 1e9, 1e30, 3e38, 1e308, 1e-9, 1e-30, 5e-324)
-_FLOATS = (*_MAGNITUDES, *(-magnitude for magnitude in _MAGNITUDES))
-_SPECIAL = (math.nan, math.inf, -math.inf)
+_MOST_ITEMS_INSIDE = 6
 
 
-@dataclass
 class Inputs:
-    rng: random.Random
-    literals: Literals
-    nulls: bool = False
-    """Whether to pass null wherever a type allows it."""
-    extreme_share: float = 0.12
-    """How often a number is extreme. Lowered when such numbers make calls slow."""
+    def __init__(self, rng: random.Random, literals: Literals, nulls: bool = False) -> None:
+        """With `nulls`, null is passed wherever a type allows it."""
+        self.rng, self.scalars, self._nulls = rng, Scalars(rng, literals), nulls
 
     def make(self, shape: Shape, size: int = 4) -> Value:
-        rng = self.rng
-        if shape.nullable and (self.nulls or not shape.written) and rng.random() < 0.05:
-            return None
-        match shape.kind:
-            case "int":
-                return self._integer(shape.bits)
-            case "text":
-                return self._text()
-            case "list" | "set" | "bytes" | "map":
-                count = rng.choice((0, 1, 1, 2, 2, 3, 3, 4, size, 2 * size, self._length()))
-                return pack(shape, self._items(item_shape(shape), count, size))
-            case "tuple" | "record":
-                return pack(shape, [self.make(part, 2) for part in shape.parts])
-            case "union" | "any":
-                return self.make(rng.choice(shape.parts or PLAIN), size)
-        return self._scalar(shape)
+        rng, is_ordinary = self.rng, self.scalars.is_ordinary
+        may_be_null = shape.nullable and (not shape.written or (self._nulls and not is_ordinary))
+        if (may_be_null and rng.random() < 0.05) or (
+            (shape.parts or shape.kind == "nothing") and not can_make(shape)
+        ):
+            return None if shape.nullable else []
+        if shape.examples and rng.random() < ((0.4 if shape.parts else 1) if is_ordinary else 0.1):
+            example = rng.choice(shape.examples)
+            return example if rng.random() < 0.4 else self._vary(shape, example)
+        if shape.kind in COLLECTIONS:
+            return pack(shape.kind, self._items(shape, self._count(shape, size), size))
+        if shape.kind in STRUCTURES:
+            parts = part_shapes(shape).items()
+            wanted = [
+                (key, part)
+                for key, part in parts
+                if not part.is_optional or (can_make(part) and rng.random() < 0.6)
+            ]
+            return structure(
+                shape, {key: self.make(part, max(size // 2, 1)) for key, part in wanted}
+            )
+        if shape.kind in ("union", "any"):
+            return self.make(rng.choice(list(filter(can_make, shape.parts)) or PLAIN), size)
+        return self.scalars.make(shape)
 
     def vary(self, shape: Shape, value: Value) -> Value:
         """A value near `value`, which keeps most of its structure."""
-        rng = self.rng
-        if value is None or rng.random() < 0.1:
-            return self.make(shape)
-        if shape.kind in ("any", "union"):
-            shape = Shape.of([value])
-        if shape.kind == "int" and type(value) is int:
-            if self.literals.integers and rng.random() < 0.35:
-                return _wrap(rng.choice(self.literals.integers), shape.bits)
-            steps = (1, -1, 2, -2, value, -2 * value, -value // 2, self._integer(shape.bits))
-            return _wrap(value + rng.choice(steps), shape.bits)
-        if shape.kind == "text" and isinstance(value, str):
-            return self._vary_text(value)
-        items = unpack(value)
-        if items is None or not (shape.parts or shape.kind == "bytes"):
-            return self.make(shape)
-        if shape.kind in ("tuple", "record"):
-            at = rng.randrange(len(shape.parts))
-            if at < len(items):
-                items[at] = self.vary(shape.parts[at], items[at])
-            return pack(shape, items)
-        part, at = item_shape(shape), rng.randint(0, len(items))
-        at = rng.choice((at, at, at % 4))  # Favour the start, where formats put their header.
-        choice = rng.random()
-        if choice < 0.45 and at < len(items):
-            items[at] = self.vary(part, items[at])
-        elif choice < 0.7:
-            item = rng.choice(items) if items and rng.random() < 0.4 else self.make(part, 2)
-            items.insert(at, item)
-        elif choice < 0.9:
-            del items[at : at + rng.choice((1, 1, len(items)))]
-        else:
-            items.reverse()
-        return pack(shape, items)
+        is_fresh = value is None or self.rng.random() < 0.1
+        return self.make(shape) if is_fresh else self._vary(shape, value)
 
     def relate(self, shape: Shape, other_shape: Shape, other: Value) -> Value:
         """An argument derived from another one: equal to it, a part of it, or an index into it."""
         rng = self.rng
         items: list[Value] | None = list(other) if isinstance(other, str) else unpack(other)
-        if replace(shape, written="") == replace(other_shape, written=""):
+        if _is_same_type(shape, other_shape) and other is not None:
             if items and shape.kind in ("text", "list", "bytes") and rng.random() < 0.35:
                 start = rng.choice((0, rng.randrange(len(items))))
                 part = items[start : rng.randint(start, len(items)) + 1]
-                return "".join(part) if isinstance(other, str) else pack(shape, part)
+                return "".join(part) if isinstance(other, str) else pack(shape.kind, part)
             return other if rng.random() < 0.5 else self.vary(shape, other)
         if items is not None and shape.kind == "int" and rng.random() < 0.7:
             index = rng.choice((len(items), len(items) - 1, rng.randint(0, len(items) + 1)))
-            return _wrap(index, shape.bits)
-        inner = "char" if isinstance(other, str) else item_shape(other_shape).kind
-        if other_shape.kind in ("tuple", "record") and items:  # Each part has a type of its own.
-            parts = zip(items, other_shape.parts, strict=False)
-            items = [item for item, part in parts if shape.kind in (part.kind, "any")]
-            inner = shape.kind
-        if items and shape.kind in (inner, "any"):
-            return _wrap(rng.choice(items), shape.bits) if inner == "int" else rng.choice(items)
-        return self.make(shape)
+            return wrap(index, shape.bits)
+        if other_shape.kind in STRUCTURES:
+            parts = parts_of(other)
+            items = [
+                parts[key]
+                for key, part in part_shapes(other_shape).items()
+                if key in parts and (shape.kind == "any" or _is_same_type(shape, part))
+            ]
+        elif isinstance(other, str):
+            items = (
+                [item for item in other if item <= "\uffff"]
+                if shape.kind in ("char", "any")
+                else []
+            )
+        elif other_shape.kind == "map":
+            items = (
+                [key for key, _ in items or ()]
+                if shape.kind in ("any", other_shape.parts[0].kind)
+                else []
+            )
+        elif shape.kind not in (item_shape(other_shape).kind, "any"):
+            items = []
+        if not items or (chosen := rng.choice(items)) is None:
+            return self.make(shape)
+        return wrap(chosen, shape.bits) if type(chosen) is int else chosen
 
-    def _items(self, shape: Shape, count: int, size: int) -> list[Value]:
+    def _vary(self, shape: Shape, value: Value) -> Value:
+        if shape.kind in ("any", "union"):
+            shape = next((part for part in shape.parts if fits(part, value)), None) or shape_of(
+                [value]
+            )
+        if shape.kind in STRUCTURES and fits(shape, value):
+            return self._vary_structure(shape, value)
+        if shape.kind in COLLECTIONS and fits(shape, value):
+            return self._vary_collection(shape, unpack(value) or [])
+        if shape.parts or shape.kind in (*COLLECTIONS, *STRUCTURES, "any"):
+            return self.make(replace(shape, examples=()))
+        return self.scalars.vary(shape, value)
+
+    def _vary_structure(self, shape: Shape, value: Value) -> Value:
+        rng, parts, shapes = self.rng, parts_of(value), list(part_shapes(shape).items())
+        for key, part in rng.choices(shapes, k=rng.choice((1, 1, 2))) if shapes else ():
+            other, other_shape = rng.choice(shapes)
+            if key not in parts:
+                if shape.kind == "dict" and can_make(part):
+                    parts[key] = self.make(part, 2)
+            elif part.is_optional and rng.random() < 0.15:
+                del parts[key]
+            elif other != key and other in parts and rng.random() < 0.15:
+                parts[key] = self.relate(part, other_shape, parts[other])
+            else:
+                parts[key] = self.vary(part, parts[key])
+        return with_parts(value, parts)
+
+    def _vary_collection(self, shape: Shape, items: list[Value]) -> Value:
+        rng, part = self.rng, item_shape(shape)
+        at, choice = rng.randint(0, len(items)), rng.random()
+        at = rng.choice((at, at, at % 4))  # Favour the start, where formats put their header.
+        if choice < 0.45 and at < len(items):
+            items[at] = self.vary(part, items[at])
+        elif choice < 0.7 and can_make(part):
+            items.insert(
+                at, rng.choice(items) if items and rng.random() < 0.4 else self.make(part, 2)
+            )
+        elif choice < 0.9:
+            del items[at : at + rng.choice((1, 1, len(items)))]
+        else:
+            items.reverse()
+        return pack(shape.kind, self._in_usual_order(shape, items))
+
+    def _count(self, shape: Shape, size: int) -> int:
         rng = self.rng
+        if self.scalars.is_ordinary and shape.examples:
+            return max(1, len(unpack(rng.choice(shape.examples)) or ()) + rng.randint(-1, 1))
+        count = rng.choice((0, 1, 1, 2, 2, 3, 3, 4, size, 2 * size, self.scalars.length()))
+        has_parts = any(part.kind in STRUCTURES for part in shape.parts)
+        return min(count, size * _MOST_ITEMS_INSIDE // 2 - 1) if has_parts else count
+
+    def _items(self, whole: Shape, count: int, size: int) -> list[Value]:
+        rng, shape = self.rng, item_shape(whole)
+        if not can_make(shape):
+            return []
         if shape.kind == "list" and rng.random() < 0.5:  # A matrix, often square.
             width = rng.choice((min(count, 5), rng.randint(0, 4)))
-            return [self._items(item_shape(shape), width, 2) for _ in range(min(count, 5))]
-        if shape.kind == "any":
+            return [self._items(shape, width, 2) for _ in range(min(count, 5))]
+        if shape.kind == "any" and not shape.examples:
             chosen = rng.choice((*PLAIN, shape, PLAIN[1]))
             shape = replace(chosen, nullable=shape.nullable, written=shape.written)
         items = [self.make(shape, max(size // 2, 1)) for _ in range(count)]
         few = items[: rng.randint(1, 3)]
-        return rng.choices(few, k=count) if items and rng.random() < 0.25 else items
+        return self._in_usual_order(
+            whole, rng.choices(few, k=count) if items and rng.random() < 0.25 else items
+        )
 
-    def _scalar(self, shape: Shape) -> Value:
-        rng = self.rng
-        if shape.kind == "float":
-            known = (*self.literals.floats, *map(float, self.literals.integers), 1.0)
-            near = rng.choice(known) * rng.choice((1, -1)) + rng.choice((0, 0, 0.5, -0.5, 1e-7))
-            choices = (
-                near,
-                rng.choice(_FLOATS),
-                float(rng.randint(-5, 9)),
-                round(rng.uniform(-100, 100), 3),
-            )
-            is_extreme = rng.random() < self.extreme_share
-            return normalise(rng.choice(_SPECIAL if is_extreme else choices))
-        if shape.kind == "char":
-            return self._character()
-        return rng.choice(shape.names) if shape.kind == "enum" else rng.random() < 0.5
-
-    def _integer(self, bits: int) -> int:
-        rng, known = self.rng, self.literals.integers
-        choice = rng.random()
-        if choice < self.extreme_share:
-            width = bits or 64
-            edge = 1 << rng.choice((width - 1, width - 1, width - 2, rng.randrange(width)))
-            value = rng.choice((edge - 1, -edge, edge, rng.randint(-edge, edge)))
-        elif choice < 0.4 and known:
-            value = rng.choice(known) * rng.choice((1, 1, 1, -1, 2)) + rng.choice((0, 0, 1, -1))
-        else:
-            low, high = rng.choice(((0, 3), (-2, 5), (0, 12), (-20, 40), (-130, 260), (0, 5000)))
-            value = rng.randint(low, high)
-        return _wrap(value, bits)
-
-    def _length(self) -> int:
-        lengths = [number for number in self.literals.integers if number <= 70]
-        return max(0, self.rng.choice([*lengths, 9]) + self.rng.randint(-1, 1))
-
-    def _character(self) -> str:
-        rng = self.rng
-        word = rng.choice(self.literals.texts or _WORDS)
-        source = rng.choice((word, _ODD_CHARACTERS, "abzAFZ019 ", ""))
-        if not source:
-            return chr(rng.choice((rng.randint(32, 126), abs(self._integer(0)) % 0xD800)))
-        character = rng.choice(source)
-        return character if character <= "\uffff" else "?"
-
-    def _piece(self) -> str:
-        rng, choice = self.rng, self.rng.random()
-        if choice < 0.45 and self.literals.texts:
-            text = rng.choice(self.literals.texts)
-            return text.swapcase() if choice < 0.04 else text
-        if choice < 0.6:
-            return str(self._integer(0))
-        return rng.choice(_WORDS) if choice < 0.8 else self._character()
-
-    def _text(self) -> str:
-        rng = self.rng
-        count = rng.choice((0, 1, 1, 1, 2, 2, 3, 3, 4, 6, self._length()))
-        if rng.random() < 0.25:
-            alphabets = ("ab", "a ", "01", "0123456789abcdefABCDEF", self._piece() + "a")
-            return "".join(rng.choices(rng.choice(alphabets), k=count))
-        separator = rng.choice(("", "", "", self._piece()[:1]))
-        return separator.join(self._piece() for _ in range(min(count, 12)))
-
-    def _vary_text(self, text: str) -> str:
-        rng = self.rng
-        start = rng.choice((0, len(text), rng.randint(0, len(text)), rng.randint(0, len(text))))
-        end = start + rng.choice((0, 0, 1, 1, 2, 3, 4, len(text)))
-        middle = text[start:end]
-        pieces = (self._piece(), self._piece(), self._piece() + self._piece())
-        replacement = rng.choice((*pieces, "", middle * 2, middle.swapcase()))
-        if rng.random() < 0.1:  # One field too many.
-            return (text + text[start:] * rng.randint(1, 2))[:200]
-        return (text[:start] + replacement + text[end:])[:200]
+    def _in_usual_order(self, shape: Shape, items: list[Value]) -> list[Value]:
+        """Sorted, if that is how the tests pass this list."""
+        if self.scalars.is_ordinary and shape.kind == "list" and _is_orderly(items):
+            examples = [
+                item for item in shape.examples[:20] if isinstance(item, list) and len(item) > 2
+            ]
+            if examples and all(_is_orderly(item) and item == sorted(item) for item in examples):
+                return sorted(items)
+        return items
 
 
-def item_shape(shape: Shape) -> Shape:
-    if shape.kind == "bytes":
-        return Shape("int", bits=8)
-    if shape.kind == "map":
-        return Shape("tuple", shape.parts)
-    return shape.parts[0] if shape.parts else Shape("any")
+def _is_orderly(items: list[Value]) -> bool:
+    kinds = set(map(type, items))
+    return kinds <= {int, float} or kinds == {str}
 
 
-def unpack(value: Value) -> list[Value] | None:
-    """A container's items as a new list, or None if the value is not a container."""
-    tag = tag_of(value)
-    if tag is Tag.BYTES:
-        return list(base64.b64decode(value[tag]))
-    if tag in (Tag.SET, Tag.MAP):
-        return list(value[tag])
-    if tag is Tag.FIELDS:
-        return list(value[tag].values())
-    if isinstance(value, dict) and not tag:
-        return [list(pair) for pair in value.items()]
-    return list(value) if isinstance(value, list) else None
-
-
-def pack(shape: Shape, items: list[Value]) -> Value:
-    if shape.kind == "bytes":
-        return tagged(Tag.BYTES, base64.b64encode(bytes(item % 256 for item in items)).decode())
-    if shape.kind == "set":
-        return tagged(Tag.SET, list({repr(item): item for item in items}.values()))
-    if shape.kind == "record":
-        return tagged(Tag.FIELDS, dict(zip(shape.names, items, strict=False)))
-    if shape.kind == "map":
-        if all(isinstance(key, str) and not key.startswith("$") for key, _ in items):
-            return dict(items)
-        return tagged(Tag.MAP, list({repr(pair[0]): pair for pair in items}.values()))
-    return items
-
-
-def _wrap(value: int, bits: int) -> int:
-    """Overflow as a signed integer of that many bits does. 0 bits means no limit."""
-    return (value + (1 << bits - 1)) % (1 << bits) - (1 << bits - 1) if bits else value
+def _is_same_type(one: Shape, other: Shape) -> bool:
+    is_same_enum = one.kind == "text" or one.names == other.names
+    return (one.kind, one.parts, one.bits) == (other.kind, other.parts, other.bits) and is_same_enum

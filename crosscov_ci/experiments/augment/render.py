@@ -8,13 +8,13 @@ from rich.console import Console
 from rich.text import Text
 
 from crosscov_ci.cases.answers import show_answers, show_calls
-from crosscov_ci.errors import UsageError
+from crosscov_ci.errors import MeasurementError, UsageError
 from crosscov_ci.experiments.augment.files import destination, render
 from crosscov_ci.experiments.augment.run import Augmented, Gain
-from crosscov_ci.experiments.augment.trials import Trial
+from crosscov_ci.experiments.augment.witnesses import Witness
 from crosscov_ci.languages.interface import GENERATED_MARK
 from crosscov_ci.languages.registry import language_named
-from crosscov_ci.model.outcomes import Outcome
+from crosscov_ci.model.facts import Ending
 from crosscov_ci.report.files import write_files
 from crosscov_ci.report.render.escape import printable
 from crosscov_ci.report.render.tables import Table
@@ -23,7 +23,13 @@ from crosscov_ci.report.words import count, listing, percent
 
 
 def deliver(results: Sequence[Augmented], source: Path | None, console: Console) -> None:
+    """Raises if no group could be explored."""
+    if not any(result.gains for result in results):
+        raise MeasurementError("\n".join(note for result in results for note in result.notes))
     for result in results:
+        if not result.gains:
+            console.print(Text(printable(f"warning: {result.notes[0]}"), "yellow"), soft_wrap=True)
+            continue
         rows = [
             [gain.name, *_coverage(gain), str(len(gain.cases)), _write(result, gain)]
             for gain in result.gains
@@ -32,10 +38,16 @@ def deliver(results: Sequence[Augmented], source: Path | None, console: Console)
         console.print(Text(printable(title), "bold"))
         headers = ["Implementation", "Statements", "Branches", "Cases", "File"]
         console.print(rich_table(Table(headers, rows)))
-        lines = [line for trial in result.found.disagreements for line in _describe(trial)]
+        found, reference = result.found, result.group.reference
+        lines = [line for witness in found.witnesses for line in _describe(witness)]
+        if found.set_apart:
+            lines.append("Set apart, and not written. `augment.language-limits: true` writes them.")
+            lines += [line for witness in found.set_apart for line in _describe(witness)]
         lines += _write_sources(result, source) if source else []
-        total = count(len(result.found.disagreements), "disagreement")
-        for line in (*lines, f"{total}, left to the siblings' vote. Now run `crosscov run`."):
+        lines += [f"note: {note}" for note in result.notes]
+        judge = f"the reference, {reference}" if reference else "the siblings' vote"
+        total = count(len(found.witnesses), "disagreement")
+        for line in (*lines, f"{total}, left to {judge}. Now run `crosscov run`."):
             console.print(Text(printable(line)), soft_wrap=True)
 
 
@@ -69,10 +81,10 @@ def _write_sources(result: Augmented, folder: Path) -> Iterator[str]:
             yield f"Wrote {written} of {gain.name}'s {count(len(gain.cases), 'case')} to {file}."
 
 
-def _describe(disagreement: Trial) -> Iterator[str]:
-    yield show_calls(disagreement.case)
-    for side in disagreement.sides:
-        result = disagreement.results[side[0]]
-        passed = result.outcome is Outcome.PASSED
-        answer = show_answers(result.answers or ()) if passed else result.outcome
-        yield f"  {listing(side)}: {answer}"
+def _describe(witness: Witness) -> Iterator[str]:
+    trial = witness.trial
+    yield show_calls(trial.case) + f"  (a language's limit: {witness.limit})" * bool(witness.limit)
+    for side in trial.sides:
+        facts = trial.facts(side[0])
+        stop = "timeout" if facts.ending is Ending.TIMED_OUT else facts.ending
+        yield f"  {listing(side)}: {stop if facts.answers is None else show_answers(facts.answers)}"

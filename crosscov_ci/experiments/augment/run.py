@@ -1,24 +1,27 @@
 """Run `augment` on each group, starting from the calls that its tests already make."""
 
+import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 from crosscov_ci.analysis.coverage.views import view
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.experiments.augment.explore import Exploration, Explorer
-from crosscov_ci.experiments.augment.files import choose, is_generated
-from crosscov_ci.experiments.augment.seeds import cases_of_suite
-from crosscov_ci.languages.interface import Runner
-from crosscov_ci.matrix.measure import GroupRun, run_groups
-from crosscov_ci.matrix.pool import Pool, Task
+from crosscov_ci.experiments.augment.explore import Effort, Exploration, Explorer
+from crosscov_ci.experiments.augment.files import choose, is_generated, with_expectations
+from crosscov_ci.experiments.augment.input_source import InputSource
+from crosscov_ci.experiments.augment.seeds import find_seeds
+from crosscov_ci.experiments.augment.trials import Siblings
+from crosscov_ci.experiments.augment.user_functions import UserFunctions
+from crosscov_ci.matrix.measure import GroupRun, plan_cells, prepare_groups
+from crosscov_ci.matrix.pool import Pool
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.goals import union
 from crosscov_ci.model.manifest import COMMON, Group
 from crosscov_ci.model.matrix import Cell, Matrix, Progress
 from crosscov_ci.model.signatures import Signature
-from crosscov_ci.model.values import Tag
 from crosscov_ci.report.model import View
+from crosscov_ci.report.words import count
 
 
 @dataclass(frozen=True)
@@ -30,69 +33,87 @@ class Gain:
     signatures: list[Signature]
 
 
+_SHARE_TO_LEARN_THE_API = 0.3
+
+
 @dataclass(frozen=True)
 class Augmented:
     group: Group
     gains: list[Gain]
+    """Empty if it could not be explored."""
     found: Exploration
+    notes: list[str]
 
 
 def augment(
-    groups: Sequence[Group], pool: Pool, budget: float, seed: int, progress: Progress
+    groups: Sequence[Group], pool: Pool, effort: Effort, progress: Progress
 ) -> list[Augmented]:
-    """Generate cases for each group. `budget` is in seconds, for all the groups together."""
-    runs = run_groups(groups, pool, progress)
-    for run in runs:
-        for problem in (problem for problem in run.problems if problem.suite is None):
-            raise MeasurementError(f"could not measure {problem.implementation}: {problem.message}")
-    share = budget * min(1, pool.size / len(runs))
-    done: dict[str, float] = {}
-    results: dict[str, Augmented] = {}
-
-    def explore(run: GroupRun, runner: Runner) -> list[Task]:
-        def advance(fraction: float) -> None:
-            done[run.group.name] = min(fraction, 1)
-            progress("exploring", int(100 * sum(done.values()) / len(runs)), 100)
-
-        matrix = run.matrix()
-        programs = list(matrix.programs.values())
-        explorer = Explorer(runner, run.group, programs, _seeds(run, matrix, runner), seed)
-        if not explorer.generator.entry_points:
-            raise MeasurementError(
-                f"{run.group.name} has no public function that takes plain values; "
-                "name what to call under `augment.functions`"
+    """Generate cases for each group. They share `effort.seconds`; building does not count."""
+    results, left = [], effort.seconds
+    runs = prepare_groups(groups, pool)
+    for number, run in enumerate(runs):
+        share = replace(
+            effort, seconds=max(left / (len(runs) - number), effort.seconds / len(runs) / 2)
+        )
+        try:
+            job = _GroupJob(run, pool, effort.seed)
+            started = time.monotonic()
+            try:
+                results.append(job.explore(share, progress))
+            finally:
+                left -= time.monotonic() - started
+        except MeasurementError as error:
+            results.append(
+                Augmented(
+                    run.group, [], Exploration(), [f"{run.group.name} was not explored: {error}"]
+                )
             )
-        found = explorer.explore(share, advance)
-        gains = [_gain(matrix, name, found, explorer.offered[name]) for name in matrix.programs]
-        results[run.group.name] = Augmented(run.group, gains, found)
-        return []
-
-    pool.run(Task(run.group.name, partial(explore, run)) for run in runs)
-    return [results[group.name] for group in groups]
+    return results
 
 
-def _seeds(run: GroupRun, matrix: Matrix, runner: Runner) -> list[Case]:
-    cells = {cell.suite: cell for cell in matrix.cells if not cell.is_cross}
-    cases = [case for cell in cells.values() for case in cases_of_suite(run, cell, runner)]
-    single = [
-        Case("", (replace(step, expect={}),))
-        for case in cases
-        for step in case.steps
-        if step.on is None and not step.is_new
-    ]
-    whole = [
-        case.without_expectations()
-        for case in cases
-        if case.steps[0].is_new and all(step.on == 0 for step in case.steps[1:])
-    ]
-    # An object that the test made for its one call is no part of the input.
-    bare = [
-        Case("", (replace(step, on=None),))
-        for case in whole
-        if not case.steps[0].args
-        for step in case.steps[1:]
-    ]
-    return [case for case in (*single, *whole, *bare) if Tag.OBJECT not in str(case.steps)]
+class _GroupJob:
+    def __init__(self, run: GroupRun, pool: Pool, seed: int) -> None:
+        """Runs the own and common tests, to learn what they cover and what they pass."""
+        for problem in run.problems:
+            raise MeasurementError(f"could not measure {problem.implementation}: {problem.message}")
+        run.measure_more(cell for cell in plan_cells(run.group, run.programs) if not cell.is_cross)
+        self._matrix = run.matrix()
+        self._siblings = Siblings(pool, run.group, list(self._matrix.programs.values()))
+        self._seeds = [] if run.group.augment.generator else find_seeds(run, pool)
+        self._user = pool.run_one(
+            lambda runner: UserFunctions(run.group, runner, seed, lambda: self._siblings.time_left)
+        )
+
+    def explore(self, effort: Effort, progress: Progress) -> Augmented:
+        group, started = self._matrix.group, time.monotonic()
+
+        def advance(tried: int) -> None:
+            done = (
+                (tried, effort.inputs)
+                if effort.inputs
+                else (int(time.monotonic() - started), math.ceil(effort.seconds))
+            )
+            progress(f"{group.name}: {count(tried, 'input')}", *done)
+
+        self._siblings.deadline = started + effort.seconds * _SHARE_TO_LEARN_THE_API
+        source = InputSource(self._siblings, self._user, self._seeds, effort.seed)
+        found = Explorer(self._siblings, source, effort).explore(started + effort.seconds, advance)
+        if not (found.paths or found.witnesses or found.set_apart):
+            raise MeasurementError(self._why_nothing(found, source))
+        gains = [
+            _gain(self._matrix, name, found, source.api.offered[name])
+            for name in self._matrix.programs
+        ]
+        return Augmented(group, gains, found, source.api.notes)
+
+    def _why_nothing(self, found: Exploration, source: InputSource) -> str:
+        if self._matrix.group.augment.precondition and not self._user.accepted:
+            raised = f"; it raised {self._user.last_error}" * bool(self._user.last_error)
+            return f"the precondition accepted no input{raised}"
+        if source.last_refusal:
+            return source.last_refusal
+        tried = count(found.tried, "input")
+        return f"none of {tried} gave a repeatable value in time; try a larger budget"
 
 
 def _gain(matrix: Matrix, name: str, found: Exploration, signatures: list[Signature]) -> Gain:
@@ -103,11 +124,9 @@ def _gain(matrix: Matrix, name: str, found: Exploration, signatures: list[Signat
     tests = [test for test in tests if not any(prefix in test.id for prefix in generated)]
     loaded = union(run.loaded for run in runs) if tests else 0
     before = loaded | union(test.covered for test in tests)
-    cases = choose(found, name, before)
-    calls = [case.without_expectations().steps for case in cases]
-    tried = (*found.paths, *found.disagreements)
-    trials = (trial for trial in tried if trial.case.without_expectations().steps in calls)
-    after = before | union(trial.results[name].covered for trial in trials if name in trial.results)
+    paths, votes = choose(found, name, before)
+    cases = [*map(with_expectations, paths), *(trial.case for trial in votes)]
+    after = before | union(trial.rows[name].covered for trial in (*paths, *votes))
     if not (goals := program.coverage):
         return Gain(name, cases, None, None, signatures)
     return Gain(name, cases, view(goals, before), view(goals, after), signatures)

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from crosscov_ci.analysis.findings.spectrum import GoalScores
 from crosscov_ci.languages.registry import language_named
+from crosscov_ci.model.experiments import Explanation
 from crosscov_ci.model.goals import GoalKind, bits, union
+from crosscov_ci.model.names import canonical_name
 from crosscov_ci.model.source import Edit, EditKind
 
 _AS_REMOVAL = {
@@ -29,7 +31,23 @@ _AS_MEND = {
 _EACH_FURTHER_CHOICE = 0.75
 _UNTAKEN_BRANCH = 2.0
 """Code that no test reaches may be meant for these tests, behind a wrong condition."""
-_TOKEN = re.compile(r"\w+|[-+*/%<>=!&|^]+")
+_LIKE_THE_REMOVAL = 3.0
+"""If a line of the target looks like what was removed, the target may have it wrong."""
+_WORD = re.compile(r"\w+")
+_FEATURE = re.compile(
+    r"""\w+(?=(?:<>)?\()|\b(?:if|elif|and|or|not|for|while|raise|throw|\d+)\b|"[^"]*"|'[^']*'|&&|\|\||[-+*/%<>=!&|^]+"""
+)
+"""What siblings share even if their variables differ: calls, keywords, literals and operators."""
+_SPELLINGS = {
+    "&&": "and",
+    "||": "or",
+    "!": "not",
+    "elif": "if",
+    "throw": "raise",
+    "//": "/",
+    "===": "==",
+    "!==": "!=",
+}
 
 
 class Candidate(NamedTuple):
@@ -52,9 +70,9 @@ def removals(donor: GoalScores, target: GoalScores) -> list[Candidate]:
 
     def likelihood(site: _Site) -> float:
         edit = site.candidate.edit
-        gone = Counter(_TOKEN.findall(site.old)) - Counter(_TOKEN.findall(edit.replacement))
-        is_only_donors = sum(surplus[token] > 0 for token in gone) / (len(gone) or 1)
-        return site.score * _AS_REMOVAL[edit.kind] * (1 + is_only_donors**2 / 2)
+        gone = _features(site.old) - _features(edit.replacement)
+        is_only_donors = sum(surplus[feature] > 0 for feature in gone) / (len(gone) or 1)
+        return site.score * _AS_REMOVAL[edit.kind] * (1 + is_only_donors**2)
 
     sites = [site for site in _sites(donor, []) if site.candidate.edit.kind.is_removal]
     return [
@@ -63,7 +81,11 @@ def removals(donor: GoalScores, target: GoalScores) -> list[Candidate]:
     ]
 
 
-def mends(target: GoalScores, donor: GoalScores | None) -> list[Candidate]:
+def mends(
+    target: GoalScores, donor: GoalScores | None, removal: Explanation | None
+) -> list[Candidate]:
+    """`removal` has explained the tests already."""
+    removed = _words_around(donor, removal.file, removal.edit) if donor and removal else set()
     surplus = _surplus(donor, target) if donor else Counter[str]()
     files = dict.fromkeys(file for file, _ in donor.functions) if donor else {}
     sources = [donor.spectrum.program.sources[file] for file in files] if donor else []
@@ -77,21 +99,40 @@ def mends(target: GoalScores, donor: GoalScores | None) -> list[Candidate]:
         likelihood = (
             site.score * _AS_MEND[edit.kind] * (_UNTAKEN_BRANCH if site.has_untaken_branch else 1)
         )
+        if removed:
+            here = _words_around(target, site.candidate.file, edit)
+            likelihood *= 1 + _LIKE_THE_REMOVAL * len(here & removed) / len(here | removed)
         place = site.candidate.file, edit.kind, edit.start, edit.end
         likelihood *= _EACH_FURTHER_CHOICE ** earlier[place]
         earlier[place] += 1
-        hints = (surplus[edit.replacement.strip("'\"")] > 0) + (surplus[site.old.strip("'\"")] < 0)
+        old, new = _features(site.old), _features(edit.replacement)
+        hints = any(surplus[item] > 0 for item in new - old) + any(
+            surplus[item] < 0 for item in old - new
+        )
         ranked.append((likelihood * (1, 1.2, 3)[hints], site.candidate))
     return [candidate for _, candidate in sorted(ranked, key=lambda pair: -pair[0])]
 
 
+def _features(code: str) -> Counter[str]:
+    return Counter(
+        _SPELLINGS.get(item, item.strip("'\"").lower()) for item in _FEATURE.findall(code)
+    )
+
+
+def _words_around(scored: GoalScores, file: str, edit: Edit) -> set[str]:
+    """Those of the edit's first line."""
+    source = scored.spectrum.program.sources[file]
+    line = source.line(edit.lines(source.text).start)
+    return set(map(canonical_name, _WORD.findall(line))) | _features(line).keys()
+
+
 def _surplus(donor: GoalScores, target: GoalScores) -> Counter[str]:
-    """How much more often the donor has each word or operator, in the functions that are run."""
+    """How much more often the donor has each feature, in the functions that are run."""
     surplus = Counter[str]()
     for scored, count in ((donor, surplus.update), (target, surplus.subtract)):
         for file, function in scored.functions:
             source = scored.spectrum.program.sources[file]
-            count(_TOKEN.findall("\n".join(map(source.line, function.lines))))
+            count(_features("\n".join(map(source.line, function.lines))))
     return surplus
 
 

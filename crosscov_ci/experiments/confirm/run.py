@@ -82,7 +82,9 @@ def explain(matrix: Matrix, suites: Suites, target: str, pool: Pool) -> Iterator
             else None
         )
         budget = budget // 3 if removal else budget - (left - search.trials_left)
-        mend = search.first(mends(ours, donor)[:budget], removal.tests if removal else wanted)
+        mend = search.first(
+            mends(ours, donor, removal)[:budget], removal.tests if removal else wanted
+        )
         if best := mend or removal:
             yield replace(best, tests=tuple(test for test in best.tests if test not in explained))
             explained.update(best.tests)

@@ -12,7 +12,7 @@ from crosscov_ci.languages.bridge import PIPES
 from crosscov_ci.languages.command.conversation import Conversation, ConversationEnded
 from crosscov_ci.model.attempts import HostReport
 from crosscov_ci.model.names import to_own_name
-from crosscov_ci.model.values import Value, pack_large_integers, unpack_large_integer
+from crosscov_ci.model.values import READERS, Value, pack_large_integers, unpack_large_integer
 
 Json = dict[str, Any]
 _STATELESS_API = {"$handle": {"id": 0, "types": [], "kind": "object"}}
@@ -96,11 +96,11 @@ def _plain(value: Value) -> Value:
             return list(map(_plain, value))
         case {"$enum": [_, name, _]}:
             return name
-        case {"$standard": ["decimal", text]}:
+        case {"$decimal": text}:
             return float(text)
-        case {"$standard": [kind, text]} if kind != "type":
-            return text
-        case {"$standard": _} | {"$handle": _} | {"$yours": _}:
+        case dict() if len(value) == 1 and value.keys() <= {*READERS, "$regex", "$path", "$locale"}:
+            return next(iter(value.values()))
+        case {"$type": _} | {"$handle": _} | {"$yours": _}:
             raise _NotAValue
         case dict():
             return {key: _plain(item) for key, item in value.items()}

@@ -1,10 +1,13 @@
 """The runner for commands, which start afresh for each attempt, in a copy of their folder."""
 
 import contextlib
+import json
+import math
 import shutil
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import NoReturn
 
@@ -17,10 +20,11 @@ from crosscov_ci.languages.command.conversation import Conversation, Conversatio
 from crosscov_ci.languages.command.host import CommandHost
 from crosscov_ci.languages.command.keys import CommandKeys
 from crosscov_ci.languages.locations import describe_location
-from crosscov_ci.model.attempts import Attempt, Request
+from crosscov_ci.model.attempts import Request
+from crosscov_ci.model.calls import CallLimits, Calls, Row
 from crosscov_ci.model.cases import Answer, Case, Step
 from crosscov_ci.model.declarations import Declaration
-from crosscov_ci.model.facts import Ending, Facts, Need, Unbound
+from crosscov_ci.model.facts import Ending
 from crosscov_ci.model.manifest import Group, Implementation, folder_of
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.names import to_own_name
@@ -66,27 +70,23 @@ class CommandRunner:
         )
 
     def call(
-        self,
-        group: Group,
-        target: Program,
-        cases: Sequence[Case],
-        timeout: float,
-        soft_timeout: float | None = None,
-    ) -> Attempt:
+        self, group: Group, target: Program, cases: Sequence[Case], limits: CallLimits
+    ) -> Calls:
         assert isinstance(target, CommandProgram)
         entry = target.implementation
-        attempt = Attempt(uses={None})  # It may read anything, so its cells are not cached.
-        limit = max(timeout, min(group.timeout, _LEAST_START_TIMEOUT))
+        calls = Calls(uses={None})  # It may read anything, so its cells are not cached.
+        limit = max(limits.timeout, min(group.timeout, _LEAST_START_TIMEOUT))
+        deadline = time.monotonic() + (limits.total or math.inf)
         with contextlib.closing(self._start(target)) as command:
-            for case in cases:
+            for case in takewhile(lambda _: time.monotonic() < deadline, cases):
                 try:
-                    attempt.tests[case.id] = _ask(command, entry, case, limit)
+                    calls.rows.append(_ask(command, entry, case, limit))
                 except ConversationEnded as ended:
-                    attempt.tests[case.id] = Facts(case.id, ended.ending, str(ended))
-                    return attempt
-                limit = timeout
-        attempt.complete = True
-        return attempt
+                    calls.rows.append(Row.ended(ended.ending, str(ended)))
+                    return calls
+                limit = limits.timeout
+        calls.complete = True
+        return calls
 
     def host(self, group: Group, target: Program, pipes: Path) -> CommandHost:
         assert isinstance(target, CommandProgram)
@@ -124,9 +124,9 @@ class CommandRunner:
         return Conversation(self._workspace, target.command, copy.locate(target.home), entry.env)
 
 
-def _ask(command: Conversation, entry: Implementation, case: Case, timeout: float) -> Facts:
+def _ask(command: Conversation, entry: Implementation, case: Case, timeout: float) -> Row:
     if not all(_is_stateless(step, case) for step in case.steps):
-        return Facts(case.id, Ending.NEEDS_OBJECTS, "the line protocol has no objects")
+        return Row.ended(Ending.NEEDS_OBJECTS, "the line protocol has no objects")
     started, answers = time.perf_counter(), list[Answer]()
     for step in case.steps:
         if step.is_new:
@@ -134,11 +134,9 @@ def _ask(command: Conversation, entry: Implementation, case: Case, timeout: floa
         elif answer := command.ask(to_own_name(step.name, entry.names), step.args, timeout):
             answers.append(answer)
         else:
-            return Facts(
-                case.id, Ending.FAILED, unbound=(Unbound(Need.NAME, step.name, is_public=True),)
-            )
-    seconds = round(time.perf_counter() - started, 4)
-    return Facts(case.id, Ending.PASSED, seconds=seconds, reached=True, answers=tuple(answers))
+            return Row(0, 0.0, json.dumps({"lacks": step.name}).encode())
+    text = json.dumps(answers, separators=(",", ":"))
+    return Row(0, round(time.perf_counter() - started, 4), text.encode())
 
 
 def _is_stateless(step: Step, case: Case) -> bool:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal, TypedDict
 
 from crosscov_ci.languages.bridge import Link
-from crosscov_ci.languages.case_requests import CaseRequest
+from crosscov_ci.languages.case_requests import Batch
 
 
 class Api(TypedDict):
@@ -95,8 +95,7 @@ class CaseRun(TypedDict):
     target: Api
     probes: Path
     libraries: Sequence[Path]
-    cases: list[CaseRequest]
-    soft_timeout: float | None
+    batch: Batch
 
 
 class Signatures(TypedDict):

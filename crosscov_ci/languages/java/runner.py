@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.execution.attempts import read_attempt
+from crosscov_ci.execution.attempts import read_attempt, read_calls
 from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.deletion import remove
 from crosscov_ci.execution.worker_host import WorkerHost
 from crosscov_ci.execution.worker_process import Worker
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.bridge import describe_link
-from crosscov_ci.languages.case_requests import case_requests
+from crosscov_ci.languages.case_requests import write_batch
 from crosscov_ci.languages.java.assertions import with_comparison
 from crosscov_ci.languages.java.keys import JavaGroupKeys
 from crosscov_ci.languages.java.project.build import TREE, Build
@@ -33,6 +33,7 @@ from crosscov_ci.languages.java.tools.jvm import QUICK_START, Jvm, Launch
 from crosscov_ci.languages.java.tools.toolchain import Toolchain
 from crosscov_ci.languages.java.working_folder import WorkingFolder
 from crosscov_ci.model.attempts import Attempt, Request
+from crosscov_ci.model.calls import CallLimits, Calls
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.declarations import Declaration
 from crosscov_ci.model.facts import Ending
@@ -151,27 +152,22 @@ class JavaRunner:
         return attempt
 
     def call(
-        self,
-        group: Group,
-        target: Program,
-        cases: Sequence[Case],
-        timeout: float,
-        soft_timeout: float | None = None,
-    ) -> Attempt:
+        self, group: Group, target: Program, cases: Sequence[Case], limits: CallLimits
+    ) -> Calls:
         assert isinstance(target, JavaProgram)
         worker = self._worker_for(group, target)
-        run = CaseRun(
-            do="call",
-            target=target.api,
-            probes=target.folder / "probes",
-            libraries=target.class_path,
-            soft_timeout=soft_timeout,
-            cases=case_requests(cases, target.implementation.names),
-        )
-        worker.send(run)
-        attempt = read_attempt(worker, timeout, stop=worker.close)
-        attempt.uses = {None} if target.may_read_outside else set()
-        return attempt
+        with self._workspace.temporary_folder("cases") as folder:
+            run = CaseRun(
+                do="call",
+                target=target.api,
+                probes=target.folder / "probes",
+                libraries=target.class_path,
+                batch=write_batch(folder, group, cases, target.implementation.names, limits),
+            )
+            worker.send(run)
+            calls = read_calls(worker, limits.timeout, stop=worker.close)
+        calls.uses = {None} if target.may_read_outside else set()
+        return calls
 
     def host(self, group: Group, target: Program, pipes: Path) -> WorkerHost:
         assert isinstance(target, JavaProgram)

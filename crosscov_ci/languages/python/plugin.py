@@ -18,6 +18,7 @@ from crosscov_ci.model.source import Edit, Outline
 class Python(Language):
     name = "python"
     suffixes = SUFFIXES
+    makes_inputs = True
     support_files = ("__*__", "conftest", "setup")
     group_keys = implementation_keys = PythonKeys
 

@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.execution.attempts import LEAST_LOAD_TIMEOUT, read_attempt
+from crosscov_ci.execution.attempts import LEAST_LOAD_TIMEOUT, read_attempt, read_calls
 from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.worker_host import WorkerHost
 from crosscov_ci.execution.worker_process import START_TIMEOUT, Worker, describe_exit
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.bridge import describe_link
-from crosscov_ci.languages.case_requests import case_requests
+from crosscov_ci.languages.case_requests import write_batch
 from crosscov_ci.languages.python.bytecode import Bytecode
 from crosscov_ci.languages.python.declarations import declarations_in, stand_ins_like
 from crosscov_ci.languages.python.project.environments import Environment
@@ -37,6 +37,7 @@ from crosscov_ci.languages.python.worker.protocol import (
     Survey,
 )
 from crosscov_ci.model.attempts import Attempt, Bridge, Request
+from crosscov_ci.model.calls import CallLimits, Calls
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.declarations import Declaration
 from crosscov_ci.model.facts import Facts, Need, Unbound
@@ -142,29 +143,24 @@ class PythonRunner:
         return attempt
 
     def call(
-        self,
-        group: Group,
-        target: Program,
-        cases: Sequence[Case],
-        timeout: float,
-        soft_timeout: float | None = None,
-    ) -> Attempt:
+        self, group: Group, target: Program, cases: Sequence[Case], limits: CallLimits
+    ) -> Calls:
         assert isinstance(target, PythonProgram)
         worker = self._worker(target.environment)
-        with self._workspace.temporary_folder("temporary") as home:
+        with self._workspace.temporary_folder("temporary") as folder:
+            (home := folder / "home").mkdir()
             worker.send(
                 RunCases(
                     do="call",
                     target=target.description,
                     table=str(target.table),
                     home=str(home),
-                    cases=case_requests(cases, target.implementation.names),
-                    soft_timeout=soft_timeout,
+                    batch=write_batch(folder, group, cases, target.implementation.names, limits),
                 )
             )
-            attempt = read_attempt(worker, timeout, partial(worker.send, _STOP))
-        attempt.uses = {path and _original(path, target.copy) for path in attempt.uses}
-        return attempt
+            calls = read_calls(worker, limits.timeout, partial(worker.send, _STOP))
+        calls.uses = {path and _original(path, target.copy) for path in calls.uses}
+        return calls
 
     def host(self, group: Group, target: Program, pipes: Path) -> WorkerHost:
         assert isinstance(target, PythonProgram)

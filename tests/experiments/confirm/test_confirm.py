@@ -71,10 +71,10 @@ def test_taking_it_out_of_the_donor_confirms_an_omission(run_with, old, new, rem
 @pytest.mark.parametrize(
     ("old", "new", "mend"),
     [
-        ("<= 5", "< 5", "if `<` at `beta/calc.py:6` is `<=`"),
+        ("<= 5", ">= 5", "if `>=` at `beta/calc.py:6` is `<=`"),
         ('"city"', '"cite"', 'if `"cite"` at `beta/calc.py:4` is `"city"`'),
         ("years < 65", "price < 65", "if `price` at `beta/calc.py:4` is `years`"),
-        ("return price", "price //= 2\n        return price", "without `beta/calc.py:8`"),
+        ("return price", "price += price\n        return price", "without `beta/calc.py:8`"),
     ],
 )
 def test_mending_the_target_outranks_that(run_with, old, new, mend):
@@ -95,11 +95,11 @@ def test_with_no_trials_nothing_is_confirmed_and_the_id_is_the_same(run_with):
 def test_trials_are_cached_and_a_run_with_no_finding_makes_none(project, run_with):
     run_with("price = 20", "price = 20", trials=0)
     assert "trying" not in project.crosscov("run", "--debug").stderr
-    project.edit("beta/calc.py", "<= 5", "< 5")
+    project.edit("beta/calc.py", "<= 5", ">= 5")
     first, second = (project.crosscov("run", "--debug") for _ in range(2))
     assert "trying" in first.stderr
     assert "trying" not in second.stderr
-    assert "beta passes if `<`" in second.stdout
+    assert "beta passes if `>=`" in second.stdout
 
 
 THREE = (
@@ -169,7 +169,9 @@ def test_the_comment_says_what_differs(project, right, wrong, check, said):
     files = {"alpha/calc.py": f"def f():\n  {right}", "beta/calc.py": f"def f():\n  {wrong}"}
     test = f"import calc, pytest\ndef test_it():\n  {check}"
     run = project.write({"crosscov.yml": PAIR, "alpha/tests/test_it.py": test, **files}).run()
-    assert [(item.kind, item.evidence) for item in run.findings] == [("divergence", [])]
+    (finding,) = run.findings
+    assert finding.kind == "divergence"
+    assert bool(finding.evidence) == said.startswith("at ")
     assert said in render_markdown(run.report)
 
 

@@ -101,6 +101,9 @@ class _Finder:
         if node.type in _OPERATIONS:
             for operator in (child for child in node.children if not child.is_named):
                 yield from self._each(operator, other_operators(operator.type), EditKind.OPERATOR)
+                if operator.type in ("&&", "||") and text_of(node).count(operator.type) > 1:
+                    every = text_of(node).replace(operator.type, other_operators(operator.type)[0])
+                    yield from self._each(node, [f"({every})"], EditKind.OPERATOR)
                 if operator.type in ("-", "/", "%"):
                     left, right = (self._bracketed(node.named_children[at]) for at in (0, -1))
                     yield from self._each(
@@ -126,10 +129,10 @@ class _Finder:
         if name := node.child_by_field_name("name"):
             yield from self._each(name, other_operators(text_of(name)), EditKind.OPERATOR)
         arguments = node.child_by_field_name("arguments")
-        wrapped = [
-            node.child_by_field_name("object"),
-            *(arguments.named_children[:2] if arguments else ()),
-        ]
+        owner = node.child_by_field_name("object")
+        # A method works on its object, and a static one on its arguments.
+        is_static = owner is None or text_of(owner)[0].isupper() or owner.type == "this"
+        wrapped = [owner, *(arguments.named_children[:2] if arguments and is_static else ())]
         texts = [
             self._bracketed(item)
             for item in wrapped

@@ -47,7 +47,8 @@ def _lines(step: Step, signature: Signature | None) -> Iterator[str]:
     if signature is None or "after" in step.expect:
         raise _NoLiteral
     arguments = ", ".join(map(_literal, signature.parameters, step.args))
-    call = f"{'subject.' * (signature.owner is not None)}{signature.written}({arguments})"
+    call = f"{'subject.' * (signature.owner is not None)}{signature.written}"
+    call += "" if signature.is_field else f"({arguments})"
     if step.expect.get("raises"):
         yield f"assertThrows(Throwable.class, () -> {call})"
     elif "returns" in step.expect and signature.result:
@@ -75,6 +76,8 @@ def _literal(shape: Shape, value: Value) -> str:
     if value is None:
         return f"({shape.written}) null"
     items = value.get(Tag.SET, value) if isinstance(value, dict) else value
+    if shape.kind == "decimal" and tag_of(value) is Tag.DECIMAL:
+        return f'new java.math.BigDecimal("{value[Tag.DECIMAL]}")'
     if shape.kind == "bytes":
         signed = ((byte + 128) % 256 - 128 for byte in base64.b64decode(value[Tag.BYTES]))
         return f"new byte[] {{{', '.join(map(str, signed))}}}"

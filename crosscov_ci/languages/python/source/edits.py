@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from crosscov_ci.languages.edits import Literal, other_literals, other_operators
@@ -40,6 +40,7 @@ class _Finder:
     def __init__(self, text: str, reader: Reader, siblings: Sequence[Literal]) -> None:
         self._text, self._reader, self._siblings = text, reader, siblings
         self._literals = list(literals(text))
+        self._variables: Collection[str] = ()
 
     def in_function(self, function: ast.FunctionDef | ast.AsyncFunctionDef) -> Iterator[Edit]:
         body = function.body[ast.get_docstring(function) is not None :]
@@ -51,6 +52,7 @@ class _Finder:
         variables = {
             name: line for name, line in assigned.items() if name not in ("self", "cls", "_")
         }
+        self._variables = variables
         for node in nodes:
             if isinstance(node, ast.stmt):
                 yield from self._in_statement(node, variables)
@@ -132,6 +134,13 @@ class _Finder:
                 )
                 for left, right in pairwise(operands):
                     yield from self._operators(left, right)
+                if isinstance(node, ast.BoolOp) and len(operands) > 2:
+                    joint = " or " if isinstance(node.op, ast.And) else " and "
+                    yield from self._each(
+                        node, [f"({joint.join(map(self._bracketed, operands))})"], EditKind.OPERATOR
+                    )
+            case ast.Subscript(slice=ast.Slice(), ctx=ast.Load()):
+                yield from self._each(node, [self._bracketed(node.value)], EditKind.CALL)
             case ast.UnaryOp(op=ast.Not() | ast.USub()):
                 yield from self._each(node, [self._bracketed(node.operand)], EditKind.OPERATOR)
             case ast.IfExp():
@@ -146,22 +155,35 @@ class _Finder:
                     node, other_literals(value, self._siblings, self._literals), EditKind.CONSTANT
                 )
             case ast.Call():
-                if isinstance(node.func, ast.Name):
-                    yield from self._each(node.func, _alternatives(node.func.id), EditKind.OPERATOR)
-                wrapped = [node.func.value] if isinstance(node.func, ast.Attribute) else []
-                wrapped += [
-                    item
-                    for item in node.args[:2]
-                    if not isinstance(item, ast.Constant | ast.Starred)
-                ]
-                yield from self._each(node, list(map(self._bracketed, wrapped)), EditKind.CALL)
+                yield from self._in_call(node)
+
+    def _in_call(self, node: ast.Call) -> Iterator[Edit]:
+        if isinstance(node.func, ast.Name):
+            yield from self._each(node.func, _alternatives(node.func.id), EditKind.OPERATOR)
+        wrapped = [node.func.value] if isinstance(node.func, ast.Attribute) else []
+        # A method works on its object, and a function of a module or of `self` on its arguments.
+        if not (wrapped and self._reader.text_of(wrapped[0]) in self._variables):
+            wrapped += [
+                item for item in node.args[:2] if not isinstance(item, ast.Constant | ast.Starred)
+            ]
+        yield from self._each(node, list(map(self._bracketed, wrapped)), EditKind.CALL)
+        for before, keyword in pairwise([*node.args[-1:], *(item.value for item in node.keywords)]):
+            start, end = self._reader.span(before)[1], self._reader.span(keyword)[1]
+            if re.fullmatch(
+                r"\s*,\s*\w+\s*=\s*", self._text[start : self._reader.span(keyword)[0]]
+            ):
+                yield Edit(EditKind.CALL, start, end, "")
 
     def _operators(self, left: ast.expr, right: ast.expr) -> Iterator[Edit]:
         gap = self._reader.span(left)[1], self._reader.span(right)[0]
         if found := _OPERATOR.search(self._text, *gap):
-            yield from (
-                Edit(EditKind.OPERATOR, *found.span(), other) for other in _alternatives(found[0])
-            )
+            others = _alternatives(found[0])
+            # Ordering texts in place of comparing them can pass a few tests by chance.
+            if found[0] in ("==", "!=") and any(
+                isinstance(getattr(side, "value", None), str) for side in (left, right)
+            ):
+                others = others[:1]
+            yield from (Edit(EditKind.OPERATOR, *found.span(), other) for other in others)
 
     def _each(self, node: ast.expr, texts: Sequence[str], kind: EditKind) -> Iterator[Edit]:
         return (self._reader.replaced(node, text, kind) for text in texts)

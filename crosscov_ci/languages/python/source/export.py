@@ -42,7 +42,8 @@ def _lines(step: Step, signature: Signature | None) -> Iterator[str]:
     call = f"{'api' if step.on is None else 'subject'}.{signature.written}"
     if "after" in step.expect:
         yield f"arguments = {_literal(step.args)}"
-    call += "(*arguments)" if "after" in step.expect else f"({_literal(step.args)[1:-1]})"
+    if not signature.is_field:
+        call += "(*arguments)" if "after" in step.expect else f"({_literal(step.args)[1:-1]})"
     if step.expect.get("raises"):
         yield from ("with pytest.raises(Exception):", f"    {call}")
     elif "returns" in step.expect:

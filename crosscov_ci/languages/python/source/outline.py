@@ -97,7 +97,9 @@ class Reader:
                 if atom in atoms:
                     assert isinstance(node, ast.BoolOp)
                     kept = [value for value in node.values if value is not atom]
-                    rest = ast.unparse(ast.BoolOp(node.op, kept) if kept[1:] else kept[0])
+                    rest = self.text_of(kept[0])
+                    if kept[1:] or "\n" in rest or isinstance(kept[0], ast.NamedExpr):
+                        rest = ast.unparse(ast.BoolOp(node.op, kept) if kept[1:] else kept[0])
                     is_bare = node is condition or not isinstance(kept[0], ast.BoolOp | ast.IfExp)
                     removals.append(
                         self.replaced(node, rest if is_bare else f"({rest})", EditKind.ATOM)

@@ -56,6 +56,9 @@ class Events:
         """Goes out with the next event, which must follow at once. Each write wakes the reader."""
         self._held += _line("finished", facts)
 
+    def answered(self, goals: int, seconds: float, text: str) -> None:
+        self._write(b"=%x %d %s;\n" % (goals, seconds * 1e6, text.encode()))
+
     def covered(self, goals: int) -> None:
         self._send("covered", goals=f"{goals:x}")
 
@@ -76,10 +79,12 @@ class Events:
         self._send("refused", message=message)
 
     def _send(self, event: str, **fields: object) -> None:
+        held, self._held = self._held, b""
+        self._write(held + _line(event, fields))
+
+    def _write(self, line: bytes) -> None:
         if getpid() != self._owner:
             os._exit(0)  # A test forked, and the child carried on into the test loop.
-        held, self._held = self._held, b""
-        line = held + _line(event, fields)
         while line:
             line = line[write(self.descriptor, line) :]
 

@@ -14,3 +14,21 @@ def describe(error: BaseException) -> str:
     if isinstance(error, AssertionError) and text.startswith("assert "):
         return text
     return f"{type(error).__name__}: {text}" if text else type(error).__name__
+
+
+ROLES: dict[str, tuple[type[BaseException], ...]] = {
+    "assertion": (AssertionError,),
+    "unsupported": (NotImplementedError,),
+    "recursion": (RecursionError,),
+    "argument": (ValueError,),
+    "type": (TypeError, AttributeError),
+    "lookup": (LookupError, StopIteration),
+    "arithmetic": (ArithmeticError,),
+    "io": (OSError, EOFError),
+    "state": (RuntimeError,),
+}
+"""What an error is for, whatever a language calls it."""
+
+
+def role_of(kind: type) -> str | None:
+    return next((role for role, kinds in ROLES.items() if issubclass(kind, kinds)), None)

@@ -174,17 +174,15 @@ class RunCell(TypedDict):
     """If there is one, `target` describes the stand-ins."""
 
 
-class Step(TypedDict):
-    name: str
-    own_name: str
-    args: list[Any]
-    is_new: bool
-    on: int | None
+class Batch(TypedDict):
+    """`languages/case_requests.py` explains these."""
 
-
-class Case(TypedDict):
-    id: str
-    steps: list[Step]
+    file: str
+    own_names: dict[str, str]
+    reports_output: bool
+    soft_timeout: float | None
+    total: float | None
+    is_sibling: bool
 
 
 class RunCases(TypedDict):
@@ -192,8 +190,7 @@ class RunCases(TypedDict):
     target: TargetInfo
     table: str
     home: str
-    cases: list[Case]
-    soft_timeout: float | None
+    batch: Batch
 
 
 class RunHost(TypedDict):
@@ -292,7 +289,7 @@ class Facts(TypedDict, total=False):
     covered: str
     seconds: float
     fingerprint: str | None
-    answers: list[Json]
+
     calls: list[Json | None]
 
 

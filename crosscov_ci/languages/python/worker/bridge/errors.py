@@ -1,27 +1,13 @@
-"""Errors that cross the bridge. A role is what an error is for, whatever a language calls it."""
+"""Errors that cross the bridge."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from ..errors import ROLES, role_of
 from ..protocol import Json
 
-_ROLES: dict[str, tuple[type[BaseException], ...]] = {
-    "assertion": (AssertionError,),
-    "unsupported": (NotImplementedError,),
-    "recursion": (RecursionError,),
-    "argument": (ValueError,),
-    "type": (TypeError, AttributeError),
-    "lookup": (LookupError, StopIteration),
-    "arithmetic": (ArithmeticError,),
-    "io": (OSError, EOFError),
-    "state": (RuntimeError,),
-}
 _REFUSALS = ("argument", "state", "unsupported")
-
-
-def role_of(kind: type) -> str | None:
-    return next((role for role, kinds in _ROLES.items() if issubclass(kind, kinds)), None)
 
 
 def describe_error(error: BaseException, own_types: list[str], handle: Json) -> Json:
@@ -49,7 +35,7 @@ def choose_error(
     for, and so what the donor raises there, since the test passes on the donor.
     """
     role = raised["role"]
-    natural = named or _ROLES.get(role, (Exception,))[0]
+    natural = named or ROLES.get(role, (Exception,))[0]
     if any(issubclass(natural, wanted) for wanted in expected):
         return natural
     for wanted in expected:

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import datetime
 import enum
 import os
 import pathlib
 import re
-import uuid
 from collections import deque
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Mapping, Set
 from decimal import Decimal
 from typing import Any, Protocol
 
-from ..calls.values import Objects
+from ..calls.values import STANDARD, Objects, Standard
 from ..protocol import Json
 from .members import Lacking
 
@@ -45,25 +43,11 @@ def _regex_text(pattern: re.Pattern[Any]) -> str:
     )
 
 
-_STANDARD: dict[str, tuple[type, Callable[[Any], str], Callable[[str], object]]] = {
-    "decimal": (Decimal, str, Decimal),
-    "regex": (re.Pattern, _regex_text, re.compile),
-    "date-time": (
-        datetime.datetime,
-        datetime.datetime.isoformat,
-        lambda text: datetime.datetime.fromisoformat(text),
-    ),
-    "date": (datetime.date, datetime.date.isoformat, datetime.date.fromisoformat),
-    "time": (datetime.time, datetime.time.isoformat, datetime.time.fromisoformat),
-    "duration": (
-        datetime.timedelta,
-        lambda span: f"{Decimal(span // datetime.timedelta.resolution).scaleb(-6):f}",
-        lambda text: datetime.timedelta(microseconds=int(Decimal(text).scaleb(6))),
-    ),
-    "uuid": (uuid.UUID, str, uuid.UUID),
-    "path": (pathlib.Path, os.path.abspath, pathlib.Path),
+_STANDARD: dict[str, Standard] = {
+    **STANDARD,
+    "$regex": (re.Pattern, _regex_text, re.compile),
+    "$path": (pathlib.Path, os.path.abspath, pathlib.Path),
 }
-"""For each kind of `$standard` value: its type, and how it is written and read."""
 
 
 class Handles(Protocol):
@@ -116,12 +100,12 @@ class BridgeValues(Objects):
             plain = value.value if type(value.value) in (int, str) else None
             return {"$enum": [handles.class_name(kind), value.name, plain]}
         if isinstance(value, type) and value in _TYPE_NAMES:
-            return {"$standard": ["type", _TYPE_NAMES[value]]}
+            return {"$type": _TYPE_NAMES[value]}
         for name, (standard, write, _) in _STANDARD.items():
             if isinstance(value, standard) and not (
                 isinstance(value, Decimal) and not value.is_finite()
             ):
-                return {"$standard": [name, write(value)]}
+                return {name: write(value)}
         is_scalar = isinstance(value, (str, int, float, bytes))
         if is_scalar or not handles.crosses_by_handle(kind):
             encoded = super().encode(value, depth)
@@ -140,11 +124,12 @@ class BridgeValues(Objects):
                 return self._handles.own_object(content)
             if tag == "$enum":
                 return self._handles.enum_member(*content)
-            if tag == "$standard":
-                kind, text = content
-                if kind == "type":
-                    return _TYPES[text]
-                return _STANDARD[kind][2](text) if kind in _STANDARD else text
+            if tag == "$type":
+                return _TYPES[content]
+            if tag == "$locale":
+                return content
+            if tag in _STANDARD:
+                return _STANDARD[tag][2](content)
         return super().decode(value, hashable)
 
 

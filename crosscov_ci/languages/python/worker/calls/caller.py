@@ -2,23 +2,35 @@
 
 from __future__ import annotations
 
+import gc
 import io
+import json
+import math
 import os
+import pickle
 import signal
 import sys
+import types
 from time import perf_counter
 from types import FrameType
 from typing import Any
 
 from ..binding.target import Target
 from ..channel import Events
-from ..errors import describe
+from ..errors import describe, role_of
 from ..measure.external_reads import report_external_reads
 from ..measure.tracing import Tracer
-from ..protocol import Case, Facts, Json, RunCases, Step, unbound
+from ..protocol import Json, RunCases
 from .arguments import NoSuchFunction, fit_arguments
+from .case_values import CaseValues
 from .lookup import Lookup, is_instance_method
-from .values import Objects, drain
+from .values import drain
+
+_WRITE = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+_READ = json.JSONDecoder().raw_decode
+_TIMED_OUT = _WRITE({"ending": "timed-out", "message": ""})
+_CHECKS_EVERY = 0.004
+_NOT_ITERATORS = frozenset({type(None), bool, int, float, str, list, tuple, dict})
 
 
 class _OutOfTime(BaseException):
@@ -32,103 +44,127 @@ class _LimitedOutput(io.StringIO):
         super().write(text[: max(0, 2000 - self.tell())])
         return len(text)
 
+    def take(self) -> str:
+        text = self.getvalue()
+        self.seek(0)
+        self.truncate()
+        return text
+
 
 def make_calls(request: RunCases, tracer: Tracer, events: Events) -> None:
+    batch = request["batch"]
+    with open(batch["file"], encoding="ascii") as file:
+        lines = file.read().splitlines()
     os.chdir(request["home"])
     target = Target(request["target"])
     target.install()
     report_external_reads([request["home"], request["table"]], events.used)
     tracer.start(target.root or "", request["table"])
-    caller = _Caller(target)
+    caller = _Caller(request, target, tracer)
     loaded = tracer.take_covered()[0]
+    tracer.pause()
     events.covered(loaded)
-    for case in request["cases"]:
-        events.started(case["id"])
-        started = perf_counter()
-        facts = _run_case(caller, case, request["soft_timeout"])
-        facts["seconds"] = round(perf_counter() - started, 4)
-        facts["covered"] = f"{tracer.take_covered()[0] | loaded:x}"
-        facts["reached"] = True
-        events.finished(facts)
+    gc.freeze()
+    deadline = perf_counter() + (batch["total"] or math.inf)
+    for line in lines:
+        if (started := perf_counter()) > deadline:
+            break
+        text = caller.answer(line, started)
+        events.answered(tracer.take_covered_by_case() | loaded, perf_counter() - started, text)
     events.done()
 
 
-def _run_case(caller: _Caller, case: Case, soft_timeout: float | None) -> Facts:
-    def interrupt(number: int, frame: FrameType | None) -> None:
-        if frame and frame.f_code is not _run_case.__code__:
-            raise _OutOfTime
-
-    try:
-        if soft_timeout:  # It repeats, because the code may catch it.
-            signal.signal(signal.SIGALRM, interrupt)
-            signal.setitimer(signal.ITIMER_REAL, soft_timeout, 0.01)
-        return Facts(id=case["id"], ending="passed", answers=caller.run(case["steps"]))
-    except _OutOfTime:
-        return Facts(id=case["id"], ending="timed-out")
-    except NoSuchFunction as name:
-        return Facts(id=case["id"], ending="failed", unbound=[unbound("name", name.args[0], True)])
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-
-
 class _Caller:
-    def __init__(self, target: Target) -> None:
+    def __init__(self, request: RunCases, target: Target, tracer: Tracer) -> None:
+        self._batch, self._tracer = request["batch"], tracer
         self._lookup = Lookup(target)
         self._api = self._lookup.api
+        self._values = CaseValues(
+            target, self._lookup, request["target"]["names"], self._batch["is_sibling"]
+        )
         self._functions: dict[tuple[str, bool], Any] = {}
+        self._printed = _LimitedOutput()
+        self._interrupt_at = math.inf
+        if self._batch["soft_timeout"]:  # It repeats, because the code may catch it.
+            signal.signal(signal.SIGALRM, self._interrupt)
+            signal.setitimer(signal.ITIMER_REAL, _CHECKS_EVERY, _CHECKS_EVERY)
 
-    def run(self, steps: list[Step]) -> list[Json]:
-        objects, answers = Objects(), []
-        for index, step in enumerate(steps):
-            if step["on"] is not None and step["on"] not in objects.by_step:
+    def answer(self, line: str, started: float) -> str:
+        try:
+            self._interrupt_at = started + (self._batch["soft_timeout"] or math.inf)
+            return self._run(line)
+        except _OutOfTime:
+            return _TIMED_OUT
+        except NoSuchFunction as name:
+            self._interrupt_at = math.inf
+            return _WRITE(dict(zip(("lacks", "has"), name.args)))
+        finally:
+            self._interrupt_at = math.inf
+            sys.settrace(None)
+
+    def _interrupt(self, number: int, frame: FrameType | None) -> None:
+        if (
+            perf_counter() > self._interrupt_at
+            and frame
+            and frame.f_code is not _Caller.answer.__code__
+        ):
+            raise _OutOfTime
+
+    def _run(self, line: str) -> str:
+        values, answers, has_tags = self._values, list[Json](), '{"$' in line
+        values.by_step.clear()
+        for index, (key, is_new, on, given) in enumerate(_READ(line)[0]):
+            if on is not None and on not in values.by_step:
                 break  # The step that should have given the object did not.
-            function = self._find(step, objects)
-            arguments = fit_arguments(
-                function, [objects.decode(item) for item in step["args"]], step["name"]
-            )
-            before = objects.encode(arguments)
-            sys.stdout = sys.stderr = printed = _LimitedOutput()
+            sys.stdout = sys.stderr = self._printed
             try:
+                if self._batch["is_sibling"]:
+                    self._tracer.resume()
+                function = (on is None and self._functions.get((key, is_new))) or self._find(
+                    key, is_new, on, given
+                )
+                arguments = fit_arguments(
+                    function, values.decode(given) if has_tags else given, key.rpartition("#")[2]
+                )
+                before = _snapshot(arguments)
                 result = function(*arguments)
-                items = None if step["is_new"] else drain(result)
+                items = None if is_new or type(result) in _NOT_ITERATORS else drain(result)
+                sys.settrace(None)
+            except NoSuchFunction:
+                raise
             except (Exception, SystemExit) as error:
-                standard = next(
-                    kind for kind in type(error).__mro__ if kind.__module__ == "builtins"
-                )
-                answers.append(
-                    {
-                        "raises": describe(error)[:500],
-                        "error": standard.__name__,
-                        "output": printed.getvalue(),
-                    }
-                )
-                continue
-            encoded = objects.encode_result(result, items, index, step["is_new"])
-            after = objects.encode(arguments)
-            answers.append(
-                {
-                    "returns": encoded,
-                    "output": printed.getvalue(),
-                    **({} if after == before else {"after": after}),
-                }
-            )
-        return answers
+                sys.settrace(None)
+                answer = _raised(error)
+            else:
+                answer = {"returns": values.encode_result(result, items, index, is_new)}
+                if before is None or _snapshot(arguments) != before:
+                    answer |= self._changes(function, arguments, _READ(line)[0][index][-1])
+            if self._batch["reports_output"]:
+                answer["output"] = self._printed.take()
+            answers.append(answer)
+        return _WRITE(answers)
 
-    def _find(self, step: Step, objects: Objects) -> Any:
-        name, is_new = step["name"], step["is_new"]
-        owner = self._api if step["on"] is None else objects.by_step[step["on"]]
+    def _changes(self, function: Any, arguments: list[Any], given: list[Any]) -> Json:
+        fresh = fit_arguments(function, self._values.decode(given), "")
+        after = self._values.encode(arguments)
+        return {} if after == self._values.encode(fresh) else {"after": after}
+
+    def _find(self, key: str, is_new: bool, on: int | None, given: list[Any]) -> Any:
+        name = key.rpartition("#")[2]
+        own_name = self._batch["own_names"].get(key, name)
+        owner = self._api if on is None else self._values.by_step[on]
         if owner is not self._api:
-            place = self._lookup.member(owner, step["own_name"].rpartition(".")[2])
+            place = self._lookup.member(owner, own_name.rpartition(".")[2])
             found = place.value if place else None
             # What one language has as a method, another may have as a property.
-            if place and not callable(found) and not step["args"]:
-                return lambda: place.value
+            if place and not callable(found) and not given:
+                return types.MethodType(_first, [found])
         else:
-            if (name, is_new) not in self._functions:
-                self._functions[name, is_new] = self._from_api(name, step["own_name"], is_new)
-            found = self._functions[name, is_new]
+            found = self._from_api(name, own_name, is_new)
         if not callable(found):
             raise NoSuchFunction(f"new {name}" if is_new else name)
+        if on is None:
+            self._functions[key, is_new] = found
         return found
 
     def _from_api(self, shared: str, own: str, is_new: bool) -> Any:
@@ -139,3 +175,20 @@ class _Caller:
         if place and is_instance_method(place):  # It gets an instance of its own.
             return lambda *arguments: getattr(place.owner(), place.name)(*arguments)
         return place.value if place else self._lookup.find_class(shared, own) if is_new else None
+
+
+def _first(items: list[Any]) -> Any:
+    return items[0]
+
+
+def _snapshot(arguments: list[Any]) -> bytes | None:
+    """A quick way to see that a call changed nothing, which is the usual case."""
+    try:
+        return pickle.dumps(arguments)
+    except Exception:
+        return None
+
+
+def _raised(error: BaseException) -> Json:
+    standard = next(kind for kind in type(error).__mro__ if kind.__module__ == "builtins")
+    return {"raises": describe(error)[:500], "error": standard.__name__, "role": role_of(standard)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import inspect
 import sys
@@ -13,9 +14,31 @@ from ..binding.donor import Donor
 from ..binding.names import split
 from ..binding.target import Target
 from ..protocol import Json
-from .values import Objects, holds_unknown_object, is_unknown_object
+from .values import Objects, is_unknown_object
 
 _MOST_CALLS = 2000
+_DEEPEST = 20
+
+
+class _Arguments(Objects):
+    """Writes a record, or an object whose constructor's call was recorded, as `$new`."""
+
+    def __init__(self, calls: list[Json | None]) -> None:
+        super().__init__(keeps_decimals=True)
+        self._calls = calls
+
+    def encode(self, value: Any, depth: int = 0) -> Any:
+        if dataclasses.is_dataclass(value) and not isinstance(value, type) and depth < _DEEPEST:
+            names = [field.name for field in dataclasses.fields(value) if field.init]
+            fields = {name: self.encode(getattr(value, name), depth + 1) for name in names}
+            return {"$new": [type(value).__name__, fields]}
+        encoded = super().encode(value, depth)
+        if isinstance(encoded, dict) and "$object" in encoded:
+            made = None if encoded["$object"] is None else self._calls[encoded["$object"]]
+            if not (made and made["is_new"]):
+                raise TypeError("it gives an argument that is not a value")
+            return {"$new": [type(value).__name__, made["args"]]}
+        return encoded
 
 
 class Recorder:
@@ -44,7 +67,7 @@ class Recorder:
         """The calls since the last time."""
         calls: list[Json | None] = getattr(self, "_calls", [])
         self._calls: list[Json | None] = []
-        self._objects = Objects()
+        self._objects = _Arguments(self._calls)
         return calls
 
     def _wrap_all(self, owner: Any, path: str) -> None:
@@ -97,7 +120,7 @@ class Recorder:
         result = function(*arguments, **keywords)
         if path.endswith(".__init__"):
             self._objects.remember(arguments[0], index)
-        elif is_unknown_object(self._objects.encode(result)):
+        elif is_unknown_object(Objects().encode(result)) and self._objects.step_of(result) is None:
             self._objects.remember(result, index)
         return result
 
@@ -112,6 +135,8 @@ class Recorder:
         """Raises `TypeError` with the reason if the call cannot be carried."""
         name = path.rpartition(".")[2]
         bound = inspect.signature(function).bind(*arguments, **keywords)
+        if bound.kwargs:  # The defaults in between let a case give it by position.
+            bound.apply_defaults()
         if bound.kwargs:
             raise TypeError(f"it passes `{next(iter(bound.kwargs))}` by keyword")
         is_new, on = name == "__init__", None
@@ -123,8 +148,7 @@ class Recorder:
                 raise TypeError(f"it calls `{name}` on an object that was made outside the test")
         given = list(bound.args[is_method:])
         encoded = self._objects.encode(given)
-        if holds_unknown_object(encoded):
-            raise TypeError(f"it gives `{name}` an argument that is not a plain value")
+
         public = name if on is not None else self._public_name(path.removesuffix(".__init__"))
         return {"name": public, "args": encoded, "is_new": is_new, "on": on}
 

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import collections.abc as abc
-import dataclasses
-import enum
 import inspect
+import itertools
 import pkgutil
-import types
-import typing
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,11 +12,10 @@ from ..binding.target import Target
 from ..channel import Events
 from ..protocol import DescribeApi, Json
 from .arguments import signature_of
+from .case_values import properties_of
 from .lookup import is_plain_class
-
-_PLAIN = {bool: "bool", int: "int", float: "float", str: "text", bytes: "bytes"}
-_CONTAINERS = ((abc.Mapping, "map"), (abc.Set, "set"), (abc.Iterable, "list"))
-_UNIONS = (typing.Union, getattr(types, "UnionType", typing.Union))
+from .shapes import parameter_shapes
+from .usage import assigned_attributes
 
 
 def list_signatures(request: DescribeApi, events: Events) -> None:
@@ -65,43 +60,38 @@ def _of_class(kind: type, name: str, written: str) -> Iterator[Json]:
     if methods:
         yield from (item | {"is_new": True} for item in _describe(kind, name, written))
         yield from methods
+        fields = [
+            *properties_of(kind),
+            *getattr(kind, "__dataclass_fields__", ()),
+            *assigned_attributes(kind),
+        ]
+        for field in (field for field in dict.fromkeys(fields) if not field.startswith("_")):
+            yield {
+                "name": field,
+                "parameters": [],
+                "written": field,
+                "owner": name,
+                "is_field": True,
+            }
 
 
 def _describe(function: Any, name: str, written: str, skip: int = 0) -> Iterator[Json]:
+    """With only the parameters that it requires; and with those too whose type is clear."""
     signature, hints = signature_of(function)
-    if isinstance(function, type):
-        hints = hints | signature_of(function.__init__)[1]  # type: ignore[misc]
-    parameters = list(signature.parameters.values())[skip:] if signature else []
-    required = [
-        item for item in parameters if item.default is item.empty and "VAR" not in item.kind.name
-    ]
-    if signature and not any(item.kind is item.KEYWORD_ONLY for item in required):
-        shapes = [_shape(hints.get(item.name), 0) for item in required]
-        yield {"name": name, "parameters": shapes, "written": written}
-
-
-def _shape(kind: Any, depth: int) -> Json:
-    origin, arguments = typing.get_origin(kind) or kind, typing.get_args(kind)
-    if depth > 4 or not isinstance(origin, abc.Hashable):
-        return {"kind": "any"}
-    if origin in _PLAIN:
-        return {"kind": _PLAIN[origin]}
-    if origin in _UNIONS:
-        parts = [_shape(part, depth + 1) for part in arguments if part is not type(None)]
-        whole = parts[0] if len(parts) == 1 else {"kind": "union", "parts": parts}
-        return whole | {"nullable": len(parts) < len(arguments)}
-    if origin is typing.Literal and all(isinstance(item, str) for item in arguments):
-        return {"kind": "enum", "names": arguments}
-    if not isinstance(origin, type):
-        return {"kind": "any"}
-    if issubclass(origin, enum.Enum):
-        return {"kind": "enum", "names": list(origin.__members__), "written": origin.__name__}
-    if dataclasses.is_dataclass(origin):
-        hints = signature_of(origin)[1]
-        parts = [_shape(hint, depth + 1) for hint in hints.values()]
-        return {"kind": "record", "names": list(hints), "parts": parts, "written": origin.__name__}
-    if origin is tuple and arguments and ... not in arguments:
-        return {"kind": "tuple", "parts": [_shape(part, depth + 1) for part in arguments]}
-    name = next((name for base, name in _CONTAINERS if issubclass(origin, base)), "any")
-    inner = [*arguments, None, None][: {"map": 2, "any": 0}.get(name, 1)]
-    return {"kind": name, "parts": [_shape(part, depth + 1) for part in inner]}
+    every = list(signature.parameters.values())[skip:] if signature else []
+    if not signature or any(
+        item.kind is item.KEYWORD_ONLY and item.default is item.empty for item in every
+    ):
+        return
+    positional = [item for item in every if item.kind.name.startswith("POSITIONAL")]
+    required = sum(item.default is item.empty for item in positional)
+    clear = itertools.takewhile(
+        lambda item: (
+            not item.name.startswith("_")
+            and (item.name in hints or type(item.default) in (bool, int, float, str))
+        ),
+        positional[required:],
+    )
+    shapes = parameter_shapes(function, [*positional[:required], *clear])
+    for count in dict.fromkeys([required, len(shapes)]):
+        yield {"name": name, "parameters": shapes[:count], "written": written}

@@ -4,17 +4,39 @@ from __future__ import annotations
 
 import base64
 import dataclasses
+import datetime
 import enum
 import math
 import numbers
+import uuid
 from collections import deque
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Callable, Iterator, Mapping, Set
 from decimal import Decimal
 from itertools import islice
 from typing import Any, ClassVar
 
 LONGEST = 100_000
 _DEEPEST = 100
+_PLAIN = frozenset({type(None), bool, str})
+
+Standard = tuple[type, Callable[[Any], str], Callable[[str], object]]
+STANDARD: dict[str, Standard] = {
+    "$date-time": (
+        datetime.datetime,
+        datetime.datetime.isoformat,
+        lambda text: datetime.datetime.fromisoformat(text.replace("Z", "+00:00")),
+    ),
+    "$date": (datetime.date, datetime.date.isoformat, datetime.date.fromisoformat),
+    "$time": (datetime.time, datetime.time.isoformat, datetime.time.fromisoformat),
+    "$duration": (
+        datetime.timedelta,
+        lambda span: f"{Decimal(span // datetime.timedelta.resolution).scaleb(-6):f}",
+        lambda text: datetime.timedelta(microseconds=int(Decimal(text).scaleb(6))),
+    ),
+    "$uuid": (uuid.UUID, str, uuid.UUID),
+    "$decimal": (Decimal, str, Decimal),
+}
+"""For each tag that holds text: its type, and how it is written and read."""
 
 
 class Objects:
@@ -23,16 +45,28 @@ class Objects:
     UNKNOWN: ClassVar[object] = {"$object": None}
     """What `encode` gives for any other object."""
 
-    def __init__(self) -> None:
+    def __init__(self, keeps_decimals: bool = False) -> None:
+        """Without `keeps_decimals` a decimal is a number, as a result is."""
         self.by_step: dict[int, object] = {}
+        self._keeps_decimals = keeps_decimals
 
     def encode(self, value: Any, depth: int = 0) -> Any:
+        kind = type(value)
+        if kind in _PLAIN or (kind in (int, float) and -1e18 < value < 1e18):
+            return value
+        if kind in (list, tuple, dict) and depth < _DEEPEST:
+            encoded = self._encode_parts(value, depth + 1)
+            return self.UNKNOWN if encoded is None else encoded
         if isinstance(value, enum.Enum):
             return value.name
-        if value is None or isinstance(value, (bool, str)):
+        if isinstance(value, str):
             return value
-        if isinstance(value, (numbers.Real, Decimal)):
+        is_kept = self._keeps_decimals and isinstance(value, Decimal) and value.is_finite()
+        if isinstance(value, (numbers.Real, Decimal)) and not is_kept:
             return _number(value)
+        for tag, (standard, write, _) in STANDARD.items():
+            if isinstance(value, standard):
+                return {tag: write(value)}
         if isinstance(value, (bytes, bytearray)):
             return {"$bytes": base64.b64encode(value).decode()}
         step = self.step_of(value)
@@ -48,7 +82,7 @@ class Objects:
         encoded = self.encode(result if items is None else items)
         if is_new or is_unknown_object(encoded):
             encoded = {"$object": step}
-        if isinstance(encoded, dict) and encoded.keys() & {"$object", "$fields"}:
+        if isinstance(encoded, dict) and encoded.keys() & {"$object", "$fields", "$state"}:
             self.by_step[step] = result
         return encoded
 
@@ -72,6 +106,8 @@ class Objects:
             return float(content)
         if tag == "$bytes":
             return base64.b64decode(content)
+        if tag in STANDARD:
+            return STANDARD[tag][2](content)
         if tag == "$object":
             return self.by_step[content]
         if tag == "$set":
@@ -80,14 +116,14 @@ class Objects:
         return {self.decode(key, hashable=True): self.decode(item) for key, item in pairs}
 
     def _encode_parts(self, value: Any, depth: int) -> Any:
+        if isinstance(value, (list, tuple, deque, range)):
+            return [self.encode(item, depth) for item in value] if len(value) <= LONGEST else None
         if isinstance(value, Mapping):
             if all(type(key) is str and not key.startswith("$") for key in value):
                 return {key: self.encode(item, depth) for key, item in value.items()}
             return {"$map": [[self.encode(part, depth) for part in pair] for pair in value.items()]}
         if isinstance(value, Set):
             return {"$set": sorted((self.encode(item, depth) for item in value), key=repr)}
-        if isinstance(value, (list, tuple, deque, range)):
-            return [self.encode(item, depth) for item in value] if len(value) <= LONGEST else None
         if dataclasses.is_dataclass(value) and not isinstance(value, type):
             names = [field.name for field in dataclasses.fields(value)]
             return {"$fields": {name: self.encode(getattr(value, name), depth) for name in names}}
@@ -100,14 +136,10 @@ def is_unknown_object(encoded: object) -> bool:
 
 
 def holds_unknown_object(encoded: object) -> bool:
-    parts = (
-        encoded.values()
-        if isinstance(encoded, dict)
-        else encoded
-        if isinstance(encoded, list)
-        else ()
+    parts = list(encoded.values()) if isinstance(encoded, dict) else encoded
+    return is_unknown_object(encoded) or (
+        isinstance(parts, list) and any(map(holds_unknown_object, parts))
     )
-    return is_unknown_object(encoded) or any(map(holds_unknown_object, parts))
 
 
 def drain(value: object) -> list[object] | None:

@@ -7,7 +7,9 @@ import marshal
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from functools import reduce
 from importlib.machinery import SourceFileLoader
+from operator import or_
 from typing import Any, TypeVar
 
 import coverage
@@ -37,6 +39,7 @@ class Tracer:
         self._decide_quickly()
         self._tables: dict[str, Table] = {}
         self._masks: dict[str, dict[Arc, int]] = {}
+        self._raw_masks: dict[str, dict[object, int]] = {}
         self._covered = 0
         self._reached = False
 
@@ -60,8 +63,33 @@ class Tracer:
             self._covered |= 1 << self._atoms.pop()
         return self._covered, self._reached
 
+    def take_covered_by_case(self) -> int:
+        """Like `take_covered`, and quicker over many short calls: each arc is translated once."""
+        covered, executed = 0, self._collector.data
+        waiting = [(file, list(arcs)) for file, arcs in executed.items() if arcs]
+        for file, _ in waiting:
+            executed[file].clear()
+        for file, arcs in waiting:
+            masks = self._raw_masks.setdefault(file, {})
+            try:
+                covered |= reduce(or_, map(masks.__getitem__, arcs))
+            except KeyError:  # How the collector packs an arc is its own affair, so it is asked.
+                for arc in arcs:
+                    if arc not in masks:
+                        executed[file].add(arc)  # type: ignore[arg-type]
+                        self._covered = 0
+                        self._collector.flush_data()
+                        masks[arc] = self._covered
+                    covered |= masks[arc]
+        while self._atoms:
+            covered |= 1 << self._atoms.pop()
+        return covered
+
     def pause(self) -> None:
         sys.settrace(None)
+
+    def resume(self) -> None:
+        sys.settrace(self._trace_function)
 
     def traced(self, function: Callable[..., T]) -> Callable[..., T]:
         """Trace only while `function` runs, because tracing slows pytest's own work."""

@@ -7,6 +7,7 @@ import com.google.gson.JsonPrimitive;
 import crosscov.binding.NumberTypes;
 import crosscov.calls.Arguments;
 import crosscov.calls.Names;
+import crosscov.calls.StandardValues;
 import crosscov.calls.Tags;
 import crosscov.calls.Values;
 import crosscov.classfile.ClassNames;
@@ -17,7 +18,6 @@ import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
 import java.lang.reflect.TypeVariable;
 import java.lang.reflect.WildcardType;
-import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.AbstractMap;
 import java.util.ArrayList;
@@ -40,7 +40,7 @@ final class BridgeValues extends Values {
   static final String HANDLE = "$handle";
   static final String YOURS = "$yours";
   private static final String ENUM = "$enum";
-  private static final String STANDARD = "$standard";
+
   private static final int LONGEST_NUMBER = 1000;
 
   /**
@@ -104,7 +104,7 @@ final class BridgeValues extends Values {
     if (foreign != null) {
       return tag(YOURS, foreign.get("id"));
     } else if (standard != null) {
-      return tag(STANDARD, Channel.JSON.toJsonTree(standard));
+      return StandardValues.tagged(standard);
     } else if (value instanceof Enum<?> constant) {
       String type = peer.className(constant.getDeclaringClass());
       String name =
@@ -167,7 +167,7 @@ final class BridgeValues extends Values {
       case YOURS -> ownObject(content.getAsInt());
       case HANDLE -> peer.foreign.objectFor(content.getAsJsonObject(), type, arguments);
       case ENUM -> fromEnum(content.getAsJsonArray(), kind, arguments);
-      case STANDARD -> fromStandard(content.getAsJsonArray(), kind, arguments);
+      case "$type" -> fromType(content.getAsString(), kind);
       default -> null;
     };
   }
@@ -285,20 +285,13 @@ final class BridgeValues extends Values {
     throw new Arguments.DoesNotFit();
   }
 
-  private Object fromStandard(JsonArray parts, Class<?> kind, Arguments arguments)
-      throws Arguments.DoesNotFit {
-    String standard = parts.get(0).getAsString();
-    String text = parts.get(1).getAsString();
-    Object value = StandardValues.read(standard, text, kind);
-    if (value != null) {
-      return value;
-    } else if (standard.equals("type")) {
+  private Object fromType(String name, Class<?> kind) throws Arguments.DoesNotFit {
+    Object value = StandardValues.read("type", name, kind);
+    if (value == null) {
       hasRefusedObject |= kind.isInterface(); // As a function that converts.
       throw new Arguments.DoesNotFit();
     }
-    arguments.addDistance(10);
-    return arguments.make(
-        standard.equals("decimal") ? new JsonPrimitive(new BigDecimal(text)) : parts.get(1), kind);
+    return value;
   }
 
   private static Object withoutOptional(Object value) {

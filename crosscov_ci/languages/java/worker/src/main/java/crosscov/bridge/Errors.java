@@ -4,44 +4,16 @@ import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import crosscov.calls.Allocation;
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import crosscov.calls.Roles;
 import java.lang.reflect.Modifier;
-import java.time.DateTimeException;
-import java.util.ConcurrentModificationException;
 import java.util.List;
-import java.util.NoSuchElementException;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
 
-/** Errors that cross the bridge. A role is what an error is for, whatever a language calls it. */
+/** Errors that cross the bridge. */
 final class Errors {
-  private record Role(String name, List<Class<? extends Throwable>> classes) {}
 
-  private static final List<Role> ROLES =
-      List.of(
-          new Role("assertion", List.of(AssertionError.class)),
-          new Role("unsupported", List.of(UnsupportedOperationException.class)),
-          new Role("recursion", List.of(StackOverflowError.class)),
-          new Role(
-              "argument",
-              List.of(
-                  IllegalArgumentException.class,
-                  DateTimeException.class,
-                  java.text.ParseException.class)),
-          new Role("type", List.of(ClassCastException.class, NullPointerException.class)),
-          new Role(
-              "lookup",
-              List.of(
-                  NoSuchElementException.class,
-                  IndexOutOfBoundsException.class,
-                  java.util.EmptyStackException.class)),
-          new Role("arithmetic", List.of(ArithmeticException.class)),
-          new Role("io", List.of(IOException.class, UncheckedIOException.class)),
-          new Role(
-              "state",
-              List.of(IllegalStateException.class, ConcurrentModificationException.class)));
   private static final Set<String> REFUSALS = Set.of("argument", "state", "unsupported");
   private static final Set<Class<?>> GENERAL =
       Set.of(Throwable.class, Exception.class, RuntimeException.class, Error.class);
@@ -49,7 +21,7 @@ final class Errors {
   private Errors() {}
 
   static JsonObject describe(Throwable error, JsonArray ownTypes, JsonElement handle) {
-    String role = roleOf(error.getClass());
+    String role = Roles.of(error.getClass());
     var raised = new JsonObject();
     raised.addProperty("name", error.getClass().getSimpleName());
     raised.add("types", ownTypes);
@@ -73,14 +45,7 @@ final class Errors {
   static Class<?> choose(
       JsonObject raised, Class<?> named, List<Class<?>> expected, Predicate<Class<?>> targetHas) {
     String role = raised.get("role").isJsonNull() ? null : raised.get("role").getAsString();
-    Class<?> natural =
-        named != null
-            ? named
-            : ROLES.stream()
-                .filter(item -> item.name.equals(role))
-                .<Class<?>>map(item -> item.classes.get(0))
-                .findFirst()
-                .orElse(RuntimeException.class);
+    Class<?> natural = named != null ? named : Roles.classFor(role);
     if (expected.stream().anyMatch(wanted -> wanted.isAssignableFrom(natural))) {
       return natural;
     }
@@ -88,8 +53,8 @@ final class Errors {
       boolean isAlike;
       if (named != null) {
         isAlike = named.isAssignableFrom(wanted);
-      } else if (role != null && roleOf(wanted) != null) {
-        isAlike = role.equals(roleOf(wanted));
+      } else if (role != null && Roles.of(wanted) != null) {
+        isAlike = role.equals(Roles.of(wanted));
       } else {
         isAlike = raised.get("is_deliberate").getAsBoolean() && wanted != AssertionError.class;
       }
@@ -104,14 +69,6 @@ final class Errors {
   @SuppressWarnings("unchecked")
   static <T extends Throwable> RuntimeException rethrow(Throwable error) throws T {
     throw (T) error;
-  }
-
-  private static String roleOf(Class<?> type) {
-    return ROLES.stream()
-        .filter(role -> role.classes.stream().anyMatch(item -> item.isAssignableFrom(type)))
-        .map(Role::name)
-        .findFirst()
-        .orElse(null);
   }
 
   static Throwable errorFor(JsonObject raised, Peer peer) {

@@ -13,7 +13,6 @@ import java.lang.reflect.RecordComponent;
 import java.lang.reflect.Type;
 import java.lang.reflect.TypeVariable;
 import java.lang.reflect.WildcardType;
-import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -32,7 +31,6 @@ import java.util.Properties;
 import java.util.Stack;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Makes a method's arguments from values, as its parameters' types ask. */
@@ -46,21 +44,7 @@ public final class Arguments {
     }
   }
 
-  private static final Pattern INTEGER = Pattern.compile("-?\\d+");
-
   // For each kind of value, the types that take it, the most natural first.
-  private static final List<Class<?>> FOR_INTEGERS =
-      List.of(
-          Integer.class,
-          Long.class,
-          BigInteger.class,
-          Short.class,
-          Byte.class,
-          Double.class,
-          BigDecimal.class,
-          Float.class);
-  private static final List<Class<?>> FOR_FRACTIONS =
-      List.of(Double.class, BigDecimal.class, Float.class);
   private static final List<Class<?>> FOR_LISTS =
       List.of(
           ArrayList.class,
@@ -170,28 +154,9 @@ public final class Arguments {
   }
 
   private Object number(String text, Class<?> kind) throws DoesNotFit {
-    List<Class<?>> choices = INTEGER.matcher(text).matches() ? FOR_INTEGERS : FOR_FRACTIONS;
-    var exact = new BigDecimal(text);
-    for (Class<?> choice : choices) {
-      try {
-        if (kind.isAssignableFrom(choice)) {
-          distance += choices.indexOf(choice);
-          return switch (choice.getSimpleName()) {
-            case "Integer" -> exact.intValueExact();
-            case "Long" -> exact.longValueExact();
-            case "BigInteger" -> exact.toBigIntegerExact();
-            case "Short" -> exact.shortValueExact();
-            case "Byte" -> exact.byteValueExact();
-            case "Double" -> Double.valueOf(text);
-            case "Float" -> Float.valueOf(text);
-            default -> exact;
-          };
-        }
-      } catch (ArithmeticException tooLarge) {
-        continue;
-      }
-    }
-    throw new DoesNotFit();
+    Numbers.Made made = Numbers.make(text, kind).orElseThrow(DoesNotFit::new);
+    distance += made.distance();
+    return made.number();
   }
 
   private Object text(String text, Class<?> kind) throws DoesNotFit {
@@ -246,6 +211,9 @@ public final class Arguments {
       throws DoesNotFit, ReflectiveOperationException {
     String tag = value.size() == 1 ? value.keySet().iterator().next() : "";
     JsonElement content = value.get(tag);
+    if (StandardValues.isTag(tag)) {
+      return standard(tag.substring(1), content, kind);
+    }
     switch (tag) {
       case Tags.FLOAT -> {
         double special =
@@ -294,6 +262,15 @@ public final class Arguments {
           make(entry.getValue(), argument(type, 1)));
     }
     return map;
+  }
+
+  /** Where the type is another, a decimal is a number and the rest are text. */
+  private Object standard(String name, JsonElement text, Class<?> kind) throws DoesNotFit {
+    Object value = StandardValues.read(name, text.getAsString(), kind);
+    distance += value == null ? 10 : 0;
+    return value != null
+        ? value
+        : make(name.equals("decimal") ? new JsonPrimitive(text.getAsBigDecimal()) : text, kind);
   }
 
   private Object record(List<JsonElement> items, Class<?> kind)

@@ -3,14 +3,17 @@ package crosscov.calls;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
+import com.google.gson.JsonParser;
 import crosscov.classfile.ClassNames;
 import crosscov.protocol.Api;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Executable;
+import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Member;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -23,32 +26,42 @@ public final class Caller {
    * {@code name} is the group's, {@code ownName} the target's, and {@code on} an earlier step or
    * null.
    */
-  public record Step(String name, String ownName, JsonArray args, boolean isNew, Integer on) {}
+  private record Step(String name, String ownName, JsonArray args, boolean isNew, Integer on) {}
 
   /** The target has nothing of this name that takes these arguments. */
   public static final class NoSuchFunction extends Exception {
     private static final long serialVersionUID = 1;
 
-    NoSuchFunction(String name) {
+    /** How it declares the function, if it has one of that name. Otherwise empty. */
+    public final String has;
+
+    NoSuchFunction(String name, String has) {
       super(name, null, false, false);
+      this.has = has;
     }
   }
 
   private final Api api;
   private final Lookup lookup;
   private final Supplier<String> printed;
-  private final Map<List<Object>, List<Executable>> found = new HashMap<>();
+  private final Map<String, String> ownNames;
+  private final Map<List<Object>, List<Member>> found = new HashMap<>();
 
-  public Caller(Api api, ClassLoader loader, Supplier<String> printed) {
+  /** {@code printed} is null if output is not wanted. */
+  public Caller(
+      Api api, ClassLoader loader, Map<String, String> ownNames, Supplier<String> printed) {
     this.printed = printed;
     this.api = api;
+    this.ownNames = ownNames;
     lookup = new Lookup(api, loader);
   }
 
-  public JsonArray run(List<Step> steps) throws NoSuchFunction, ReflectiveOperationException {
-    var values = new Values();
+  /** Takes a case as {@code model/cases.py} writes it. */
+  public JsonArray run(String line) throws NoSuchFunction, ReflectiveOperationException {
+    var values = new CaseValues(lookup, api.names());
     var answers = new JsonArray();
-    for (Step step : steps) {
+    for (JsonElement written : JsonParser.parseString(line).getAsJsonArray()) {
+      Step step = read(written.getAsJsonArray());
       if (step.on != null && !values.objects.containsKey(step.on)) {
         break; // The step that should have given the object did not.
       }
@@ -57,14 +70,40 @@ public final class Caller {
     return answers;
   }
 
+  private Step read(JsonArray parts) {
+    String key = parts.get(0).getAsString();
+    String name = ClassNames.last(key, '#');
+    Integer on = parts.get(2).isJsonNull() ? null : parts.get(2).getAsInt();
+    return new Step(
+        name,
+        ownNames.getOrDefault(key, name),
+        parts.get(3).getAsJsonArray(),
+        parts.get(1).getAsBoolean(),
+        on);
+  }
+
   private JsonObject run(Step step, int index, Values values)
       throws NoSuchFunction, ReflectiveOperationException {
     Object receiver =
         values.objects.get(step.on) instanceof Api ? null : values.objects.get(step.on);
     var key =
         Arrays.<Object>asList(step.name, step.isNew, receiver == null ? null : receiver.getClass());
-    List<Executable> candidates = found.computeIfAbsent(key, unused -> candidates(step, receiver));
+    List<Member> members = found.computeIfAbsent(key, unused -> candidates(step, receiver));
     var answer = new JsonObject();
+    if (!members.isEmpty()
+        && members.get(0) instanceof Field field
+        && receiver != null
+        && step.args.isEmpty()
+        && field.trySetAccessible()) {
+      answer.add("returns", values.encodeResult(field.get(receiver), index, false));
+      return answer;
+    }
+    List<Executable> candidates = new ArrayList<>();
+    for (Member member : members) {
+      if (member instanceof Executable executable) {
+        candidates.add(executable);
+      }
+    }
     if (step.isNew && step.ownName.isEmpty() && step.args.isEmpty() && candidates.isEmpty()) {
       answer.add("returns", values.encodeResult(api, index, true)); // Its methods are static.
       return answer;
@@ -74,15 +113,16 @@ public final class Caller {
       throw new NoSuchFunction(
           (step.isNew ? "new " : "")
               + step.name
-              + (candidates.isEmpty() ? "" : " for these arguments"));
+              + (candidates.isEmpty() ? "" : " for these arguments"),
+          candidates.isEmpty() ? "" : Lookup.written(candidates));
     }
-    JsonElement before = values.encode(arguments.values);
+    String before = values.encode(arguments.values).toString();
     try {
       Object result = invoke(arguments.method, receiver, arguments.values);
       answer.add(
           "returns",
           values.encodeResult(step.isNew ? result : Values.drain(result), index, step.isNew));
-      if (!values.encode(arguments.values).equals(before)) {
+      if (!values.encode(arguments.values).toString().equals(before)) {
         answer.add("after", values.encode(arguments.values));
       }
     } catch (InvocationTargetException | RuntimeException | LinkageError thrown) {
@@ -96,8 +136,11 @@ public final class Caller {
         standard = standard.getSuperclass();
       }
       answer.addProperty("error", standard.getName());
+      answer.addProperty("role", Roles.of(standard));
     }
-    answer.addProperty("output", printed.get());
+    if (printed != null) {
+      answer.addProperty("output", printed.get());
+    }
     return answer;
   }
 
@@ -115,7 +158,7 @@ public final class Caller {
     return ((Method) chosen).invoke(receiver, arguments);
   }
 
-  private List<Executable> candidates(Step step, Object receiver) {
+  private List<Member> candidates(Step step, Object receiver) {
     List<Member> members;
     if (receiver != null) {
       members =
@@ -128,9 +171,6 @@ public final class Caller {
     } else {
       members = lookup.find(step.name, step.ownName, true);
     }
-    return members.stream()
-        .filter(Executable.class::isInstance)
-        .map(Executable.class::cast)
-        .toList();
+    return members;
   }
 }

@@ -3,6 +3,8 @@ package crosscov.calls;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
+import com.google.gson.JsonPrimitive;
+import java.math.BigDecimal;
 import java.util.List;
 
 /** Writes down the calls that a test makes at the API, as seeds for {@code augment}. */
@@ -15,9 +17,34 @@ public final class Recorder {
     Object make() throws Throwable;
   }
 
+  /** Writes a record, or an object whose constructor's call was recorded, as {@code $new}. */
+  private static final class ArgumentValues extends Values {
+    @Override
+    protected JsonElement encode(Object value, int depth) {
+      if (value instanceof BigDecimal) {
+        return StandardValues.tagged(StandardValues.write(value));
+      }
+      JsonElement encoded = super.encode(value, depth);
+      Integer step = value == null ? null : stepOf(value);
+      JsonElement given =
+          value instanceof Record && encoded instanceof JsonObject tagged
+              ? tagged.get(Tags.FIELDS)
+              : null;
+      if (step != null
+          && calls.get(step) instanceof JsonObject made
+          && made.get("is_new").getAsBoolean()) {
+        given = made.get("args");
+      }
+      return given == null
+          ? encoded
+          : tag(
+              Tags.NEW, array(List.of(new JsonPrimitive(value.getClass().getSimpleName()), given)));
+    }
+  }
+
   private static final int MOST_CALLS = 2000;
   private static JsonArray calls = new JsonArray();
-  private static Values values = new Values();
+  private static Values values = new ArgumentValues();
 
   private Recorder() {}
 
@@ -25,7 +52,7 @@ public final class Recorder {
   public static JsonArray take() {
     JsonArray taken = calls;
     calls = new JsonArray();
-    values = new Values();
+    values = new ArgumentValues();
     return taken;
   }
 
@@ -45,7 +72,7 @@ public final class Recorder {
     boolean isCase =
         label.name != null
             && (receiver == null || on != null)
-            && !given.toString().contains(Values.object(null).toString());
+            && !given.toString().contains('"' + Tags.OBJECT + '"');
     calls.add(isCase ? entry : null);
     Object result = call.make();
     values.encodeResult(result, index, label.isNew);

@@ -7,6 +7,8 @@ public final class Tags {
   static final String SET = "$set";
   static final String MAP = "$map";
   static final String FIELDS = "$fields";
+  static final String NEW = "$new";
+  static final String STATE = "$state";
   static final String OBJECT = "$object";
   public static final String LARGE_INTEGER = "$int";
 

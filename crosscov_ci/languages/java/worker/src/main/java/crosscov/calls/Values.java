@@ -47,7 +47,7 @@ public class Values {
       encoded = object(step);
     }
     if (encoded instanceof JsonObject tagged
-        && (tagged.has(Tags.OBJECT) || tagged.has(Tags.FIELDS))) {
+        && (tagged.has(Tags.OBJECT) || tagged.has(Tags.FIELDS) || tagged.has(Tags.STATE))) {
       objects.put(step, result);
     }
     return encoded;
@@ -133,7 +133,16 @@ public class Values {
       }
       return array(items);
     }
-    return value.getClass().isRecord() ? encodeRecord(value, depth) : object(null);
+    List<String> standard = StandardValues.write(value);
+    if (standard != null && StandardValues.OF_CASES.contains(standard.get(0))) {
+      return StandardValues.tagged(standard);
+    }
+    return value.getClass().isRecord() ? encodeRecord(value, depth) : encodeObject(value, depth);
+  }
+
+  /** For an object that is no value. */
+  JsonElement encodeObject(Object value, int depth) {
+    return object(null);
   }
 
   private JsonElement encodeRecord(Object value, int depth) {

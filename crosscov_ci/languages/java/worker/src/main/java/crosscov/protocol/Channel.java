@@ -3,6 +3,7 @@ package crosscov.protocol;
 import com.google.gson.FieldNamingPolicy;
 import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
+import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonPrimitive;
 import com.google.gson.JsonSerializer;
@@ -49,6 +50,12 @@ public final class Channel {
     send("finished", facts);
   }
 
+  public void answered(String goals, long microseconds, JsonElement answers) {
+    write(
+        ("=" + goals + " " + microseconds + " " + escapeSurrogates(answers.toString()) + ";\n")
+            .getBytes(StandardCharsets.UTF_8));
+  }
+
   public void covered(String goals) {
     send("covered", Map.of("goals", goals));
   }
@@ -69,11 +76,15 @@ public final class Channel {
     send("refused", Map.of("message", message));
   }
 
-  private synchronized void send(String event, Object fields) {
+  private void send(String event, Object fields) {
     JsonObject message = JSON.toJsonTree(fields).getAsJsonObject();
     message.addProperty("event", event);
+    write(line(message));
+  }
+
+  private synchronized void write(byte[] line) {
     try {
-      pipe.write(line(message));
+      pipe.write(line);
     } catch (IOException runnerIsGone) {
       halt(1);
     }

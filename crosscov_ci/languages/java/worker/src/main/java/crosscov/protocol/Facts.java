@@ -15,7 +15,6 @@ public record Facts(
     String covered,
     double seconds,
     String fingerprint,
-    JsonArray answers,
     JsonArray calls) {
 
   /** What the test framework said, or what became of the process. */

@@ -166,7 +166,6 @@ final class Reporter implements TestExecutionListener {
             "0",
             0,
             null,
-            null,
             new JsonArray()));
   }
 
@@ -185,7 +184,6 @@ final class Reporter implements TestExecutionListener {
             Probes.hex(test.covered),
             test.seconds,
             cell.fingerprints() ? ids.fingerprint(test.test, test.id) : null,
-            null,
             Recorder.take()));
   }
 

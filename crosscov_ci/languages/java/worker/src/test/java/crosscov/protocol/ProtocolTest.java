@@ -67,7 +67,6 @@ class ProtocolTest {
             "5",
             0.25,
             null,
-            null,
             new JsonArray()));
     events.notLoaded(
         new Facts(
@@ -80,7 +79,6 @@ class ProtocolTest {
             false,
             "0",
             0,
-            null,
             null,
             new JsonArray()));
     events.done();

@@ -1,6 +1,7 @@
-package crosscov.bridge;
+package crosscov.calls;
 
-import crosscov.calls.Arguments;
+import com.google.gson.JsonObject;
+import com.google.gson.JsonPrimitive;
 import java.io.File;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
@@ -27,7 +28,13 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Values that each language's library has a type for. They cross as a kind and a text. */
-final class StandardValues {
+public final class StandardValues {
+  /** The kinds that cases have too. Each is written as a tag, such as {@code $date}. */
+  static final Set<String> OF_CASES =
+      Set.of("decimal", "date", "time", "date-time", "duration", "uuid");
+
+  private static final Set<String> OF_BRIDGE = Set.of("regex", "path", "locale", "type");
+
   private static final Map<String, Integer> REGEX_FLAGS =
       new TreeMap<>(
           Map.of(
@@ -62,8 +69,17 @@ final class StandardValues {
 
   private StandardValues() {}
 
+  public static boolean isTag(String key) {
+    return key.startsWith("$")
+        && (OF_CASES.contains(key.substring(1)) || OF_BRIDGE.contains(key.substring(1)));
+  }
+
+  public static JsonObject tagged(List<String> kindAndText) {
+    return Values.tag("$" + kindAndText.get(0), new JsonPrimitive(kindAndText.get(1)));
+  }
+
   /** Its kind and its text; or null if it is not one of these. */
-  static List<String> write(Object value) {
+  public static List<String> write(Object value) {
     if (value instanceof BigDecimal decimal) {
       return List.of("decimal", decimal.toString());
     } else if (value instanceof Pattern pattern) {
@@ -91,7 +107,7 @@ final class StandardValues {
   }
 
   /** Null if {@code wanted} is not a class for that kind. */
-  static Object read(String kind, String text, Class<?> wanted) {
+  public static Object read(String kind, String text, Class<?> wanted) {
     Object value =
         switch (kind) {
           case "decimal" -> new BigDecimal(text);
@@ -110,7 +126,7 @@ final class StandardValues {
   }
 
   /** The kind that plain text stands for where one of these is wanted, or null. */
-  static String kindOfText(Class<?> wanted) {
+  public static String kindOfText(Class<?> wanted) {
     return wanted == Pattern.class
         ? "regex"
         : wanted == Locale.class

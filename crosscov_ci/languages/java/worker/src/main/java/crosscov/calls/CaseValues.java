@@ -1,0 +1,106 @@
+package crosscov.calls;
+
+import com.google.gson.JsonArray;
+import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
+import java.lang.reflect.AccessibleObject;
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Executable;
+import java.lang.reflect.Field;
+import java.lang.reflect.Member;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.lang.reflect.Type;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** What only cases need of values: arguments to construct, and the state of a result. */
+final class CaseValues extends Values {
+  private static final int DEEPEST_STATE = 2;
+  private static final ClassValue<List<Member>> STATE =
+      new ClassValue<>() {
+        @Override
+        protected List<Member> computeValue(Class<?> type) {
+          return stateOf(type);
+        }
+      };
+
+  private final Lookup lookup;
+  private final Map<String, String> names;
+  private int statesEntered;
+
+  CaseValues(Lookup lookup, Map<String, String> names) {
+    this.lookup = lookup;
+    this.names = names;
+  }
+
+  @Override
+  protected Object decodeMore(JsonElement value, Type type, Class<?> kind, Arguments arguments)
+      throws Arguments.DoesNotFit {
+    if (!(value instanceof JsonObject tagged
+        && tagged.size() == 1
+        && tagged.get(Tags.NEW) instanceof JsonArray parts)) {
+      return null;
+    }
+    String name = parts.get(0).getAsString();
+    boolean isOpen = Lookup.isOfJdk(kind) || Modifier.isAbstract(kind.getModifiers());
+    Class<?> named = isOpen ? lookup.findClass(name, names.getOrDefault(name, name)) : kind;
+    JsonElement given = parts.get(1);
+    if (named == null || !kind.isAssignableFrom(named)) {
+      return arguments.make(given, type);
+    } else if (named.isRecord() && given.isJsonObject()) {
+      return arguments.make(given, named);
+    }
+    JsonArray inOrder =
+        given instanceof JsonObject fields
+            ? array(List.copyOf(fields.asMap().values()))
+            : given.getAsJsonArray();
+    var constructors = Lookup.constructors(named).stream().map(Executable.class::cast).toList();
+    Arguments fitted = Arguments.bestFit(constructors, inOrder, this);
+    try {
+      if (fitted != null && fitted.method.trySetAccessible()) {
+        return ((Constructor<?>) fitted.method).newInstance(fitted.values);
+      }
+    } catch (ReflectiveOperationException refused) {
+      throw new Arguments.DoesNotFit();
+    }
+    throw new Arguments.DoesNotFit();
+  }
+
+  @Override
+  JsonElement encodeObject(Object value, int depth) {
+    if (statesEntered >= DEEPEST_STATE || Lookup.isOfJdk(value.getClass())) {
+      return object(null);
+    }
+    var state = new JsonObject();
+    statesEntered++;
+    for (Member member : STATE.get(value.getClass())) {
+      try {
+        ((AccessibleObject) member).trySetAccessible();
+        Object item =
+            member instanceof Field field ? field.get(value) : ((Method) member).invoke(value);
+        state.add(member.getName().replaceFirst("^get(?=[A-Z])", ""), encode(item, depth));
+      } catch (ReflectiveOperationException hasNoneNow) {
+        continue;
+      }
+    }
+    statesEntered--;
+    return state.isEmpty() ? object(null) : tag(Tags.STATE, state);
+  }
+
+  /** Its public fields and getters. */
+  private static List<Member> stateOf(Class<?> type) {
+    var getters =
+        Stream.of(type.getMethods())
+            .filter(
+                method ->
+                    method.getParameterCount() == 0
+                        && method.getName().matches("(get|is)(?!And)[A-Z].*"));
+    return Stream.<Member>concat(Stream.of(type.getFields()), getters)
+        .filter(member -> !Lookup.isStatic(member) && !Lookup.isOfJdk(member.getDeclaringClass()))
+        .sorted(Comparator.comparing(Member::getName))
+        .toList();
+  }
+}
