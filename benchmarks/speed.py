@@ -1,4 +1,4 @@
-"""How fast a run is, as ratios within one run: python benchmarks/speed.py [--scale]
+"""How fast a run is, as ratios within one run: python benchmarks/speed.py [--scale | --cases]
 
 Install crosscov as a user would, not in editable mode, with only pytest-cov and tabulate beside it:
 other plugins slow the script down.
@@ -15,12 +15,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from script import Passes, fetch_jars, java_matrix, python_matrix
 from subjects import Library, lay_out
 from tabulate import tabulate
-from workloads import generate
+from workloads import flight_cases, generate, parser_cases
 
 CROSSCOV = (sys.executable, "-m", "crosscov_ci")
 _PASSES = ("passed", "private")
@@ -136,7 +137,40 @@ def at_scale(folder: Path) -> None:
     print(f"Time for each execution, 50 against 16: {costs[1] / costs[0]:.2f}×")
 
 
+def many_cases(folder: Path) -> None:
+    """Each time is the least of three, and is that of a whole process."""
+    rows, count = [], 20_000
+    for name, make, api in (
+        ("Nested records", flight_cases, "flight"),
+        ("One short text", parser_cases, "calc"),
+    ):
+        group = make(folder / api, count)
+        loop = [sys.executable, "-B", Path(__file__).with_name("plain_loop.py"), group, api]
+        run = [*CROSSCOV, "run", group, "--no-cache", f"--out={group}-report"]
+        times = [
+            [
+                timed(partial(subprocess.run, command, check=True, capture_output=True))
+                for command in (loop, run)
+            ]
+            for _ in range(3)
+        ]
+        plain, ours = map(min, zip(*times, strict=True))
+        sizes = (
+            f"{Path(f'{group}-report', file).stat().st_size // 1000} kB"
+            for file in ("report.md", "report.html")
+        )
+        rows.append([name, f"{plain:.1f} s", f"{ours:.1f} s", f"{ours / plain:.1f}×", *sizes])
+    print(
+        tabulate(
+            rows,
+            [f"{count:,} cases, 6 siblings", "Loop", "crosscov", "Ratio", "Comment", "Page"],
+            "github",
+        )
+    )
+
+
 if __name__ == "__main__":
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryDirectory() as scratch:
-        (at_scale if "--scale" in sys.argv else against_the_script)(Path(scratch))
+        benchmarks = {"--scale": at_scale, "--cases": many_cases}
+        benchmarks.get(sys.argv[-1], against_the_script)(Path(scratch))

@@ -1,6 +1,9 @@
 """Made-up groups of any size: N siblings of one small parser, each with a suite of its own."""
 
+import json
 import random
+import runpy
+import shutil
 from pathlib import Path
 
 _PYTHON = """\
@@ -78,4 +81,35 @@ def generate(folder: Path, language: str, siblings: int, tests: int, pause: floa
     (folder / "crosscov.yml").write_text(
         f"groups:\n  g: {{language: {language}, api: {api}, discover: 'v*'}}\n"
     )
+    return folder
+
+
+def flight_cases(folder: Path, count: int) -> Path:
+    """The six siblings of examples/flight, with its fault mended, and cases from its generator."""
+    shutil.copytree(Path(__file__).parents[1] / "examples/flight", folder)
+    faulty = folder / "versions/backwards/flight.py"
+    faulty.write_text(faulty.read_text().replace("left * 5 <=", "left * 5 <"))
+    make, rng = runpy.run_path(str(folder / "inputs.py"))["make"], random.Random(0)
+    return _with_cases(
+        folder, [make(rng) for _ in range(count)], "api: flight, discover: versions/*"
+    )
+
+
+def parser_cases(folder: Path, count: int) -> Path:
+    generate(folder, "python", 6, 0)
+    for tests in folder.glob("v*/tests"):
+        shutil.rmtree(tests)
+    rng = random.Random(0)
+    texts = ("".join(rng.choices("0123456789+- ab", k=8)) for _ in range(count))
+    return _with_cases(
+        folder, [{"call": "score", "args": [text]} for text in texts], "api: calc, discover: 'v*'"
+    )
+
+
+def _with_cases(folder: Path, cases: list[dict], settings: str) -> Path:
+    (folder / "spec").mkdir()
+    (folder / "spec/many.cases.jsonl").write_text(
+        "".join(json.dumps(case) + "\n" for case in cases)
+    )
+    (folder / "crosscov.yml").write_text(f"groups:\n  g: {{common-tests: spec, {settings}}}\n")
     return folder

@@ -23,6 +23,8 @@ from crosscov_ci.report.model import (
     Rules,
 )
 
+_PASSED = Reason.PASSED
+
 
 def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
     matrix, ties = decide_votes(reconcile_common_row(matrix))
@@ -57,8 +59,13 @@ def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
 
 
 def _result(test: Result) -> ResultReport:
-    reason = None if test.reason is Reason.PASSED else test.reason
-    return ResultReport(test.id, test.outcome, test.message, test.seconds, test.fingerprint, reason)
+    reason = None if test.reason is _PASSED else test.reason
+    message = (
+        test.message if reason or test.answers is None else ""
+    )  # A vote's message is its call.
+    return ResultReport(
+        test.id, test.reason.outcome, message, test.seconds, test.fingerprint, reason
+    )
 
 
 def _implementation(matrix: Matrix, name: str) -> ImplementationReport:

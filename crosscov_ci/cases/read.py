@@ -18,7 +18,7 @@ from crosscov_ci.manifest.validate import suggest
 from crosscov_ci.model.cases import DEFAULT_TOLERANCE, ROLES, Case, Step
 from crosscov_ci.model.manifest import Group, Implementation, folder_of
 from crosscov_ci.model.names import to_group_name
-from crosscov_ci.model.values import normalise
+from crosscov_ci.model.values import DEEPEST, normalise
 
 SUFFIX = ".cases.jsonl"
 FOR_THIS_RUN = f"augment{SUFFIX}"
@@ -27,6 +27,10 @@ _LARGEST_FILE = 64 << 20
 _MOST_DIGITS = 100_000
 _STEP_KEYS = ("call", "args", "returns", "raises", "role", "after", "tolerance")
 _OBJECT_KEYS = ("id", "new", "args", "steps", "raises", "role", "tolerance")
+
+_MAY_BE_SPECIAL = ("$", "\\", "NaN", "Infinity", "0e", "0E", "0" * 300)
+"""In a line with each digit made 0: signs of a tag, or of a float that is not finite."""
+_ZEROS = str.maketrans("123456789", "0" * 9)
 
 sys.set_int_max_str_digits(0)  # Results may be integers of any size.
 
@@ -75,18 +79,16 @@ def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> l
     unambiguous = {name: own for name, own in names.items() if own not in names}
     cases = []
     for file in files:
-        shown, seen = os.path.relpath(file), dict[str, int]()
+        shown, relative, seen = os.path.relpath(file), os.path.relpath(file, home), dict[str, int]()
         for number, line in enumerate(read_text(Path(shown), _LARGEST_FILE).split("\n"), 1):
             try:
                 if line.strip():
-                    data = json.loads(
-                        line, object_pairs_hook=_without_duplicates, parse_int=_integer
-                    )
-                    steps = tuple(steps_of(data, unambiguous))
+                    data = (_LONG_LINES if len(line) > _MOST_DIGITS else _LINES).decode(line)
+                    steps = tuple(steps_of(data, unambiguous, _is_plain(line)))
                     name = str(data.get("id", f"line {number}"))
                     if seen.setdefault(name, number) != number:
                         raise ValueError(f"the id `{name}` is already on line {seen[name]}")
-                    cases.append(Case(f"{os.path.relpath(file, home)}::{name}", steps))
+                    cases.append(Case(f"{relative}::{name}", steps))
             except json.JSONDecodeError as error:
                 advice = "write one case a line, with no comments and no list around them"
                 problem = f"not JSON: {error.msg} at column {error.colno}; {advice}"
@@ -98,11 +100,12 @@ def read_cases(files: Iterable[Path], home: Path, names: Mapping[str, str]) -> l
     return cases
 
 
-def steps_of(data: Any, names: Mapping[str, str]) -> Iterator[Step]:
+def steps_of(data: Any, names: Mapping[str, str], is_plain: bool = False) -> Iterator[Step]:
+    """`is_plain` if its values are known to need no `normalise`."""
     is_object = isinstance(data, dict) and "new" in data
     _check_keys(data, _OBJECT_KEYS if is_object else ("id", *_STEP_KEYS))
     if not is_object:
-        yield _step(data, data.get("call"), names)
+        yield _step(data, data.get("call"), names, is_plain=is_plain)
         return
     yield _step(data, "" if data["new"] is True else data["new"], names, is_new=True)
     if not isinstance(data.get("steps", []), list):
@@ -113,12 +116,18 @@ def steps_of(data: Any, names: Mapping[str, str]) -> Iterator[Step]:
         yield _step(inherited | item, item.get("call"), names, on=0)
 
 
+def _is_plain(line: str) -> bool:
+    is_shallow = line.count("[") + line.count("{") < DEEPEST
+    return is_shallow and not any(map(line.translate(_ZEROS).__contains__, _MAY_BE_SPECIAL))
+
+
 def _step(
     data: dict[str, Any],
     name: Any,
     names: Mapping[str, str],
     is_new: bool = False,
     on: int | None = None,
+    is_plain: bool = False,
 ) -> Step:
     if not isinstance(name, str) or not (name or is_new):
         raise ValueError("`new` must name a class" if is_new else "`call` must name a function")
@@ -134,11 +143,13 @@ def _step(
     tolerance = data.get("tolerance", DEFAULT_TOLERANCE)
     if type(tolerance) not in (int, float) or not 0 <= tolerance < float("inf"):
         raise ValueError("`tolerance` must be a number, 0 or more")
-    expect: dict[str, Any] = {
-        key: normalise(data[key]) for key in ("returns", "raises", "role", "after") if key in data
+    values: dict[str, Any] = {
+        key: data[key] for key in ("args", "returns", "raises", "role", "after") if key in data
     }
-    args = normalise(data.get("args", []))
-    return Step(to_group_name(name, names), args, is_new, on, expect, tolerance)
+    if not is_plain:
+        values = {key: normalise(value) for key, value in values.items()}
+    args = values.pop("args", [])
+    return Step(to_group_name(name, names) if names else name, args, is_new, on, values, tolerance)
 
 
 def _check_keys(data: Any, allowed: tuple[str, ...]) -> None:
@@ -163,3 +174,7 @@ def _integer(digits: str) -> int:
     if len(digits) > _MOST_DIGITS:
         raise ValueError(f"an integer may have {_MOST_DIGITS:,} digits at most")
     return int(digits)
+
+
+_LINES = json.JSONDecoder(object_pairs_hook=_without_duplicates)
+_LONG_LINES = json.JSONDecoder(object_pairs_hook=_without_duplicates, parse_int=_integer)

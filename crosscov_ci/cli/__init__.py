@@ -11,7 +11,7 @@ from crosscov_ci.errors import CrosscovError
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # A run makes many small objects and almost no cycles.
+    gc.set_threshold(200_000, 50)  # A run makes many small objects and almost no cycles.
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) is not signal.SIG_IGN:
             signal.signal(number, lambda number, frame: sys.exit(128 + number))

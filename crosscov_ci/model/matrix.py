@@ -70,6 +70,10 @@ class CellResult:
     def covered(self) -> int:
         return self.loaded | union(test.covered for test in self.tests.values())
 
+    @cached_property
+    def has_failure(self) -> bool:
+        return any(test.reason.outcome.failing for test in self.tests.values())
+
     def passes(self, test: str) -> bool:
         """Whether the test passed here. If these parameters are new, whether all others did."""
         if test in self.tests:

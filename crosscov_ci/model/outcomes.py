@@ -18,17 +18,10 @@ class Outcome(StrEnum):
     PRIVATE = "private"
     FLAKY = "flaky"
 
-    @property
-    def failing(self) -> bool:
-        return self in _FAILING
-
-    @property
-    def is_compared(self) -> bool:
+    def __init__(self, value: str) -> None:
+        self.failing = value in ("failed", "error", "timeout", "crashed", "unsupported")
+        self.is_compared = self.failing or value == "passed"
         """Whether the test counts, for or against the target."""
-        return self is Outcome.PASSED or self in _FAILING
-
-
-_FAILING = {Outcome.FAILED, Outcome.ERROR, Outcome.TIMEOUT, Outcome.CRASHED, Outcome.UNSUPPORTED}
 
 
 class Reason(StrEnum):

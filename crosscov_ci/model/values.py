@@ -17,7 +17,7 @@ from typing import Any
 
 Value = Any
 
-_DEEPEST = 100
+DEEPEST = 100
 _AS_TEXT = json.JSONEncoder(ensure_ascii=False).encode
 
 
@@ -88,8 +88,8 @@ def holds_object(value: Value) -> bool:
 
 def normalise(value: Value, depth: int = 0) -> Value:
     """Tag bare NaN and infinities, and raise `ValueError` for a tag that is wrong."""
-    if depth > _DEEPEST:
-        raise ValueError(f"a value nests more than {_DEEPEST} deep")
+    if depth > DEEPEST:
+        raise ValueError(f"a value nests more than {DEEPEST} deep")
     if isinstance(value, float) and not math.isfinite(value):
         return tagged(Tag.FLOAT, str(value))
     if isinstance(value, list):

@@ -8,6 +8,7 @@ from crosscov_ci.cases.read import read_cases
 from crosscov_ci.errors import UsageError
 from crosscov_ci.report.render.markdown import render_markdown
 from tests.support.java import calc
+from tests.support.project import PAIR
 
 BIG = 10**5000
 
@@ -238,3 +239,24 @@ def test_a_commands_mischief_costs_one_case(project):
     assert run.outcomes("common", "box") == calls
     assert "out of cheese" in run.tests("common", "box")["crash"].message
     assert '"starting up"' in run.tests("common", "box")["log"].message
+
+
+def test_the_reference_decides_against_a_majority(project):
+    manifest = "groups:\n  g: {api: calc, common-tests: spec, reference: c, discover: '?'}"
+    files = {f"{name}/calc.py": f"def f(): return {name == 'c'}" for name in "abc"}
+    project.write({"crosscov.yml": manifest, "spec/a.cases.jsonl": '{"call": "f"}', **files})
+    run = project.run(trials=0)
+    assert [finding.target for finding in run.findings] == ["a", "b"]
+    assert run.findings[0].tests[0].message == "f(): the reference, c, gave true, not false"
+    project.edit("crosscov.yml", "reference: c", "reference: d")
+    assert "`d` is not one of the implementations" in project.crosscov("run").stderr
+
+
+def test_a_case_that_fits_no_signature_is_not_missing_functionality(project):
+    files = {"alpha/calc.py": "def f(a): return a", "beta/calc.py": "def f(a, b): return a"}
+    case = '{"call": "f", "args": [1], "returns": 1}'
+    (finding,) = (
+        project.write({"crosscov.yml": PAIR, "alpha/a.cases.jsonl": case, **files}).run().findings
+    )
+    assert (finding.kind, finding.lacks) == ("divergence", "f with 1 arguments")
+    assert finding.summary.startswith("beta has `f(a, b)`")

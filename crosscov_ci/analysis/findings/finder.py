@@ -29,7 +29,7 @@ def failures_of(matrix: Matrix, target: str) -> dict[Acceptance | None, list[Fai
     rules = matrix.group.accepted
     by_rule: dict[Acceptance | None, list[FailedTest]] = {}
     for cell, run in matrix.cells.items():
-        for test in run.tests.values() if cell.target == target else ():
+        for test in run.tests.values() if cell.target == target and run.has_failure else ():
             if test.outcome.failing and matrix.is_evidence(cell, test.id):
                 covering = (r for r in rules if r.covers(target, cell.suite, test.id, test.lacks))
                 by_rule.setdefault(next(covering, None), []).append(FailedTest(cell.suite, test))

@@ -16,6 +16,10 @@ Tests = Mapping[str, Result]
 
 def reconcile_common_row(matrix: Matrix) -> Matrix:
     cells = {cell: run for cell, run in matrix.cells.items() if cell.suite == COMMON}
+    ids = [run.tests.keys() for run in cells.values()]
+    is_uniform = all(each == ids[0] for each in ids)
+    if is_uniform and not any(run.has_failure for run in cells.values()):
+        return matrix
     row = _completed({cell.target: run.tests for cell, run in cells.items()})
     for target, test in list(_failing_in_siblings(row)):
         if matrix.programs[target].coverage:

@@ -7,6 +7,7 @@ from crosscov_ci.model.matrix import Cell
 from crosscov_ci.model.outcomes import Outcome, Reason, Result
 from crosscov_ci.model.test_ids import short_name_of
 
+_PASSED, _PASS = Ending.PASSED, Reason.PASSED
 _BY_ENDING = {
     Ending.SKIPPED: Reason.SKIPPED,
     Ending.NO_PARAMETERS: Reason.NO_PARAMETERS,
@@ -50,6 +51,22 @@ class _Decision(NamedTuple):
 
 
 def judge(facts: Facts, cell: Cell) -> Result:
+    if (
+        facts.reached
+        and facts.ending is _PASSED
+        and not (facts.failures or facts.unbound or facts.sibling_code or facts.passed_on_rerun)
+    ):
+        return Result(  # As below, and several times as fast for what most tests do.
+            facts.id,
+            _PASS,
+            facts.message,
+            facts.seconds,
+            facts.covered,
+            True,
+            fingerprint=facts.fingerprint,
+            answers=facts.answers,
+            tolerance=facts.tolerance,
+        )
     reason, name, detail, lacks, failure, blocked_by = _decide(facts, cell)
     message = reason.template.format(donor=cell.suite, target=cell.target, name=name, detail=detail)
     if facts.passed_on_rerun:

@@ -1,5 +1,6 @@
 """Decide the cases that have no expectation, by the reference or by what most siblings answer."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,16 +22,11 @@ class Tie(NamedTuple):
 
 def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Tie]]:
     """Return the matrix with each minority failed, and the votes that have no majority."""
-    ballots: dict[tuple[str, str], Side] = {}
-    for cell, run in matrix.cells.items():
-        for test in run.tests.values():
-            if test.answers is not None and test.outcome is Outcome.PASSED:
-                ballots.setdefault((cell.suite, test.id), {})[cell.target] = test
     changes: dict[Cell, dict[str, Result]] = {}
     ties, reference = [], matrix.group.reference
-    for (suite, test_id), voters in ballots.items():
+    for (suite, test_id), voters in _ballots(matrix):
         sides = group_by_answer(voters, _agree)
-        if len(sides) == 1:
+        if len(sides) < 2:
             continue
         sides.sort(key=lambda side: (reference in side, len(side)), reverse=True)
         if reference not in voters and len(sides[0]) == len(sides[1]):
@@ -53,6 +49,31 @@ def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Tie]]:
         for cell, run in matrix.cells.items()
     }
     return replace(matrix, cells=cells), ties
+
+
+def _ballots(matrix: Matrix) -> Iterator[tuple[tuple[str, str], Side]]:
+    """By suite and test, the siblings' results; unless they all gave the very same answers."""
+    rows: dict[str, dict[str, Mapping[str, Result]]] = {}
+    for cell, run in matrix.cells.items():
+        rows.setdefault(cell.suite, {})[cell.target] = run.tests
+    for suite, row in rows.items():
+        first: dict[str, object] = {}
+        contested = {
+            id: None
+            for tests in row.values()
+            for id, test in tests.items()
+            if test.answers is not None and first.setdefault(id, test.answers) is not test.answers
+        }
+        for id in filter(contested.__contains__, first):
+            results = ((name, tests[id]) for name, tests in row.items() if id in tests)
+            yield (
+                (suite, id),
+                {
+                    name: test
+                    for name, test in results
+                    if test.answers is not None and test.outcome is Outcome.PASSED
+                },
+            )
 
 
 def _lost(result: Result, winners: Side, reference: str | None) -> Result:

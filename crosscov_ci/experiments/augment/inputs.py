@@ -21,6 +21,12 @@ from crosscov_ci.model.signatures import Shape
 from crosscov_ci.model.values import Value
 
 PLAIN = tuple(map(Shape, ("int", "text", "float", "bool")))
+_RICHER = (
+    *map(Shape, ("bytes", "date-time")),
+    Shape("list", PLAIN[:1]),
+    Shape("map", PLAIN[1::-1]),
+)
+"""For a parameter that takes anything."""
 _MOST_ITEMS_INSIDE = 6
 
 
@@ -52,7 +58,8 @@ class Inputs:
                 shape, {key: self.make(part, max(size // 2, 1)) for key, part in wanted}
             )
         if shape.kind in ("union", "any"):
-            return self.make(rng.choice(list(filter(can_make, shape.parts)) or PLAIN), size)
+            others = PLAIN if is_ordinary or rng.random() < 0.7 else _RICHER
+            return self.make(rng.choice(list(filter(can_make, shape.parts)) or others), size)
         return self.scalars.make(shape)
 
     def vary(self, shape: Shape, value: Value) -> Value:
@@ -129,7 +136,7 @@ class Inputs:
     def _vary_collection(self, shape: Shape, items: list[Value]) -> Value:
         rng, part = self.rng, item_shape(shape)
         at, choice = rng.randint(0, len(items)), rng.random()
-        at = rng.choice((at, at, at % 4))  # Favour the start, where formats put their header.
+        at = rng.choice((at, at, at % 4, max(0, len(items) - 1)))  # Headers and ends matter most.
         if choice < 0.45 and at < len(items):
             items[at] = self.vary(part, items[at])
         elif choice < 0.7 and can_make(part):
@@ -146,7 +153,9 @@ class Inputs:
         rng = self.rng
         if self.scalars.is_ordinary and shape.examples:
             return max(1, len(unpack(rng.choice(shape.examples)) or ()) + rng.randint(-1, 1))
-        count = rng.choice((0, 1, 1, 2, 2, 3, 3, 4, size, 2 * size, self.scalars.length()))
+        count = rng.choice(
+            (0, 1, 1, 2, 2, 3, 3, 4, size, 2 * size, self.scalars.length(), self.scalars.length())
+        )
         has_parts = any(part.kind in STRUCTURES for part in shape.parts)
         return min(count, size * _MOST_ITEMS_INSIDE // 2 - 1) if has_parts else count
 
@@ -161,6 +170,9 @@ class Inputs:
             chosen = rng.choice((*PLAIN, shape, PLAIN[1]))
             shape = replace(chosen, nullable=shape.nullable, written=shape.written)
         items = [self.make(shape, max(size // 2, 1)) for _ in range(count)]
+        if shape.kind == "int" and rng.random() < 0.15:
+            header = self.scalars.run_of_literals(shape.bits)
+            return header + items[len(header) :]
         few = items[: rng.randint(1, 3)]
         return self._in_usual_order(
             whole, rng.choices(few, k=count) if items and rng.random() < 0.25 else items

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from crosscov_ci.languages.registry import language_named
 from crosscov_ci.model.source import SourceFile
@@ -15,15 +15,17 @@ class Literals:
     integers: tuple[int, ...] = ()
     floats: tuple[float, ...] = ()
     texts: tuple[str, ...] = ()
+    sequence: tuple[int, ...] = field(default=(), compare=False)
+    """The integers again, each as often as it is written."""
 
 
 def literals_in(sources: Iterable[SourceFile]) -> Literals:
-    # Keyed by type too, because 1 equals 1.0.
-    found = dict.fromkeys(
-        (type(value), value)
+    every = [
+        value
         for source in sources
         for value in language_named(source.language).literals(source.text)
-    )
+    ]
+    found = dict.fromkeys((type(value), value) for value in every)  # By type too, as 1 equals 1.0.
     texts = [value for _, value in found if isinstance(value, str) and len(value) <= _LONGEST_TEXT]
     # A regular expression or a set of characters is matched by its pieces, and not by itself.
     patterns = (text for text in texts if " " not in text)
@@ -32,4 +34,5 @@ def literals_in(sources: Iterable[SourceFile]) -> Literals:
         tuple(value for _, value in found if isinstance(value, int)),
         tuple(value for _, value in found if isinstance(value, float)),
         tuple(dict.fromkeys([*filter(None, texts), *pieces])),
+        tuple(value for value in every if isinstance(value, int)),
     )

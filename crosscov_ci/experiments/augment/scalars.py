@@ -16,7 +16,7 @@ from crosscov_ci.model.values import Tag, Value, normalise, tag_of, tagged
 
 _ODD_CHARACTERS = (
     " \t\n\r\0.,-+_/\\:;'\"<>&%$#*?|()[]{}=@!~^"
-    "\x1f\x7f\x80\xa0éÿİ\u0131ßΣ\u0100\u0660\u2003\u4e2d\uffff"
+    "\x1f\x7f\x80\xa0\xb5\u017féÿİ\u0131ßΣ\u0100\u0660\u2003\u4e2d\uffff"
 )
 _WORDS = (*"abAzZ019😀", "ab", "aa", "Ab", "10", "-1", "01", "1.5", "true", "null")
 _MAGNITUDES = (0.0, 0.1, 0.5, 1.0, 1e9, 1e30, 3e38, 1e308, 1e-9, 1e-30, 5e-324)
@@ -81,6 +81,17 @@ class Scalars:
                 if rng.random() < (0.9 if others else 0.15)
                 else self._vary_text(value)
             )
+        if shape.kind == "char" and isinstance(value, str) and rng.random() < 0.7:
+            near = rng.choice(
+                (
+                    value.upper(),
+                    value.lower(),
+                    value.upper().lower(),
+                    chr(ord(value[0]) ^ 1),
+                    chr(ord(value[0]) ^ 32),
+                )
+            )
+            return near if len(near) == 1 else value
         if shape.kind == "decimal" and tag_of(value) is Tag.DECIMAL:
             step = Decimal(rng.choice((1, -1, 5, -5))).scaleb(rng.randint(-3, 1))
             return _decimal(Decimal(value[Tag.DECIMAL]) + step)
@@ -96,7 +107,7 @@ class Scalars:
                     shape.kind,
                     moment
                     + datetime.timedelta(
-                        seconds=unit * rng.choice((1, -1, 7, 30, 365, self.length()))
+                        seconds=unit * rng.choice((1, -1, 7, 30, 31, 365, 366, self.length()))
                     ),
                 )
         return self.make(shape)
@@ -202,6 +213,12 @@ class Scalars:
             low, high = rng.choice(((0, 3), (-2, 5), (0, 12), (-20, 40), (-130, 260), (0, 5000)))
             value = rng.randint(low, high)
         return wrap(value, bits)
+
+    def run_of_literals(self, bits: int) -> list[int]:
+        """Some integers in the order of the source, as a check of a header has them."""
+        runs = self.literals.sequence
+        start, step = self.rng.randrange(len(runs) or 1), self.rng.choice((1, 2, 3))
+        return [wrap(number, bits) for number in runs[start::step][: self.rng.randint(2, 12)]]
 
     def length(self) -> int:
         lengths = [number for number in self.literals.integers if number <= 70]

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from itertools import islice
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
@@ -21,6 +22,7 @@ _MOST_FINDINGS = 100
 _CONTEXT = 3
 _MOST_LINES = 40
 _LONGEST_MESSAGE = 2000
+_MOST_MESSAGES = 500
 _LETTERS = {outcome: chr(ord("a") + at) for at, outcome in enumerate(Outcome)}
 
 
@@ -101,17 +103,18 @@ def _data(report: Report) -> Markup:
     id_lists: dict[tuple[str, ...], int] = {}
 
     def pack(cell: CellReport) -> dict[str, object]:
-        ids = tuple(test.id for test in cell.tests)
+        tests, passes = tables.without_most_passes(cell.tests)
+        messages = ((at, test.message) for at, test in enumerate(tests) if test.message)
         return {
             "suite": cell.suite,
             "target": cell.target,
-            "ids": id_lists.setdefault(ids, len(id_lists)),
-            "outcomes": "".join(_LETTERS[test.outcome] for test in cell.tests),
+            "ids": id_lists.setdefault(tuple(test.id for test in tests), len(id_lists)),
+            "outcomes": "".join(_LETTERS[test.outcome] for test in tests),
             "messages": {
-                at: words.shorten(test.message, _LONGEST_MESSAGE)
-                for at, test in enumerate(cell.tests)
-                if test.message
+                at: words.shorten(text, _LONGEST_MESSAGE)
+                for at, text in islice(messages, _MOST_MESSAGES)
             },
+            "morePasses": passes,
         }
 
     groups = [

@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from junitparser import Error, Failure, Skipped, TestCase, TestSuite
 
 from crosscov_ci.model.outcomes import Outcome
 from crosscov_ci.report.model import NOBODY, GroupReport, Report, ResultReport, Status
+from crosscov_ci.report.render.tables import without_most_passes
 from crosscov_ci.report.words import problem_subject
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -43,13 +44,20 @@ def _suites(group: GroupReport) -> Iterator[TestSuite]:
                     statuses.get((cell.suite, cell.target, test.id))
                     or statuses.get((cell.suite, NOBODY, test.id)),
                 )
-                for test in cell.tests
+                for test in _listed(cell.tests)
             ],
         )
     for problem in group.problems:
         case = TestCase("measured", _clean(problem_subject(group, problem)))
         case.result = [Error(_clean(problem.message), "not measured")]
         yield _suite(_clean(f"{group.name}: {problem_subject(group, problem)}"), [case])
+
+
+def _listed(tests: Sequence[ResultReport]) -> list[ResultReport]:
+    """The passes that are not listed stand as one test."""
+    shown, rest = without_most_passes(tests)
+    summary = ResultReport(f"{rest:,} more tests", Outcome.PASSED)
+    return shown + [summary] * bool(rest)
 
 
 def _suite(name: str, cases: list[TestCase]) -> TestSuite:

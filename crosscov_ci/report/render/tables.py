@@ -1,11 +1,20 @@
 """The coverage table and the matrix, as rows of plain text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from crosscov_ci.model.outcomes import Outcome
-from crosscov_ci.report.model import CellReport, Counter, GroupReport, ImplementationReport, Status
+from crosscov_ci.report.model import (
+    CellReport,
+    Counter,
+    GroupReport,
+    ImplementationReport,
+    ResultReport,
+    Status,
+)
 from crosscov_ci.report.words import listing, percent, points, quote
+
+_MOST_LISTED = 2000
 
 
 @dataclass(frozen=True)
@@ -120,3 +129,13 @@ def _score(cell: CellReport | None, marks: Marks, newly: bool) -> str:
     failing = sum(test.outcome.failing for test in cell.tests)
     mark = marks.new if newly else marks.old if failing else ""
     return f"{mark}{passed}/{passed + failing}"
+
+
+def without_most_passes(tests: Sequence[ResultReport]) -> tuple[list[ResultReport], int]:
+    """A huge cell's tests without its later passes, which nobody reads; and how many those are."""
+    passed = Outcome.PASSED
+    shown = [
+        *tests[:_MOST_LISTED],
+        *(test for test in tests[_MOST_LISTED:] if test.outcome is not passed),
+    ]
+    return shown, len(tests) - len(shown)

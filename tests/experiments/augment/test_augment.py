@@ -1,14 +1,13 @@
 """`crosscov augment` on real siblings, and what `run` then makes of its files."""
 
-import json
 import shutil
 import subprocess
 import sys
 
 import pytest
 
+from tests.support.augment import augment, cases, pair, votes
 from tests.support.java import JAVA_PAIR, calc
-from tests.support.project import PAIR
 
 TRIO = "reruns: 0\ngroups:\n  g: {{language: {}, api: {}, discover: '*'}}"
 PYTHON = """
@@ -26,28 +25,6 @@ JAVA = """
       return amount;
     }
 """
-
-
-def augment(project, *options, budget=3):
-    done = project.crosscov("augment", f"--budget={budget}", *options)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
-def cases(project, name="alpha"):
-    lines = (project.path / name / "generated.cases.jsonl").read_text().splitlines()
-    return [json.loads(line) for line in lines]
-
-
-def votes(project):
-    expectations = {"returns", "raises", "steps"}
-    return [case for case in cases(project) if not expectations & set(case)]
-
-
-def pair(project, alpha, beta=None, rules=""):
-    manifest = PAIR + f"        {rules}\n"
-    files = {"crosscov.yml": manifest, "alpha/calc.py": alpha, "beta/calc.py": beta or alpha}
-    return project.write(files)
 
 
 @pytest.mark.parametrize(

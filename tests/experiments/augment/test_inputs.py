@@ -1,5 +1,6 @@
 import json
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -10,6 +11,7 @@ from crosscov_ci.languages.registry import language_named
 from crosscov_ci.model.cases import Case, Step
 from crosscov_ci.model.signatures import Shape
 from crosscov_ci.model.source import SourceFile
+from crosscov_ci.model.values import normalise
 
 BYTE, TEXT = Shape("int", bits=8), Shape("text")
 SHAPES = {
@@ -19,6 +21,10 @@ SHAPES = {
     Shape("list", (BYTE,)): lambda value: all(-128 <= item < 128 for item in value),
     Shape("tuple", (TEXT, BYTE)): lambda value: list(map(type, value)) == [str, int],
     Shape("set", (BYTE,)): lambda value: len(set(value["$set"])) == len(value["$set"]),
+    Shape("dict", (BYTE, replace(TEXT, is_optional=True)), ("n", "s")): lambda value: (
+        type(value["n"]) is int and type(value.get("s", "")) is str
+    ),
+    Shape("record", (Shape("date"), Shape("decimal")), ("day", "sum"), written="Sale"): normalise,
     Shape("float"): lambda value: json.dumps(value, allow_nan=False),
 }
 
@@ -35,7 +41,7 @@ def test_values_keep_their_type_however_they_are_varied(shape):
 
 def test_shrinking_keeps_types_and_the_number_of_arguments():
     case = Case("", (Step("f", [10**400, "a9", [1.5], {"k": 2}]),))
-    simpler = [other.steps[0].args for other in simpler_cases(case)]
+    simpler = [other.steps[0].args for other in simpler_cases(case, lambda step: [])]
     assert {tuple(map(type, args)) for args in simpler} == {(int, str, list, dict)}
     assert [0, "a9", [1.5], {"k": 2}] in simpler
 

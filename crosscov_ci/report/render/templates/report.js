@@ -22,6 +22,7 @@ function openCell(cell) {
     if (cell.messages[at]) item.append(element("pre", cell.messages[at]));
     (fails ? failing : others).append(item);
   });
+  if (cell.morePasses) others.append(element("li", `${cell.morePasses} more passed`, "faint"));
   dialog.querySelector("h2").textContent = `${cell.suite}'s tests on ${cell.target}`;
   dialog.querySelector("ul").replaceChildren(failing, others);
   dialog.showModal();

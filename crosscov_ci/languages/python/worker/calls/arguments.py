@@ -39,7 +39,7 @@ def fit_arguments(
     if converters is None:
         has = f"{getattr(plain, '__name__', name)}{signature_of(plain)[0]}"
         raise NoSuchFunction(f"{name} with {len(arguments)} arguments", has)
-    fitted = list(arguments)
+    fitted = list(arguments) if converters else arguments
     for index, convert in converters:
         fitted[index] = convert(fitted[index])
     return fitted

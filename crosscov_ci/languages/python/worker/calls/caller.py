@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import io
 import json
+import marshal
 import math
 import os
 import pickle
@@ -83,6 +84,7 @@ class _Caller:
             target, self._lookup, request["target"]["names"], self._batch["is_sibling"]
         )
         self._functions: dict[tuple[str, bool], Any] = {}
+        self._fit_as_they_are: set[tuple[str, bool, int]] = set()
         self._printed = _LimitedOutput()
         self._interrupt_at = math.inf
         if self._batch["soft_timeout"]:  # It repeats, because the code may catch it.
@@ -111,7 +113,7 @@ class _Caller:
             raise _OutOfTime
 
     def _run(self, line: str) -> str:
-        values, answers, has_tags = self._values, list[Json](), '{"$' in line
+        values, answers, has_tags = self._values, [], '{"$' in line
         values.by_step.clear()
         for index, (key, is_new, on, given) in enumerate(_READ(line)[0]):
             if on is not None and on not in values.by_step:
@@ -123,9 +125,9 @@ class _Caller:
                 function = (on is None and self._functions.get((key, is_new))) or self._find(
                     key, is_new, on, given
                 )
-                arguments = fit_arguments(
-                    function, values.decode(given) if has_tags else given, key.rpartition("#")[2]
-                )
+                arguments = values.decode(given) if has_tags else given
+                if on is not None or (key, is_new, len(given)) not in self._fit_as_they_are:
+                    arguments = self._fit(function, arguments, key, is_new, on)
                 before = _snapshot(arguments)
                 result = function(*arguments)
                 items = None if is_new or type(result) in _NOT_ITERATORS else drain(result)
@@ -141,8 +143,16 @@ class _Caller:
                     answer |= self._changes(function, arguments, _READ(line)[0][index][-1])
             if self._batch["reports_output"]:
                 answer["output"] = self._printed.take()
-            answers.append(answer)
-        return _WRITE(answers)
+            answers.append(_WRITE(answer))  # At once, since a later step may change a result.
+        return f"[{','.join(answers)}]"
+
+    def _fit(
+        self, function: Any, arguments: list[Any], key: str, is_new: bool, on: int | None
+    ) -> list[Any]:
+        fitted = fit_arguments(function, arguments, key.rpartition("#")[2])
+        if on is None and fitted is arguments:
+            self._fit_as_they_are.add((key, is_new, len(arguments)))
+        return fitted
 
     def _changes(self, function: Any, arguments: list[Any], given: list[Any]) -> Json:
         fresh = fit_arguments(function, self._values.decode(given), "")
@@ -183,6 +193,10 @@ def _first(items: list[Any]) -> Any:
 
 def _snapshot(arguments: list[Any]) -> bytes | None:
     """A quick way to see that a call changed nothing, which is the usual case."""
+    try:
+        return marshal.dumps(arguments, 2)  # Later versions depend on reference counts.
+    except ValueError:  # It holds an object.
+        pass
     try:
         return pickle.dumps(arguments)
     except Exception:

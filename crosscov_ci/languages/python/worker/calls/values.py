@@ -18,6 +18,7 @@ from typing import Any, ClassVar
 LONGEST = 100_000
 _DEEPEST = 100
 _PLAIN = frozenset({type(None), bool, str})
+_NUMBERS = (int, float)
 
 Standard = tuple[type, Callable[[Any], str], Callable[[str], object]]
 STANDARD: dict[str, Standard] = {
@@ -52,7 +53,7 @@ class Objects:
 
     def encode(self, value: Any, depth: int = 0) -> Any:
         kind = type(value)
-        if kind in _PLAIN or (kind in (int, float) and -1e18 < value < 1e18):
+        if kind in _PLAIN or (kind in _NUMBERS and -1e18 < value < 1e18):
             return value
         if kind in (list, tuple, dict) and depth < _DEEPEST:
             encoded = self._encode_parts(value, depth + 1)
@@ -79,6 +80,8 @@ class Objects:
         self, result: object, items: list[object] | None, step: int, is_new: bool
     ) -> Any:
         """Also remembers the result, if later steps may call it. `items` are from `drain`."""
+        if not is_new and _is_plain(result, _DEEPEST):
+            return result
         encoded = self.encode(result if items is None else items)
         if is_new or is_unknown_object(encoded):
             encoded = {"$object": step}
@@ -145,6 +148,22 @@ def holds_unknown_object(encoded: object) -> bool:
 def drain(value: object) -> list[object] | None:
     """The items of an iterator, which is what other languages return as a list."""
     return list(islice(value, LONGEST + 1)) if isinstance(value, Iterator) else None
+
+
+def _is_plain(value: Any, depth: int) -> bool:
+    """Whether JSON writes it as `encode` would. Most results are so, and this is much quicker."""
+    kind = type(value)
+    if kind is dict:
+        for key in value:
+            if type(key) is not str or key[:1] == "$":
+                return False
+        value = value.values()
+    elif kind is not list and kind is not tuple:
+        return kind in _PLAIN or (kind in _NUMBERS and -1e18 < value < 1e18)
+    for item in value:
+        if type(item) not in _PLAIN and not (depth and _is_plain(item, depth - 1)):
+            return False
+    return len(value) <= LONGEST
 
 
 def _number(value: Any) -> Any:

@@ -9,10 +9,15 @@ import java.lang.reflect.Type;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
+import java.time.OffsetDateTime;
+import java.time.ZonedDateTime;
 import java.util.ArrayList;
+import java.util.Calendar;
+import java.util.Date;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,12 +40,18 @@ final class Shapes {
           "date",
           LocalTime.class,
           "time",
-          LocalDateTime.class,
-          "date-time",
           Duration.class,
           "duration",
           UUID.class,
           "uuid");
+  private static final Set<Class<?>> MOMENTS =
+      Set.of(
+          LocalDateTime.class,
+          OffsetDateTime.class,
+          ZonedDateTime.class,
+          Instant.class,
+          Date.class,
+          Calendar.class);
   private static final int DEEPEST = 4;
 
   private Shapes() {}
@@ -57,6 +68,8 @@ final class Shapes {
     if (BITS.containsKey(kind)) {
       name = "int";
       shape.put("bits", BITS.get(kind));
+    } else if (MOMENTS.contains(kind)) {
+      name = "date-time";
     } else if (STANDARD.containsKey(kind)) {
       name = STANDARD.get(kind);
     } else if (Set.of(Double.class, Float.class, Number.class).contains(kind)) {

@@ -18,6 +18,9 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.time.temporal.TemporalAccessor;
+import java.util.Calendar;
+import java.util.Date;
+import java.util.GregorianCalendar;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -145,6 +148,8 @@ public final class StandardValues {
       return List.of("time", format("HH:mm:ss.SSSSSS", time));
     } else if (value instanceof LocalDateTime moment) {
       return List.of("date-time", format("uuuu-MM-dd'T'HH:mm:ss.SSSSSS", moment));
+    } else if (value.getClass() == Date.class) {
+      return writeTime(((Date) value).toInstant());
     } else if (value instanceof Instant instant) {
       return writeTime(instant.atOffset(ZoneOffset.UTC));
     } else if (value instanceof OffsetDateTime || value instanceof ZonedDateTime) {
@@ -155,10 +160,16 @@ public final class StandardValues {
   }
 
   private static Object readMoment(String text, Class<?> wanted) {
-    if (!text.matches(".*T.*[-+Z].*")) {
+    boolean hasZone = text.matches(".*T.*[-+Z].*");
+    if (!hasZone && wanted.isAssignableFrom(LocalDateTime.class)) {
       return LocalDateTime.parse(text);
     }
-    OffsetDateTime moment = OffsetDateTime.parse(text);
+    OffsetDateTime moment = OffsetDateTime.parse(hasZone ? text : text + "Z");
+    if (wanted == Date.class || wanted == Calendar.class) {
+      return wanted == Date.class
+          ? Date.from(moment.toInstant())
+          : GregorianCalendar.from(moment.toZonedDateTime());
+    }
     return wanted == Instant.class
         ? moment.toInstant()
         : wanted == ZonedDateTime.class ? moment.toZonedDateTime() : moment;
