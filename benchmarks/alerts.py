@@ -21,6 +21,7 @@ from tabulate import tabulate
 
 from crosscov_ci.analysis.findings import diagnosis
 from crosscov_ci.analysis.findings.finder import find
+from crosscov_ci.analysis.findings.source_diff import SourceDiff
 from crosscov_ci.experiments.confirm import candidates
 from crosscov_ci.experiments.confirm.run import explain
 from crosscov_ci.languages.registry import all_languages
@@ -82,7 +83,7 @@ def main() -> None:
     )
     parser.add_argument("--tuning", action="store_true", help="use the tuning libraries")
     parser.add_argument(
-        "--faults", type=int, default=8, help="removals for each target; as many bugs"
+        "--faults", type=int, default=6, help="removals for each target; as many bugs"
     )
     arguments = parser.parse_args()
     subjects = [EXAMPLES / name / "crosscov.yml" for name in ("duration", "semver")]
@@ -163,6 +164,7 @@ def judged(matrix: Matrix, fault: Fault, suites: Suites, pool: Pool) -> Iterator
     with (
         mock.patch.object(diagnosis, "_by_text", return_value=None),
         mock.patch.object(candidates, "_surplus", return_value=Counter()),
+        mock.patch.object(candidates, "diff_functions", return_value=SourceDiff(False, None)),
     ):
         blind = trial("text ignored")
     yield blind

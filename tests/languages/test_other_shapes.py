@@ -131,3 +131,24 @@ def test_with_an_adapter_each_way_a_sibling_gives_tests_as_well_as_taking_them(p
     # What it leaves out is the target's to supply; but in Java it replaces the whole class.
     own = "unsupported" if files is PYTHON_ADAPTERS else "private"
     assert given == {"light": "passed", "negative": "failed", "own": own}
+
+
+def test_an_adapter_may_forward_what_it_does_not_define(project):
+    adapter = """
+        import calc
+        class Calc:
+            def __dir__(self): return dir(calc)
+            def __getattr__(self, name): return getattr(calc, name)
+    """
+    test = "class T { @org.junit.jupiter.api.Test void it() { assert new Calc().get_itTwice(2) == 4; } }"
+    manifest = "groups:\n  g:\n    implementations:\n      alpha: {path: alpha, language: java, api: Calc}\n"
+    project.write(
+        {
+            "crosscov.yml": manifest + "      beta: {path: beta, api: calc, adapter: adapt.py}",
+            "alpha/Calc.java": "public class Calc { public int get_itTwice(int n) { return 2 * n; } }",
+            "alpha/tests/T.java": test,
+            "beta/calc.py": "def get_itTwice(n): return n + n",
+            "adapt.py": adapter,
+        }
+    )
+    assert project.run().outcomes() == {"it": "passed"}

@@ -46,7 +46,7 @@ def test_a_real_run_is_explored_by_keyboard_and_markup_stays_text(project, page,
     assert page.inner_text("dialog li").startswith(
         f"failed tests/test_a.py::test_negative[{MARKUP}]"
     )
-    for key in ("Escape", "Tab", "Enter", "Tab", "Enter"):
+    for key in ("Escape", "Tab", "Tab", "Enter", "Tab", "Enter"):
         page.keyboard.press(key)
     assert page.inner_text(".matrix .new") == "✗ 1/2"
     assert page.get_attribute("[data-source='1 0'] .reach-s", "data-at") == "3 ◆"

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from crosscov_ci.analysis.findings.source_diff import Difference, diff_functions
 from crosscov_ci.analysis.findings.spectrum import GoalScores
 from crosscov_ci.languages.registry import language_named
 from crosscov_ci.model.experiments import Explanation
@@ -31,6 +32,8 @@ _AS_MEND = {
 _EACH_FURTHER_CHOICE = 0.75
 _UNTAKEN_BRANCH = 2.0
 """Code that no test reaches may be meant for these tests, behind a wrong condition."""
+_MUCH_UNREACHED = 5
+"""Statements. Code behind a wrong condition acts as if it had been removed, but it is there."""
 _LIKE_THE_REMOVAL = 3.0
 """If a line of the target looks like what was removed, the target may have it wrong."""
 _WORD = re.compile(r"\w+")
@@ -75,6 +78,13 @@ def removals(donor: GoalScores, target: GoalScores) -> list[Candidate]:
         return site.score * _AS_REMOVAL[edit.kind] * (1 + is_only_donors**2)
 
     sites = [site for site in _sites(donor, []) if site.candidate.edit.kind.is_removal]
+    diff = diff_functions(donor, target)
+    if diff.is_near_copy:  # A fork's text says what it lacks, if anything.
+        sites = [
+            site for site in sites if _is_in_missing_part(site.candidate, diff.difference, donor)
+        ]
+    elif _unreached_statements(target) >= _unreached_statements(donor) + _MUCH_UNREACHED:
+        return []
     return [
         site.candidate
         for site in sorted(sites, key=lambda site: (-likelihood(site), len(site.old)))
@@ -111,6 +121,24 @@ def mends(
         )
         ranked.append((likelihood * (1, 1.2, 3)[hints], site.candidate))
     return [candidate for _, candidate in sorted(ranked, key=lambda pair: -pair[0])]
+
+
+def _is_in_missing_part(candidate: Candidate, found: Difference | None, donor: GoalScores) -> bool:
+    if found is None or found.file != candidate.file:
+        return False
+    source = donor.spectrum.program.sources[found.file]
+    is_shorter = found.is_missing or candidate.edit.kind is EditKind.CALL
+    return is_shorter and not set(candidate.edit.lines(source.text)).isdisjoint(found.lines)
+
+
+def _unreached_statements(scored: GoalScores) -> int:
+    """In the functions that the failing tests enter."""
+    spectrum, functions = scored.spectrum, set(scored.functions)
+    coverage = spectrum.program.coverage
+    unreached = (
+        coverage.select(coverage.masks[GoalKind.STATEMENT] & ~spectrum.executed) if coverage else ()
+    )
+    return sum((goal.file, spectrum.function(goal)) in functions for goal in unreached)
 
 
 def _features(code: str) -> Counter[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from crosscov_ci.analysis.findings.failure_kinds import error_types, raises_on_purpose
 from crosscov_ci.analysis.findings.spectrum import FailedTest
@@ -17,6 +18,7 @@ from crosscov_ci.model.experiments import Explanation, SuiteTest
 from crosscov_ci.model.matrix import Cell, Matrix, Program
 from crosscov_ci.model.outcomes import Outcome, Result
 
+_TELLING_WORDS = 5
 _FIRST_TESTS = 3
 """Most edits are ruled out by these, so the others are seldom run."""
 
@@ -35,7 +37,7 @@ class Trials:
         """None unless it explains all of `wanted`, and breaks nothing that the target passes."""
         name, file, edit, _ = candidate
         program = self._matrix.programs[name]
-        explains = self._is_mended if name == self._target else self._fails_alike
+
         first = [test for test in wanted if test[0] == wanted[0][0]][:_FIRST_TESTS]
         affected = [test for test in self._affected(candidate) if test not in first]
         explained = list(first)
@@ -43,6 +45,9 @@ class Trials:
             with runner.variant(
                 self._matrix.group, program, file, edit.apply(program.sources[file].text)
             ) as variant:
+                explains = (
+                    self._is_mended if name == self._target else partial(self._fails_alike, variant)
+                )
                 if not all(
                     result and explains(test, result)
                     for test, result in self._results(runner, variant, first)
@@ -136,7 +141,7 @@ class Trials:
         )
         return any(self._is_as_before(test, result, name) for name in winners)
 
-    def _fails_alike(self, test: SuiteTest, result: Result) -> bool:
+    def _fails_alike(self, variant: Program, test: SuiteTest, result: Result) -> bool:
         wrong = self._failures[test]
         if wrong.answers is not None:
             return agree(result.answers or (), wrong.answers, result.tolerance)
@@ -144,11 +149,10 @@ class Trials:
             return False
         (wanted, ours), (_, theirs) = error_types(wrong), error_types(result)
         if ours and theirs:
-            # Siblings refuse what they do not understand with errors of their own.
-            is_refusal = not wanted and raises_on_purpose(
-                self._matrix.programs[self._target], wrong
-            )
-            return ours == theirs or is_refusal
+            # Siblings refuse what they do not understand with errors and words of their own.
+            if raises_on_purpose(self._matrix.programs[self._target], wrong):
+                return raises_on_purpose(variant, result) and (ours == theirs or not wanted)
+            return ours == theirs and _without_names(wrong.actual) == _without_names(result.actual)
         if wrong.actual is None:
             return (
                 wrong.outcome is Outcome.TIMEOUT
@@ -166,3 +170,8 @@ def _in_any_language(shown: str) -> str:
 
 def _says_what_it_got(result: Result) -> bool:
     return result.actual is not None and result.actual.lower() not in ("true", "false")
+
+
+def _without_names(error: str | None) -> list[str]:
+    """An accidental error's first words, which say what went wrong and not with which variable."""
+    return re.sub(r"""'[^']*'|"[^"]*"|\d+""", "", error or "").split()[:_TELLING_WORDS]

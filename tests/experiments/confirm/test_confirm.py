@@ -182,3 +182,10 @@ def test_every_python_edit_parses_and_changes_something():
     ]
     for text, edit in random.Random(0).sample(edits, 400):
         assert ast.dump(ast.parse(edit.apply(text))) != ast.dump(ast.parse(text)), edit
+
+
+def test_a_forks_branch_behind_a_wrong_condition_is_not_missing(project):
+    wrong = ALPHA.replace("age < 6:", "age < 6 - 3 * len(zone):")
+    files = {"alpha/calc.py": ALPHA, "beta/calc.py": wrong, "alpha/tests/test_it.py": TESTS}
+    (finding,) = project.write({"crosscov.yml": PAIR, **files}).run().findings
+    assert finding.kind == "divergence"

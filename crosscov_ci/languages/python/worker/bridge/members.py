@@ -224,7 +224,9 @@ def _own_name(owner: object, name: str) -> str | None:
     if not inspect.ismodule(owner) and (found := _member_of_class(kind, name)):
         return found
     found = find_member(name, getattr(owner, "__dict__", ()))
-    return found or (name if hasattr(kind, "__getattr__") and hasattr(owner, name) else None)
+    if found or not hasattr(kind, "__getattr__"):
+        return found
+    return name if hasattr(owner, name) else find_member(name, dir(owner))
 
 
 @cache
