@@ -23,7 +23,7 @@ from crosscov_ci.model.messages import (
 )
 
 LEAST_LOAD_TIMEOUT = 10
-_FEW_ROWS = 20
+_FEW_BYTES = 16_000
 
 
 def read_attempt(
@@ -73,8 +73,9 @@ def read_calls(worker: Worker, timeout: float, stop: Callable[[], None]) -> Call
         match event := event or stop_worker(worker, stop):
             case Answered():
                 calls.rows += event.rows
-                if len(event.rows) < _FEW_ROWS:
-                    time.sleep(0.001)  # Waking for every row would cost more than a quick case.
+                # Waking for every row would cost more than a quick case does.
+                if len(event.rows) * len(event.rows[0].text) < _FEW_BYTES:
+                    time.sleep(min(0.005, len(calls.rows) / 1e5))
             case Covered():
                 calls.loaded, limit, is_loaded = event.goals, timeout, True
             case Used():

@@ -18,6 +18,7 @@ class Batch(TypedDict):
     reports_output: bool
     soft_timeout: float | None
     total: float | None
+    measures_coverage: bool
     is_sibling: bool
 
 
@@ -33,6 +34,7 @@ def write_batch(
         reports_output="output" in group.compare,
         soft_timeout=limits.soft_timeout,
         total=limits.total,
+        measures_coverage=limits.measures_coverage,
         is_sibling=limits.is_sibling,
     )
 

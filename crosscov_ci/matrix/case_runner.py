@@ -1,5 +1,6 @@
 """Make cases look like a native suite, so that they are resumed and rerun like one."""
 
+import threading
 from collections.abc import Sequence
 
 from crosscov_ci.cases.answers import read_row
@@ -17,26 +18,22 @@ class CaseSuite:
 
     def __init__(self, cases: Sequence[Case]) -> None:
         self.cases = cases
+        self._lock = threading.Lock()
         self._checked: dict[str, tuple[bytes, Facts]] = {}
 
-    def facts(self, case: Case, row: Row, group: Group) -> Facts:
-        text, known = self._checked.get(case.id, (b"", None))
-        if known is None or text != row.text:
-            known = check_case(case, read_row(case.id, row, group.compare))
-            self._checked[case.id] = row.text, known
-        return Facts(
-            case.id,
-            known.ending,
-            known.message,
-            known.failures,
-            unbound=known.unbound,
-            reached=True,
-            covered=row.covered,
-            seconds=round(row.seconds, 4),
-            fingerprint=known.fingerprint,
-            answers=known.answers,
-            tolerance=known.tolerance,
-        )
+    def facts(self, cases: Sequence[Case], rows: Sequence[Row], group: Group) -> dict[str, Facts]:
+        found, checked = {}, self._checked
+        with self._lock:  # Two cells that ended together would otherwise both check every case.
+            for case, row in zip(cases, rows, strict=False):
+                text, known = checked.get(case.id) or (b"", None)
+                if known is None or text != row.text:
+                    known = check_case(case, read_row(case.id, row, group.compare))
+                    checked[case.id] = row.text, known
+                facts = found[case.id] = Facts(case.id, known.ending, known.message, known.failures)
+                facts.unbound, facts.fingerprint = known.unbound, known.fingerprint
+                facts.answers, facts.tolerance = known.answers, known.tolerance
+                facts.covered, facts.seconds, facts.reached = row.covered, row.seconds, True
+        return found
 
 
 class CaseRunner:
@@ -45,16 +42,16 @@ class CaseRunner:
 
     def attempt(self, request: Request) -> Attempt:
         group, suite = request.group, self._suite
-        chosen = [case for case in suite.cases if request.wants(case.id)]
+        is_whole = request.only is None and not request.skip
+        chosen = (
+            suite.cases if is_whole else [case for case in suite.cases if request.wants(case.id)]
+        )
         if not chosen:
             return Attempt([], complete=True)
         calls = self._runner.call(group, request.target, chosen, CallLimits(request.timeout))
         return Attempt(
             collected=[case.id for case in chosen],
-            tests={
-                case.id: suite.facts(case, row, group)
-                for case, row in zip(chosen, calls.rows, strict=False)
-            },
+            tests=suite.facts(chosen, calls.rows, group),
             loaded=calls.loaded,
             complete=calls.complete,
             uses=calls.uses,

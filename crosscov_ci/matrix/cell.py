@@ -32,7 +32,8 @@ def run_cell(
     suspects = [
         test
         for test in attempt.tests
-        if tests[test].outcome in _WORTH_RERUNNING and (on_donor is None or on_donor.passes(test))
+        if tests[test].reason.outcome in _WORTH_RERUNNING
+        and (on_donor is None or on_donor.passes(test))
     ]
     hung = [
         test
@@ -61,12 +62,15 @@ def run_to_completion(runner: SuiteRunner, request: Request) -> Attempt:
         skip = request.skip | total.reported
         attempt = runner.attempt(replace(request, skip=skip))
         total.add(attempt)
+        if attempt.complete:
+            total.complete = True
+            break
         reported = total.reported
         waiting = [
             test for test in attempt.collected or () if request.wants(test) and test not in reported
         ]
         nothing_left = "" in reported or (attempt.collected is not None and not waiting)
-        total.complete = attempt.complete or nothing_left
+        total.complete = nothing_left
         if not total.complete and skip >= reported:
             raise MeasurementError(f"the tests keep ending early: {attempt.output}")
     return total
@@ -117,9 +121,8 @@ def _check_it_tested_something(
     if all(test.outcome is Outcome.SKIPPED for test in tests):
         raise MeasurementError("every test was skipped")
     is_loaded_by_own_tests = request.donor is not None and attempt.loaded
-    is_foreign = any(test.reason.is_language_barrier for test in tests)
-    if not (is_loaded_by_own_tests or is_foreign) and not any(
-        test.reached or test.outcome.failing for test in tests
+    if not is_loaded_by_own_tests and not any(
+        test.reached or test.outcome.failing or test.reason.is_language_barrier for test in tests
     ):
         raise MeasurementError(
             f"no test reaches {request.target.name}; check that `api` is what the tests import"

@@ -16,8 +16,9 @@ class CallLimits:
     """Seconds after which a case is interrupted, if it can be."""
     total: float | None = None
     """Seconds after which no further case is started."""
+    measures_coverage: bool = True
     is_sibling: bool = True
-    """If not, it makes or checks inputs: it is not measured, and its results are arguments."""
+    """If not, it makes or checks inputs, and so its results are written as arguments are."""
 
 
 class Row(NamedTuple):

@@ -116,7 +116,9 @@ def decode_event(data: dict[str, Any]) -> Event:
 
 def decode_rows(lines: bytes) -> Answered:
     fields = (line.split(b" ", 2) for line in lines[1:-2].split(b";\n="))
-    return Answered([Row(int(goals, 16), int(time) / 1e6, text) for goals, time, text in fields])
+    return Answered(
+        [Row(int(goals, 16), int(time) // 100 / 10_000, text) for goals, time, text in fields]
+    )
 
 
 def _facts(

@@ -16,7 +16,7 @@ def facts_for_all(
     """One for each test that ran here or on the donor. `on_donor` is for a cross cell."""
     on_the_donor = on_donor.tests if on_donor else {}
     for test in dict.fromkeys([*on_the_donor, *attempt.tests]):
-        if matches(test, private_tests):
+        if private_tests and matches(test, private_tests):
             yield Facts(test, Ending.LISTED_PRIVATE)
         else:
             yield attempt.tests.get(test) or _why_absent(test, attempt, on_the_donor)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+from crosscov_ci.execution import debug_log
 from crosscov_ci.experiments.augment.input_source import InputSource
 from crosscov_ci.experiments.augment.shrink import size
 from crosscov_ci.experiments.augment.trials import Siblings, Trial
@@ -19,9 +20,11 @@ _QUICK_LIMIT = 0.01
 """Seconds for a call while exploring. A slower call is rerun if the siblings seem to disagree."""
 _FIRST_BATCH = 30
 _BATCH_WHILE_GAINING = 400
-_LARGEST_BATCH = 4000
+_LARGEST_BATCH = 8000
 _LARGEST_BATCH_IN_BYTES = 4 << 20
 _MOST_WITHOUT_PROGRESS = 100_000
+_MOST_MEASURED_IN_VAIN = 3000
+"""After so many of a generator's inputs with no gain, coverage is only measured on disagreement."""
 _MOST_PATHS = 2000
 _RUNS_IN_A_REPLAY = 4
 
@@ -68,25 +71,32 @@ class Explorer:
             if is_over or self._tried == most or since_progress >= patience:
                 break
             started, cases = time.monotonic(), self._next[: most - self._tried if most else None]
-            trials = siblings.run(
-                cases, self._quick_limit, meanwhile=partial(self._prepare, batch, self._parents())
-            )
+            is_measured = not rules.generator or since_progress < _MOST_MEASURED_IN_VAIN
+            prepare = partial(self._prepare, batch, self._parents())
+            trials = siblings.run(cases, self._quick_limit, None, prepare, is_measured)
             self._tried += len(trials)
             spent += time.monotonic() - started
-            is_progress = self._record(trials)
+            is_progress = self._record(trials if is_measured else self._measure_odd_ones(trials))
             since_progress = 0 if is_progress else since_progress + batch
             batch = self._adapt(batch, trials, is_progress and not rules.generator)
             replay = _RUNS_IN_A_REPLAY * len(self._paths) * spent / max(self._tried, 1)
             siblings.deadline = deadline - min(replay, self._effort.seconds / 4)
+            debug_log.log("tried %d inputs in %.2f s", len(trials), time.monotonic() - started)
             progress(self._tried)
             if not self._tried and since_progress >= _MOST_WITHOUT_PROGRESS:
                 break
         siblings.deadline = max(deadline, time.monotonic()) + self._effort.seconds / 10
-        paths = siblings.repeatable(list(self._paths.values()), 10 * self._quick_limit)
+        paths = siblings.repeatable(
+            self._source.valid_trials(list(self._paths.values())), 10 * self._quick_limit
+        )
         found = self._witnesses.best()
         apart = [item for item in found if item.limit and not rules.language_limits]
         agreed = [trial for trial in paths if trial.finished and not trial.blamed]
         return Exploration(agreed, found[: len(found) - len(apart)], apart, self._tried)
+
+    def _measure_odd_ones(self, trials: Sequence[Trial]) -> list[Trial]:
+        odd = [trial.case for trial in trials if not trial.is_unanimous and trial.blamed]
+        return self._siblings.run(odd[:_BATCH_WHILE_GAINING], self._quick_limit) if odd else []
 
     def _prepare(self, count: int, parents: Sequence[Sequence[Case]], runner: Runner) -> None:
         self._next = self._source.batch(runner, count, parents)
@@ -102,7 +112,7 @@ class Explorer:
 
     def _adapt(self, batch: int, trials: Sequence[Trial], is_gaining: bool) -> int:
         """The next batch's size. If many calls were cut short, allow more time or ask for less."""
-        slow = sum(not trial.finished for trial in trials)
+        slow = sum(not (trial.is_unanimous or trial.finished) for trial in trials)
         if slow > len(trials) / 2:
             self._quick_limit = min(
                 4 * self._quick_limit,
@@ -141,7 +151,10 @@ class Explorer:
                 and not all(holds_object(answer.get("returns")) for answer in trial.answers)
             ):
                 self._paths[path] = trial
-        return self._witnesses.consider(disagreements, self._quick_limit) or is_progress
+        return (
+            self._witnesses.consider(self._source.valid_trials(disagreements), self._quick_limit)
+            or is_progress
+        )
 
     def _note_coverage(self, trial: Trial) -> bool:
         gaining = [name for name, row in trial.rows.items() if row.covered & ~self._covered[name]]

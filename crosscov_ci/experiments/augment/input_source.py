@@ -63,7 +63,7 @@ class InputSource:
     def batch(self, runner: Runner, count: int, parents: Sequence[Sequence[Case]]) -> list[Case]:
         """At most `count` new inputs. Each list of `parents` is as likely to be varied."""
         if self._rules.generator:
-            return self._user.valid(runner, self._user.generate(runner, count))
+            return self._user.generate(runner, count)  # Only those that are kept are checked.
         if len(self._seen) > _MOST_REMEMBERED:
             self._seen.clear()
         cases = []
@@ -87,6 +87,13 @@ class InputSource:
         if not self._rules.precondition:
             return list(cases)
         return self._siblings.pool.run_one(lambda runner: self._user.valid(runner, cases))
+
+    def valid_trials(self, trials: Sequence[Trial]) -> Sequence[Trial]:
+        """For a generator's inputs, which have not been checked yet."""
+        if not (self._rules.generator and trials):
+            return trials
+        valid = set(map(id, self.valid([trial.case for trial in trials])))
+        return [trial for trial in trials if id(trial.case) in valid]
 
     def counts(self, trial: Trial) -> bool:
         """An input that a sibling's types rule out is no input of the group's API."""

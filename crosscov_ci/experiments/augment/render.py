@@ -45,7 +45,7 @@ def deliver(results: Sequence[Augmented], source: Path | None, console: Console)
             lines += [line for witness in found.set_apart for line in _describe(witness)]
         lines += _write_sources(result, source) if source else []
         lines += [f"note: {note}" for note in result.notes]
-        judge = f"the reference, {reference}" if reference else "the siblings' vote"
+        judge = "the reference" if reference else "the siblings' vote"
         total = count(len(found.witnesses), "disagreement")
         for line in (*lines, f"{total}, left to {judge}. Now run `crosscov run`."):
             console.print(Text(printable(line)), soft_wrap=True)

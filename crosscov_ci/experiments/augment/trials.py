@@ -38,6 +38,14 @@ class Trial:
         """Only its ending and answers are this sibling's own."""
         return self._by_text[self.rows[name].text]
 
+    @cached_property
+    def is_unanimous(self) -> bool:
+        """A quick test, which misses answers that are alike and not written alike."""
+        return (
+            len({row.text for row in self.rows.values()}) == 1
+            and next(iter(self.rows.values())).is_answered
+        )
+
     @property
     def lacking(self) -> list[str]:
         """The siblings that have no such function, or none that takes these arguments."""
@@ -107,6 +115,7 @@ class Siblings:
         soft_timeout: float,
         only: Iterable[str] | None = None,
         meanwhile: Callable[[Runner], object] | None = None,
+        measures_coverage: bool = True,
     ) -> list[Trial]:
         """For the first cases: as many as every sibling has answered by the deadline."""
         programs = [item for item in self.programs if only is None or item.name in only]
@@ -121,7 +130,9 @@ class Siblings:
             while len(done) < len(cases) and (not done or time.monotonic() < deadline):
                 left = max(deadline - time.monotonic(), _LEAST_TURN)
                 hard = soft_timeout + min(_HARD_LIMIT, max(left, _LEAST_HARD_LIMIT))
-                limits = CallLimits(hard, soft_timeout, None if math.isinf(left) else left)
+                limits = CallLimits(
+                    hard, soft_timeout, None if math.isinf(left) else left, measures_coverage
+                )
                 calls = runner.call(self.group, program, cases[len(done) :], limits)
                 done += calls.rows
                 if calls.complete:

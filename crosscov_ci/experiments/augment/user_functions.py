@@ -67,7 +67,12 @@ class UserFunctions:
         """Fewer rows if time runs out. Half of what is left is kept for the siblings."""
         cases = [Case("", (Step(function.name, args),)) for args in calls]
         left = max(self._time_left(), 0.01)
-        limits = CallLimits(min(self._group.timeout, left + 1), total=left / 2, is_sibling=False)
+        limits = CallLimits(
+            min(self._group.timeout, left + 1),
+            total=left / 2,
+            measures_coverage=False,
+            is_sibling=False,
+        )
         rows = runner.call(self._group, self._programs[function.code.name], cases, limits).rows
         for facts in (read_row("", row, ()) for row in rows if not row.is_answered):
             wanted = "`rng`" if len(calls[0]) == 1 else "`call` and `args`"

@@ -182,6 +182,7 @@ class Batch(TypedDict):
     reports_output: bool
     soft_timeout: float | None
     total: float | None
+    measures_coverage: bool
     is_sibling: bool
 
 

@@ -71,7 +71,8 @@ def make_calls(request: RunCases, tracer: Tracer, events: Events) -> None:
         if (started := perf_counter()) > deadline:
             break
         text = caller.answer(line, started)
-        events.answered(tracer.take_covered_by_case() | loaded, perf_counter() - started, text)
+        covered = tracer.take_covered_by_case() if batch["measures_coverage"] else 0
+        events.answered(covered | loaded, perf_counter() - started, text)
     events.done()
 
 
@@ -120,7 +121,7 @@ class _Caller:
                 break  # The step that should have given the object did not.
             sys.stdout = sys.stderr = self._printed
             try:
-                if self._batch["is_sibling"]:
+                if self._batch["measures_coverage"]:
                     self._tracer.resume()
                 function = (on is None and self._functions.get((key, is_new))) or self._find(
                     key, is_new, on, given
