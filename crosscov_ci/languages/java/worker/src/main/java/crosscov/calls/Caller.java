@@ -126,22 +126,25 @@ public final class Caller {
         answer.add("after", values.encode(arguments.values));
       }
     } catch (InvocationTargetException | RuntimeException | LinkageError thrown) {
-      Throwable cause = thrown instanceof InvocationTargetException ? thrown.getCause() : thrown;
-      String text =
-          cause.getClass().getSimpleName()
-              + (cause.getMessage() == null ? "" : ": " + cause.getMessage());
-      answer.addProperty("raises", text.substring(0, Math.min(text.length(), 500)));
-      Class<?> standard = cause.getClass();
-      while (!standard.getName().startsWith("java.")) {
-        standard = standard.getSuperclass();
-      }
-      answer.addProperty("error", standard.getName());
-      answer.addProperty("role", Roles.of(standard));
+      addError(answer, thrown instanceof InvocationTargetException ? thrown.getCause() : thrown);
     }
     if (printed != null) {
       answer.addProperty("output", printed.get());
     }
     return answer;
+  }
+
+  private static void addError(JsonObject answer, Throwable error) {
+    String text =
+        error.getClass().getSimpleName()
+            + (error.getMessage() == null ? "" : ": " + error.getMessage());
+    answer.addProperty("raises", text.substring(0, Math.min(text.length(), 500)));
+    Class<?> standard = error.getClass();
+    while (!standard.getName().startsWith("java.")) {
+      standard = standard.getSuperclass();
+    }
+    answer.addProperty("error", standard.getName());
+    answer.addProperty("role", Roles.of(standard));
   }
 
   private static Object invoke(Executable chosen, Object receiver, Object[] arguments)

@@ -68,20 +68,8 @@ final class Shapes {
     if (BITS.containsKey(kind)) {
       name = "int";
       shape.put("bits", BITS.get(kind));
-    } else if (MOMENTS.contains(kind)) {
-      name = "date-time";
-    } else if (STANDARD.containsKey(kind)) {
-      name = STANDARD.get(kind);
-    } else if (Set.of(Double.class, Float.class, Number.class).contains(kind)) {
-      name = "float";
-    } else if (kind == Boolean.class || kind == Character.class) {
-      name = kind == Boolean.class ? "bool" : "char";
-    } else if (kind == Object.class) {
-      name = "any";
-    } else if (kind == Comparable.class) {
-      name = "text";
-    } else if (CharSequence.class.isAssignableFrom(kind) || kind == byte[].class) {
-      name = kind == byte[].class ? "bytes" : "text";
+    } else if (scalarName(kind) != null) {
+      name = scalarName(kind);
     } else if (kind.isEnum()) {
       name = "enum";
       shape.put(
@@ -118,6 +106,24 @@ final class Shapes {
     var inner = parts.stream().map(part -> of(part, depth + 1)).toList();
     shape.putAll(Map.of("kind", name, "parts", inner));
     return inner.stream().anyMatch(Objects::isNull) ? null : shape;
+  }
+
+  /** Null unless the class is one whose values have no parts, integers and enums aside. */
+  private static String scalarName(Class<?> kind) {
+    if (MOMENTS.contains(kind)) {
+      return "date-time";
+    } else if (STANDARD.containsKey(kind)) {
+      return STANDARD.get(kind);
+    } else if (Set.of(Double.class, Float.class, Number.class).contains(kind)) {
+      return "float";
+    } else if (kind == Boolean.class || kind == Character.class) {
+      return kind == Boolean.class ? "bool" : "char";
+    } else if (kind == Comparable.class || CharSequence.class.isAssignableFrom(kind)) {
+      return "text";
+    } else if (kind == byte[].class) {
+      return "bytes";
+    }
+    return kind == Object.class ? "any" : null;
   }
 
   /** An object of the project's own, made by any constructor whose arguments can be made. */

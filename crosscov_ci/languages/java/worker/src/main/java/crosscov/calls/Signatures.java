@@ -63,11 +63,9 @@ public record Signatures(Api target, List<String> libraries) {
               .map(parameter -> Shapes.of(parameter, 0))
               .toList();
       boolean isNew = member instanceof Constructor;
-      for (var parameter : parameters) {
-        if (parameter != null && parameter.get("kind").equals("map")) {
-          parameter.put("by_use", MapKeys.readBy(type));
-        }
-      }
+      parameters.stream()
+          .filter(parameter -> parameter != null && parameter.get("kind").equals("map"))
+          .forEach(parameter -> parameter.put("by_use", MapKeys.readBy(type)));
       boolean isMain = member.getName().equals("main") && parameters.size() == 1;
       if (Modifier.isPrivate(member.getModifiers())
           || member.isSynthetic()
@@ -97,24 +95,19 @@ public record Signatures(Api target, List<String> libraries) {
           member instanceof Method method ? Shapes.of(method.getGenericReturnType(), 0) : null);
       found.add(signature);
     }
-    for (Field field : type.getFields()) {
-      if (hasState && !Lookup.isStatic(field)) {
-        Map<String, Object> signature =
-            new HashMap<>(
-                Map.of(
-                    "name",
-                    field.getName(),
-                    "written",
-                    field.getName(),
-                    "parameters",
-                    List.of(),
-                    "owner",
-                    owner,
-                    "is_field",
-                    true));
-        signature.put("result", Shapes.of(field.getGenericType(), 0));
-        found.add(signature);
-      }
+    if (hasState) {
+      Stream.of(type.getFields())
+          .filter(field -> !Lookup.isStatic(field))
+          .forEach(field -> found.add(describe(field, owner)));
     }
+  }
+
+  private static Map<String, Object> describe(Field field, String owner) {
+    Map<String, Object> signature = new HashMap<>(Map.of("owner", owner, "is_field", true));
+    signature.put("name", field.getName());
+    signature.put("written", field.getName());
+    signature.put("parameters", List.of());
+    signature.put("result", Shapes.of(field.getGenericType(), 0));
+    return signature;
   }
 }
