@@ -1,14 +1,18 @@
 ARG BASE=debian:trixie-slim
 FROM ${BASE}
 
-# Trixie also has 25, for projects that need it.
+# The default JDK. The newest is there too, for projects whose language level needs it.
 ARG JDK=21
 
 # Debian's stable release takes only fixes, so versions are not pinned.
 # hadolint ignore=DL3008
 RUN apt-get update \
  && apt-get install --yes --no-install-recommends \
-      ca-certificates git maven "openjdk-${JDK}-jdk-headless" python3 python3-venv \
+      ca-certificates g++ gcc git git-lfs libc6-dev make maven \
+      "openjdk-${JDK}-jdk-headless" openjdk-25-jdk-headless python3 python3-dev python3-venv \
+ && for tool in java javac jar; do \
+      update-alternatives --set "$tool" /usr/lib/jvm/java-"${JDK}"-openjdk-*/bin/"$tool"; \
+    done \
  && rm -rf /var/lib/apt/lists/* /usr/lib/jvm/*/jmods /usr/share/doc \
  && useradd --create-home --uid 20000 crosscov
 
@@ -19,9 +23,11 @@ ENV CROSSCOV_TEST_USER=crosscov \
 
 COPY pyproject.toml README.md LICENSE /tmp/source/
 COPY crosscov_ci /tmp/source/crosscov_ci
+# With -I, a PYTHONPATH or PYTHONHOME that the runner passes on cannot reach crosscov itself.
 RUN python3 -m venv /opt/crosscov \
  && pip install --no-cache-dir "/tmp/source[service]" \
  && pip uninstall --yes pip \
+ && sed -i '1s/$/ -I/' /opt/crosscov/bin/crosscov \
  && runuser --user crosscov -- crosscov warm-up \
  && rm -rf /tmp/source
 

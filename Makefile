@@ -28,9 +28,9 @@ lint-python: .venv/installed
 
 lint: lint-python
 	$(BIN)/pre-commit validate-config
-	$(BIN)/check-jsonschema --builtin-schema github-actions action.yml
+	$(BIN)/check-jsonschema --builtin-schema github-actions action.yml host/action.yml
 	$(BIN)/check-jsonschema --builtin-schema github-workflows $(WORKFLOWS)
-	$(BIN)/zizmor --offline --quiet action.yml $(WORKFLOWS)
+	$(BIN)/zizmor --offline --quiet action.yml host/action.yml $(WORKFLOWS)
 	$(BIN)/hadolint Dockerfile
 
 java:  ## The worker's unit tests, lint and format check.

@@ -1,4 +1,6 @@
-"""How fast a run is, as ratios within one run: python benchmarks/speed.py [--scale | --cases]
+"""How fast a run is, as ratios within one run.
+
+    python benchmarks/speed.py [--scale | --cases | --base]
 
 Install crosscov as a user would, not in editable mode, with only pytest-cov and tabulate beside it:
 other plugins slow the script down.
@@ -34,10 +36,10 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def crosscov(group: Path) -> float:
+def crosscov(group: Path, *options: str) -> float:
     """Cold the first time for each group, because each has a cache of its own."""
     environ = os.environ | {"CROSSCOV_CACHE": f"{group}-cache"}
-    command = [*CROSSCOV, "run", str(group), f"--out={group}-report"]
+    command = [*CROSSCOV, "run", str(group), f"--out={group}-report", *options]
     return timed(lambda: subprocess.run(command, env=environ, check=True, capture_output=True))
 
 
@@ -125,6 +127,38 @@ def against_the_script(folder: Path) -> None:
     print(f"--help takes {ratio:.2f}× as long as `import click`")
 
 
+def pull_requests(folder: Path) -> None:
+    """Each time is the median of five runs with an empty cache, taken in turns."""
+    subprocess.run([*CROSSCOV, "warm-up"], check=True, capture_output=True)
+    rows = []
+    for language, source in (("python", "calc.py"), ("java", "src/main/java/calc/Calc.java")):
+        group = generate(folder / language, language, 6, 30)
+        (group / "README.md").write_text("Six siblings.\n")
+        git = partial(subprocess.run, cwd=group, check=True, capture_output=True)
+        commit = ["git", "-c", "user.name=A", "-c", "user.email=a@example.org", "commit", "-am."]
+        for command in (["git", "init"], ["git", "add", "."], commit):
+            git(command)
+
+        def cold(changed: str, *options: str, group: Path = group) -> float:
+            original = (group / changed).read_text()
+            (group / changed).write_text(original + "\n")
+            shutil.rmtree(f"{group}-cache", ignore_errors=True)
+            seconds = crosscov(group, *options)
+            (group / changed).write_text(original)
+            return seconds
+
+        base = "--base=HEAD"
+        times = [
+            (cold("README.md"), cold(f"v03/{source}", base), cold("README.md", base))
+            for _ in range(5)
+        ]
+        alone, *others = map(statistics.median, zip(*times, strict=True))
+        rows.append(
+            [f"{language.title()} 6×6", f"{alone:.1f} s", *(f"{t / alone:.2f}×" for t in others)]
+        )
+    print(tabulate(rows, ["Workload", "No base", "One sibling changed", "None changed"], "github"))
+
+
 def at_scale(folder: Path) -> None:
     costs = []
     for siblings in (16, 50):
@@ -172,5 +206,5 @@ def many_cases(folder: Path) -> None:
 if __name__ == "__main__":
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryDirectory() as scratch:
-        benchmarks = {"--scale": at_scale, "--cases": many_cases}
+        benchmarks = {"--scale": at_scale, "--cases": many_cases, "--base": pull_requests}
         benchmarks.get(sys.argv[-1], against_the_script)(Path(scratch))

@@ -28,3 +28,14 @@ class ManifestError(UsageError):
 
 class MeasurementError(CrosscovError):
     """An implementation or suite could not be fetched, built or run."""
+
+
+def describe_error(error: BaseException) -> str:
+    """What ended a run, for a user."""
+    if isinstance(error, CrosscovError):
+        return str(error)
+    if isinstance(error, OSError):  # A full disk, most likely.
+        return f"{error.strerror or error}" + (f": {error.filename}" if error.filename else "")
+    if isinstance(error, Exception):
+        return f"crosscov failed with {type(error).__name__}; the log has the traceback"
+    return "the run was cancelled, or ran out of time"

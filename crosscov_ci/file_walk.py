@@ -6,7 +6,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 BYTECODE_FOLDER = "__pycache__"
-TOOL_STATE = {".git", BYTECODE_FOLDER, ".mypy_cache", ".pytest_cache", ".ruff_cache"}
+TOOL_STATE = {
+    ".git",
+    BYTECODE_FOLDER,
+    ".mypy_cache",
+    ".pytest_cache",
+    ".ruff_cache",
+    ".crosscov-cache",
+}
 """Names that are never part of a project."""
 _DOWNLOADS = {"node_modules", ".tox", ".nox", ".gradle"}
 

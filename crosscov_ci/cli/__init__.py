@@ -7,7 +7,7 @@ import sys
 import click
 
 from crosscov_ci.cli.commands import crosscov
-from crosscov_ci.errors import CrosscovError
+from crosscov_ci.errors import CrosscovError, describe_error
 
 
 def main() -> None:
@@ -28,9 +28,8 @@ def main() -> None:
     except click.Abort:
         click.echo("interrupted", err=True)
         sys.exit(128 + signal.SIGINT)
-    except OSError as error:  # A full disk, most likely.
-        where = f": {error.filename}" if error.filename else ""
-        click.echo(f"error: {error.strerror or error}{where}", err=True)
+    except OSError as error:
+        click.echo(f"error: {describe_error(error)}", err=True)
         sys.exit(CrosscovError.status)
     except Exception:
         # Python's own status for this is 1, which would read as a failed gate.

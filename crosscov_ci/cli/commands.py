@@ -1,6 +1,7 @@
 """The commands and their options."""
 
 import os
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -143,28 +144,22 @@ def run(
     trials: int | None,
 ) -> int:
     """Run every suite on every sibling, and write the report."""
-    from crosscov_ci.cli.display import deliver, progress_bar
+    from crosscov_ci.cli.display import deliver, errors_replace_report, progress_bar
     from crosscov_ci.matrix.measure import Shard
     from crosscov_ci.pipeline.job import Job, run_job
 
-    job = Job(
-        manifest,
-        base,
-        fail_on,
-        jobs,
-        use_cache=not no_cache,
-        shard=Shard.parse(shard) if shard else None,
-        trials=trials,
-    )
-    if job.shard:
-        from crosscov_ci.pipeline.shards import run_shard, write_shard
+    with errors_replace_report(out, str(manifest), base):
+        part = Shard.parse(shard) if shard else None
+        job = Job(manifest, base, fail_on, jobs, use_cache=not no_cache, shard=part, trials=trials)
+        if part:
+            from crosscov_ci.pipeline.shards import run_shard, write_shard
 
+            with progress_bar() as progress:
+                content = run_shard(job, progress)
+            click.echo(write_shard(content, out))
+            return ExitStatus.PASSED
         with progress_bar() as progress:
-            content = run_shard(job, progress)
-        click.echo(write_shard(content, out))
-        return ExitStatus.PASSED
-    with progress_bar() as progress:
-        report = run_job(job, progress)
+            report = run_job(job, progress)
     return deliver(report, out)
 
 
@@ -176,11 +171,16 @@ def run(
 @_fail_on
 def merge(folders: tuple[Path, ...], out: Path, fail_on: FailOn | None) -> int:
     """Join the shards of one run, and write its report."""
-    from crosscov_ci.cli.display import deliver
+    from crosscov_ci.cli.display import deliver, errors_replace_report
     from crosscov_ci.pipeline.job import conclude
     from crosscov_ci.pipeline.shards import merge_shards
+    from crosscov_ci.report.files import SHARD_NAME
 
-    return deliver(conclude(merge_shards(folders), fail_on), out)
+    # Shards in `out` itself are this command's input, and must outlive its failure.
+    is_input = out.resolve() in map(Path.resolve, folders) and (out / SHARD_NAME).exists()
+    with nullcontext() if is_input else errors_replace_report(out, "crosscov.yml"):
+        report = conclude(merge_shards(folders), fail_on)
+    return deliver(report, out)
 
 
 @crosscov.command()

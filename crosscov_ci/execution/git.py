@@ -2,9 +2,10 @@
 
 import contextlib
 import os
+import shutil
 import subprocess
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,24 +15,39 @@ from crosscov_ci.execution.deletion import remove
 from crosscov_ci.execution.secrets import without_credentials
 from crosscov_ci.execution.workspace import TOOL_TIMEOUT
 
+WITHOUT_LFS = tuple(
+    word
+    for setting in ("required=false", "process=", "smudge=", "clean=")
+    for word in ("-c", f"filter.lfs.{setting}")
+)
+"""git-lfs may be missing, and would need a token and write access to the user's repository."""
+
 
 class GitError(MeasurementError):
     pass
 
 
 def run_git(
-    folder: Path, *arguments: str, environ: Mapping[str, str] | None = None, **options: Any
+    folder: Path,
+    *arguments: str,
+    environ: Mapping[str, str] | None = None,
+    given: str = "",
+    **options: Any,
 ) -> str:
-    """Return its output. `environ` adds to crosscov's own, and `options` are for `Popen`."""
+    """Return its output.
+
+    `environ` adds to crosscov's own, `given` is its input, and `options` are for `Popen`.
+    """
     command, started = ["git", "-C", str(folder), *arguments], time.monotonic()
-    options |= {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    options |= {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     try:
         with subprocess.Popen(
             command, env=environ_for_git(os.environ) | dict(environ or {}), **options
         ) as process:
             debug_log.log_start(process.pid, command, None)
             try:
-                output, errors = map(os.fsdecode, process.communicate(timeout=TOOL_TIMEOUT))
+                streams = process.communicate(os.fsencode(given), timeout=TOOL_TIMEOUT)
+                output, errors = map(os.fsdecode, streams)
             finally:
                 process.kill()
     except (OSError, subprocess.TimeoutExpired) as error:
@@ -57,12 +73,29 @@ def share_history(repository: Path, work_tree: Path, commit: str = "HEAD") -> No
     """
     if not (repository / ".git").exists():
         return
-    clone = work_tree / ".crosscov-clone"
-    with contextlib.suppress(GitError):  # As in a repository with no commit yet.
-        chosen = run_git(repository, "rev-parse", "--verify", commit).strip()
-        run_git(
-            work_tree, "clone", "--quiet", "--shared", "--no-checkout", str(repository), str(clone)
-        )
-        (clone / ".git").rename(work_tree / ".git")
-        run_git(work_tree, "reset", "--quiet", chosen, "--")
-    remove(clone)
+    try:
+        # Not `git clone --shared`, which copies a shallow clone and fails on a partial one.
+        asked = ("--path-format=absolute", "--git-common-dir", "--show-object-format")
+        answers = run_git(repository, "rev-parse", *asked, commit, "--symbolic-full-name", commit)
+        source, object_format, chosen, *branch = answers.splitlines()
+        run_git(work_tree, "init", "--quiet", "--template=", f"--object-format={object_format}")
+        own = work_tree / ".git"
+        (own / "objects/info/alternates").write_bytes(os.fsencode(f"{source}/objects\n"))
+        with contextlib.suppress(FileNotFoundError):
+            shutil.copyfile(f"{source}/shallow", own / "shallow")
+        refs = run_git(repository, "for-each-ref", "--format=%(objectname) %(refname)")
+        (own / "packed-refs").write_bytes(os.fsencode(refs))
+        is_on_branch = bool(branch) and branch[0].startswith("refs/heads/")
+        (own / "HEAD").write_bytes(os.fsencode(f"ref: {branch[0]}" if is_on_branch else chosen))
+        run_git(work_tree, *WITHOUT_LFS, "reset", "--quiet", "--")
+    except GitError:  # As in a repository with no commit yet.
+        remove(work_tree / ".git")
+
+
+def git_settings(settings: Sequence[tuple[str, str]]) -> dict[str, str]:
+    """Environment variables that add to git's configuration."""
+    first = int(os.environ.get("GIT_CONFIG_COUNT") or 0)
+    environ = {"GIT_CONFIG_COUNT": str(first + len(settings))}
+    for index, (key, value) in enumerate(settings, first):
+        environ |= {f"GIT_CONFIG_KEY_{index}": key, f"GIT_CONFIG_VALUE_{index}": value}
+    return environ

@@ -1,17 +1,19 @@
 """`crosscov ci`, which runs the main job as a GitHub Action, and `crosscov publish`."""
 
+import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, MutableMapping
 from pathlib import Path
 
 from rich.console import Console
 
-from crosscov_ci.errors import CrosscovError, ExitStatus, UsageError
-from crosscov_ci.execution.git import GitError
+from crosscov_ci.errors import CrosscovError, ExitStatus, UsageError, describe_error
+from crosscov_ci.execution.git import GitError, git_settings
 from crosscov_ci.execution.secrets import secrets_in
 from crosscov_ci.github import workflow
-from crosscov_ci.github.events import pull_request, refuse_unsafe_event
-from crosscov_ci.github.history import History, git_settings
+from crosscov_ci.github.container import variables_of_the_host
+from crosscov_ci.github.events import pull_request, refuse_unsafe_event, unless_cut_short
+from crosscov_ci.github.history import History
 from crosscov_ci.github.publish import Publisher
 from crosscov_ci.github.settings import (
     Context,
@@ -19,44 +21,41 @@ from crosscov_ci.github.settings import (
     environ_for_tests,
     read_context,
     read_inputs,
+    valid_inputs,
 )
 from crosscov_ci.github.unprivileged import run_unprivileged
 from crosscov_ci.manifest.load import FILE_NAMES
 from crosscov_ci.matrix.measure import Shard
 from crosscov_ci.pipeline.job import EXIT_STATUS, Job, conclude
 from crosscov_ci.pipeline.shards import merge_shards, write_shard
-from crosscov_ci.report.files import REPORT_NAME, read_report, write_report
+from crosscov_ci.report.files import REPORT_NAME, read_report, write_error_report, write_report
 from crosscov_ci.report.masking import mask_report
 from crosscov_ci.report.model import Note, Report
 from crosscov_ci.report.render.terminal import print_report
 
 
-def run_action(environ: Mapping[str, str], console: Console) -> ExitStatus:
-    context, inputs = read_context(environ), read_inputs(environ)
+def run_action(environ: MutableMapping[str, str], console: Console) -> ExitStatus:
+    for name in variables_of_the_host(environ):
+        del environ[name]
+    context, inputs = read_context(environ), valid_inputs(environ)
     os.chdir(context.workspace)
     if inputs.publish:
         return publish_report(inputs.publish, environ)
-    refuse_unsafe_event(context)
     publisher = Publisher(context, inputs)
-    manifest = inputs.manifest / FILE_NAMES[0] if inputs.manifest.is_dir() else inputs.manifest
     try:
-        _refuse_links(context, manifest, inputs.out)
-        if inputs.merge:
-            report = conclude(merge_shards([inputs.merge]), inputs.fail_on)
-        else:
-            content = run_unprivileged(_job(context, inputs, manifest, environ))
-            if inputs.shard:
-                print(write_shard(content, inputs.out))
-                return ExitStatus.PASSED
-            # As JSON, because tests share that process's user and so could forge what it sends.
-            report = Report.model_validate_json(content)
-        pull = pull_request(context)
-        report = mask_report(report, secrets_in(environ))
-        report = report.model_copy(update={"head": pull and pull.head})
-        write_report(report, inputs.out)
-    except CrosscovError as error:
-        publisher.failure(os.path.relpath(manifest), str(error))
+        report = _measure(context, read_inputs(environ), environ)
+    except BaseException as error:  # Whatever it was, an earlier run's green must not stay.
+        report = _error_report(inputs, describe_error(error), environ)
+        with contextlib.suppress(UsageError):
+            _refuse_links(context, inputs.out)
+            write_error_report(report, inputs.out, inputs.base)
+        with contextlib.suppress(UsageError):  # The event itself may be what is wrong.
+            publisher.report(report, inputs.out / REPORT_NAME)
+        if not isinstance(error, CrosscovError):
+            raise
         return error.status
+    if report is None:
+        return ExitStatus.PASSED
     with workflow.commands_stopped():
         print_report(report, console)
     publisher.report(report, inputs.out / REPORT_NAME)
@@ -65,17 +64,49 @@ def run_action(environ: Mapping[str, str], console: Console) -> ExitStatus:
 
 def publish_report(path: Path, environ: Mapping[str, str]) -> ExitStatus:
     """Post a report, which may come from a fork and is treated as data and nothing else."""
-    context = read_context(environ)
+    context, inputs = read_context(environ), valid_inputs(environ)
     file = path / REPORT_NAME if path.is_dir() else path
-    publisher = Publisher(context, read_inputs(environ))
+    publisher = Publisher(context, inputs)
     try:
+        read_inputs(environ)
         _refuse_links(context, file)
         report = read_report(file, is_trusted=False)
     except CrosscovError as error:
-        workflow.annotate("error", str(error))
+        publisher.report(_error_report(inputs, str(error), environ), file)
         return error.status
-    publisher.report(report, file)
+    conclusion = context.payload.get("workflow_run", {}).get("conclusion")
+    publisher.report(unless_cut_short(report, conclusion), file)
     return ExitStatus.NOT_MEASURED if publisher.has_failed else ExitStatus.PASSED
+
+
+def _measure(context: Context, inputs: Inputs, environ: Mapping[str, str]) -> Report | None:
+    """Write the report and return it; or write a shard."""
+    refuse_unsafe_event(context)
+    manifest = _manifest(inputs)
+    _refuse_links(context, manifest, inputs.out)
+    if inputs.merge:
+        report = conclude(merge_shards([inputs.merge]), inputs.fail_on)
+    else:
+        content = run_unprivileged(_job(context, inputs, manifest, environ))
+        if inputs.shard:
+            print(write_shard(content, inputs.out))
+            return None
+        # As JSON, because tests share that process's user and so could forge what it sends.
+        report = Report.model_validate_json(content)
+    pull = pull_request(context)
+    report = mask_report(report, secrets_in(environ))
+    report = report.model_copy(update={"head": pull and pull.head})
+    write_report(report, inputs.out)
+    return report
+
+
+def _manifest(inputs: Inputs) -> Path:
+    return inputs.manifest / FILE_NAMES[0] if inputs.manifest.is_dir() else inputs.manifest
+
+
+def _error_report(inputs: Inputs, message: str, environ: Mapping[str, str]) -> Report:
+    report = Report.of_error(os.path.relpath(_manifest(inputs)), message)
+    return mask_report(report, secrets_in(environ))
 
 
 def _job(context: Context, inputs: Inputs, manifest: Path, environ: Mapping[str, str]) -> Job:
@@ -120,7 +151,10 @@ def _choose_base(
         if inputs.base:
             raise UsageError(f"the input `base` is neither a report nor a ref: {error}") from None
         reason = str(error).partition("\n")[0]
-        text = f"The base could not be fetched ({reason}), so every finding counts as new."
+        text = (
+            f"The base could not be fetched ({reason}), so every finding counts as new. "
+            "`github-token` must be able to read the repository and its submodules."
+        )
         return None, (Note(text=text),)
 
 

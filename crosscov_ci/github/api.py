@@ -129,7 +129,7 @@ def _explain(error: Exception, permission: str) -> str:
         return f"GitHub did not answer properly ({type(error).__name__})"
     if _rate_limit(error):
         return "GitHub's rate limit was reached"
-    if error.status == HTTPStatus.FORBIDDEN:
+    message = str(error.data.get("message", "")) if isinstance(error.data, dict) else ""
+    if error.status == HTTPStatus.FORBIDDEN and "not accessible" in message:
         return f"the job needs `{permission}: write`, which a pull request from a fork does not get"
-    message = error.data.get("message", "") if isinstance(error.data, dict) else ""
     return f"GitHub answered {error.status} {message}".rstrip()

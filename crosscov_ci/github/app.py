@@ -72,7 +72,8 @@ class Installation:
         found = self._api.persist(lambda: list(self._api.pages(path, "artifacts")), "actions")
         newest = {
             item["name"]: item
-            for item in sorted(found, key=lambda item: item["id"])
+            # Ids are not in the order of creation.
+            for item in sorted(found, key=lambda item: (item["created_at"] or "", item["id"]))
             if item["name"].startswith(_ARTIFACT) and not item["expired"]
         }
         return list(newest.values())
@@ -100,7 +101,7 @@ class Installation:
         return _extract_report(archive)
 
     def post(
-        self, run: WorkflowRun, artifact: str, report: Report, nonce: str, page: str | None
+        self, run: WorkflowRun, name: str, report: Report, nonce: str, page: str | None
     ) -> None:
         """Post the comment and check. Safe to repeat, and it shares the action's one comment."""
         text = render_markdown(report, links=links(report, f"{self._app.server_url}/{self._name}"))
@@ -111,14 +112,14 @@ class Installation:
                     write_comment(self._api, pull, report.manifest, text)
         finally:
             passed, title = report.verdict is Verdict.PASS, words.headline(report)
-            check = (_check_name(run, artifact), passed, title, text, annotations(report))
+            check = (name, passed, title, text, annotations(report))
             write_check(self._api, run.head_sha, *check, nonce, page)
 
 
-def _check_name(run: WorkflowRun, artifact: str) -> str:
+def check_name(workflow: str, event: str, artifact: str) -> str:
     """GitHub shows only the last check of a name, so a shared name could hide a failure."""
-    workflow = "" if run.name in (None, "crosscov") else f"{words.shorten(str(run.name), 80)}, "
-    return f"crosscov{artifact.removeprefix(_ARTIFACT)[:80]} ({workflow}{run.event})"
+    within = "" if workflow in ("", "crosscov") else f"{words.shorten(workflow, 80)}, "
+    return f"crosscov{artifact.removeprefix(_ARTIFACT)[:80]} ({within}{event})"
 
 
 def _http_error(reply: requests.Response, what: str) -> PublishError:

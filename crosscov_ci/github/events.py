@@ -7,6 +7,10 @@ from typing import Any
 from crosscov_ci.errors import UsageError
 from crosscov_ci.github.api import Api
 from crosscov_ci.github.settings import Context
+from crosscov_ci.report.model import Report, Verdict
+
+CUT_SHORT = {"cancelled": "was cancelled", "timed_out": "ran out of time"}
+"""By a workflow run's conclusion, what happened to it."""
 
 
 @dataclass(frozen=True)
@@ -51,3 +55,10 @@ def pull_request_of_run(run: Mapping[str, Any], api: Api) -> PullRequest | None:
         return None
 
     return api.persist(step, "pull-requests")
+
+
+def unless_cut_short(report: Report, conclusion: str | None) -> Report:
+    """A run that did not finish has not passed. Its artifact may even be an earlier attempt's."""
+    if report.verdict is Verdict.PASS and conclusion in CUT_SHORT:
+        return Report.of_error(report.manifest, f"the run {CUT_SHORT[conclusion]}; run it again")
+    return report

@@ -1,15 +1,17 @@
 """Find and fetch the commit that an event should be compared with."""
 
 import base64
-import os
+from dataclasses import replace
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from pydantic import SecretStr
 
-from crosscov_ci.execution.git import GitError
+from crosscov_ci.execution.git import GitError, git_settings
 from crosscov_ci.github.events import PullRequest, pull_request
 from crosscov_ci.github.settings import Context
-from crosscov_ci.matrix.checkout import Repository
+from crosscov_ci.matrix.checkout import Checkout
+from crosscov_ci.matrix.repository import Repository
 
 _DEPTHS = (50, 1000, 2**31 - 1)
 
@@ -19,8 +21,7 @@ class History:
 
     def __init__(self, context: Context, folder: Path, token: SecretStr | None) -> None:
         self._context = context
-        self._repository = Repository(folder)
-        self._token = token
+        self._repository = Repository(folder, _credentials(context, token) if token else {})
 
     def base_of_event(self) -> str | None:
         """The commit to compare with, fetched. Raises `GitError` if it cannot be had."""
@@ -33,11 +34,11 @@ class History:
     def fetch_commit(self, ref: str) -> str:
         commit = self._repository.commit(ref)
         if commit is None:
-            self._fetch(1, ref.removeprefix("origin/"))
+            self._repository.fetch(ref.removeprefix("origin/"))
             commit = self._repository.git("rev-parse", "FETCH_HEAD^{commit}")
         # Now, because the process that measures the base has no token or write access to do it.
         top = Path(self._repository.git("rev-parse", "--show-toplevel"))
-        Repository(top).fetch_submodules(commit)
+        Checkout(replace(self._repository, path=top), commit).fetch()
         return commit
 
     def _base_of_pull_request(self, pull: PullRequest) -> str:
@@ -48,32 +49,26 @@ class History:
         if head != pull.head and len(parents) == 2:
             return self.fetch_commit(parents[0])  # The payload's base can be older than this.
         for depth in _DEPTHS:
-            self._fetch(depth, pull.base, head)
+            self._repository.fetch(pull.base, head, depth=depth)
             try:
-                return self.fetch_commit(self._repository.git("merge-base", pull.base, head))
+                shared = self._repository.git("merge-base", pull.base, head)
             except GitError:
                 continue
+            return self.fetch_commit(shared)
         raise GitError("the pull request shares no commit with its base")
 
-    def _fetch(self, depth: int, *refs: str) -> None:
-        is_shallow = self._repository.git("rev-parse", "--is-shallow-repository") == "true"
-        limit = [f"--depth={depth}"] if is_shallow else []
-        self._repository.fetch(*limit, "--", "origin", *refs, environ=self._credentials())
 
-    def _credentials(self) -> dict[str, str]:
-        """In git's environment only, so that the token reaches neither the disk nor `ps`."""
-        if self._token is None:
-            return {}
-        basic = base64.b64encode(f"x-access-token:{self._token.get_secret_value()}".encode())
-        key = f"http.{self._context.server_url}/.extraheader"
-        # The empty value clears the header that actions/checkout may have left.
-        return git_settings([(key, ""), (key, f"AUTHORIZATION: basic {basic.decode()}")])
-
-
-def git_settings(settings: list[tuple[str, str]]) -> dict[str, str]:
-    """Environment variables that add to git's configuration."""
-    first = int(os.environ.get("GIT_CONFIG_COUNT") or 0)
-    environ = {"GIT_CONFIG_COUNT": str(first + len(settings))}
-    for index, (key, value) in enumerate(settings, first):
-        environ |= {f"GIT_CONFIG_KEY_{index}": key, f"GIT_CONFIG_VALUE_{index}": value}
-    return environ
+def _credentials(context: Context, token: SecretStr) -> dict[str, str]:
+    """In git's environment only, so that the token reaches neither the disk nor `ps`."""
+    basic = base64.b64encode(f"x-access-token:{token.get_secret_value()}".encode())
+    server, host = context.server_url, urlsplit(context.server_url).hostname
+    return git_settings(
+        [
+            # The empty value clears the header that actions/checkout may have left.
+            (f"http.{server}/.extraheader", ""),
+            (f"http.{server}/.extraheader", f"AUTHORIZATION: basic {basic.decode()}"),
+            # As in actions/checkout, for a submodule with an SSH address.
+            (f"url.{server}/.insteadOf", f"git@{host}:"),
+            (f"url.{server}/.insteadOf", f"ssh://git@{host}/"),
+        ]
+    )

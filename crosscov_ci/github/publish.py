@@ -15,7 +15,7 @@ from crosscov_ci.report import words
 from crosscov_ci.report.compared import share_compared
 from crosscov_ci.report.model import Kind, Report, Status, Verdict
 from crosscov_ci.report.render import highlights
-from crosscov_ci.report.render.markdown import render_failure, render_markdown
+from crosscov_ci.report.render.markdown import render_markdown
 
 _MOST_LOGGED_MARKS = 9
 """A step shows ten errors, and the verdict is one."""
@@ -35,7 +35,8 @@ class Publisher:
         addresses = links(report, f"{context.server_url}/{context.repository}")
         marks = annotations(report)
         if not passed:
-            workflow.annotate("error", words.headline(report))
+            causes = [problem.message for group in report.groups for problem in group.problems]
+            workflow.annotate("error", "\n".join([words.headline(report), *causes[:1]]))
         for mark in marks[:_MOST_LOGGED_MARKS]:
             level: workflow.Level = "warning" if passed else "error"
             workflow.annotate(
@@ -48,14 +49,6 @@ class Publisher:
         text = render_markdown(report, links=addresses)
         self._comment(report.manifest, text)
         self._check(report.manifest, passed, words.headline(report), text, marks)
-
-    def failure(self, manifest: str, message: str) -> None:
-        """For a run that has no report. An earlier run's green comment must not stay."""
-        workflow.annotate("error", message)
-        workflow.set_outputs(self._context.output, {"verdict": Verdict.ERROR})
-        workflow.append(self._context.step_summary, render_failure(message))
-        self._comment(manifest, render_failure(message))
-        self._check(manifest, False, "crosscov could not run", render_failure(message), [])
 
     def _check(
         self, manifest: str, passed: bool, title: str, text: str, marks: Sequence[Annotation]

@@ -73,6 +73,25 @@ class Context(BaseModel):
 
 
 def read_inputs(environ: Mapping[str, str]) -> Inputs:
+    try:
+        return Inputs.model_validate(_given(environ))
+    except ValidationError as invalid:
+        first = invalid.errors()[0]
+        problem = first["msg"].removeprefix("Input ")
+        raise UsageError(f"the input `{first['loc'][0]}` {problem}") from None
+
+
+def valid_inputs(environ: Mapping[str, str]) -> Inputs:
+    """With the default for each that is wrong, which is enough to publish that it is."""
+    given = _given(environ)
+    try:
+        return Inputs.model_validate(given)
+    except ValidationError as invalid:
+        wrong = {error["loc"][0] for error in invalid.errors()}
+        return Inputs.model_validate({name: given[name] for name in given if name not in wrong})
+
+
+def _given(environ: Mapping[str, str]) -> dict[str, str]:
     """The runner keeps an input's hyphens, and passes one that is unset as an empty string."""
     given = {
         name.removeprefix("INPUT_").lower().replace("_", "-"): value.strip()
@@ -81,12 +100,7 @@ def read_inputs(environ: Mapping[str, str]) -> Inputs:
     }
     if token := environ.get("GITHUB_TOKEN"):
         given.setdefault("github-token", token)
-    try:
-        return Inputs.model_validate(given)
-    except ValidationError as invalid:
-        first = invalid.errors()[0]
-        problem = first["msg"].removeprefix("Input ")
-        raise UsageError(f"the input `{first['loc'][0]}` {problem}") from None
+    return given
 
 
 def read_context(environ: Mapping[str, str]) -> Context:

@@ -17,10 +17,9 @@ from typing import Any
 from crosscov_ci.errors import CrosscovError, MeasurementError, UsageError
 from crosscov_ci.execution import debug_log
 from crosscov_ci.file_walk import walk
+from crosscov_ci.github.container import USER_VARIABLE
 from crosscov_ci.pipeline.job import Job, run_job
 from crosscov_ci.pipeline.shards import run_shard
-
-USER_VARIABLE = "CROSSCOV_TEST_USER"
 
 
 def run_unprivileged(job: Job) -> bytes:
@@ -30,8 +29,8 @@ def run_unprivileged(job: Job) -> bytes:
         user = pwd.getpwnam(name)
         identity = {"user": user.pw_uid, "group": user.pw_gid, "extra_groups": []}
         job = replace(job, environ={**job.environ, "HOME": user.pw_dir, "USER": name})
-    # -P keeps the workspace, which is the working folder, from supplying any module.
-    command = [sys.executable, "-P", "-m", __name__]
+    # Either keeps the workspace, which is the working folder, from supplying any module.
+    command = [sys.executable, "-I" if sys.flags.isolated else "-P", "-m", __name__]
     pipes: dict[str, Any] = {
         "stdin": subprocess.PIPE,
         "stdout": subprocess.PIPE,

@@ -3,10 +3,12 @@
 import hashlib
 import hmac
 from datetime import datetime
+from pathlib import PurePosixPath
 from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
 
+from crosscov_ci.github.events import CUT_SHORT
 from crosscov_ci.report.model import Commit
 
 _BRANCH_EVENTS = ("push", "schedule", "workflow_dispatch")
@@ -26,8 +28,8 @@ class Repository(Identified):
 class WorkflowRun(Identified):
     run_attempt: int = 1
     workflow_id: int
-    name: str | None = None
-    """The workflow's."""
+    path: str | None = None
+    """The workflow's file."""
     conclusion: str | None = None
     event: str
     created_at: datetime
@@ -38,7 +40,12 @@ class WorkflowRun(Identified):
 
     @property
     def has_failed(self) -> bool:
-        return self.conclusion in ("failure", "timed_out", "startup_failure")
+        return self.conclusion in ("failure", "startup_failure", *CUT_SHORT)
+
+    @property
+    def order(self) -> float:
+        """When it was created. Its attempts share that time, so each is a millisecond later."""
+        return self.created_at.timestamp() + (self.run_attempt - 1) / 1000
 
     def is_from(self, repository: Repository) -> bool:
         return (self.head_repository or {}).get("id") == repository.id
@@ -48,6 +55,10 @@ class WorkflowRun(Identified):
         return is_own and self.head_branch == repository.default_branch
 
 
+class Workflow(BaseModel):
+    name: str | None = None
+
+
 class Event(BaseModel):
     """The parts that crosscov reads, of any event."""
 
@@ -55,7 +66,14 @@ class Event(BaseModel):
     installation: Identified | None = None
     repository: Repository | None = None
     workflow_run: WorkflowRun | None = None
+    workflow: Workflow | None = None
     repositories_removed: list[Identified] = []
+
+    @property
+    def workflow_name(self) -> str:
+        """Not the run's own name, which follows `run-name` and may differ in every run."""
+        path = self.workflow_run and self.workflow_run.path
+        return (self.workflow and self.workflow.name) or PurePosixPath(path or "").stem
 
     @property
     def ends_access(self) -> bool:

@@ -90,6 +90,11 @@ class Language(LanguageKeys, ABC):
 
     package_roots: tuple[str, ...] = ()
     """Folders below which a folder is a package, so that a name such as `example` says nothing."""
+    host_variables: tuple[str, ...] = ()
+    """Globs, in upper case, for variables that say where its tools are or keep their files.
+
+    In the action's container they would describe the host, so they are unset there.
+    """
 
     @abstractmethod
     def runner_factory(self, workspace: Workspace) -> Callable[[], Runner]:

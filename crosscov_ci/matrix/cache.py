@@ -14,7 +14,7 @@ from pathlib import Path
 
 from crosscov_ci.execution import debug_log
 from crosscov_ci.execution.digests import (
-    digest_files,
+    digest_file,
     digest_path,
     environ_digest,
     repository_files,
@@ -24,6 +24,7 @@ from crosscov_ci.execution.store import key_of
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.file_walk import BYTECODE_FOLDER
 from crosscov_ci.manifest.load import FILE_NAMES
+from crosscov_ci.matrix.changes import Changes
 from crosscov_ci.matrix.codec import decode_cell, encode_cell
 from crosscov_ci.model.attempts import Request
 from crosscov_ci.model.manifest import Group
@@ -31,6 +32,7 @@ from crosscov_ci.model.matrix import CellResult, Program, describe_cell
 from crosscov_ci.model.outcomes import Outcome
 
 _UNREPEATABLE = {Outcome.FLAKY, Outcome.TIMEOUT, Outcome.CRASHED}
+_REST = "the rest of the repository"
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,19 @@ class CellKey:
     def digest(self) -> str:
         return key_of(self.parts)
 
+    @property
+    def without_the_rest(self) -> str:
+        return key_of(self.parts | {_REST: ""})
+
 
 class CellCache:
-    def __init__(self, groups: Sequence[Group], workspace: Workspace) -> None:
+    def __init__(
+        self, groups: Sequence[Group], workspace: Workspace, head: "CellCache | None" = None
+    ) -> None:
+        """For the base, `head` is the cache that the head was measured with."""
+        self._head = head
+        self._results: dict[str, tuple[CellResult, list[Path]]] = {}
+        """This run's, each with its own files, for the base to use."""
         self._store = workspace.store
         self._environ = workspace.environ
         self._tree, self._home = groups[0].tree, groups[0].home
@@ -53,6 +65,7 @@ class CellCache:
             item.path for group in groups for item in group.implementations if item.path
         }
         self._digests: dict[Path, str] = {}
+        self._file_digests: dict[Path, str] = {}
         self._programs: dict[int, str] = {}
         self._index = key_of("latest keys", [group.name for group in groups])
         self._new_keys: dict[str, dict[str, str]] = {}
@@ -84,9 +97,18 @@ class CellCache:
         }
         return CellKey(describe_cell(group, request.cell), parts | self._shared_parts)
 
-    def get(self, key: CellKey | None) -> CellResult | None:
+    def get(self, key: CellKey | None, request: Request) -> CellResult | None:
         if key is None:
             return None
+        known = self._head and self._head._results.get(key.without_the_rest)
+        if known and not self._changes.may_affect(*known):
+            debug_log.log("cache hit: %s: as at the head", key.label)
+            return known[0]
+        if result := self._stored(key):
+            self._results[key.without_the_rest] = result, _own_files(request)
+        return result
+
+    def _stored(self, key: CellKey) -> CellResult | None:
         content = self._store.get("cells", key.digest)
         if content is None:
             if debug_log.is_enabled():
@@ -105,10 +127,8 @@ class CellCache:
         if key is None:
             return False
         self._new_keys[key.label] = key.parts
-        own_files = [
-            *request.target.folders,
-            *(request.donor.folders if request.donor else request.group.common_tests),
-        ]
+        own_files = _own_files(request)
+        self._results[key.without_the_rest] = result, own_files
         if obstacle := self._why_not_stored(result, own_files):
             debug_log.log("not cached: %s: %s", key.label, obstacle)
             return False
@@ -165,22 +185,33 @@ class CellCache:
         ]
 
     @cached_property
+    def _files(self) -> list[Path]:
+        """The manifest is left out, as a key has the entries that matter to it."""
+        skipped = {*(self._home / name for name in FILE_NAMES), self._store.folder}
+        files = repository_files(self._tree)
+        return [file for file in files if skipped.isdisjoint((file, *file.parents))]
+
+    @cached_property
     def _rest_of_repository(self) -> set[Path]:
-        skipped = {*self._siblings, *(self._home / name for name in FILE_NAMES), self._store.folder}
-        return {
-            file
-            for file in repository_files(self._tree)
-            if file not in skipped and skipped.isdisjoint(file.parents)
-        }
+        return {file for file in self._files if self._siblings.isdisjoint((file, *file.parents))}
+
+    @cached_property
+    def _changes(self) -> Changes:
+        assert self._head
+        head, base = (dict(map(side._name_and_digest, side._files)) for side in (self._head, self))
+        return Changes.between(head, base, self._head._tree, self._head._siblings)
+
+    def _name_and_digest(self, file: Path) -> tuple[str, str]:
+        if file not in self._file_digests:
+            self._file_digests[file] = digest_file(file)
+        return str(file.relative_to(self._tree)), self._file_digests[file]
 
     @cached_property
     def _shared_parts(self) -> dict[str, str]:
         return {
             "crosscov itself": tool_digest(),
             "the environment variables": environ_digest(self._environ),
-            "the rest of the repository": digest_files(
-                sorted(self._rest_of_repository), self._tree
-            ),
+            _REST: key_of(sorted(map(self._name_and_digest, self._rest_of_repository))),
             "the siblings' paths": key_of(
                 self._name(self._home), sorted(map(self._name, self._siblings))
             ),
@@ -211,6 +242,11 @@ class CellCache:
 
     def _name(self, path: Path) -> str:
         return os.path.relpath(path, self._tree)
+
+
+def _own_files(request: Request) -> list[Path]:
+    suite = request.donor.folders if request.donor else request.group.common_tests
+    return [*request.target.folders, *suite]
 
 
 def _listing(path: Path) -> list[str] | bool:

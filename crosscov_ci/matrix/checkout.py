@@ -1,92 +1,129 @@
-"""Scratch checkouts of the base and of `git` siblings. The user's work tree is never touched."""
+"""Check out another commit in a scratch folder, in the same way as the user's own checkout.
+
+That leaves out what a sparse checkout does, and has the same submodules and Git LFS files.
+"""
 
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+import re
+import shutil
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from crosscov_ci.errors import MeasurementError
-from crosscov_ci.execution.git import GitError, environ_for_git, run_git
-from crosscov_ci.execution.secrets import without_credentials
-from crosscov_ci.execution.workspace import Workspace
-from crosscov_ci.model.manifest import GitSource
+from crosscov_ci.execution.git import GitError
+from crosscov_ci.matrix.repository import Repository
 
 _SUBMODULE_MODE = "160000"
+_LARGEST_POINTER = 1024
+_POINTER_START = "version https://git-lfs.github.com/spec/v1"
+_POINTER = re.compile(
+    rf"^(\w+) blob \d+\n({re.escape(_POINTER_START)}\noid sha256:([0-9a-f]{{64}})\nsize \d+\n)",
+    re.MULTILINE,
+)
 
 
-@dataclass(frozen=True)
-class Repository:
-    path: Path
+class _LargeFile(NamedTuple):
+    name: str
+    pointer: str
+    content: Path
+    """Where Git LFS keeps it."""
 
-    def git(self, *arguments: str, **options: Any) -> str:
-        return run_git(self.path, *arguments, **options).strip()
 
-    def commit(self, ref: str) -> str | None:
-        try:
-            return self.git("rev-parse", "--verify", "--end-of-options", f"{ref}^{{commit}}")
-        except GitError:
-            return None
+class Checkout:
+    def __init__(self, repository: Repository, commit: str) -> None:
+        """`repository` is at the top of its work tree."""
+        self._repository = repository
+        self._commit = commit
 
-    def fetch(self, *arguments: str, environ: Mapping[str, str] | None = None) -> None:
-        """As the checkout's owner, because files of root's in it would break later steps."""
-        owner, identity = self.path.stat(), {}
-        if os.geteuid() == 0 and owner.st_uid != 0:
-            identity = {"user": owner.st_uid, "group": owner.st_gid, "extra_groups": []}
-            environ = {**(environ or {}), "HOME": os.devnull}
-        quietly = ("--quiet", "--no-tags", "--no-recurse-submodules")
-        self.git("fetch", *quietly, *arguments, environ=environ, **identity)
+    def fetch(self) -> None:
+        """Download whatever `write` needs and the repository lacks."""
+        self._fetch_own_files()
+        for _, submodule in self._submodules():
+            submodule.fetch()
 
-    def fetch_submodules(self, commit: str) -> None:
-        for _, submodule, pinned in self._submodules(commit):
-            if not submodule.commit(pinned):
-                submodule.fetch("origin", pinned)
-            submodule.fetch_submodules(pinned)
-
-    def export(self, commit: str, destination: Path) -> None:
-        """Write a commit's files. `git archive` would obey `export-ignore`, and so drop tests."""
+    def write(self, destination: Path) -> None:
+        """Write the commit's files. `git archive` would obey `export-ignore`, and so drop tests."""
+        self._fetch_own_files()
+        git = self._repository.git
         index = {"GIT_INDEX_FILE": str(destination.with_name(f".{destination.name}.index"))}
-        destination.mkdir(exist_ok=True)
+        destination.mkdir(parents=True, exist_ok=True)
         whole = ("-c", "core.sparseCheckout=false", "-c", "core.splitIndex=false")
-        self.git(*whole, "read-tree", commit, environ=index)
-        self.git(*whole, "checkout-index", "--all", f"--prefix={destination}/", environ=index)
+        git(*whole, "read-tree", self._commit, environ=index)
+        write = ("checkout-index", "-z", "--stdin", f"--prefix={destination}/")
+        git(*whole, *write, environ=index, given="\0".join(self._entries))
         os.unlink(index["GIT_INDEX_FILE"])
-        self.fetch_submodules(commit)
-        for name, submodule, pinned in self._submodules(commit):
-            submodule.export(pinned, destination / name)
+        for file in self._large_files:
+            shutil.copyfile(file.content, destination / file.name)
+        for name, submodule in self._submodules():
+            submodule.write(destination / name)
 
-    def _submodules(self, commit: str) -> Iterator[tuple[str, "Repository", str]]:
-        """Those that are checked out, each with its path and the commit that it is pinned to."""
-        for entry in self.git("ls-tree", "-r", "-z", commit).split("\0"):
-            details, _, name = entry.partition("\t")
-            if details.startswith(_SUBMODULE_MODE) and (self.path / name / ".git").exists():
-                yield name, Repository(self.path / name), details.split()[2]
+    @cached_property
+    def _entries(self) -> dict[str, tuple[str, str]]:
+        """The mode and the object of each path that is wanted."""
+        repository = self._repository
+        listed = repository.git("ls-files", "-t", "-z").split("\0")
+        left_out = {line[2:] for line in listed if line.startswith("S ")}
+        entries = {}
+        # A partial clone may lack even the trees.
+        for line in repository.download("ls-tree", "-r", "-z", self._commit).split("\0")[:-1]:
+            details, _, name = line.partition("\t")
+            mode, _, object_id = details.split()
+            is_needed = name not in left_out or name.endswith(".gitattributes")
+            if is_needed or os.path.lexists(repository.path / name):
+                entries[name] = mode, object_id
+        return entries
+
+    def _fetch_own_files(self) -> None:
+        repository, wanted = self._repository, {blob for _, blob in self._entries.values()}
+        objects = ("rev-list", "--objects", "--quiet", "--missing=print", "--no-walk", self._commit)
+        missing = {line.removeprefix("?") for line in repository.git(*objects).splitlines()}
+        if missing & wanted:
+            repository.fetch_blobs(sorted(missing & wanted))
+        for file in self._large_files:
+            if not file.content.is_file():
+                try:
+                    repository.download("lfs", "smudge", "--", file.name, given=file.pointer)
+                except GitError as error:
+                    raise GitError(f"Git LFS could not fetch `{file.name}`: {error}") from None
+                if not file.content.is_file():
+                    raise GitError(f"Git LFS is set not to fetch `{file.name}`")
+
+    @cached_property
+    def _large_files(self) -> list[_LargeFile]:
+        """Those in Git LFS, unless the user's own checkout has only their pointers too."""
+        git, top = self._repository.git, self._repository.path
+        store = top / git("rev-parse", "--git-common-dir") / "lfs/objects"
+        if not any(store.glob("??/??/*")):
+            return []
+        blobs = {name: blob for name, (mode, blob) in self._entries.items() if mode[:3] == "100"}
+        sizes = git("cat-file", "--batch-check", given="\n".join(blobs.values())).splitlines()
+        small = (blob for blob, _, size in map(str.split, sizes) if int(size) <= _LARGEST_POINTER)
+        contents = git("cat-file", "--batch", given="\n".join(small))
+        pointers = {found[1]: (found[2], found[3]) for found in _POINTER.finditer(contents)}
+        files = []
+        for name, blob in blobs.items():
+            if blob in pointers and not _is_pointer(top / name):
+                text, digest = pointers[blob]
+                files.append(_LargeFile(name, text, store / digest[:2] / digest[2:4] / digest))
+        return files
+
+    def _submodules(self) -> Iterator[tuple[str, "Checkout"]]:
+        """Those that the user has checked out, each at the commit that it is pinned to here."""
+        for name, (mode, pinned) in self._entries.items():
+            path = self._repository.path / name
+            if mode == _SUBMODULE_MODE and (path / ".git").exists():
+                submodule = replace(self._repository, path=path)
+                if not submodule.commit(pinned):
+                    try:
+                        submodule.fetch(pinned)
+                    except GitError as error:
+                        reason = f"no access to the submodule `{name}` at {pinned[:7]}"
+                        raise GitError(f"{reason}: {error}") from None
+                yield name, Checkout(submodule, pinned)
 
 
-def fetch_sibling(source: GitSource, workspace: Workspace) -> tuple[Path, Path]:
-    """Check out a `git` sibling, and return its path and the top of its repository."""
-    repository = Repository(workspace.folder("siblings"))
-    url = without_credentials(source.url)
-
-    def git(*arguments: str) -> None:
-        """Through the workspace, so that an interruption ends it."""
-        command, environ = ["git", *arguments], environ_for_git(workspace.environ)
-        try:
-            workspace.run(command, f"fetch {url}", cwd=repository.path, env=environ)
-        except MeasurementError as error:
-            raise GitError(without_credentials(str(error))) from None
-
-    git("init", "--quiet")
-    try:
-        git("fetch", "--quiet", "--depth=1", "--", source.url, source.ref)
-        commit = repository.commit("FETCH_HEAD")
-    except GitError:  # A server only knows whole names, and may refuse a bare commit.
-        git("fetch", "--quiet", "--tags", "--", source.url, "+refs/heads/*:refs/all/*")
-        commit = repository.commit(source.ref)
-    if commit is None:
-        raise GitError(f"could not fetch {url}: it has no `{source.ref}`")
-    git("checkout", "--quiet", "--detach", commit)
-    path = (repository.path / source.path).resolve()
-    if not (path.is_relative_to(repository.path) and path.exists()):
-        raise MeasurementError(f"{url} has no `{source.path}` at `{source.ref}`")
-    return path, repository.path
+def _is_pointer(file: Path) -> bool:
+    is_small = file.is_file() and file.stat().st_size <= _LARGEST_POINTER
+    return is_small and file.read_bytes().startswith(_POINTER_START.encode())

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from crosscov_ci.execution.digests import files_in
 from crosscov_ci.languages.registry import language_named
-from crosscov_ci.matrix.checkout import Repository
+from crosscov_ci.matrix.repository import Repository
 from crosscov_ci.model.manifest import Implementation, folder_of
 from crosscov_ci.model.matrix import Matrix
 

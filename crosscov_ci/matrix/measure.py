@@ -12,7 +12,7 @@ from crosscov_ci.execution.store import key_of
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.matrix.cache import CellCache
 from crosscov_ci.matrix.cell import run_cell
-from crosscov_ci.matrix.checkout import fetch_sibling
+from crosscov_ci.matrix.git_siblings import fetch_sibling
 from crosscov_ci.matrix.pool import Pool, Task
 from crosscov_ci.matrix.suites import Suites
 from crosscov_ci.matrix.time_limits import ShorterLimitsAfterHang
@@ -43,20 +43,28 @@ class Shard:
 
 
 def measure(
-    groups: Sequence[Group], pool: Pool, progress: Progress, shard: Shard | None = None
+    groups: Sequence[Group],
+    pool: Pool,
+    progress: Progress,
+    shard: Shard | None = None,
+    head: CellCache | None = None,
 ) -> list[Matrix]:
-    return [
-        run.matrix(is_shard=shard is not None) for run in run_groups(groups, pool, progress, shard)
-    ]
+    """For the base, `head` is the cache that the head was measured with."""
+    runs = run_groups(groups, pool, progress, shard, CellCache(groups, pool.workspace, head))
+    return [run.matrix(is_shard=shard is not None) for run in runs]
 
 
 def run_groups(
-    groups: Sequence[Group], pool: Pool, progress: Progress, shard: Shard | None = None
+    groups: Sequence[Group],
+    pool: Pool,
+    progress: Progress,
+    shard: Shard | None = None,
+    cache: CellCache | None = None,
 ) -> list["GroupRun"]:
     def advance() -> None:
         progress("cells", sum(run.done for run in runs), sum(len(run.wanted) for run in runs))
 
-    cache = CellCache(groups, pool.workspace)
+    cache = cache or CellCache(groups, pool.workspace)
     runs = [GroupRun(group, pool, advance, cache) for group in groups]
     pool.run(task for run in runs for task in run.preparations())
     # A shard is a stretch of the rows, so that it needs few suites.
@@ -175,7 +183,7 @@ class GroupRun:
         on_donor = self._cells[Cell(cell.suite, cell.suite)] if cell.is_cross else None
         request = self.request(cell)
         key = self._cache.key(request, on_donor)
-        result = self._cache.get(key)
+        result = self._cache.get(key, request)
         try:
             if result is None:
                 debug_log.log("running %s", describe_cell(self.group, cell))

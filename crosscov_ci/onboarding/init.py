@@ -108,7 +108,8 @@ def _write_workflow(manifest: Path, action: str) -> str:
     name = "-".join(("crosscov", *inside.parts[:-1]))
     if os.path.lexists(file := folder / f"{name}.yml"):
         return f"Kept {relpath(file)}, which is there already."
-    _write(file, "workflow", name=name, action=action, manifest=str(inside))
+    cache_key = re.sub(r"[^\w-]", "_", name, flags=re.ASCII) + "."
+    _write(file, "workflow", name=name, action=action, manifest=str(inside), cache_key=cache_key)
     advice = f" In it, replace {PLACEHOLDER} by your copy of the action."
     return f"Wrote {relpath(file)}.{advice if action == PLACEHOLDER else ''}"
 

@@ -19,10 +19,12 @@ from crosscov_ci.experiments.confirm.run import with_explanations
 from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.boundary import confine
 from crosscov_ci.manifest.load import find_manifest, load_manifest
-from crosscov_ci.matrix.checkout import Repository
+from crosscov_ci.matrix.cache import CellCache
+from crosscov_ci.matrix.checkout import Checkout
 from crosscov_ci.matrix.ignored_files import lend_ignored_files
 from crosscov_ci.matrix.measure import Shard, measure, run_groups
 from crosscov_ci.matrix.pool import Pool, open_pool
+from crosscov_ci.matrix.repository import Repository
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import Group, Manifest
 from crosscov_ci.model.matrix import Matrix, Progress
@@ -94,7 +96,8 @@ def measure_job(job: Job, progress: Progress) -> Measurements:
         groups = _with_cases(manifest, extra)
         if job.trials is not None:
             groups = [replace(group, trials=job.trials) for group in groups]
-        runs = run_groups(groups, pool, progress, job.shard)
+        cache = CellCache(groups, pool.workspace)
+        runs = run_groups(groups, pool, progress, job.shard, cache)
         head = [
             with_explanations(run, run.matrix(is_shard=bool(job.shard)), pool, progress)
             for run in runs
@@ -108,6 +111,7 @@ def measure_job(job: Job, progress: Progress) -> Measurements:
                     pool,
                     lambda stage, *counts: progress(f"{stage} at the base", *counts),
                     job.shard,
+                    cache,
                 )
                 before = measure_base()
                 if lent := lend_ignored_files(before, head, repository, base):
@@ -214,7 +218,7 @@ def _find_base(base: str, repository: Repository) -> Report | str:
 def _manifest_at(commit: str, head: Manifest, repository: Repository, folder: Path) -> Manifest:
     tree = folder / (repository.path.name or "root")
     try:
-        repository.export(commit, tree)
+        Checkout(repository, commit).write(tree)
         share_history(repository.path, tree, commit)
     except GitError as error:
         raise NoBaseline(f"The base could not be checked out ({error})") from None

@@ -22,11 +22,10 @@ from crosscov_ci.model.manifest import Group
 from crosscov_ci.model.matrix import Cell, CellResult, Matrix, Problem, Progress
 from crosscov_ci.model.outcomes import Outcome, Result
 from crosscov_ci.pipeline.job import Job, Measurements, measure_job
-from crosscov_ci.report.files import REPORT_FILES, write_files
+from crosscov_ci.report.files import REPORT_FILES, SHARD_NAME, write_files
 from crosscov_ci.report.masking import mask_data
 from crosscov_ci.report.model import Report
 
-SHARD_NAME = "shard.json"
 _GROUP = TypeAdapter(Group)
 _EXPLANATIONS = TypeAdapter(tuple[Explanation, ...])
 

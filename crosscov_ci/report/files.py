@@ -10,13 +10,15 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from crosscov_ci.errors import CrosscovError, UsageError
-from crosscov_ci.report.model import Report
+from crosscov_ci.report.model import Note, Report, Verdict
 from crosscov_ci.report.render.html import render_html
 from crosscov_ci.report.render.junit import render_junit
 from crosscov_ci.report.render.markdown import render_markdown
 
 REPORT_NAME = "report.json"
 REPORT_FILES = (REPORT_NAME, "report.md", "report.html", "junit.xml")
+SHARD_NAME = "shard.json"
+KEPT_BASE = "base.json"
 _MOST_OBJECTS = 1_000_000
 
 
@@ -28,6 +30,21 @@ def write_report(report: Report, folder: Path) -> None:
         "junit.xml": render_junit(report),
     }
     write_files(folder, contents)
+
+
+def write_error_report(report: Report, folder: Path, base: str | None = None) -> None:
+    """Replace whatever an earlier run left. A report there that was this run's `base` is kept."""
+    earlier = folder / REPORT_NAME
+    with contextlib.suppress(CrosscovError, OSError):  # The first error is the one to tell.
+        is_base = base and Path(base).resolve() in (folder.resolve(), earlier.resolve())
+        if is_base and earlier.exists() and read_report(earlier).verdict is not Verdict.ERROR:
+            earlier.replace(folder / KEPT_BASE)
+            note = Note(text=f"The report that was the base is now `{folder / KEPT_BASE}`.")
+            report = report.model_copy(update={"notes": [note]})
+    with contextlib.suppress(CrosscovError, OSError):
+        for name in (*REPORT_FILES, SHARD_NAME):  # First, in case the disk is full.
+            (folder / name).unlink(missing_ok=True)
+        write_report(report, folder)
 
 
 def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, FailFast, Field
 
+from crosscov_ci import __version__
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import COMMON, Acceptance, Gates
 from crosscov_ci.model.outcomes import Outcome
@@ -281,6 +282,17 @@ class Report(Model):
     """The commit or report that it was compared with; None if there was no comparison."""
     notes: Many[Note] = []
     groups: Many[GroupReport]
+
+    @classmethod
+    def of_error(cls, manifest: str, message: str) -> "Report":
+        """For a run that ended before it had results, so that no earlier pass stays on show."""
+        problems = [ProblemReport(message=message)]
+        group = GroupReport(
+            name=manifest, implementations=[], cells=[], findings=[], problems=problems
+        )
+        return cls(
+            tool_version=__version__, verdict=Verdict.ERROR, manifest=manifest, groups=[group]
+        )
 
     def findings(self) -> Iterator[Finding]:
         return (finding for group in self.groups for finding in group.findings)

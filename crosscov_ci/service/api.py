@@ -46,6 +46,8 @@ class RunSummary(BaseModel):
     open_findings: int
     own_coverage: float | None
     all_coverage: float | None
+    compared: int | None
+    not_compared: int | None
 
 
 @router.get("/repositories", response_model=list[RepositorySummary])

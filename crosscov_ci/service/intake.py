@@ -9,11 +9,12 @@ from sqlalchemy import select
 
 from crosscov_ci.errors import UsageError
 from crosscov_ci.github.api import PublishError
-from crosscov_ci.github.app import App, Installation
+from crosscov_ci.github.app import App, Installation, check_name
+from crosscov_ci.github.events import CUT_SHORT, unless_cut_short
 from crosscov_ci.github.webhooks import Event, WorkflowRun
 from crosscov_ci.manifest.load import FILE_NAMES
 from crosscov_ci.report.files import parse_untrusted_report
-from crosscov_ci.report.model import GroupReport, ProblemReport, Report, Verdict
+from crosscov_ci.report.model import Report
 from crosscov_ci.service import repositories, runs
 from crosscov_ci.service.database import Database
 from crosscov_ci.service.settings import Settings
@@ -50,7 +51,7 @@ def handle_event(database: Database, settings: Settings, app: App, event: Event)
                 origin,
                 series=f"{run.workflow_id}/{artifact}",
                 event=run.event,
-                created=run.created_at.timestamp(),
+                created=run.order,
                 commit=run.head_sha,
                 branch=f"{run.head_branch or ''}{'' if run.is_from(found) else ' (fork)'}",
                 is_history=run.is_history_of(found),
@@ -62,7 +63,8 @@ def handle_event(database: Database, settings: Settings, app: App, event: Event)
             site = settings.public_url
             page = site and f"{site.rstrip('/')}/r/{repository.name}/runs/{stored.id}"
             try:
-                github.post(run, artifact, report, origin, page)
+                name = check_name(event.workflow_name, run.event, artifact)
+                github.post(run, name, report, origin, page)
             except PublishError as error:
                 failure = error
         if failure:
@@ -75,7 +77,9 @@ def _earlier_manifests(database: Database, github_id: int, run: WorkflowRun) -> 
     with database() as session:
         number = session.scalar(select(Repository.id).filter_by(github_id=github_id))
         is_trusted = ~Run.branch.endswith(" (fork)") | (Run.branch == f"{run.head_branch} (fork)")
-        found = runs.latest(session, number or 0, Run.series.startswith(prefix), is_trusted)
+        is_uploaded = Run.origin.startswith("artifact-")
+        alike = (Run.series.startswith(prefix), is_trusted, is_uploaded)
+        found = runs.latest(session, number or 0, *alike)
     return {item.series.removeprefix(prefix): item.manifest for item in found}
 
 
@@ -87,15 +91,16 @@ def _downloads(
 ) -> Iterator[_Download]:
     """A missing or bad report becomes an error report, or an earlier pass would stay on show."""
 
-    def error_report(name: str, origin: str, reason: str) -> _Download:
-        problems = [ProblemReport(message=reason)]
-        group = GroupReport(name=name, implementations=[], cells=[], findings=[], problems=problems)
-        manifest = earlier.get(name, FILE_NAMES[0])
-        report = Report(verdict=Verdict.ERROR, manifest=manifest, groups=[group])
+    def made_here(name: str, origin: str, report: Report) -> _Download:
         return _Download(name, origin, report, report.model_dump_json().encode())
 
+    def error_report(name: str, origin: str, reason: str) -> _Download:
+        return made_here(name, origin, Report.of_error(earlier.get(name, FILE_NAMES[0]), reason))
+
+    # An artifact of one attempt is listed for the later ones too.
+    attempt = f"-{run.run_attempt}" if run.run_attempt > 1 else ""
     for count, artifact in enumerate(artifacts[: _MOST_ARTIFACTS + 1]):
-        name, origin = artifact["name"], f"artifact-{artifact['id']}"
+        name, origin = artifact["name"], f"artifact-{artifact['id']}{attempt}"
         try:
             if count == _MOST_ARTIFACTS:
                 raise UsageError(f"a run may have {_MOST_ARTIFACTS} reports at most")
@@ -103,8 +108,15 @@ def _downloads(
             report = parse_untrusted_report(raw, "the artifact")
         except UsageError as error:
             yield error_report(name, origin, str(error))
-        else:
-            yield _Download(name, origin, report, raw)
-    for name in earlier if run.has_failed and not artifacts else ():
-        origin = f"run-{run.id}-{run.run_attempt}-{name}"
-        yield error_report(name, origin, "the run failed before it had a report; its log says why")
+            continue
+        shown = unless_cut_short(report, run.conclusion)
+        yield (
+            _Download(name, origin, report, raw)
+            if shown is report
+            else made_here(name, origin, shown)
+        )
+    lost = earlier.keys() - {artifact["name"] for artifact in artifacts} if run.has_failed else ()
+    for name in sorted(lost):
+        ending = CUT_SHORT.get(str(run.conclusion), "failed")
+        reason = f"the run {ending} before it had a report; see its log"
+        yield error_report(name, f"run-{run.id}-{run.run_attempt}-{name}", reason)

@@ -15,6 +15,7 @@ from crosscov_ci.report.render.html import environment, render_html
 from crosscov_ci.service import runs
 from crosscov_ci.service.access import COOKIE, MOST_TOKENS, Db, Gzipped, Tokens, Visible, read_body
 from crosscov_ci.service.api import Page
+from crosscov_ci.service.first_seen import appearances, open_findings
 from crosscov_ci.service.repositories import granted_ids, visible
 from crosscov_ci.service.tables import Run
 
@@ -24,10 +25,11 @@ router = APIRouter(include_in_schema=False, default_response_class=HTMLResponse)
 
 
 def render(name: str, **values: Any) -> str:
-    template = environment(__package__).get_template(f"{name}.j2")
-    return template.render(
-        when=lambda at: time.strftime("%Y-%m-%d %H:%M", time.gmtime(at)), **values
-    )
+    return environment(__package__).get_template(f"{name}.j2").render(when=_when, **values)
+
+
+def _when(seconds: float) -> str:
+    return time.strftime("%Y-%m-%d %H:%M", time.gmtime(seconds))
 
 
 @router.get("/")
@@ -45,16 +47,30 @@ def repository_page(database: Db, repository: Visible, page: Page = 1) -> str:
         histories: dict[str, list[Run]] = {}
         for run in reversed(runs.recent(session, repository, True)):
             histories.setdefault(run.manifest, []).append(run)
+        latest = runs.latest(session, repository.id, Run.is_history.is_(True))
+        findings = [(run.manifest, item) for run in latest for item in appearances(session, run)]
     older = page + 1 if len(listed) == runs.PAGE else None
     return render(
-        "repository.html", repository=repository, runs=listed, histories=histories, older=older
+        "repository.html",
+        repository=repository,
+        runs=listed,
+        histories=histories,
+        findings=findings,
+        older=older,
     )
 
 
 @router.get("/r/{owner}/{name}/runs/{run}")
-def run_page(report: Gzipped) -> Response:
+def run_page(database: Db, run: int, stored: Gzipped) -> Response:
     """Rendered here and sandboxed, because a fork controls the HTML in the artifact."""
-    page = render_html(parse_report(gzip.decompress(report), "the stored report"))
+    report = parse_report(gzip.decompress(stored), "the stored report")
+    with database() as session:
+        row = session.get_one(Run, run)
+        found = appearances(session, row) if row.findings else []
+    for (_, finding), (_, first, is_oldest) in zip(open_findings(report), found, strict=False):
+        since = f"`{first.commit[:7]}`, at {_when(first.created)} UTC{' or earlier' * is_oldest}"
+        finding.reasons.append(f"It first appeared in {since}.")
+    page = render_html(report)
     policy = "sandbox allow-scripts allow-forms; frame-ancestors 'none'"
     return HTMLResponse(page, headers={"Content-Security-Policy": policy})
 

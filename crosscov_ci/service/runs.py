@@ -1,18 +1,23 @@
 """Store reports, and read their history."""
 
+import contextlib
 import gzip
 import time
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-from sqlalchemy import ColumnElement, delete, func, select
+from sqlalchemy import ColumnElement, delete, func, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
+from crosscov_ci.errors import UsageError
 from crosscov_ci.report import words
+from crosscov_ci.report.compared import share_compared
+from crosscov_ci.report.files import parse_report
 from crosscov_ci.report.model import Counter, Report
 from crosscov_ci.report.render.escape import printable
 from crosscov_ci.service.database import Database
+from crosscov_ci.service.first_seen import encode_findings
 from crosscov_ci.service.tables import Delivery, Repository, Run
 
 PAGE = 100
@@ -47,6 +52,7 @@ def store(database: Database, source: Source, report: Report, raw: bytes) -> Run
         own_coverage=_percentage([item.own.statements for item in covered]),
         all_coverage=_percentage([item.all.statements for item in covered]),
         report=gzip.compress(raw, 6),
+        **_summary(report),
     )
     try:
         with database.begin() as session:
@@ -56,6 +62,17 @@ def store(database: Database, source: Source, report: Report, raw: bytes) -> Run
         with database() as session:
             same = {"repository_id": source.repository_id, "origin": source.origin}
             return session.scalars(select(Run).filter_by(**same)).one()
+
+
+def summarise_older_runs(database: Database) -> None:
+    """Fill in the columns that a run stored by an earlier release lacks."""
+    with database() as session:
+        numbers = session.scalars(select(Run.id).where(Run.compared.is_(None))).all()
+    for number in numbers:
+        with database.begin() as session, contextlib.suppress(UsageError):
+            if packed := session.scalar(select(Run.report).filter_by(id=number)):
+                report = parse_report(gzip.decompress(packed), "the stored report")
+                session.execute(update(Run).filter_by(id=number).values(_summary(report)))
 
 
 def recent(session: Session, repository: Repository, history: bool, page: int = 1) -> Sequence[Run]:
@@ -101,6 +118,15 @@ def prune(database: Database, days: float | None) -> None:
         session.execute(delete(Delivery).where(is_old, Delivery.due.is_(None)))
         if days:
             session.execute(delete(Run).where(Run.created < now - days * _DAY))
+
+
+def _summary(report: Report) -> dict[str, object]:
+    share = share_compared(report.groups)
+    return {
+        "compared": share.compared,
+        "not_compared": share.total - share.compared,
+        "findings": encode_findings(report),
+    }
 
 
 def _one_line(text: str) -> str:

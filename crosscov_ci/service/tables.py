@@ -48,8 +48,18 @@ class Run(Table):
     open_findings: Mapped[int]
     own_coverage: Mapped[float | None]
     all_coverage: Mapped[float | None]
+    compared: Mapped[int | None]
+    not_compared: Mapped[int | None]
+    """Both are None only until `runs.summarise_older_runs` has read the report."""
+    findings: Mapped[str | None] = mapped_column(deferred=True)
+    """The open ones, as `first_seen.py` writes them. None if not everything could be measured."""
     report: Mapped[bytes] = mapped_column(deferred=True)
     """report.json as it came, gzipped."""
+
+    @property
+    def percent_compared(self) -> float | None:
+        total = (self.compared or 0) + (self.not_compared or 0)
+        return 100 * (self.compared or 0) / total if total else None
 
 
 class Token(Table):

@@ -31,6 +31,7 @@ def background_workers(database: Database, settings: Settings, app: App | None) 
             deliveries.finish(database, delivery, *_attempt(database, settings, app, delivery))
 
     runs.prune(database, settings.retention_days)
+    runs.summarise_older_runs(database)
     _repeat(lambda: runs.prune(database, settings.retention_days), _PRUNE_EVERY, stop)
     for _ in range(_THREADS):
         _repeat(drain, _POLL, stop)

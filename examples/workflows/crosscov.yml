@@ -16,7 +16,7 @@ jobs:
       - uses: OWNER/crosscov@REF
         with:
           comment: false
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v4 # On GitHub Enterprise Server, v3.
         if: ${{ !cancelled() }}
         with:
           name: crosscov-report

@@ -7,17 +7,20 @@ on: # zizmor: ignore[dangerous-triggers]
 permissions: {}
 jobs:
   publish:
+    if: github.event.workflow_run.conclusion != 'skipped'
     runs-on: ubuntu-latest
     permissions:
       actions: read
       pull-requests: write
     steps:
-      - uses: actions/download-artifact@v5
-        with:
-          name: crosscov-report
-          path: report
-          run-id: ${{ github.event.workflow_run.id }}
-          github-token: ${{ github.token }}
+      # `gh` works on GitHub Enterprise Server too, where actions/download-artifact cannot do this.
+      - run: gh run download "$RUN" --repo "$REPOSITORY" --name crosscov-report --dir report
+        continue-on-error: true # With no report, the next step replaces an earlier green comment.
+        env:
+          RUN: ${{ github.event.workflow_run.id }}
+          REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
+          GH_TOKEN: ${{ github.token }}
+          GH_ENTERPRISE_TOKEN: ${{ github.token }}
       - uses: OWNER/crosscov@REF
         with:
           publish: report

@@ -17,7 +17,7 @@ jobs:
       - uses: OWNER/crosscov@REF
         with:
           shard: ${{ matrix.number }}/${{ strategy.job-total }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v4 # On GitHub Enterprise Server, v3.
         with:
           name: crosscov-shard-${{ matrix.number }}
           path: crosscov-report
@@ -28,7 +28,8 @@ jobs:
     permissions:
       pull-requests: write
     steps:
-      - uses: actions/download-artifact@v5
+      - uses: actions/download-artifact@v5 # On GitHub Enterprise Server, v3 without `pattern`.
+        continue-on-error: true # The next step then says which shard is missing.
         with:
           pattern: crosscov-shard-*
           path: shards

@@ -11,6 +11,7 @@ import time
 import pytest
 from junitparser import JUnitXml
 
+from crosscov_ci.report.files import read_report
 from tests.support.project import EXAMPLES, PAIR, is_running
 
 
@@ -122,3 +123,19 @@ def test_the_java_example_shows_what_tokens_forgot(project):
     )
     assert done.returncode == 1
     assert "at tokens.VersionOrder.tokens(VersionOrder.java:" in done.stdout
+
+
+def test_an_error_replaces_an_earlier_report_and_keeps_one_that_was_the_base(project):
+    test = "import calc\ndef test_it(): assert calc.f()"
+    code = {f"{name}/calc.py": "def f(): return 1" for name in ("alpha", "beta")}
+    project.write(code | {"crosscov.yml": PAIR, "alpha/tests/test_it.py": test})
+    assert project.crosscov("run").returncode == 0
+    project.write({"crosscov.yml": "grups: {}"})
+    for _ in range(2):
+        assert project.crosscov("run", "--base=crosscov-report").returncode == 2
+    out = project.path / "crosscov-report"
+    assert "did you mean `groups`?" in (out / "report.md").read_text()
+    assert [read_report(out / name).verdict for name in ("report.json", "base.json")] == [
+        "error",
+        "pass",
+    ]

@@ -127,6 +127,8 @@ def test_the_database_keeps_its_runs_and_tokens(release, service):
     report = (release / "report.json").read_bytes()
     assert service.get("/api/repositories/team/public/runs/1").content == report
     assert "group fares come later" in service.get("/r/team/public/runs/1").text
+    assert "First appeared" in service.get("/r/team/public").text
+    assert service.get("/api/repositories/team/public/runs").json()[-1]["compared"] > 0
     assert service.get("/r/team/private", tokens["revoked"]).status_code == 404
     assert service.upload(tokens["upload"], report, commit="e" * 40).json()["id"] == 4
 

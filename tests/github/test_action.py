@@ -1,15 +1,18 @@
 """`crosscov ci` on a checkout made the way actions/checkout makes it."""
 
+import json
 import os
 
 import pytest
 
 from crosscov_ci.github.comments import marker
+from crosscov_ci.report.files import REPORT_FILES, read_report
 from tests.support.actions import Runner, commands, merge
-from tests.support.github import TOKEN
+from tests.support.github import BOT, TOKEN
 from tests.support.project import PAIR
 
 GOOD = "def root(n):\n    if n < 0:\n        return None\n    return n ** 0.5\n"
+GREEN = '{"verdict": "pass", "groups": []}'
 BAD = "def root(n):\n    return n ** 0.5\n"
 
 
@@ -120,18 +123,71 @@ def test_a_read_only_token_changes_nothing_but_the_comment(push, github):
     assert (done.runner.workspace.path / done.runner.outputs["report"]).is_file()
 
 
-def test_a_broken_manifest_replaces_the_green_comment(push, github):
-    push({"README": "x"})
-    assert push({"crosscov.yml": "grups: {}"}).returncode == 2
+@pytest.mark.parametrize(
+    ("files", "environ", "status", "cause"),
+    [
+        ({"crosscov.yml": "grups: {}"}, {}, 2, "did you mean `groups`?"),
+        ({}, {"INPUT_FAIL-ON": "sometimes"}, 2, "the input `fail-on` should be"),
+        ({}, {"INPUT_BASE": "no-such-ref"}, 2, "neither a report nor a ref"),
+        ({}, {"INPUT_MERGE": "nowhere"}, 3, "holds no shard.json"),
+        ({}, {"INPUT_SHARD": "0"}, 2, "K/N"),
+    ],
+)
+def test_an_error_replaces_the_green_comment_and_report(
+    push, github, files, environ, status, cause
+):
+    github.add_comment(marker("crosscov.yml") + "\n✅", BOT)
+    earlier = {f"crosscov-report/{name}": "✅ crosscov" for name in (*REPORT_FILES, "shard.json")}
+    done = push(files | earlier, environ=environ)
+    assert (done.returncode, done.runner.outputs["verdict"]) == (status, "error")
     (comment,) = github.comments
-    assert "did you mean `groups`?" in comment["body"]
+    assert "❌" in comment["body"]
+    assert cause in comment["body"]
+    out = done.runner.workspace.path / "crosscov-report"
+    assert sorted(os.listdir(out)) == sorted(REPORT_FILES)
+    assert read_report(out).verdict == "error"
+    assert not any("✅" in file.read_text() for file in out.iterdir())
+
+
+@pytest.mark.parametrize(("report", "conclusion"), [(None, "failure"), (GREEN, "cancelled")])
+def test_publishing_for_a_run_that_did_not_finish_replaces_the_green_comment(
+    github, tmp_path, report, conclusion
+):
+    github.add_comment(marker("crosscov.yml") + "\n✅", BOT)
+    runner = Runner(tmp_path, github)
+    runner.workspace.write({"report/report.json": report} if report else {})
+    environ = runner.environ("workflow_run") | {"INPUT_PUBLISH": "report"}
+    event = json.loads((runner.folder / "event.json").read_text())
+    event["workflow_run"]["conclusion"] = conclusion
+    (runner.folder / "event.json").write_text(json.dumps(event))
+    runner.workspace.crosscov("ci", environ=environ)
+    assert "❌" in github.comments[0]["body"]
+
+
+def test_the_hosts_variables_do_not_reach_the_containers_tests(push):
+    hosts = {
+        "UV_CACHE_DIR": "/github/runner_temp/setup-uv-cache",
+        "UV_PYTHON": "3.99",
+        "GRADLE_USER_HOME": "/github/workspace/.gradle",
+        "pythonLocation": "/opt/hostedtoolcache/Python/3.99.0/x64",
+        "SOME_TOOL_PATH": "/home/runner/.tool:/opt/hostedtoolcache/tool",
+    }
+    own = {"API_PREFIX": "/v1/things", "RESULTS": "/tmp/not-made-yet", "UV_HTTP_TIMEOUT": "99"}
+    test = f"""
+        import calc, os
+        def test_it():
+            assert calc.root(4) and not os.environ.keys() & {set(hosts)}
+            assert os.environ.items() >= {own}.items()
+    """
+    done = push({"alpha/tests/test_it.py": test}, environ=hosts | own | {"CROSSCOV_TEST_USER": ""})
+    assert done.returncode == 0, done.stdout
 
 
 @pytest.mark.parametrize("event", ["pull_request_target", "workflow_run"])
 def test_an_event_with_write_access_runs_no_pull_requests_code(push, event):
     done = push({"beta/calc.py": BAD}, event=event, ref="main")
     assert done.returncode == 2
-    assert "set the input `publish`" in done.stderr
+    assert "set the input `publish`" in done.stdout
 
 
 def test_loosening_the_manifest_is_pointed_out_and_is_no_fix(push, origin, github):

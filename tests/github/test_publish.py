@@ -179,4 +179,5 @@ def test_a_malformed_or_linked_report_is_refused(runner, github, text):
     done = runner.workspace.crosscov(
         "publish", "report.json", environ=runner.environ("workflow_run")
     )
-    assert (done.returncode, github.requests, done.stderr) == (2, [], "")
+    assert (done.returncode, done.stderr) == (2, "")
+    assert "❌ crosscov: could not measure" in github.comments[0]["body"]

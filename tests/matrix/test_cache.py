@@ -58,6 +58,30 @@ def test_head_and_base_share_all_but_a_row_and_a_column(project, ran):
     assert ran == []
 
 
+@pytest.mark.parametrize(
+    ("place", "again"),
+    [("README.md", ""), ("other/app.py", ""), ("data/n.txt", "ab"), ("pytest.ini", "abc")],
+)
+def test_the_base_runs_only_the_suites_that_a_change_elsewhere_can_reach(project, ran, place, again):
+    project.write(FILES | {"README.md": "1", "other/app.py": "1"}).commit()
+    project.edit(place, "1", "0")
+    report = project.run(base="HEAD", use_cache=True, trials=0).report
+    assert {cell[0] for cell in ran[9:]} == set(again)
+    assert timeless(report) == timeless(project.run(base="HEAD", trials=0).report)
+
+
+def test_a_failure_from_a_read_that_was_not_seen_is_still_new(project, ran):
+    test = """
+        import calc, ctypes
+        def test_it(): assert calc.f() and ctypes.CDLL(None).access(b"../../data/n.txt", 0) == 0
+    """
+    project.write(FILES | {"v/a/tests/test_it.py": test, "data/other.txt": ""})
+    (project.path / "v/b/tests/test_it.py").unlink()
+    project.commit()
+    (project.path / "data/n.txt").unlink()
+    assert project.run(base="HEAD", use_cache=True).summary() == [("own-failure", "a", "new")]
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_cached_and_uncached_runs_agree_after_random_edits(project, ran, monkeypatch, seed):
     """The two seeds share out the places, and each takes its own in a random order."""

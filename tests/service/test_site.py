@@ -1,5 +1,6 @@
 """Uploads, pages and who may see them."""
 
+import re
 import time
 
 import pytest
@@ -9,6 +10,7 @@ from alembic.migration import MigrationContext
 from crosscov_ci.errors import UsageError
 from crosscov_ci.github import webhooks
 from crosscov_ci.report.files import parse_untrusted_report
+from crosscov_ci.report.model import Report
 from crosscov_ci.service import repositories, runs
 from crosscov_ci.service.database import open_database
 from crosscov_ci.service.tables import Table
@@ -158,3 +160,22 @@ def test_a_flood_of_empty_objects_is_refused(count, cause):
     flood = b'{"verdict": "pass", "groups": [%s]}' % b",".join([b"{}"] * count)
     with pytest.raises(UsageError, match=cause):
         parse_untrusted_report(flood, "the body")
+
+
+def test_pages_show_the_share_compared_and_when_each_finding_first_appeared(database_url, start):
+    service = start(database_url=database_url)
+    token = service.token("create", "o/r", "--public")
+    one, two = (failing_report(failures=count).model_dump_json() for count in (1, 2))
+    broken = Report.of_error("crosscov.yml", "no runner").model_dump_json()
+    for commit, report in zip("abcdef", [two, GREEN, one, broken, two, two], strict=True):
+        service.upload(token, report, commit=commit * 40)
+    rows = re.findall(r"a\.py:(\d)</code></td>.*?<code>(\w)", service.get("/r/o/r").text)
+    assert rows == [("0", "c"), ("1", "e")]
+    assert "100% (2 of 2)" in service.get("/r/o/r").text
+    assert [service.runs()[0][key] for key in ("compared", "not_compared")] == [2, 0]
+
+    three = failing_report(failures=3).model_dump_json()
+    for commit in "12":
+        run = service.upload(token, three, "feature", commit * 40, pull_request=True).json()
+    page = service.get(f"/r/o/r/runs/{run['id']}").text
+    assert re.findall(r"It first appeared in <code>(\w)", page) == ["c", "e", "1"]

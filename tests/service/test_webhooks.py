@@ -178,3 +178,41 @@ def test_a_repository_that_turns_private_is_hidden_and_an_old_event_does_not_und
     service.deliver(completed(2))
     eventually(lambda: len(service.runs(token=reader)) == 2)
     assert service.get("/api/repositories").json() == []
+
+
+def test_the_newest_artifact_is_not_the_one_with_the_highest_id(start, github):
+    github.artifacts, github.replaced = {1: REPORT, 9: GREEN}, {1: 9}
+    start().deliver(completed(1))
+    assert eventually(lambda: github.checks)[0]["conclusion"] == "failure"
+
+
+@pytest.mark.parametrize(("workflow", "name"), [({"name": "CI"}, "CI"), (None, "tests")])
+def test_a_checks_name_does_not_follow_the_runs_name(start, github, workflow, name):
+    service = start()
+    for run in (1, 2):
+        github.artifacts[run] = REPORT
+        payload = completed(run, head=str(run) * 40) | {"workflow": workflow}
+        payload["workflow_run"] |= {"name": f"Run {run}", "path": ".github/workflows/tests.yml"}
+        service.deliver(payload)
+    eventually(lambda: len(github.checks) == 2)
+    assert {check["name"] for check in github.checks} == {f"crosscov ({name}, pull_request)"}
+
+
+@pytest.mark.parametrize("conclusion", ["cancelled", "timed_out"])
+@pytest.mark.parametrize("artifact", [None, GREEN], ids=["no report", "an earlier attempt's"])
+def test_a_run_that_was_cut_short_leaves_nothing_green(start, github, conclusion, artifact):
+    service = start()
+
+    def attempt(number, conclusion, artifact):
+        github.artifacts = {1: artifact, 2: artifact}
+        for payload in (completed(1), completed(2, "push", False, "main")):
+            payload["workflow_run"] |= {"conclusion": conclusion, "run_attempt": number}
+            service.deliver(payload)
+        eventually(lambda: len(github.checks) == 2 * number)
+        checks = [check["conclusion"] == "success" for check in github.checks[-2:]]
+        badge = service.get("/r/o/r/badge.svg").text
+        return {*checks, "✅" in github.comments[0]["body"], "passing" in badge}
+
+    assert attempt(1, "success", GREEN) == {True}
+    assert attempt(2, conclusion, artifact) == {False}
+    assert attempt(3, "success", GREEN) == {True}

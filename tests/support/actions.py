@@ -22,6 +22,27 @@ class Runner:
         self.workspace.git("fetch", "--quiet", "--depth=1", "origin", ref)
         self.workspace.git("checkout", "--quiet", "FETCH_HEAD")
 
+    def check_out_private(self, server, name, *, lfs=False, sparse=(), filter=None):
+        """With the commands of actions/checkout, submodules and `persist-credentials: false`."""
+
+        def git(*arguments):
+            self.workspace.git(*server.credentials, *arguments)
+
+        git("init", "--quiet")
+        git("remote", "add", "origin", f"{server.url}/{name}")
+        if lfs:
+            git("lfs", "install", "--local")
+        filters = [f"--filter={filter or 'blob:none'}"] if filter or sparse else []
+        git("fetch", "--quiet", "--depth=1", *filters, "origin", "refs/pull/7/merge")
+        commit = self.workspace.git("rev-parse", "FETCH_HEAD")
+        if lfs and not sparse:
+            git("lfs", "fetch", "origin", commit)
+        if sparse:
+            git("sparse-checkout", "set", *sparse)
+        pointers = [] if lfs else ["-c", "filter.lfs.process=git-lfs filter-process --skip"]
+        git(*pointers, "checkout", "--quiet", "--force", commit)
+        git("submodule", "--quiet", "update", "--init", "--force", "--depth=1", "--recursive")
+
     def environ(self, event, head="a" * 40, base="0" * 40):
         (self.folder / "event.json").write_text(json.dumps(payload(event, head, base)))
         return {

@@ -30,6 +30,8 @@ class GitHub:
         self.repository = {"id": 1, "full_name": "o/r", "private": False, "default_branch": "main"}
         self.artifacts = {}
         """An archive for each run that has one. The artifact has the run's id."""
+        self.replaced = {}
+        """For a run, the id of an artifact of the same name that was created before its own."""
         self.public_key = None
         """The App's."""
         self.stalled = None
@@ -92,6 +94,9 @@ class GitHub:
             ours = {"id": run, "name": "crosscov-report", "size_in_bytes": len(archive or b"")}
             other = octokit.example("artifact")
             listed = [other, other | ours] if archive else [other]
+            if run in self.replaced:
+                older = {"id": self.replaced[run], "created_at": "2001-01-01T00:00:00Z"}
+                listed.append(other | ours | older)
             return 200, {"total_count": len(listed), "artifacts": listed}
         return None
 

@@ -11,7 +11,7 @@ def compare_groups(
 ) -> tuple[list[GroupReport], list[Note]]:
     """Compare each group with its predecessor, and say which groups came, went or were renamed."""
     names = {group.name for group in head}
-    left = {group.name: group for group in base}
+    left = {group.name: group for group in base if group.implementations}
     groups, notes = [], []
     for group in head:
         gone = (old for old in left.values() if old.name not in names)

@@ -21,6 +21,7 @@ class Java(Language):
     suffixes = SUFFIXES
     support_files = ("*-info",)
     package_roots = ("java", "com", "org")
+    host_variables = ("GRADLE_USER_HOME", "GRADLE_RO_DEP_CACHE", "MAVEN_USER_HOME")
     group_keys = JavaGroupKeys
     implementation_keys = JavaKeys
 

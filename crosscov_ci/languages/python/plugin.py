@@ -20,6 +20,19 @@ class Python(Language):
     suffixes = SUFFIXES
     makes_inputs = True
     support_files = ("__*__", "conftest", "setup")
+    host_variables = (
+        "UV_*_DIR",
+        "UV_PYTHON",
+        "UV_PYTHON_PREFERENCE",
+        "UV_MANAGED_PYTHON",
+        "UV_SYSTEM_PYTHON",
+        "UV_PROJECT_ENVIRONMENT",
+        "PIP_CACHE_DIR",
+        "VIRTUAL_ENV",
+        "PYTHONHOME",
+        "PYTHONUSERBASE",
+        "PYTHONPYCACHEPREFIX",
+    )
     group_keys = implementation_keys = PythonKeys
 
     def runner_factory(self, workspace: Workspace) -> Callable[[], Runner]:

@@ -63,11 +63,6 @@ def render_markdown(
     return f"### {_icon(report)} crosscov: {report.verdict}; the details are in report.json\n"
 
 
-def render_failure(message: str) -> str:
-    """The comment for a run that ended before it had a report."""
-    return _template("failure.md.j2").render(message=words.shorten(message, 4000))
-
-
 @cache
 def _template(name: str) -> Template:
     environment = Environment(

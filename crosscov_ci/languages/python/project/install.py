@@ -23,9 +23,9 @@ from crosscov_ci.languages.python.project.environments import (
 )
 from crosscov_ci.languages.python.project.metadata import Metadata, reading_metadata
 from crosscov_ci.languages.python.project.uv import (
-    OWN_INTERPRETER,
     Interpreter,
     choose_interpreter,
+    default_interpreter,
     find_interpreter,
     ignore_required_version,
     run_uv,
@@ -57,7 +57,7 @@ class Installer:
             with reading_metadata():
                 found = self._install_project(group, entry, Metadata(entry.path, entry.tree))
         else:
-            python = self._named_interpreter(group, entry) or OWN_INTERPRETER
+            python = self._named_interpreter(group, entry) or self._default_interpreter()
             folder = folder_of(entry.path) if entry.path else group.home
             lines = (*(entry.requirements or ()), *entry.group_requirements)
             is_local = any(line.startswith(("-", ".")) for line in lines)
@@ -66,6 +66,9 @@ class Installer:
             )
         variables = tuple(sorted(entry.env.items()))
         return replace(found, environment=replace(found.environment, variables=variables))
+
+    def _default_interpreter(self) -> Interpreter:
+        return self._interpreters.get(None, partial(default_interpreter, self._workspace))
 
     def _named_interpreter(self, group: Group, entry: Implementation) -> Interpreter | None:
         if (python := PythonKeys.of(entry).python) is None:
@@ -79,7 +82,10 @@ class Installer:
         python, notes = self._named_interpreter(group, entry), []
         if python is None:
             python, problem = choose_interpreter(
-                metadata.pinned_python, metadata.requires_python, self._workspace
+                self._default_interpreter(),
+                metadata.pinned_python,
+                metadata.requires_python,
+                self._workspace,
             )
             notes += [f"{entry.name} ran on Python {python.version}: {problem}."] if problem else []
         wheel, error, path = None, None, metadata.folder

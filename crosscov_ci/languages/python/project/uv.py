@@ -51,11 +51,17 @@ def find_interpreter(request: str, workspace: Workspace) -> Interpreter:
     return Interpreter(path, f"{path}\n{settings}", version)
 
 
+def default_interpreter(workspace: Workspace) -> Interpreter:
+    """crosscov's own, unless the host action found that the job's is another."""
+    named = workspace.environ.get("CROSSCOV_DEFAULT_PYTHON")
+    return find_interpreter(named, workspace) if named else OWN_INTERPRETER
+
+
 def choose_interpreter(
-    pinned: str | None, required: str, workspace: Workspace
+    default: Interpreter, pinned: str | None, required: str, workspace: Workspace
 ) -> tuple[Interpreter, str | None]:
     """As `.python-version` and `requires-python` say, and why not if that could not be."""
-    own, problem = OWN_INTERPRETER, None
+    own, problem = default, None
     if pinned and not f"{own.version}.".startswith(f"{pinned}."):
         try:
             found = find_interpreter(pinned, workspace)
