@@ -158,6 +158,7 @@ def test_the_upload_command_runs(project, github):
 def test_every_command_that_is_shown_exists():
     lines = re.findall("^crosscov (.*)", "".join(snippets("sh")), re.M)
     for name, *arguments in (shlex.split(line, comments=True) for line in lines):
+        arguments = [word for word in arguments if word != "--debug"]  # It would stay on.
         assert crosscov.commands[name].make_context(name, arguments).args == []
 
 

@@ -148,7 +148,7 @@ def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
 def _file_and_function(text: str) -> str:
     file, _, function = text.rpartition(":")
     if not (file and function.isidentifier()):
-        raise ValueError(f"`{text}` is not a file and a function, such as `inputs.py:make`")
+        raise ValueError(f"`{text}` is not a file and a function, written `FILE:FUNCTION`")
     return text
 
 

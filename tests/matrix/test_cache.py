@@ -60,9 +60,12 @@ def test_head_and_base_share_all_but_a_row_and_a_column(project, ran):
 
 @pytest.mark.parametrize(
     ("place", "again"),
-    [("README.md", ""), ("other/app.py", ""), ("data/n.txt", "ab"), ("pytest.ini", "abc")],
+    [("README.md", ""), ("other/app.py", "ab"), ("data/n.txt", "ab"), ("pytest.ini", "abc")],
 )
-def test_the_base_runs_only_the_suites_that_a_change_elsewhere_can_reach(project, ran, place, again):
+def test_the_base_runs_only_the_suites_that_a_change_elsewhere_can_reach(
+    project, ran, place, again
+):
+    """The suites of a and b fail, which only a change to prose is trusted not to have caused."""
     project.write(FILES | {"README.md": "1", "other/app.py": "1"}).commit()
     project.edit(place, "1", "0")
     report = project.run(base="HEAD", use_cache=True, trials=0).report

@@ -71,7 +71,7 @@ def test_a_browser_signs_in_and_explores_a_run(start, page):
     page.keyboard.press("Enter")
     page.get_by_role("link", name="o/r").click()
     assert page.get_by_role("cell", name=MARKUP, exact=True).inner_text() == MARKUP
-    assert page.locator(".chart circle").count() == 3
+    assert page.locator(".chart circle").count() == 4
     page.get_by_role("link", name="failing cross test").click()
     page.click(".matrix .new")
     assert MARKUP in page.inner_text("dialog")

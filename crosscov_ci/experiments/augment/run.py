@@ -107,11 +107,11 @@ class _GroupJob:
         return Augmented(group, gains, found, source.api.notes)
 
     def _why_nothing(self, found: Exploration, source: InputSource) -> str:
+        if source.last_refusal:
+            return source.last_refusal
         if self._matrix.group.augment.precondition and not self._user.accepted:
             raised = f"; it raised {self._user.last_error}" * bool(self._user.last_error)
             return f"the precondition accepted no input{raised}"
-        if source.last_refusal:
-            return source.last_refusal
         tried = count(found.tried, "input")
         return f"none of {tried} gave a repeatable value in time; try a larger budget"
 

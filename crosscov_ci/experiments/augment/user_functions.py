@@ -49,7 +49,7 @@ class UserFunctions:
         if precondition is None or not cases:
             return list(cases)
         calls = [
-            [step.name, _without_classes(step.args) if b'"$new"' in case.line else step.args]
+            [step.name, _without_classes(step.args) if Tag.NEW.encode() in case.line else step.args]
             for case in cases
             for step in case.steps
         ]
@@ -83,7 +83,8 @@ class UserFunctions:
 
 def _case_from(row: Row, generator: UserFunction) -> Case:
     (answer,) = json.loads(
-        row.text, object_hook=unpack_large_integer if b'"$int"' in row.text else None
+        row.text,
+        object_hook=unpack_large_integer if Tag.LARGE_INTEGER.encode() in row.text else None,
     )
     if "raises" in answer:
         raise MeasurementError(f"{_named(generator)} raised {answer['raises']}")

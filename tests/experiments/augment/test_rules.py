@@ -83,7 +83,7 @@ def test_the_manuals_hypothesis_strategy_is_a_generator(project):
 )
 def test_a_broken_generator_or_precondition_is_named(project, old, new, said):
     pair(project, TOTAL.format(""), rules=RULES).write({"inputs.py": INPUTS.replace(old, new)})
-    done = project.crosscov("augment", "--budget=1")
+    done = project.crosscov("augment", "--budget=1" if "accepted" in said else "--inputs=20")
     assert done.returncode == 3
     assert said in done.stderr
 

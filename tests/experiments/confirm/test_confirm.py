@@ -74,7 +74,11 @@ def test_taking_it_out_of_the_donor_confirms_an_omission(run_with, old, new, rem
         ("<= 5", ">= 5", "if `>=` at `beta/calc.py:6` is `<=`"),
         ('"city"', '"cite"', 'if `"cite"` at `beta/calc.py:4` is `"city"`'),
         ("years < 65", "price < 65", "if `price` at `beta/calc.py:4` is `years`"),
-        ("return price", "price += price\n        return price", "without `beta/calc.py:8`"),
+        (
+            "return price",
+            "price = len(str(price))\n        return price",
+            "without `beta/calc.py:8`",
+        ),
     ],
 )
 def test_mending_the_target_outranks_that(run_with, old, new, mend):
@@ -129,7 +133,8 @@ def test_a_lost_vote_is_explained_by_the_winners(project):
         "beta/calc.py": BETA,
         "gamma/calc.py": BETA.replace(".strip()", ""),
     }
-    cases = '{"call": "fare", "args": [30, " city"]}\n{"call": "fare", "args": [30, "city"]}'
+    inputs = ('30, " city"', '30, "city"', '30, "far"', '70, "city"')
+    cases = "".join(f'{{"call": "fare", "args": [{text}]}}\n' for text in inputs)
     (finding,) = (
         project.write({"crosscov.yml": THREE, "spec/a.cases.jsonl": cases, **files}).run().findings
     )

@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -12,6 +13,14 @@ from crosscov_ci.model.signatures import Signature, find_signature
 from crosscov_ci.model.values import Tag, Value, tag_of
 
 _HEADER = Path(__file__).with_name("exported_tests.py.in")
+_FROM_TEXT = {
+    Tag.DECIMAL: "decimal.Decimal({})",
+    Tag.DATE: "datetime.date.fromisoformat({})",
+    Tag.TIME: "datetime.time.fromisoformat({})",
+    Tag.DATE_TIME: "datetime.datetime.fromisoformat({})",
+    Tag.DURATION: "datetime.timedelta(seconds=float({}))",
+    Tag.UUID: "uuid.UUID({})",
+}
 
 
 class _NoLiteral(Exception):
@@ -33,6 +42,8 @@ def export_tests(
     module, _, last = str(entry.api).rpartition(".")
     imported = module if module and last[0].isupper() else str(entry.api)
     header = _HEADER.read_text().replace("MARK", GENERATED_MARK).replace("MODULE", imported)
+    modules = {"enum", *re.findall(r"\b(datetime|decimal|uuid)\.", "".join(tests))}
+    header = header.replace("import enum", "\n".join(f"import {name}" for name in sorted(modules)))
     return ExportedTests("test_generated.py", "\n\n".join([header, *tests]), len(tests))
 
 
@@ -67,6 +78,8 @@ def _literal(value: Value, hashable: bool = False) -> str:
             return f"float({value[Tag.FLOAT]!r})"
         case Tag.BYTES, _:
             return repr(base64.b64decode(value[Tag.BYTES]))
+        case Tag() as tag, _ if tag in _FROM_TEXT:
+            return _FROM_TEXT[tag].format(repr(value[tag]))
         case Tag.SET, _:
             items = ", ".join(_literal(item, hashable=True) for item in value[Tag.SET])
             return f"{'frozenset' if hashable else 'set'}([{items}])"

@@ -14,7 +14,7 @@ from ..binding.donor import Donor
 from ..binding.names import split
 from ..binding.target import Target
 from ..protocol import Json
-from .values import Objects, is_unknown_object
+from .values import OBJECT, Objects, is_unknown_object
 
 _MOST_CALLS = 2000
 _DEEPEST = 20
@@ -33,8 +33,8 @@ class _Arguments(Objects):
             fields = {name: self.encode(getattr(value, name), depth + 1) for name in names}
             return {"$new": [type(value).__name__, fields]}
         encoded = super().encode(value, depth)
-        if isinstance(encoded, dict) and "$object" in encoded:
-            made = None if encoded["$object"] is None else self._calls[encoded["$object"]]
+        if isinstance(encoded, dict) and OBJECT in encoded:
+            made = None if encoded[OBJECT] is None else self._calls[encoded[OBJECT]]
             if not (made and made["is_new"]):
                 raise TypeError("it gives an argument that is not a value")
             return {"$new": [type(value).__name__, made["args"]]}

@@ -16,6 +16,7 @@ from itertools import islice
 from typing import Any, ClassVar
 
 LONGEST = 100_000
+OBJECT = "$object"
 _DEEPEST = 100
 _PLAIN = frozenset({type(None), bool, str})
 _NUMBERS = (int, float)
