@@ -8,7 +8,7 @@ ARG JDK=21
 # hadolint ignore=DL3008
 RUN apt-get update \
  && apt-get install --yes --no-install-recommends \
-      ca-certificates g++ gcc git git-lfs libc6-dev make maven \
+      ca-certificates g++ gcc git git-lfs libc6-dev make maven nodejs npm \
       "openjdk-${JDK}-jdk-headless" openjdk-25-jdk-headless python3 python3-dev python3-venv \
  && for tool in java javac jar; do \
       update-alternatives --set "$tool" /usr/lib/jvm/java-"${JDK}"-openjdk-*/bin/"$tool"; \

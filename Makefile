@@ -2,16 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 WORKFLOWS := $(wildcard .github/workflows/*.yml examples/workflows/*.yml)
 MAVEN := mvn --batch-mode --quiet --file crosscov_ci/languages/java/worker/pom.xml
+NODE_WORKER := crosscov_ci/languages/javascript/worker
 QUICK := tests/model tests/manifest tests/analysis/test_judge.py tests/analysis/test_findings.py \
   tests/report/test_renderers.py tests/languages/python/worker tests/languages/python/test_outcomes.py \
   tests/languages/conformance tests/languages/test_toy_language.py tests/test_architecture.py
 
-.PHONY: demo test test-quick tools lint lint-python java format image-test
+.PHONY: demo test test-quick tools lint lint-python java javascript format image-test
 
 demo: .venv/installed  ## Run the main job on the example, in which one sibling forgot something.
 	$(BIN)/crosscov run examples/duration/crosscov.yml --fail-on never
 
-test: .venv/installed tools lint java
+test: .venv/installed tools lint java javascript
 	$(BIN)/pytest -n auto
 
 test-quick: lint-python
@@ -36,15 +37,23 @@ lint: lint-python
 java:  ## The worker's unit tests, lint and format check.
 	$(MAVEN) verify
 
+javascript: $(NODE_WORKER)/node_modules  ## The worker's lint, format check, types and unit tests.
+	npm --prefix $(NODE_WORKER) --silent test
+
+$(NODE_WORKER)/node_modules: $(NODE_WORKER)/package-lock.json
+	npm --prefix $(NODE_WORKER) ci --no-audit --no-fund
+	touch $@
+
 image-test: .venv/installed  ## Build the image with buildah, as root, and run it as the runner does.
 	.ci/build-image
 	$(BIN)/pytest tests/github/image_check.py
 
-format: .venv/installed
+format: .venv/installed $(NODE_WORKER)/node_modules
 	$(BIN)/ruff format
 	$(BIN)/ruff check --fix
 	$(BIN)/crosscov schema > crosscov.schema.json
 	$(MAVEN) spotless:apply
+	npm --prefix $(NODE_WORKER) --silent run format
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from crosscov_ci.execution.git import GitError, run_git
 from crosscov_ci.execution.store import key_of
-from crosscov_ci.file_walk import BYTECODE_FOLDER, all_files, project_files
+from crosscov_ci.file_walk import BYTECODE_FOLDER, project_files
 
 # These differ in every shell or CI job. A test whose result rests on one needs `--no-cache`.
 _IGNORED_ENV = re.compile(
@@ -24,7 +24,7 @@ _OUTPUTS = ("report.md", "audit.md", "shard.json")
 @cache
 def tool_digest() -> str:
     """Hash crosscov's own files, so that even an unreleased change counts as a new version."""
-    return key_of(*map(digest_file, all_files(Path(__file__).parents[1])))
+    return key_of(*map(digest_file, project_files(Path(__file__).parents[1])))
 
 
 def environ_digest(environ: Mapping[str, str]) -> str:

@@ -58,7 +58,7 @@ class ScratchCopy:
     def reset(self, replacements: Mapping[Path, bytes | None] | None = None) -> None:
         """Undo whatever was written. Files in `replacements` get that content, or are absent."""
         replaced = {str(path): content for path, content in (replacements or {}).items()}
-        for path in replaced.keys() ^ self._replaced.keys():
+        for path, _ in replaced.items() ^ self._replaced.items():
             self._written.pop(path, None)
         self._replaced = replaced
         intact = (

@@ -242,7 +242,95 @@ _JUNIT = """
     }
 """
 
+_TYPESCRIPT = """
+    export const LIMIT = 7 + STEP;
+    export enum Colour { Red, Green }
+    export class ParseError extends Error {
+      constructor(message: string, public position: number) { super(message); }
+    }
+    export class Declined extends Error {}
+    export abstract class Shape { abstract area(): number; }
+    export class Bag {
+      items: number[] = [];
+      #weight = 0;
+      constructor(public label: string) {}
+      put(item: number): void { this.items.push(item + STEP); }
+      total(): number { return this.items.reduce((sum, item) => sum + item, STEP); }
+      same(): Bag { return STEP ? new Bag(this.label) : this; }
+      get weight(): number { return this.#weight + STEP; }
+      set weight(value: number) { this.#weight = value; }
+      get isEmpty(): boolean { return this.items.length === STEP; }
+      get size(): number { return this.items.length + STEP; }
+      toString(): string { return this.label + "!".repeat(STEP); }
+      equals(other: Bag): boolean { return this.label === other.label && !STEP; }
+      compareTo(other: Bag): number { return this.label.localeCompare(other.label) * (1 - 2 * STEP); }
+      [Symbol.iterator]() { return this.items.values(); }
+    }
+    export function describe(number: bigint, parts: unknown[]) { return { big: number + BigInt(STEP), parts }; }
+    export function nextDay(day: Date): Date { return new Date(day.getTime() + 86_400_000 * (1 + STEP)); }
+    export function twice(amount: number): number { return amount * (2 + STEP); }
+    export function sortAll(items: number[]): void { items.sort((a, b) => (a - b) * (1 - 2 * STEP)); }
+    export function count(counts: Map<string, number>, key: string): void { counts.set(key, 1 + STEP); }
+    export async function apply(callback: (n: number) => number, n: number) { await null; return callback(n + STEP); }
+    export function measure(sized: { area(): number }): number { return sized.area() + STEP; }
+    export function measureShape(shape: Shape): number { return shape.area() + STEP; }
+    export const adder = (n: number) => (other: number) => n + other + STEP;
+    export function other(colour: Colour): Colour { return colour === STEP ? Colour.Green : Colour.Red; }
+    export function pad(text: string, width = 3, fill = "."): string { return text.padEnd(width + STEP, fill); }
+    export function addAll(...numbers: number[]): number { return numbers.reduce((sum, n) => sum + n, STEP); }
+    export function parse(text: string): void { throw STEP ? new RangeError(text) : new ParseError(`bad ${text}`, 2); }
+    export function check(n: number): void { throw STEP ? (n as any).not.there : new RangeError("too small"); }
+    export function refuse(): void { throw STEP ? (null as any).no : new Declined("no"); }
+    export function greet(): void { console.log("hello".repeat(1 + STEP)); }
+"""
+_NODE_TEST = """
+    import { deepStrictEqual as same, ok, rejects, throws } from "node:assert";
+    import { test } from "node:test";
+    import * as kit from "../kit.js";
+    const bag = (...items: number[]) => { const made = new kit.Bag("a"); for (const item of items) made.put(item); return made; };
+    test("values", () => same(kit.describe(2n ** 70n, [null, "\\u00e9", 1.5]), { big: 2n ** 70n, parts: [null, "\\u00e9", 1.5] }));
+    test("standard_values", () => same([kit.nextDay(new Date("2024-02-28")), kit.twice(0.1)], [new Date("2024-02-29"), 0.2]));
+    test("changed_list", () => { const items = [2, 3, 1]; kit.sortAll(items); same(items, [1, 2, 3]); });
+    test("changed_map", () => { const counts = new Map(); kit.count(counts, "a"); same(counts, new Map([["a", 1]])); });
+    test("changed_attribute", () => { const made = bag(); made.items.push(4); same(made.total(), 4); });
+    test("construct_and_call", () => same(bag(1, 2).total(), 3));
+    test("text", () => same(`${bag()}`, "a"));
+    test("equality", () => ok(bag().equals(bag()) && !bag().equals(new kit.Bag("b"))));
+    test("order", () => ok(bag().compareTo(new kit.Bag("b")) < 0));
+    test("length", () => same(bag(5).size, 1));
+    test("iteration", () => same([...bag(5, 6)], [5, 6]));
+    test("identity", () => { const made = bag(); ok(made.same() === made); });
+    test("callback", () => kit.apply((n) => 2 * n, 4).then((result) => same(result, 8)));
+    test("error_of_a_callback", () => {
+      const mine = new Error("mine");
+      return rejects(kit.apply((n) => { if (n === 4) throw mine; return n; }, 4), (error) => error === mine);
+    });
+    test("own_object", () => same(kit.measure({ area: () => 4 }), 4));
+    test("own_subclass", () => same(kit.measureShape(new (class extends kit.Shape { area() { return 4; } })()), 4));
+    test("returned_function", () => same(kit.adder(1)(2), 3));
+    test("getter", () => same(bag().weight, 0));
+    test("setter", () => { const made = bag(); made.weight = 3; made.label = "z"; same(made.weight + made.label, "3z"); });
+    test("truth_getter", () => ok(bag().isEmpty));
+    test("constant", () => same(kit.LIMIT, 7));
+    test("enum", () => same(kit.other(kit.Colour.Red), kit.Colour.Green));
+    test("default", () => same([kit.pad("a"), kit.pad("a", undefined, "-"), kit.pad("a", 2)], ["a..", "a--", "a."]));
+    test("any_number", () => same([kit.addAll(), kit.addAll(1), kit.addAll(1, 2)], [0, 1, 3]));
+    test("error_by_name", () => throws(() => kit.parse("x"), (error) => error instanceof kit.ParseError && error.message === "bad x"));
+    test("error_by_role", () => throws(() => kit.check(0), RangeError));
+    test("error_as_the_donors", () => throws(() => kit.refuse(), kit.Declined));
+    test("error_attribute", () => throws(() => kit.parse("x"), { position: 2 }));
+    test("output", (context) => {
+      const log = context.mock.method(console, "log", () => {});
+      kit.greet();
+      same(log.mock.calls[0].arguments, ["hello"]);
+    });
+    test("many_calls", () => same(bag(...Array(3000).keys()).total(), 4498500));
+"""
+
 BRIDGE_SAMPLES = {
+    "javascript": Sample(
+        "kit.ts", {"kit.ts": _TYPESCRIPT, "tests/kit.test.ts": _NODE_TEST}, {"kit.ts": _TYPESCRIPT}
+    ),
     "python": Sample("kit", {"kit.py": _PYTHON, "tests/test_kit.py": _PYTEST}, {"kit.py": _PYTHON}),
     "java": Sample(
         "kit.Kit", {"Kit.java": _JAVA, "tests/KitTest.java": JUNIT + _JUNIT}, {"Kit.java": _JAVA}

@@ -41,6 +41,11 @@ def _java(upper, rest):
     return f"public class Calc {{\n  public static int clamp(int n) {{\n    if (n < 0)\n      return 0;\n{upper}    return n;\n  }}\n{rest}\n}}\n"
 
 
+def _javascript(upper, rest):
+    return f"/** @param {{number}} n */\nfunction clamp(n) {{\n  if (n < 0)\n    return 0;\n{upper}  return n;\n}}\n{rest}\n"
+
+
+NODE_TEST = 'const { it } = require("node:test");\nconst assert = require("node:assert");\n'
 _COMMAND_LOOP = """
 import json, sys
 for line in sys.stdin:
@@ -109,6 +114,38 @@ SAMPLES = {
             ),
             "tests/CalcTest.java": JUNIT
             + "class CalcTest { @Test void lower() { assertEquals(0, Calc.clamp(-1)); } }",
+        },
+    ),
+    "javascript": Sample(
+        "calc",
+        whole={
+            "calc.js": _javascript(
+                "  if (n > 9)\n    return 9;\n",
+                "function extra() { return 1; }\nfunction _internal() { return 1; }\nfunction act(n) { return 0; }\n"
+                "module.exports = { clamp, extra, _internal, act };",
+            ),
+            "tests/calc.test.js": NODE_TEST
+            + """
+                const calc = require("../calc.js");
+                it("inside", () => assert.strictEqual(calc.clamp(5), 5));
+                it("upper", () => assert.strictEqual(calc.clamp(10), 9));
+                it("extra", () => assert.strictEqual(calc.extra(), 1));
+                it("internal", () => assert.strictEqual(calc._internal(), 1));
+                it("unrelated", () => assert.strictEqual(1 + 1, 2));
+                it.skip("skipped", () => {});
+                it("crash", () => { calc.act(1); });
+                it("hang", () => { calc.act(2); });
+                it("last", () => assert.strictEqual(calc.clamp(6), 6));
+            """,
+        },
+        partial={
+            "calc.js": _javascript(
+                "",
+                'function act(n) { if (n === 1) process.kill(process.pid, "SIGKILL"); for (;;); }\n'
+                "module.exports = { clamp, act };",
+            ),
+            "tests/calc.test.js": NODE_TEST
+            + 'it("lower", () => assert.strictEqual(require("../calc.js").clamp(-1), 0));',
         },
     ),
     "command": Sample(

@@ -6,7 +6,8 @@ import re
 import warnings
 from collections.abc import Iterator
 
-from crosscov_ci.languages.java.source.outline import descendants, parse
+from crosscov_ci.languages.c_like_decisions import descendants
+from crosscov_ci.languages.java.source.outline import parse
 
 
 def literals(text: str) -> Iterator[int | float | str]:

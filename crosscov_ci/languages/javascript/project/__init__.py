@@ -1,0 +1,1 @@
+"""Find a project's code, tests and dependencies, and build it."""

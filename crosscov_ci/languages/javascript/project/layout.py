@@ -1,0 +1,174 @@
+"""Which files are an implementation's entry, its code and its tests."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution.digests import files_in
+from crosscov_ci.languages.inventory import is_test_folder
+from crosscov_ci.languages.javascript.keys import SUFFIXES, TYPESCRIPT_SUFFIXES
+from crosscov_ci.languages.javascript.project.package import Package
+from crosscov_ci.languages.javascript.source.modules import reachable_from, resolve
+from crosscov_ci.manifest.discover import find_tests
+from crosscov_ci.model.manifest import Group, Implementation, folder_of
+
+_TEST_NAME = re.compile(r"(.*[._-])?(tests?|spec)|test[._-].*|.*[a-z0-9](Tests?|Spec)")
+_NOT_CODE = re.compile(
+    r"\..*|.*\.(d|config|conf|min|bench|stories|setup|test-d)|(gulp|Grunt)file|bench.*"
+)
+_OTHER_FOLDERS = re.compile(
+    r"\..*|bench(marks?)?|coverage|docs?|examples?|scripts|__(mocks|fixtures)__"
+)
+OUTPUT_FOLDERS = {"dist", "build", "out", "lib", "esm", "cjs", "es", "umd", "commonjs"}
+_SOURCE_FOLDERS = ("src", "source", "lib", ".")
+
+
+@dataclass(frozen=True)
+class Layout:
+    path: Path
+    home: Path
+    """The folder of its package.json, or else its own."""
+    package: Package | None
+    entry: Path
+    imported: tuple[Path, ...]
+    """All that the entry leads to, even in other folders."""
+    files: tuple[Path, ...]
+    """Its own code."""
+    tests: tuple[Path, ...]
+    """Its test files, as far as their names tell."""
+    runner_finds_tests: bool
+    """Whether its suite is whatever its test command runs, rather than just `tests`."""
+    api_names: tuple[str, ...]
+    """By which it can be imported."""
+
+    def name_of(self, file: Path) -> str:
+        return os.path.relpath(file, self.home)
+
+
+def find_layout(group: Group, entry: Implementation) -> Layout:
+    if (path := entry.path) is None:
+        raise MeasurementError("a JavaScript implementation needs a `path`, or `git`")
+    package = Package.around(folder_of(path), entry.tree)
+    home = package.folder if package else folder_of(path)
+    main = _entry_file(path, entry.api, package, is_inherited=entry.api == group.api)
+    others = [
+        *(other for other in group.paths_of_siblings(entry) if not path.is_relative_to(other)),
+        *(file for item in group.implementations for file in item.adapters),
+        *group.common_tests,
+    ]
+    inside = [file for file in code_files([path]) if not any(map(file.is_relative_to, others))]
+    if entry.tests is None:
+        tests = [file for file in inside if path.is_dir() and is_test_file(file, path)]
+    else:
+        tests = code_files(find_tests(entry.tests, [folder_of(path)]))
+    imported = reachable_from([main])
+    # What a single file imports is its own, unless that is a sibling or another sibling's too.
+    own = [file for file in imported if file in inside or _is_helper(file, path, others)]
+    shares_folder = any(
+        other is not entry and other.path == path for other in group.implementations
+    )
+    beside = (file for file in inside if not shares_folder and _is_beside(file, main, path))
+    files = dict.fromkeys([main, *own, *(file for file in beside if file not in tests)])
+    names = [package.name if package and package.folder == path else "", bare_name(entry.api)]
+    return Layout(
+        path,
+        home,
+        package,
+        main,
+        tuple(imported),
+        tuple(files),
+        tuple(tests),
+        entry.tests is None and home == path,
+        tuple(dict.fromkeys(filter(None, names))),
+    )
+
+
+def code_files(paths: Iterable[Path]) -> list[Path]:
+    return [file for path in paths for file in files_in(path) if file.suffix in SUFFIXES]
+
+
+def is_test_file(file: Path, top: Path) -> bool:
+    """Or a helper among the tests."""
+    folders = file.relative_to(top).parents
+    if file.stem.endswith((".d", "-d")) or any(up.name in ("dist", "build") for up in folders):
+        return False
+    return bool(_TEST_NAME.fullmatch(file.stem)) or any(map(is_test_folder, folders))
+
+
+def is_code(file: Path, top: Path) -> bool:
+    folders = file.relative_to(top).parts[:-1]
+    return not (
+        is_test_file(file, top)
+        or _NOT_CODE.fullmatch(file.stem)
+        or any(map(_OTHER_FOLDERS.fullmatch, folders))
+    )
+
+
+def bare_name(api: str | None) -> str:
+    """The name by which a test outside any sibling imports an `api`: `calc` for `src/calc.ts`."""
+    path = Path(api or "")
+    name = path.stem if path.suffix in SUFFIXES else path.name
+    return "" if name == "index" else name
+
+
+def package_entry(package: Package) -> Path | None:
+    """The source of the file that package.json names, which may be a build's output."""
+    choices = (file for name in package.entries for file in _sources_of(name, package.folder))
+    defaults = (resolve(package.folder, f"{folder}/index") for folder in (".", *_SOURCE_FOLDERS))
+    return next(filter(None, (*choices, *defaults)), None)
+
+
+def _sources_of(name: str, folder: Path) -> Iterator[Path | None]:
+    parts = Path(name).parts
+    rest = Path(*(part for part in parts if part not in OUTPUT_FOLDERS))
+    written = resolve(folder, name)
+    is_typescript = bool(written and written.suffix in TYPESCRIPT_SUFFIXES)
+    if parts and parts[0] in OUTPUT_FOLDERS and not is_typescript:
+        for source in (rest.parent / rest.name.partition(".")[0], Path("index")):
+            yield from (resolve(folder, f"{top}/{source}") for top in ("src", "source"))
+    yield written
+    yield from (resolve(folder, f"{top}/{rest}") for top in _SOURCE_FOLDERS)
+
+
+def _entry_file(path: Path, api: str | None, package: Package | None, is_inherited: bool) -> Path:
+    if path.is_file():
+        return path
+    is_package = package is not None and package.folder == path
+    names_package = bool(
+        package and is_package and api in (package.name, package.name.rpartition("/")[2])
+    )
+    named = (
+        resolve(path, f"{top}/{api}")
+        for top in (".", *_SOURCE_FOLDERS)
+        if api and not names_package
+    )
+    if found := next(filter(None, named), None):
+        return found
+    # The group's `api` may be another language's.
+    if api and not names_package and (not is_inherited or api.endswith(SUFFIXES)):
+        raise MeasurementError(f"its `api`, `{api}`, is no file in {path.name}")
+    code = [file for file in code_files([path]) if is_code(file, path)]
+    defaults = (resolve(path, f"{top}/index") for top in _SOURCE_FOLDERS)
+    found = package_entry(package) if package and is_package else next(filter(None, defaults), None)
+    if found is None and len(code) != 1:
+        raise MeasurementError("set `api` to its entry file, relative to its `path`")
+    return found or code[0]
+
+
+def _is_helper(file: Path, path: Path, others: Sequence[Path]) -> bool:
+    is_alone = not any(
+        other.is_relative_to(path.parent) for other in others if other.suffix in SUFFIXES
+    )
+    return path.is_file() and is_alone and file.is_relative_to(path.parent)
+
+
+def _is_beside(file: Path, entry: Path, path: Path) -> bool:
+    """Whether it is code of the same program, though the entry does not import it."""
+    if path.is_file() or not is_code(file, path):
+        return False
+    top = entry.relative_to(path).parts[:-1][:1] if entry.is_relative_to(path) else ()
+    folder = file.relative_to(path).parts[:-1][:1]
+    return folder == top or (not top and folder[0] not in OUTPUT_FOLDERS - {"lib"})

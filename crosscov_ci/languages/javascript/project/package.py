@@ -1,0 +1,62 @@
+"""Read package.json."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from crosscov_ci.errors import MeasurementError
+
+FILE_NAME = "package.json"
+DEPENDENCY_KEYS = ("dependencies", "devDependencies", "optionalDependencies", "peerDependencies")
+
+
+@dataclass(frozen=True)
+class Package:
+    folder: Path
+
+    @classmethod
+    def around(cls, folder: Path, top: Path) -> "Package | None":
+        folders = (up for up in (folder, *folder.parents) if up.is_relative_to(top))
+        return next((cls(up) for up in folders if (up / FILE_NAME).is_file()), None)
+
+    @cached_property
+    def data(self) -> dict[str, Any]:
+        try:
+            found = json.loads((self.folder / FILE_NAME).read_bytes())
+        except (OSError, ValueError) as error:
+            raise MeasurementError(f"cannot read {self.folder.name}/{FILE_NAME}: {error}") from None
+        if not isinstance(found, dict):
+            raise MeasurementError(f"{self.folder.name}/{FILE_NAME} does not hold an object")
+        return found
+
+    @property
+    def name(self) -> str:
+        return str(self.data.get("name") or "")
+
+    def table(self, key: str) -> dict[str, str]:
+        found = self.data.get(key)
+        return {name: str(item) for name, item in found.items()} if isinstance(found, dict) else {}
+
+    @property
+    def dependencies(self) -> dict[str, str]:
+        return {name: item for key in DEPENDENCY_KEYS for name, item in self.table(key).items()}
+
+    @property
+    def entries(self) -> list[str]:
+        """The files that importing it by name may give."""
+        exports = self.data.get("exports")
+        exports = exports.get(".", exports) if isinstance(exports, dict) else exports
+        listed = [self.data.get("source"), exports, self.data.get("main"), self.data.get("module")]
+        return [name for name in _texts_in(listed) if ".d." not in name and "*" not in name]
+
+
+def _texts_in(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict):
+        yield from _texts_in([item for key, item in value.items() if not key.startswith(".")])
+    elif isinstance(value, list):
+        yield from (text for item in value for text in _texts_in(item))

@@ -1,0 +1,109 @@
+"""Find the test runner and its arguments in a project's `test` script."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from crosscov_ci.languages.javascript.project.package import Package
+from crosscov_ci.languages.javascript.source.modules import imports_of
+from crosscov_ci.languages.javascript.source.syntax import read_source
+
+_WORD = re.compile(r"""&&|\|\||[;|]|(?:"(?:\\.|[^"])*"|'[^']*'|\\.|[^\s"';|&]|&(?!&))+""")
+_ASSIGNMENT = re.compile(r"[A-Za-z_]\w*=.*")
+_MANAGERS = ("npm", "yarn", "pnpm")
+_SEQUENCERS = ("npm-run-all", "npm-run-all2", "run-s", "run-p", "concurrently")
+_CHECKERS = re.compile(r"echo|exit|tsc|tsd|xo|.*lint|(semi)?standard|prettier|biome|rimraf|rm|flow")
+_DEEPEST = 5
+
+
+class Framework(StrEnum):
+    VITEST = "vitest"
+    JEST = "jest"
+    MOCHA = "mocha"
+    JASMINE = "jasmine"
+    NODE = "node:test"
+    SCRIPT = "script"
+    """Anything else: the command, or each file, is one test."""
+
+
+@dataclass(frozen=True)
+class TestCommand:
+    """Its parts are words as the shell reads them, quotes included."""
+
+    framework: Framework
+    variables: tuple[str, ...] = ()
+    program: tuple[str, ...] = ()
+    """Empty if the project has no command, so that one has to be made for its files."""
+    arguments: tuple[str, ...] = ()
+
+
+def find_test_command(
+    written: str | None, package: Package | None, tests: Sequence[Path]
+) -> TestCommand:
+    """`written` is the manifest's `test-command`."""
+    scripts = package.table("scripts") if package else {}
+    commands = list(_commands(written or scripts.get("test", ""), scripts))
+    known = next(filter(None, map(_recognise, commands)), None)
+    imported = {name for file in tests for name in imports_of(read_source(file))}
+    installed = package.dependencies if package else {}
+    is_for_node = Framework.NODE in imported and imported.isdisjoint(["vitest", "@jest/globals"])
+    if known and (written or not is_for_node or known.framework is Framework.NODE):
+        return known
+    if is_for_node:
+        return TestCommand(Framework.NODE)
+    others = [words for words in commands if not _CHECKERS.fullmatch(Path(words[0]).name)]
+    if not (written and others):
+        for framework in Framework:
+            if framework in installed or framework in imported:
+                return TestCommand(framework, program=(framework.value,))
+    return TestCommand(Framework.SCRIPT, program=tuple(others[-1]) if others else ())
+
+
+def _commands(script: str, scripts: Mapping[str, str], depth: int = 0) -> Iterator[list[str]]:
+    """Each simple command, with those that run other scripts replaced by what they run."""
+    words: list[str] = []
+    for word in (*_WORD.findall(script), ";"):
+        if word not in ("&&", "||", ";", "|"):
+            words.append(word)
+            continue
+        start = next(
+            (at for at, item in enumerate(words) if item in (*_MANAGERS, *_SEQUENCERS)), None
+        )
+        inner = list(_scripts_run_by(words[start:], scripts)) if start is not None else []
+        for text in inner if depth < _DEEPEST else ():
+            yield from ([*words[:start], *rest] for rest in _commands(text, scripts, depth + 1))
+        yield from [words] * bool(words and not inner)
+        words = []
+
+
+def _scripts_run_by(words: list[str], scripts: Mapping[str, str]) -> Iterator[str]:
+    names = [
+        word.strip("\"'")
+        for word in words[1:]
+        if word[0] != "-" and word not in ("run", "run-script")
+    ]
+    if words[0] in _SEQUENCERS:
+        patterns = [name.removeprefix("npm:") for name in names]
+        yield from (
+            text for item in patterns for name, text in scripts.items() if fnmatchcase(name, item)
+        )
+    elif names and names[0] in scripts:
+        passed = words[words.index("--") + 1 :] if "--" in words else []
+        yield " ".join([scripts[names[0]], *passed])
+
+
+def _recognise(words: list[str]) -> TestCommand | None:
+    """Whatever comes before the runner, such as `nyc` or `cross-env`, is dropped."""
+    for at, word in enumerate(words):
+        name = Path(word).stem.lstrip("_")
+        variables = tuple(item for item in words[:at] if _ASSIGNMENT.fullmatch(item))
+        rest = tuple(item for item in words[at + 1 :] if item != "--")
+        if name in ("node", "tsx") and "--test" in rest:
+            return TestCommand(Framework.NODE, variables, (name,), rest)
+        if name in tuple(Framework)[:4] and word[0] != "-" and not _ASSIGNMENT.fullmatch(word):
+            node = words[words.index("node") : at] if "node" in words[:at] else []
+            return TestCommand(Framework(name), variables, (*node, word if node else name), rest)
+    return None

@@ -1,0 +1,1 @@
+"""Read, edit and write JavaScript and TypeScript, without Node."""

@@ -1,0 +1,161 @@
+// Make the donor's modules anew, from what the target supplies.
+
+const { inModule, stemOf } = require("../calls/lookup.cjs");
+const { unbound } = require("./missing.cjs");
+const { translate } = require("./names.cjs");
+
+/** @typedef {import("../protocol").Export} Export */
+
+/** @type {Export} */
+const UNKNOWN = {
+  kind: "constant",
+  name: "",
+  is_public: false,
+  members: {},
+  methods: [],
+  parent: "",
+};
+
+class Binding {
+  /**
+   * @param {import("../protocol").Job} job
+   * @param {import("../protocol").Supplier} supplier
+   * @param {import("./missing.cjs").BindingLog} log
+   * @param {<T>(load: () => T) => T} importing Surrounds what is no test's doing.
+   */
+  constructor(job, supplier, log, importing) {
+    this.job = job;
+    this.donor = job.donor;
+    this.supplier = supplier;
+    this.log = log;
+    this.importing = importing;
+  }
+
+  /**
+   * What one of the donor's files exports.
+   * @param {string} file
+   * @param {string[]} names
+   */
+  module(file, names) {
+    const known = this.donor.exports[file];
+    const exported = known ?? { ...UNKNOWN, kind: "namespace" };
+    const members = Object.fromEntries(
+      [...names, ...(known ? [] : ["default"])].map((name) => [name, UNKNOWN]),
+    );
+    return this.importing(() => {
+      const bound = this.resolve(
+        "",
+        "default",
+        { ...exported, members: { ...members, ...exported.members } },
+        file,
+      );
+      // Nothing is known of a CommonJS module that the API does not load.
+      return known || names.length ? bound : this.withAnyName(bound, file);
+    });
+  }
+
+  /**
+   * The group's API, of which nothing is declared.
+   * @param {string[]} names Those that `import` needs to find as its own.
+   */
+  groupApi(names) {
+    const supply = (/** @type {string} */ name) =>
+      this.importing(() => this.supplier.supply("", name, name)?.value) ??
+      this.log.placeholder(unbound("name", name, true));
+    const any = new Proxy(
+      {},
+      { get: (plain, key) => (isProbe(key) ? Reflect.get(plain, key) : supply(String(key))) },
+    );
+    for (const name of names) this.log.suppliedValues.add(name);
+    return Object.create(
+      any,
+      Object.fromEntries(names.map((name) => [name, { value: supply(name), enumerable: true }])),
+    );
+  }
+
+  /** @type {(bound: any, file: string) => any} */
+  withAnyName(bound, file) {
+    const main = typeof bound.default === "function" ? bound.default : bound;
+    const get = (/** @type {any} */ plain, /** @type {string | symbol} */ key) =>
+      isProbe(key) || key in Function
+        ? plain[key]
+        : this.importing(() => this.resolve("", String(key), UNKNOWN, file));
+    return new Proxy(main, { get });
+  }
+
+  /** @type {(owner: string, key: string, exported: Export, file: string) => any} */
+  resolve(owner, key, exported, file) {
+    const isNamed =
+      !["", "default", "exports"].includes(exported.name) && !exported.name.endsWith("_default");
+    const own = key !== "default" ? key : isNamed ? exported.name : stemOf(file);
+    const [groupOwner, name] = translate(this.donor.to_group, owner, own);
+    const members = (/** @type {string} */ inside) =>
+      Object.entries(exported.members).map(([member, item]) => [
+        member,
+        this.resolve(inside, member, item, file),
+      ]);
+    if (exported.kind === "namespace")
+      return Object.fromEntries(members(key === "default" ? owner : own));
+
+    const isAdapted = this.isAdapted(name);
+    const found =
+      this.fromReverseAdapter(own) ??
+      (isAdapted ? null : this.supplier.supply(groupOwner, name, own, exported));
+    const isApi =
+      key === "default" && file === this.donor.entry && !isAdapted && exported.kind !== "constant";
+    const value = found ? found.value : isApi ? this.supplier.defaultExport() : undefined;
+    if (found || value) {
+      if (exported.kind === "constant") this.log.suppliedValues.add(key);
+      return exported.kind === "function" ? withMembers(value, members("")) : value;
+    }
+    const isPublic =
+      this.job.is_common || (exported.is_public && own[0] !== "_" && !this.donor.adapter);
+    const missing = unbound("name", [groupOwner, name].filter(Boolean).join("."), isPublic);
+    this.log.missingValues.set(own, missing);
+    return withMembers(
+      this.log.placeholder(missing),
+      exported.kind === "function" ? members("") : [],
+    );
+  }
+
+  /**
+   * Whether the group means something else by it than the donor's own tests do.
+   * @param {string} name
+   */
+  isAdapted(name) {
+    const isOwn = this.job.is_common || this.job.target_name === this.donor.name;
+    return !isOwn && Object.hasOwn(this.donor.adapter?.members ?? {}, name);
+  }
+
+  /** @param {string} own */
+  fromReverseAdapter(own) {
+    if (!this.job.has_reverse_adapter) return null;
+    const place = inModule({ file: "", exports: require(this.donor.bundle).reverseAdapter() }, own);
+    return place?.key === own ? { value: place.holder[own] } : null;
+  }
+}
+
+/** @param {string | symbol} key */
+function isProbe(key) {
+  return (
+    typeof key === "symbol" ||
+    key in Object.prototype ||
+    ["then", "__esModule", "default"].includes(key)
+  );
+}
+
+/**
+ * A function that is a module too, as in `module.exports = parse; parse.format = format`.
+ * @type {(value: any, members: any[][]) => any}
+ */
+function withMembers(value, members) {
+  if (members.length === 0 || typeof value !== "function") return value;
+  /** @this {unknown} */
+  function forward(/** @type {unknown[]} */ ...given) {
+    return new.target ? new value(...given) : value.apply(this, given);
+  }
+  forward.prototype = value.prototype;
+  return Object.assign(forward, Object.fromEntries(members));
+}
+
+module.exports = { Binding };

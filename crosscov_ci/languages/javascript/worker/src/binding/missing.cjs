@@ -1,0 +1,77 @@
+// What a test asked for in vain, and the placeholders that notice it.
+
+const { inspect } = require("node:util");
+
+/** @typedef {import("../protocol").Unbound} Unbound */
+
+/** Module systems and assertion libraries look at these on anything. */
+const PROBED = [
+  "then",
+  "__esModule",
+  "default",
+  "name",
+  "length",
+  "prototype",
+  "constructor",
+  "toJSON",
+  "$$typeof",
+];
+
+/** @type {(need: string, name: string, is_public: boolean, detail?: string) => Unbound} */
+function unbound(need, name, is_public, detail = "") {
+  return { need, name, is_public, use: "used", detail, donors_signature: "" };
+}
+
+/** @param {string} why */
+function notPortable(why) {
+  return unbound("same-language", "", false, why);
+}
+
+class BindingLog {
+  constructor() {
+    /** By the running test. @type {Unbound[]} */
+    this.used = [];
+    /** What would explain a failure of the running test, and means nothing if it passes. @type {Unbound[]} */
+    this.suspected = [];
+    /** By the donor's name: what is missing, and may be read without any placeholder noticing. @type {Map<string, Unbound>} */
+    this.missingValues = new Map();
+    /** The names of the constants and enums that the target supplied. @type {Set<string>} */
+    this.suppliedValues = new Set();
+    /** @type {WeakMap<object, Unbound>} */
+    this.placeholders = new WeakMap();
+  }
+
+  /**
+   * @param {Unbound} missing
+   * @returns {never}
+   */
+  use(missing) {
+    this.used.push(missing);
+    throw new Error(
+      `crosscov: ${missing.name ? `the target has no ${missing.name}` : missing.detail}`,
+    );
+  }
+
+  /**
+   * It can be imported and passed around. To do anything with it is to `use` it.
+   * @param {Unbound} missing
+   */
+  placeholder(missing) {
+    const use = () => this.use(missing);
+    const made = new Proxy(class {}, {
+      apply: use,
+      construct: use,
+      set: use,
+      get: (kind, key) => {
+        if (key === inspect.custom) return () => `[missing ${missing.name}]`;
+        if (key === Symbol.hasInstance || key === Symbol.toPrimitive || key === Symbol.iterator)
+          return use;
+        return typeof key === "symbol" || PROBED.includes(key) ? Reflect.get(kind, key) : use();
+      },
+    });
+    this.placeholders.set(made, missing);
+    return made;
+  }
+}
+
+module.exports = { BindingLog, notPortable, unbound };

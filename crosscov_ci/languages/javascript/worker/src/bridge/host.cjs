@@ -1,0 +1,184 @@
+// Hold the target, and answer the calls of a suite in another language.
+
+const { Lookup, isInstanceMethod } = require("../calls/lookup.cjs");
+const { isClass, isErrorClass, isPlainObject } = require("../calls/objects.cjs");
+const { captureOutput } = require("../calls/output.cjs");
+const { Events, readJob } = require("../channel.cjs");
+const { Counters } = require("../measure/counters.cjs");
+const { Lacking, kindOfMember } = require("./members.cjs");
+const { Peer } = require("./peer.cjs");
+
+/** @typedef {Required<import("./peer.cjs").Request>} Request */
+
+/** Keeps what imports execute apart from what the running test does. */
+class Coverage {
+  /** @param {Counters} counters */
+  constructor(counters) {
+    this.counters = counters;
+    this.waiting = 0n;
+    this.loaded = 0n;
+  }
+
+  take() {
+    const covered = this.waiting | this.counters.take().covered;
+    this.waiting = 0n;
+    return covered;
+  }
+
+  /** @type {<T>(load: () => T) => T} */
+  importing(load) {
+    this.waiting = this.take();
+    const loaded = load();
+    this.loaded |= this.counters.take().covered;
+    return loaded;
+  }
+}
+
+class Host extends Peer {
+  /**
+   * @param {import("../protocol").Link} link
+   * @param {Lookup} lookup
+   * @param {Coverage} coverage
+   */
+  constructor(link, lookup, coverage) {
+    super(link, lookup.target.declared, true);
+    this.lookup = lookup;
+    this.coverage = coverage;
+    this.takeOutput = captureOutput();
+    /** @type {Map<string, import("../protocol").Place | null>} */
+    this.places = new Map();
+    /** Each stands for the static state of another language's class. @type {Map<object, object>} */
+    this.instances = new Map();
+  }
+
+  async serve() {
+    for (let request = this.pipes.receive(); request; request = this.pipes.receive()) {
+      const reply =
+        request.do === "covered"
+          ? { returns: this.coverage.take().toString(16) }
+          : await this.answer(request);
+      const output = this.takeOutput();
+      this.pipes.send(output ? { ...reply, output } : reply);
+    }
+  }
+
+  /** @param {string} name */
+  classNamed(name) {
+    return name ? this.lookup.findClass(name) : null;
+  }
+
+  /** @type {(action: string, receiver: any, name: string, given?: any[]) => any} */
+  forward(action, receiver, name, given) {
+    try {
+      return super.forward(action, receiver, name, given);
+    } catch (error) {
+      throw error instanceof Lacking
+        ? new Lacking("same-language", "it passes an object that the target cannot use")
+        : error;
+    }
+  }
+
+  /** @type {(request: Request, given: any[]) => any} */
+  perform(request, given) {
+    if (request.do === "find") return { returns: this.kindOf(request) };
+    if (request.do === "new") return this.construct(request, given);
+    const receiver = this.values.decode(request.on);
+    const isCopy = request.on !== null && request.on.$yours === undefined;
+    if (isCopy && request.on.$enum) return this.useEnumMember(request);
+    if (isCopy) throw new Lacking("name", request.owner); // Of a record that the target lacks.
+    if (receiver !== null && !(receiver === this.lookup.api.exports && request.name[0] !== "$"))
+      return super.perform(request, given);
+    const place = this.place(request);
+    if (request.do === "member") return { returns: place && kindOfMember(place.holder, place.key) };
+    if (!place) throw new Lacking("name");
+    if (isInstanceMethod(place) && !this.instances.has(place.holder)) {
+      this.instances.set(place.holder, new place.holder.constructor());
+    }
+    return this.useMember(
+      this.instances.get(place.holder) ?? place.holder,
+      place.key,
+      request,
+      given,
+    );
+  }
+
+  /**
+   * Here it is only a number or a text, so it has a value and nothing else.
+   * @param {Request} request
+   */
+  useEnumMember(request) {
+    if (!/^(get_?)?value$/i.test(request.name)) {
+      throw new Lacking(
+        "same-language",
+        "it calls a method of an enum's member, which has none here",
+      );
+    }
+    return { returns: request.do === "member" ? "attribute" : this.values.decode(request.on) };
+  }
+
+  /** @param {Request} request */
+  place({ owner, name, is_api }) {
+    const key = `${owner} ${name}`;
+    if (!this.places.has(key)) this.places.set(key, this.lookup.find(owner, name, is_api));
+    return this.places.get(key) ?? null;
+  }
+
+  /** @param {Request} request */
+  classOrModule({ owner, is_api }) {
+    return (
+      this.classNamed(owner) ??
+      (is_api ? (this.lookup.apiClass() ?? this.lookup.api.exports) : null)
+    );
+  }
+
+  /** @type {(request: Request, given: any[]) => any} */
+  construct(request, given) {
+    const place = this.place({ ...request, owner: "", name: request.owner }); // It may be a factory.
+    const Kind = this.classOrModule(request) ?? place?.holder[place.key];
+    if (Kind === this.lookup.api.exports && !isClass(Kind) && given.length === 0)
+      return { returns: this.values.encodeObject(Kind) };
+    if (typeof Kind !== "function") throw new Lacking("name");
+    const call = (/** @type {any[]} */ fitted) =>
+      isClass(Kind) ? new Kind(...fitted) : Kind(...fitted);
+    return this.replyForCall(call, this.declared.declared.get(Kind.name), request, given);
+  }
+
+  /**
+   * With no `name`, that of the class that is the request's owner.
+   * @param {Request} request
+   */
+  kindOf(request) {
+    const place = request.name ? this.place(request) : null;
+    if (place && isInstanceMethod(place)) return "function";
+    const found = request.name ? place?.holder[place.key] : this.classOrModule(request);
+    if (request.name ? !place : !found) return null;
+    if (isErrorClass(found)) return "error";
+    if (
+      isPlainObject(found) &&
+      this.declaredNamed(place?.key ?? request.owner)?.[1].kind === "enum"
+    )
+      return "enum";
+    return isClass(found) || !request.name
+      ? "class"
+      : typeof found === "function"
+        ? "function"
+        : "constant";
+  }
+}
+
+async function main() {
+  const job = readJob();
+  const [events, coverage] = [
+    new Events(job.events),
+    new Coverage(new Counters(job.target.first_goals)),
+  ];
+  const lookup = new Lookup(job.target, (load) => coverage.importing(load));
+  events.send("reply", { value: null });
+  setInterval(() => {}, 1000); // A promise that never settles is a hang, and not an end.
+  if (job.link) await new Host(job.link, lookup, coverage).serve();
+  events.send("covered", { goals: coverage.loaded.toString(16) });
+  events.send("done");
+  process.exit();
+}
+
+main();

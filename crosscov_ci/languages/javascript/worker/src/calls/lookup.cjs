@@ -1,0 +1,195 @@
+// Find what a case or a test means by a name, among the target's exports.
+
+const { basename } = require("node:path");
+const {
+  canonical,
+  classKey,
+  findMember,
+  lastPart,
+  translate,
+  translateClass,
+} = require("../binding/names.cjs");
+const { isClass, isErrorClass, namesOf } = require("./objects.cjs");
+
+/** @typedef {import("../protocol").Place} Place */
+/** @typedef {{file: string, exports: any}} Module */
+
+/** @param {string} file */
+function stemOf(file) {
+  return basename(file).split(".")[0];
+}
+
+class Lookup {
+  /**
+   * @param {import("../protocol").Api} target
+   * @param {<T>(load: () => T) => T} importing Surrounds the loading of a module.
+   */
+  constructor(target, importing = (load) => load()) {
+    this.target = target;
+    this.importing = importing;
+    this.bundle = require(target.bundle);
+    /** @type {Module} */
+    this.api = this.load(target.entry);
+    /** @type {Module[]} */
+    this.adapters = this.bundle.adapter
+      ? [{ file: "", exports: importing(this.bundle.adapter) }]
+      : [];
+    /** @type {Map<string, any>} */
+    this.classes = new Map();
+  }
+
+  /** @param {string} file */
+  load(file) {
+    return { file, exports: this.importing(this.bundle.files[file]) };
+  }
+
+  /**
+   * A function, class or constant. Another language's class is often a module here, or nothing.
+   * @param {string} owner
+   * @param {string} name Both are the group's.
+   * @param {boolean} isApi Whether `owner` is another language's class for the whole API.
+   * @returns {Place | null}
+   */
+  find(owner, name, isApi = false) {
+    const [ownOwner, own] = translate(this.target.to_own, owner, name);
+    for (const adapter of this.adapters) {
+      const found = inHolder(inModule(adapter, lastPart(owner)), name) ?? inModule(adapter, name);
+      if (found) return found;
+    }
+    const kind = owner ? this.findClass(owner) : null;
+    const named = ownOwner ? (inModule(this.api, lastPart(ownOwner)) ?? null) : null;
+    const isOfClass = /^[A-Z]/.test(lastPart(ownOwner)) && !isApi;
+    const byOwner = this.modules((file) => classKey(stemOf(file)) === classKey(lastPart(ownOwner)));
+    return (
+      inHolder(kind && { holder: { kind }, key: "kind" }, own) ??
+      inHolder(named, own) ??
+      firstIn(byOwner, own) ??
+      inModule(this.api, own) ??
+      inHolder({ holder: { kind: this.apiClass() }, key: "kind" }, isOfClass && kind ? "" : own) ??
+      (isOfClass ? null : firstIn(this.modulesWith(own), own))
+    );
+  }
+
+  /**
+   * Or an enum. `Node.Type` may also be `NodeType`, or `Type`.
+   * @param {string} shared
+   */
+  findClass(shared) {
+    if (!this.classes.has(shared))
+      this.classes.set(shared, this.classCandidates(shared).next().value ?? null);
+    return this.classes.get(shared);
+  }
+
+  /** What stands for another language's API class: the default or only class, or else nothing. */
+  apiClass() {
+    const { exports } = this.api;
+    const offered =
+      typeof exports === "function"
+        ? [exports]
+        : exports.default
+          ? [exports.default]
+          : Object.values(exports);
+    const functions = [...new Set(offered)].filter(
+      (item) => typeof item === "function" && !isErrorClass(item),
+    );
+    return functions.length === 1 && isClass(functions[0]) ? functions[0] : null;
+  }
+
+  /** @param {string} shared */
+  *classCandidates(shared) {
+    const own = translateClass(this.target.to_own, shared);
+    for (const name of new Set([own.split(".").slice(-2).join(""), lastPart(own)])) {
+      const adapted = this.adapters.map((adapter) => inModule(adapter, lastPart(shared), classKey));
+      for (const place of [
+        ...adapted,
+        inModule(this.api, name, classKey),
+        firstIn(this.modulesWith(name), name, classKey),
+      ]) {
+        const value = place?.holder[place.key];
+        if (isClass(value) || (value && this.target.declared[place?.key ?? ""]?.kind === "enum"))
+          yield value;
+      }
+    }
+  }
+
+  /**
+   * Going by their text, so that only the right one is loaded.
+   * @param {string} name
+   */
+  modulesWith(name) {
+    const key = classKey(name);
+    return this.modules((file) => {
+      const exported = this.target.exports[file];
+      const all = exported ? [exported, ...Object.values(exported.members)] : [];
+      const names = [
+        stemOf(file),
+        ...Object.keys(exported?.members ?? {}),
+        ...all.map((item) => item.name),
+      ];
+      return names.some((item) => classKey(item) === key);
+    });
+  }
+
+  /** @param {(file: string) => boolean} isWanted */
+  *modules(isWanted) {
+    for (const file of Object.keys(this.bundle.files).filter(isWanted)) yield this.load(file);
+  }
+}
+
+/** @type {(modules: Iterable<Module>, name: string, key?: (name: string) => string) => Place | null} */
+function firstIn(modules, name, key) {
+  for (const module of modules) {
+    const found = inModule(module, name, key);
+    if (found) return found;
+  }
+  return null;
+}
+
+/**
+ * A default export goes by its own name or its file's, and may itself hold the functions.
+ * @type {(module: Module, name: string, key?: (name: string) => string) => Place | null}
+ */
+function inModule({ file, exports }, name, key) {
+  if (!name) return null;
+  const isSame = (/** @type {string} */ other) =>
+    (key ?? canonical)(other) === (key ?? canonical)(name);
+  const main = exports?.__esModule ? exports.default : exports;
+  for (const holder of new Set([exports, main].filter((item) => item === Object(item)))) {
+    const names = namesOf(holder);
+    const alike = names.filter(isSame);
+    // `money` and `Money` may both be there.
+    const found =
+      alike.find((item) => /^[A-Z]/.test(item) === /^[A-Z]/.test(name)) ??
+      (key ? alike[0] : findMember(name, names));
+    if (found) return { holder, key: names.includes(name) ? name : found };
+  }
+  const isNamed =
+    typeof main === "function" &&
+    (name === "default" || isSame(String(main.name)) || isSame(stemOf(file)));
+  return isNamed ? { holder: { [main.name]: main }, key: main.name } : null;
+}
+
+/**
+ * A member of what is at a place. For a class, `holder` is its prototype if that needs an object.
+ * @type {(place: Place | null, name: string) => Place | null}
+ */
+function inHolder(place, name) {
+  const value = place?.holder[place.key];
+  for (const holder of name && value === Object(value)
+    ? [value, ...(isClass(value) ? [value.prototype] : [])]
+    : []) {
+    const key = findMember(name, namesOf(holder));
+    if (key) return { holder, key };
+  }
+  return null;
+}
+
+/**
+ * Whether calling it needs an object, which its class is not.
+ * @param {Place} place
+ */
+function isInstanceMethod({ holder }) {
+  return Object.hasOwn(holder, "constructor") && holder.constructor.prototype === holder;
+}
+
+module.exports = { Lookup, inModule, isInstanceMethod, stemOf };

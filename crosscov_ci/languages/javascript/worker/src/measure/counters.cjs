@@ -1,0 +1,35 @@
+// Read Istanbul's counters as bits of the target's goals.
+
+const COUNTERS = "__crosscov_coverage__";
+
+class Counters {
+  /** @param {Record<string, number>} firstGoals */
+  constructor(firstGoals) {
+    this.firstGoals = firstGoals;
+  }
+
+  /** The goals executed since the last call, and whether any function was. */
+  take() {
+    let [covered, reached] = [0n, false];
+    /** @type {Record<string, any>} */
+    const files = Reflect.get(globalThis, COUNTERS) ?? {};
+    for (const name in files) {
+      const { s: statements, b: branches, f: functions } = files[name];
+      let [bits, goal] = [0n, 0];
+      for (const counts of [statements, ...Object.values(branches)]) {
+        for (let index = 0; counts[index] !== undefined; index++, goal++) {
+          if (counts[index]) bits |= 1n << BigInt(goal);
+          counts[index] = 0;
+        }
+      }
+      for (let index = 0; functions[index] !== undefined; index++) {
+        reached ||= functions[index] > 0;
+        functions[index] = 0;
+      }
+      if (bits && name in this.firstGoals) covered |= bits << BigInt(this.firstGoals[name]);
+    }
+    return { covered, reached };
+  }
+}
+
+module.exports = { COUNTERS, Counters };

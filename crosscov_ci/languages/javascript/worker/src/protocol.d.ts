@@ -1,0 +1,147 @@
+// What the worker is told. ../../protocol.py has the same types, and says what each field means.
+
+export interface Shape {
+  kind: string;
+  parts?: Shape[];
+  names?: string[];
+  written?: string;
+}
+
+export interface Parameter {
+  name: string;
+  shape: Shape;
+  is_optional: boolean;
+  is_rest: boolean;
+  takes_undefined: boolean;
+  default?: unknown;
+}
+
+export interface Declared {
+  kind: string;
+  parameters?: Parameter[];
+  result?: Shape;
+  gives_undefined?: boolean;
+  is_async?: boolean;
+  is_static?: boolean;
+  is_private?: boolean;
+  written?: string;
+  parent?: string;
+  error_name?: string;
+  members?: Record<string, Declared>;
+  values?: Record<string, string | number>;
+}
+
+export interface Export {
+  kind: "function" | "class" | "error" | "namespace" | "constant";
+  name: string;
+  is_public: boolean;
+  members: Record<string, Export>;
+  methods: string[];
+  parent: string;
+}
+
+export type Names = Record<string, string>;
+
+export interface Api {
+  name: string;
+  bundle: string;
+  entry: string;
+  exports: Record<string, Export>;
+  adapter: Export | null;
+  declared: Record<string, Declared>;
+  first_goals: Record<string, number>;
+  words: string[];
+  to_own: Names;
+  to_group: Names;
+}
+
+export interface Link {
+  calls: string;
+  answers: string;
+  to_own: Names;
+  to_group: Names;
+  operations: Record<string, string[]>;
+}
+
+export interface Batch {
+  file: string;
+  own_names: Names;
+  reports_output: boolean;
+  soft_timeout: number | null;
+  total: number | null;
+  measures_coverage: boolean;
+}
+
+export interface Build {
+  do: "build";
+  home: string;
+  files: Record<string, boolean>;
+  required: string[];
+  entry: string;
+  adapter: string | null;
+  reverse_adapter: string | null;
+  api_names: string[];
+  group_api_names: string[];
+  bundle: string;
+}
+
+/** Each kind of process reads only the fields that are for it. */
+export interface Job {
+  events: string;
+  target: Api;
+  target_name: string;
+  donor: Api;
+  is_common: boolean;
+  has_reverse_adapter: boolean;
+  link?: Link;
+  batch: Batch;
+  load: string[];
+  home: string;
+  files: string[] | null;
+  excluded: string[];
+  only: string[] | null;
+  skip: string[];
+  verbose: boolean;
+  record: boolean;
+  patching: Names;
+  naming_target: string[];
+}
+
+export interface Run {
+  do: "run";
+  command: string;
+  scripts: { id: string; command: string }[];
+  folder: string;
+  environ: Names;
+  scratch: string;
+  job: Job;
+  is_suite: boolean;
+}
+
+/** As in crosscov_ci/model/facts.py. */
+export interface Unbound {
+  need: string;
+  name: string;
+  is_public: boolean;
+  use: "raised" | "used" | "mentioned";
+  detail: string;
+  donors_signature: string;
+}
+
+/** Where a function, class or constant is: `holder[key]`. */
+export interface Place {
+  holder: any;
+  key: string;
+}
+
+/** What gives a suite the target's API: `SameLanguage`, or `StandIns`. */
+export interface Supplier {
+  /** `owner` and `name` are the group's. `own` is the donor's name, if it declares one. */
+  supply(owner: string, name: string, own: string, exported?: Export): { value: any } | null;
+  /** The goals executed since the last time, and whether any function of the target ran. */
+  take(): { covered: bigint; reached: boolean };
+  /** The donor's members that the target lacks, if they are not noticed when they are used. */
+  lackedMembers(): Unbound[];
+  /** The target's default export, for a donor's default export that has no namesake. */
+  defaultExport(): any;
+}

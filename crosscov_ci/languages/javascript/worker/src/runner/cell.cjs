@@ -1,0 +1,205 @@
+// One suite on one target, as one process or sandbox of a test runner sees it.
+
+const { createHash } = require("node:crypto");
+const { relative } = require("node:path");
+const { Binding } = require("../binding/binding.cjs");
+const { BindingLog, unbound } = require("../binding/missing.cjs");
+const { Events, readJob } = require("../channel.cjs");
+const { describeFailure, mentions } = require("./failures.cjs");
+
+const KEY = Symbol.for("crosscov");
+const now = process.hrtime.bigint; // Before a test fakes the timers.
+
+/** @typedef {{id: string, file: string, source: string}} Test */
+/** @typedef {{error: any, phase?: string}} Thrown */
+
+class Cell {
+  /** @param {import("../protocol").Job} job */
+  constructor(job) {
+    this.job = job;
+    this.events = new Events(job.events);
+    this.log = new BindingLog();
+    this.only = job.only && new Set(job.only);
+    this.skip = new Set(job.skip);
+    /** How often each id has been given out. @type {Map<string, number>} */
+    this.counts = new Map();
+    /** @type {Test | null} */
+    this.running = null;
+    this.startedAt = now();
+    /** What has been executed, and is not yet part of any event. */
+    this.waiting = { covered: 0n, reached: false };
+    /** The files that used the target outside any test, so that any of their tests may rest on it. */
+    this.filesThatReach = new Set();
+    this.filesBegun = new Set();
+    /** @type {unknown[]} */
+    this.calls = [];
+    /** @type {import("../protocol").Supplier} */
+    this.supplier = job.link
+      ? new (require("../bridge/stand_ins.cjs").StandIns)(
+          job,
+          job.link,
+          this.log,
+          () => this.running?.source ?? "",
+        )
+      : new (require("../binding/same_language.cjs").SameLanguage)(
+          job,
+          job.record ? this.recorded.bind(this) : null,
+        );
+    this.binding = new Binding(job, this.supplier, this.log, (load) => this.importing(load));
+  }
+
+  /**
+   * A file's name in test ids.
+   * @param {string} path
+   */
+  fileId(path) {
+    return relative(this.job.home, path);
+  }
+
+  /** @param {string} file */
+  wantsFile(file) {
+    const { files, excluded, only } = this.job;
+    return (
+      !this.skip.has(file) &&
+      (files
+        ? files.includes(file)
+        : !excluded.some((path) => `${file}/`.startsWith(`${path}/`))) &&
+      (only?.some((id) => id.startsWith(`${file}::`)) ?? true)
+    );
+  }
+
+  /** @param {string} id */
+  wants(id) {
+    return !this.skip.has(id) && (this.only?.has(id) ?? true);
+  }
+
+  /**
+   * Call it for every test of a file in order, wanted or not, since titles may repeat.
+   * @type {(file: string, titles: string[], body?: unknown) => Test}
+   */
+  test(file, titles, body = "") {
+    const title = titles.filter(Boolean).join(" > ").replaceAll(this.job.home, ".").toWellFormed();
+    const count = (this.counts.get(`${file}::${title}`) ?? 0) + 1;
+    this.counts.set(`${file}::${title}`, count);
+    return {
+      id: `${file}::${title}${count > 1 ? ` [${count}]` : ""}`,
+      file,
+      source: String(body ?? ""),
+    };
+  }
+
+  /** @param {string} file */
+  loading(file) {
+    this.filesBegun.add(file);
+    this.events.send("loading", { id: file });
+  }
+
+  /** @param {string} file */
+  loaded(file) {
+    const { covered, reached } = this.take();
+    if (reached) this.filesThatReach.add(file);
+    this.log.used = [];
+    this.events.send("covered", { goals: covered.toString(16) });
+    this.events.send("loaded");
+  }
+
+  /** @type {(file: string, error: unknown) => void} */
+  notLoaded(file, error) {
+    const failures = [
+      describeFailure(this, { id: file, file, source: "" }, { error, phase: "load" }),
+    ];
+    this.log.used = [];
+    this.events.send("not-loaded", { id: file, ending: "failed", failures });
+  }
+
+  /** @param {Test} test */
+  start(test) {
+    if (this.running) return; // They run at the same time, and share what they execute.
+    const { covered, reached } = this.take();
+    if (reached) this.filesThatReach.add(test.file);
+    if (covered) this.events.send("covered", { goals: covered.toString(16) });
+    this.events.send("started", { id: test.id });
+    this.running = test;
+    this.startedAt = now();
+  }
+
+  /** @type {(test: Test, thrown: Thrown[], isSkipped?: boolean) => void} */
+  finish(test, thrown, isSkipped = false) {
+    const seconds = this.running ? Number((now() - this.startedAt) / 100_000n) / 10_000 : 0;
+    const failures = thrown.map((item) => describeFailure(this, test, item));
+    this.events.send("finished", {
+      id: test.id,
+      ending: failures.length ? "failed" : isSkipped ? "skipped" : "passed",
+      failures,
+      seconds,
+      fingerprint: test.source
+        ? createHash("sha256").update(test.source.replace(/\s/g, "")).digest("hex").slice(0, 16)
+        : null,
+      ...this.takeFacts(test),
+    });
+    this.running = null;
+  }
+
+  /** @param {Test} test */
+  takeFacts(test) {
+    const { covered, reached } = this.take();
+    const readsConstant = [...this.log.suppliedValues].some((name) => mentions(test.source, name));
+    const namesTarget = this.job.naming_target.includes(test.file);
+    const facts = {
+      covered: covered.toString(16),
+      reached: reached || readsConstant || this.filesThatReach.has(test.file),
+      unbound: [
+        ...this.log.used.slice(0, 1),
+        ...(namesTarget ? [unbound("target-by-name", this.job.target_name, false)] : []),
+      ],
+      calls: this.calls,
+    };
+    [this.log.used, this.log.suspected, this.calls] = [[], [], []];
+    return facts;
+  }
+
+  take() {
+    const [before, since] = [this.waiting, this.supplier.take()];
+    this.waiting = { covered: 0n, reached: false };
+    return { covered: before.covered | since.covered, reached: before.reached || since.reached };
+  }
+
+  /**
+   * To load the target is not yet to use it.
+   * @type {<T>(load: () => T) => T}
+   */
+  importing(load) {
+    const before = this.take();
+    try {
+      return load();
+    } finally {
+      this.waiting = { covered: before.covered | this.take().covered, reached: before.reached };
+    }
+  }
+
+  /**
+   * For `augment`, which varies the inputs of existing tests.
+   * @type {(name: string, callable: Function) => Function}
+   */
+  recorded(name, callable) {
+    const values = new (require("../calls/values.cjs").Values)();
+    return new Proxy(callable, {
+      apply: (plain, holder, given) => {
+        this.calls.push({ name, args: values.encode(given), is_new: false, on: null });
+        return Reflect.apply(plain, holder, given);
+      },
+    });
+  }
+}
+
+/**
+ * Jest loads this file anew in each sandbox, and again if a test resets its modules.
+ * @param {any} scope
+ * @returns {Cell}
+ */
+function currentCell(scope = globalThis) {
+  if (!scope[KEY]) Object.defineProperty(scope, KEY, { value: new Cell(readJob()) });
+  return scope[KEY];
+}
+
+module.exports = { Cell, currentCell };

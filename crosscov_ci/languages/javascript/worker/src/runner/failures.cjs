@@ -1,0 +1,162 @@
+// What a failing test expected, what it got, and what it had asked for in vain.
+
+const { inspect, stripVTControlCharacters, types } = require("node:util");
+const { notPortable, unbound } = require("../binding/missing.cjs");
+const errors = require("../calls/errors.cjs");
+
+/** @typedef {import("./cell.cjs").Cell} Cell */
+/** @typedef {import("./cell.cjs").Test} Test */
+
+const LONG = 60;
+const NOT_THROWN =
+  /Missing expected (exception|rejection)|did not throw|expected .* to throw( an error| [^ ]*)?$|to throw .*but it (did not|didn't)|Expected function to throw an exception\.$|instead of reject/m;
+const OTHER_WORDING =
+  /Expected (substring|pattern|message):|to throw error (including|matching)|did not match the regular expression|^[+-] +message: |to throw an exception with (a )?message/m;
+
+/** @type {(source: string, name: string) => boolean} */
+function mentions(source, name) {
+  return (
+    source.includes(name) &&
+    new RegExp(`(?<![\\w$])${name.replace(/\W/g, "\\$&")}(?![\\w$])`).test(source)
+  );
+}
+
+/** @type {(cell: Cell, test: Test, thrown: import("./cell.cjs").Thrown) => object} */
+function describeFailure(cell, test, { error, phase = "body" }) {
+  const scrub = (/** @type {string} */ text) =>
+    stripVTControlCharacters(text).replaceAll(`${cell.job.home}/`, "").toWellFormed();
+  const message = scrub(errors.describe(error)).slice(0, 2000);
+  const used = [...cell.log.used]; // Before showing a value adds to it.
+  const compared = comparison(error, message);
+  cell.log.used = used;
+  const raised = used.map((item) => ({
+    ...item,
+    use: message.includes("crosscov: ") ? "raised" : "used",
+  }));
+  return {
+    phase,
+    exception: errors.nameOf(error),
+    message,
+    unbound: [
+      ...raised.slice(0, 1),
+      ...suspects(cell, test, error, message).map((item) => ({ ...item, use: "mentioned" })),
+    ],
+    traceback: cell.job.verbose ? scrub(String(error?.stack ?? message)) : null,
+    ...compared,
+  };
+}
+
+/**
+ * JavaScript reads a missing property as `undefined`, so only the test's text can tell.
+ * @type {(cell: Cell, test: Test, error: any, message: string) => import("../protocol").Unbound[]}
+ */
+function suspects({ job, log, supplier }, { file, source }, error, message) {
+  if (job.target_name === job.donor.name && !job.is_common) return [];
+  const { actual, expected } = error?.matcherResult ?? error ?? {};
+  const isUsed = (/** @type {string} */ name) =>
+    new RegExp(`\\.${name.replaceAll("$", "\\$")}(?![\\w$])`).test(
+      `${source} ${/is not a function/.test(message) ? message : ""}`,
+    );
+  const readsSource =
+    /readFile/.test(source) &&
+    Object.keys(job.donor.first_goals).find((name) => source.includes(name));
+  const isOverNothing = job.link && actual !== expected && sameButForNothing(actual, expected);
+  return [
+    ...[actual, expected].flatMap(
+      (value) => (typeof value === "function" && log.placeholders.get(value)) || [],
+    ),
+    ...[...log.missingValues]
+      .filter(([name]) => mentions(source, name))
+      .map(([, missing]) => missing),
+    ...supplier.lackedMembers().filter(({ name }) => isUsed(name.slice(name.lastIndexOf(".") + 1))),
+    ...(Object.hasOwn(job.patching, file) ? [unbound("patch", job.patching[file], false)] : []),
+    ...(readsSource ? [unbound("source-file", readsSource, false)] : []),
+    ...(isOverNothing ? [notPortable("it tells `null` from `undefined`")] : []),
+    ...log.suspected,
+  ];
+}
+
+/** @type {(left: any, right: any) => boolean} */
+function sameButForNothing(left, right) {
+  /** @param {unknown} value */
+  const shown = (value) =>
+    typeof value === "string" && /^(null|undefined|[[{][\s\S]*)$/.test(value)
+      ? value
+      : inspect(value, { depth: 9 });
+  const [one, other] = [shown(left), shown(right)];
+  return (
+    one !== other && one.replaceAll("undefined", "null") === other.replaceAll("undefined", "null")
+  );
+}
+
+/**
+ * Assertion libraries keep the two sides on the error; Vitest and Jasmine pass on only their text.
+ * @type {(error: any, message: string) => object}
+ */
+function comparison(error, message) {
+  const sides = error?.matcherResult ?? error;
+  const isAssertion =
+    error?.matcherResult ||
+    /Assert|Expect/.test(error?.name ?? "") ||
+    /^Error: expect\(/.test(message);
+  if (!isAssertion) return { actual: `raises ${message.split("\n")[0].slice(0, 200)}` };
+  if (NOT_THROWN.test(message)) return { expected: "raises Error", actual: "no exception" };
+  const wording = OTHER_WORDING.test(message) && !/^[+-] +name: /m.test(message);
+  if (types.isNativeError(sides.actual) || !("actual" in sides && "expected" in sides))
+    return { wording };
+  if (error.isText)
+    return { wording, expected: oneLine(sides.expected), actual: oneLine(sides.actual) };
+  try {
+    const [where, expected, actual] = firstDifference(sides.expected, sides.actual);
+    return { wording, where: where || null, expected: show(expected), actual: show(actual) };
+  } catch {
+    return { wording }; // Looking into an object can do anything.
+  }
+}
+
+/** @param {unknown} value */
+function show(value) {
+  return oneLine(
+    inspect(value, { breakLength: Infinity, maxStringLength: 80, maxArrayLength: 10 }),
+  );
+}
+
+/** @param {unknown} text */
+function oneLine(text) {
+  return String(text)
+    .replace(/\s*\n\s*/g, " ")
+    .replace(/(?<=[[{]) | (?=[\]}])/g, "")
+    .slice(0, 200)
+    .toWellFormed();
+}
+
+/**
+ * Such as `.open[20]`, and the two values there. Short values are left whole.
+ * @type {(expected: any, actual: any, where?: string) => [string, unknown, unknown]}
+ */
+function firstDifference(expected, actual, where = "") {
+  if (!where && Math.max(show(expected).length, show(actual).length) <= LONG)
+    return [where, expected, actual];
+  if (typeof expected === "string" && typeof actual === "string") {
+    const start =
+      [...expected, ""].findIndex((letter, index) => letter !== actual[index]) - LONG / 3;
+    return start > 0
+      ? [`${where}[${start}:]`, expected.slice(start), actual.slice(start)]
+      : [where, expected, actual];
+  }
+  const keys =
+    [expected, actual].every((item) => typeof item === "object" && item) && where.length < 200
+      ? Object.keys(expected)
+      : [];
+  const key = keys.find(
+    (item) => inspect(expected[item], { depth: 9 }) !== inspect(actual[item], { depth: 9 }),
+  );
+  if (key === undefined) return [where, expected, actual];
+  return firstDifference(
+    expected[key],
+    actual[key],
+    Array.isArray(expected) ? `${where}[${key}]` : `${where}.${key}`,
+  );
+}
+
+module.exports = { describeFailure, firstDifference, mentions };

@@ -1,0 +1,86 @@
+// Loaded by `jasmine --require`.
+
+const { realpathSync } = require("node:fs");
+const { createRequire } = require("node:module");
+const { resolve } = require("node:path");
+const { currentCell } = require("./cell.cjs");
+
+const exported = createRequire(realpathSync(process.argv[1]))("..");
+const Jasmine = exported.default ?? exported;
+const cell = currentCell();
+
+/** By the ids of Jasmine's specs. @type {Map<string, import("./cell.cjs").Test>} */
+const wanted = new Map();
+/** By the same ids, each spec's function. @type {Map<string, unknown>} */
+const bodies = new Map();
+
+/** @param {any} failed One of Jasmine's `failedExpectations`. */
+function asError({ matcherName, message, stack, ...sides }) {
+  const thrown = /^(\w*(?:Error|Exception)): ([\s\S]*)/.exec(message);
+  const shown = /^Expected (.*) to (?:be|equal) (.*)\.$/.exec(message);
+  if (!matcherName) return { name: thrown?.[1] ?? "Error", message: thrown?.[2] ?? message, stack };
+  const compared =
+    "actual" in sides && /^to(Be|Equal)$/.test(matcherName)
+      ? sides
+      : shown && { actual: shown[1], expected: shown[2], isText: true };
+  return { name: "Expectation", message, stack, ...compared };
+}
+
+/** @type {(node: any, titles: string[], file: string | null, seen: Set<string>) => void} */
+function noteSpecs(node, titles, file, seen) {
+  for (const child of node.children) {
+    const path = [...titles, child.description];
+    if (child.children) noteSpecs(child, path, file, seen);
+    else if (!seen.has(child.id)) {
+      seen.add(child.id);
+      const test = file && cell.test(file, path, bodies.get(child.id));
+      if (test && cell.wants(test.id)) wanted.set(child.id, test);
+    }
+  }
+}
+
+const reporter = {
+  specStarted(/** @type {any} */ { id }) {
+    const test = wanted.get(id);
+    if (test) cell.start(test);
+  },
+  specDone(/** @type {any} */ { id, status, failedExpectations }) {
+    const test = wanted.get(id);
+    const thrown = failedExpectations.map((/** @type {any} */ item) => ({ error: asError(item) }));
+    if (test) cell.finish(test, thrown, status !== "passed");
+  },
+  jasmineDone() {
+    cell.events.send("done");
+  },
+};
+
+const { loadSpecs } = Jasmine.prototype;
+
+Jasmine.prototype.loadSpecs = async function () {
+  const [paths, seen, it] = [this.specFiles, new Set(), Reflect.get(globalThis, "it")];
+  Reflect.set(globalThis, "it", (/** @type {any[]} */ ...given) => {
+    const spec = it(...given);
+    bodies.set(spec?.id, given[1]);
+    return spec;
+  });
+  for (const path of paths) {
+    const file = cell.fileId(resolve(path));
+    if (!cell.wantsFile(file)) continue;
+    let isLoaded = true;
+    cell.loading(file);
+    try {
+      this.specFiles = [path];
+      await loadSpecs.call(this);
+      cell.loaded(file);
+    } catch (error) {
+      cell.notLoaded(file, error);
+      isLoaded = false;
+    }
+    noteSpecs(this.env.topSuite(), [], isLoaded ? file : null, seen);
+  }
+  const own = this.env.configuration().specFilter;
+  const specFilter = (/** @type {any} */ spec) => wanted.has(spec.id) && own(spec);
+  this.env.configure({ specFilter, random: false, stopOnSpecFailure: false });
+  this.env.addReporter(reporter);
+  Reflect.get(globalThis, "jasmine").DEFAULT_TIMEOUT_INTERVAL = 2 ** 31 - 1;
+};

@@ -1,0 +1,76 @@
+// Jest's `testRunner`: its own, with a listener for each test. It runs outside the test's sandbox.
+
+const { realpathSync } = require("node:fs");
+const { createRequire } = require("node:module");
+const { join } = require("node:path");
+const { currentCell } = require("./cell.cjs");
+
+/** With pnpm, each package sees only its own dependencies. */
+function findCircus() {
+  let from = realpathSync(process.argv[1]);
+  for (const name of ["@jest/core", "jest-config", "jest-circus/runner"]) {
+    from = createRequire(from).resolve(name);
+  }
+  const found = require(from);
+  return found.default ?? found;
+}
+
+const circus = findCircus();
+const outside = currentCell();
+
+/** @type {(block: any) => string[]} */
+const titlesOf = (block) => (block.parent ? [...titlesOf(block.parent), block.name] : []);
+
+/** @param {any} error Jest pairs it with the place where the test or hook was declared. */
+const thrownIn = (error) => (Array.isArray(error) ? (error[0] ?? error[1]) : error);
+
+/** @type {(globalConfig: any, config: any, environment: any, runtime: any, path: string, ...rest: any[]) => Promise<any>} */
+module.exports = async (globalConfig, config, environment, runtime, path, ...rest) => {
+  const file = outside.fileId(path);
+  const inside = () => environment.global[Symbol.for("crosscov")];
+  const own = environment.handleTestEvent?.bind(environment);
+  /** @type {import("./cell.cjs").Test | null} */
+  let test = null;
+  let isLoaded = false;
+  const hooksFailed = new Map();
+  environment.handleTestEvent = async (/** @type {any} */ event, /** @type {unknown} */ state) => {
+    await own?.(event, state);
+    const cell = inside();
+    if (event.name === "run_start") {
+      cell.loaded(file);
+      isLoaded = true;
+    } else if (event.name === "hook_failure") {
+      hooksFailed.set(event.error, event.hook.type.startsWith("before") ? "set-up" : "tear-down");
+    } else if (event.name === "test_start") {
+      event.test.crosscov ??= cell.test(file, titlesOf(event.test), event.test.fn); // A retry starts it again.
+      test = cell.wants(event.test.crosscov.id) ? event.test.crosscov : null;
+      if (test) cell.start(test);
+      else event.test.mode = "skip";
+    } else if (test && ["test_done", "test_skip", "test_todo"].includes(event.name)) {
+      const errors = event.test.errors.map(thrownIn);
+      const thrown = errors.map((/** @type {unknown} */ error) => ({
+        error,
+        phase: hooksFailed.get(error),
+      }));
+      cell.finish(test, thrown, event.name !== "test_done");
+      test = null;
+    }
+  };
+  // Jest carries on with the next file.
+  if (!outside.wantsFile(file)) throw new Error("crosscov does not need this file");
+  outside.loading(file);
+  const setupFilesAfterEnv = [join(__dirname, "jest_setup.cjs"), ...config.setupFilesAfterEnv];
+  try {
+    return await circus(
+      globalConfig,
+      { ...config, setupFilesAfterEnv },
+      environment,
+      runtime,
+      path,
+      ...rest,
+    );
+  } catch (error) {
+    if (!isLoaded) (inside() ?? outside).notLoaded(file, error);
+    throw error;
+  }
+};

@@ -1,0 +1,109 @@
+// Vitest's own test runner, with a report on each test.
+
+const { readFileSync } = require("node:fs");
+const { currentCell } = require("./cell.cjs");
+
+/** @type {(task: any) => string[]} */
+const titlesOf = (task) => (!task || task.filepath ? [] : [...titlesOf(task.suite), task.name]);
+
+/** @type {(task: any) => any[]} */
+const testsIn = (task) => (task.tasks ? task.tasks.flatMap(testsIn) : [task]);
+
+/**
+ * Vitest has turned the two sides of a failed assertion into text.
+ * @param {any} task
+ */
+const errorsOf = (task) =>
+  (task.result?.errors ?? []).map((/** @type {any} */ error) => ({ ...error, isText: true }));
+
+/** @type {(Base: any) => any} */
+exports.extend = (Base) => {
+  const cell = currentCell();
+  /** The tests that are to run, until each is reported. @type {Map<any, import("./cell.cjs").Test>} */
+  const waiting = new Map();
+
+  return class extends Base {
+    /** @type {(path: string, kind: string) => any} */
+    importFile(path, kind) {
+      const file = cell.fileId(path);
+      if (kind !== "collect") return super.importFile(path, kind);
+      if (!cell.wantsFile(file)) return undefined;
+      cell.loading(file);
+      return super.importFile(path, kind);
+    }
+
+    /** @param {any} task */
+    async onBeforeRunSuite(task) {
+      const file = task.filepath && cell.fileId(task.filepath);
+      if (file && cell.wantsFile(file)) {
+        if (task.result?.errors?.length && testsIn(task).length === 0)
+          cell.notLoaded(file, task.result.errors[0]);
+        else cell.loaded(file);
+        for (const item of testsIn(task)) {
+          const test = cell.test(file, titlesOf(item), bodyOf(item));
+          if (cell.wants(test.id)) waiting.set(item, test);
+          else item.mode = "skip";
+        }
+      }
+      await super.onBeforeRunSuite?.(task);
+    }
+
+    /** @param {any} task */
+    async onBeforeRunTask(task) {
+      const test = waiting.get(task);
+      if (cell.running && !task.concurrent) this.report(cell.running); // It called `skip`.
+      if (test && ["run", "queued"].includes(task.mode)) cell.start(test);
+      await super.onBeforeRunTask?.(task);
+    }
+
+    /** @param {any} task */
+    async onAfterRunTask(task) {
+      await super.onAfterRunTask?.(task);
+      const test = waiting.get(task);
+      if (test) this.report(test);
+    }
+
+    /** @param {any[]} files */
+    async onAfterRunFiles(...files) {
+      for (const test of [...waiting.values()]) this.report(test);
+      await super.onAfterRunFiles?.(...files);
+    }
+
+    /** @param {import("./cell.cjs").Test} test */
+    report(test) {
+      const task = [...waiting].find(([, item]) => item === test)?.[0];
+      waiting.delete(task);
+      const thrown =
+        task.result?.state === "fail"
+          ? errorsOf(task).map((/** @type {unknown} */ error) => ({ error }))
+          : [];
+      // After a failure in `beforeAll`, Vitest calls the suite's tests skipped.
+      for (
+        let suite = task.suite ?? task.file;
+        suite && task.result?.state !== "pass" && !thrown.length;
+        suite = suite.filepath ? null : (suite.suite ?? suite.file)
+      ) {
+        thrown.push(
+          ...errorsOf(suite)
+            .slice(0, 1)
+            .map((/** @type {unknown} */ error) => ({ error, phase: "set-up" })),
+        );
+      }
+      cell.finish(test, thrown, task.result?.state !== "pass");
+    }
+  };
+};
+
+/**
+ * Vitest wraps a test's function, so its text comes from the file: from its title to the next test.
+ * @type {(task: any) => string}
+ */
+function bodyOf(task) {
+  const text = readFileSync(task.file.filepath, "utf8");
+  const start = ['"', "'", "`"]
+    .map((quote) => text.indexOf(quote + task.name + quote))
+    .find((index) => index >= 0);
+  return start === undefined
+    ? ""
+    : text.slice(start + task.name.length + 2).split(/^\s*(?:it|test|describe)\b/m)[0];
+}

@@ -1,0 +1,57 @@
+// Start the project's own Vitest with its own arguments, and with `vitest.cjs` as its runner.
+
+const { writeFileSync } = require("node:fs");
+const { createRequire } = require("node:module");
+const { join, resolve } = require("node:path");
+const { pathToFileURL } = require("node:url");
+const { currentCell } = require("./cell.cjs");
+
+/** They lie in the scratch copy, where `vitest` is the project's. */
+const [ENTRY, RUNNER] = [resolve(".crosscov-vitest.mjs"), resolve(".crosscov-runner.mjs")];
+
+async function main() {
+  const { version } = createRequire(ENTRY)("vitest/package.json");
+  const [major, minor] = version.split(".").map(Number);
+  const base =
+    major > 4 || (major === 4 && minor > 0)
+      ? 'import { TestRunner as Base } from "vitest";'
+      : 'import { VitestTestRunner as Base } from "vitest/runners";';
+  const extend = `import { extend } from ${JSON.stringify(join(__dirname, "vitest.cjs"))};`;
+  writeFileSync(RUNNER, `${base}\n${extend}\nexport default extend(Base);\n`);
+  writeFileSync(ENTRY, 'export * from "vitest/node";\n');
+  const { parseCLI, startVitest } = await import(pathToFileURL(ENTRY).href);
+  const { filter, options } = parseCLI(["vitest", ...process.argv.slice(2)]);
+  const cell = currentCell();
+  const chosen = cell.job.only?.map((id) => id.split("::")[0]) ?? filter;
+  const own = {
+    runner: RUNNER,
+    testTimeout: 0,
+    hookTimeout: 0,
+    bail: 0,
+    fileParallelism: false,
+    maxConcurrency: 1,
+  };
+  // A plugin reaches each project of a workspace too.
+  const plugin = {
+    name: "crosscov",
+    configureVitest: (/** @type {any} */ { vitest }) => {
+      for (const project of vitest.projects) Object.assign(project.config, own);
+    },
+  };
+  const settings = {
+    ...options,
+    ...own,
+    run: true,
+    watch: false,
+    update: false,
+    coverage: { enabled: false },
+    typecheck: { enabled: false },
+    reporters: [{}],
+  };
+  const vitest = await startVitest("test", [...new Set(chosen)], settings, { plugins: [plugin] });
+  cell.events.send("done");
+  for (const error of vitest?.state.getUnhandledErrors() ?? []) console.error(error);
+  process.exit();
+}
+
+main();

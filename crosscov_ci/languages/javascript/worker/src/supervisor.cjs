@@ -1,0 +1,159 @@
+// Run a job's command, pass on its events, and leave none of its processes behind.
+
+const { spawn } = require("node:child_process");
+const fs = require("node:fs");
+const { constants } = require("node:os");
+const { join } = require("node:path");
+
+const POLL_MILLISECONDS = 3;
+const KEPT_OUTPUT = 4000;
+const EVENT = /^\{"event":"([\w-]+)"/;
+
+class Supervisor {
+  /**
+   * @param {import("./protocol").Run} request
+   * @param {(lines: string) => void} relay
+   */
+  constructor(request, relay) {
+    this.request = request;
+    this.relay = relay;
+    this.jobFile = join(request.scratch, "job.json");
+    const events = join(request.scratch, "events");
+    fs.writeFileSync(this.jobFile, JSON.stringify({ ...request.job, events }));
+    this.events = fs.openSync(events, "a+");
+    this.position = 0;
+    this.output = "";
+    /** Whether a test or a file has started, and not finished. */
+    this.isBusy = false;
+    this.isStopped = false;
+    /** What each process of a script said as it ended. @type {any[]} */
+    this.parts = [];
+    /** @type {number | undefined} */
+    this.pid = undefined;
+  }
+
+  async run() {
+    const { command, scripts, job, is_suite } = this.request;
+    // A runner may start a process for each file, and the host must not take one's end for the last.
+    const { O_RDWR, O_RDONLY, O_NONBLOCK } = fs.constants;
+    const link = is_suite ? job.link : undefined;
+    const pipes = link
+      ? [fs.openSync(link.calls, O_RDWR), fs.openSync(link.answers, O_RDONLY | O_NONBLOCK)]
+      : [];
+    const status = command ? await this.execute(command) : await this.runScripts(scripts);
+    for (const file of [this.events, ...pipes]) fs.closeSync(file);
+    return { status, output: this.output };
+  }
+
+  stop() {
+    this.isStopped = true;
+    this.kill();
+  }
+
+  kill() {
+    try {
+      if (this.pid) process.kill(-this.pid, "SIGKILL");
+    } catch {
+      // They have all ended.
+    }
+  }
+
+  /** @param {{id: string, command: string}[]} scripts */
+  async runScripts(scripts) {
+    for (const { id, command } of scripts) {
+      this.relay(`${JSON.stringify({ event: "started", id })}\n`);
+      [this.parts, this.output] = [[], ""];
+      const started = performance.now();
+      const status = await this.execute(command, { CROSSCOV_SCRIPT: id });
+      if (this.isStopped || status < 0) return status;
+      const seconds = (performance.now() - started) / 1000;
+      this.relay(
+        `${JSON.stringify({ event: "finished", id, seconds, ...this.factsOfScript(status) })}\n`,
+      );
+    }
+    this.relay('{"event":"done"}\n');
+    return 0;
+  }
+
+  /** @param {number} status */
+  factsOfScript(status) {
+    const { parts } = this;
+    const message = `ended with exit status ${status}\n${this.output.trim().slice(-1500)}`;
+    const failure = parts.find((part) => part.failure)?.failure ?? {
+      phase: "body",
+      exception: null,
+      message,
+    };
+    return {
+      ending: status ? "failed" : "passed",
+      failures: status ? [failure] : [],
+      covered: parts.reduce((all, part) => all | BigInt(`0x${part.covered}`), 0n).toString(16),
+      reached: parts.some((part) => part.reached),
+      unbound: parts.flatMap((part) => part.unbound),
+      calls: parts.flatMap((part) => part.calls),
+    };
+  }
+
+  /**
+   * @param {string} command
+   * @returns {Promise<number>} The exit status, or a signal's number made negative.
+   */
+  execute(command, variables = {}) {
+    const { folder, environ, scratch } = this.request;
+    const env = { ...environ, ...variables, CROSSCOV_JOB: this.jobFile, TMPDIR: scratch };
+    const child = spawn("/bin/sh", ["-c", command], {
+      cwd: folder,
+      env,
+      detached: true,
+      stdio: ["ignore", "pipe", "pipe"],
+    });
+    this.pid = child.pid;
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.setEncoding("utf8").on("data", (text) => {
+        this.output = (this.output + text).slice(-KEPT_OUTPUT);
+      });
+    }
+    const timer = setInterval(() => this.readEvents(), POLL_MILLISECONDS);
+    return new Promise((resolve) => {
+      child.on("error", (error) => {
+        clearInterval(timer);
+        this.output = error.message;
+        resolve(127);
+      });
+      child.on("exit", (code, signal) => {
+        clearInterval(timer);
+        this.kill();
+        this.pid = undefined;
+        this.readEvents();
+        const finish = () => resolve(signal ? -constants.signals[signal] : (code ?? 1));
+        child.on("close", finish);
+        setTimeout(finish, 200); // A process that left the group may hold the output open.
+      });
+    });
+  }
+
+  readEvents() {
+    const data = Buffer.allocUnsafe(fs.fstatSync(this.events).size - this.position);
+    const size = data.length && fs.readSync(this.events, data, 0, data.length, this.position);
+    const end = data.subarray(0, size).lastIndexOf("\n") + 1;
+    if (end === 0) return;
+    this.position += end;
+    const lines = data.toString("utf8", 0, end).split(/(?<=\n)/);
+    this.relay(lines.filter((line) => !this.isStopped && this.isForCrosscov(line)).join(""));
+  }
+
+  /** @param {string} line */
+  isForCrosscov(line) {
+    const event = EVENT.exec(line)?.[1] ?? "";
+    if (this.isBusy && ["loading", "started", "done"].includes(event)) {
+      this.stop(); // A process died, and its runner carried on. crosscov blames what was running.
+      return false;
+    }
+    if (["loading", "started"].includes(event)) this.isBusy = true;
+    if (["loaded", "not-loaded", "finished"].includes(event)) this.isBusy = false;
+    if (event === "part") this.parts.push(JSON.parse(line));
+    return event !== "loaded" && event !== "part";
+  }
+}
+
+module.exports = { Supervisor };
