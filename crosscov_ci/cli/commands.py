@@ -54,11 +54,18 @@ def crosscov() -> None:
 @click.option(
     "--action", default="OWNER/crosscov@REF", show_default=True, help="What the workflow `uses`."
 )
-def init(folder: Path, action: str) -> None:
+@click.option(
+    "--sibling",
+    "siblings",
+    multiple=True,
+    type=click.Path(exists=True, path_type=Path),
+    help="A sibling's folder or file, in place of searching. Give it once for each.",
+)
+def init(folder: Path, action: str, siblings: tuple[Path, ...]) -> None:
     """Look for siblings, and write a manifest and a workflow. Overwrites nothing."""
     from crosscov_ci.onboarding.init import init
 
-    for line in init(folder, action):
+    for line in init(folder, action, siblings):
         click.echo(line)
 
 
@@ -109,6 +116,32 @@ def bind(manifest: Path, write: bool, jobs: int | None) -> int:
     elif any(found.entries or found.signatures for found in results):
         click.echo("`crosscov bind --write` adds the names, and starts the adapters.")
     return ExitStatus.NOT_MEASURED if any(item.problems for item in results) else ExitStatus.PASSED
+
+
+@crosscov.command()
+@_manifest
+@click.option(
+    "--reason",
+    default="it was there before crosscov, and has not been looked into",
+    show_default=True,
+    help="Why the findings are accepted. Reports show it.",
+)
+@_jobs
+def accept(manifest: Path, reason: str, jobs: int | None) -> int:
+    """Run, and write the findings into the manifest as `accepted`, so that only new ones fail."""
+    from crosscov_ci.cli.display import progress_bar
+    from crosscov_ci.onboarding.accept import accept_findings
+    from crosscov_ci.pipeline.job import Job, run_job
+    from crosscov_ci.report.render.escape import printable
+
+    if not reason.strip():
+        raise click.BadParameter("it may not be empty", param_hint="--reason")
+    with progress_bar() as progress:
+        report = run_job(Job(manifest, jobs=jobs, trials=0), progress)
+    for text in accept_findings(report, Path(report.manifest), reason):
+        click.echo("\n".join(map(printable, text.splitlines())))
+    has_problem = any(group.problems for group in report.groups)
+    return ExitStatus.NOT_MEASURED if has_problem else ExitStatus.PASSED
 
 
 @crosscov.command()

@@ -104,6 +104,10 @@ class Language(LanguageKeys, ABC):
         """The possible implementations and the tests among some files, for `init`."""
         return Inventory()
 
+    def missing_in_container(self, folder: Path) -> str | None:
+        """What a project needs that the action's image lacks, for `init`."""
+        return None
+
     def outline(self, text: str) -> Outline:
         """A file's functions and decisions, and the edits that remove part of a decision."""
         return Outline()

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from pathlib import Path
+from typing import NamedTuple
 
 Offers = Mapping[str, tuple[str, ...] | None]
 """Public names, each with its parameters if it is a function. A member is `Owner.name`."""
@@ -36,6 +37,21 @@ class Candidate:
     """False for a module inside a package, which is less likely to be a whole library."""
 
 
+class BackEnd(NamedTuple):
+    name: str
+    api: str
+    env: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class BackEnds:
+    """A package that chooses among implementations of its own, as it is imported."""
+
+    package: Candidate
+    choices: tuple[BackEnd, ...]
+    """The one that it prefers is first."""
+
+
 @dataclass
 class Inventory:
     candidates: list[Candidate] = field(default_factory=list)
@@ -43,6 +59,9 @@ class Inventory:
     """Each test file's text."""
     support: dict[Path, str] = field(default_factory=dict)
     """The text of what a test file uses without importing it, such as a fixture."""
+    back_ends: list[BackEnds] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    """What might have been taken for a sibling, and why it is none."""
 
 
 def is_test_folder(folder: Path) -> bool:

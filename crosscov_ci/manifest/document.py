@@ -7,7 +7,7 @@ import yaml
 from yaml.reader import ReaderError
 
 from crosscov_ci.errors import ManifestError
-from crosscov_ci.manifest.text import read_text
+from crosscov_ci.manifest.text import NOT_UTF_8, has_legacy_byte, read_text
 
 Key = tuple[str | int, ...]
 
@@ -40,7 +40,7 @@ class Document:
 
 def read_document(path: Path) -> Document:
     """Read `path`. Scalars stay text, so that `1.10` and `no` mean what they say."""
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path, MAX_BYTES, keeps_legacy_bytes=True)  # They may be only in comments.
     try:
         root = yaml.compose(text, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
@@ -79,7 +79,13 @@ def _convert(node: yaml.Node, key: Key, document: Document) -> object:
         return [_convert(item, (*key, index), document) for index, item in enumerate(node.value)]
     if isinstance(node, yaml.MappingNode):
         return _convert_mapping(node, key, document, MAX_DEPTH)
-    return None if node.tag.endswith(":null") else node.value
+    return None if node.tag.endswith(":null") else _text_of(node, document)
+
+
+def _text_of(node: yaml.Node, document: Document) -> str:
+    if has_legacy_byte(node.value):
+        raise ManifestError(f"{document.path}:{node.start_mark.line + 1}: {NOT_UTF_8}")
+    return str(node.value)
 
 
 def _check_limits(key: Key, document: Document) -> None:
@@ -105,7 +111,7 @@ def _convert_mapping(
             for source in value.value if isinstance(value, yaml.SequenceNode) else [value]:
                 merged = _convert_mapping(source, key, document, merges_left - 1) | merged
             continue
-        child = (*key, name.value)
+        child = (*key, _text_of(name, document))
         first = document.lines.get(child)
         document.lines[child] = name.start_mark.line + 1
         if name.value in own:

@@ -20,7 +20,11 @@ class LanguageKeys:
     """The suffixes of its source files."""
     support_files: tuple[str, ...] = ()
     """Globs on names, without suffix, that `discover` never takes for an implementation."""
+    other_names: tuple[str, ...] = ()
+    """What else users write for it, in lower case."""
     needs_api = True
+    api_is_file = False
+    """If not, `api` is a dotted name."""
     makes_inputs = False
     """Whether `augment.generator` and `augment.precondition` may be written in it."""
     group_keys: type[Entry] = Entry

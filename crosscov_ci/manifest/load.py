@@ -8,7 +8,8 @@ from crosscov_ci.errors import ManifestError
 from crosscov_ci.manifest.discover import discover, expand, holds_source, name_of
 from crosscov_ci.manifest.document import Document, Key, read_document
 from crosscov_ci.manifest.language_keys import LanguageKeys, Languages, entries_for
-from crosscov_ci.manifest.schema import GroupEntry, ImplementationEntry, ManifestEntry
+from crosscov_ci.manifest.schema import GroupEntry, ImplementationEntry, ManifestEntry, dotted
+from crosscov_ci.manifest.spellings import respell
 from crosscov_ci.manifest.validate import closest, suggest, validate
 from crosscov_ci.model.manifest import (
     COMMON,
@@ -45,6 +46,7 @@ def load_manifest(given: Path, languages: Languages, tree: Path | None = None) -
     """Load a manifest. `tree` is the top of its repository, and is looked for by default."""
     path = find_manifest(given)
     document = read_document(path)
+    respell(document, languages)
     entry = validate(document, entries_for(languages))
     home = path.parent.resolve()
     tree = tree or repository_top(home)
@@ -72,7 +74,8 @@ class _GroupResolver:
             for index, written in enumerate(entry.common_tests)
             for path in self._matching(("common-tests", index), written, self.home)
         )
-        suffixes = tuple(suffix for language in self.languages for suffix in language.suffixes)
+        importing = (language for language in self.languages if not language.api_is_file)
+        suffixes = tuple(suffix for language in importing for suffix in language.suffixes)
         if any(holds_source(path, suffixes) for path in common_tests) and not entry.api:
             raise self._error(("api",), "required: it names what the common tests import")
         implementations = [self._implementation(*item) for item in entry.implementations.items()]
@@ -138,6 +141,11 @@ class _GroupResolver:
                 self._matching((*key, "tests", index), tests, folder_of(path))
         if language.needs_api and not (entry.api or self.entry.api):
             raise self._error((*key, "api"), "required, here or in the group")
+        if not language.api_is_file and (api := entry.api or self.entry.api):
+            try:
+                dotted(api)
+            except ValueError as error:
+                raise self._error((*key, "api") if entry.api else ("api",), str(error)) from None
         return Implementation(
             name=name,
             language=language.name,
@@ -243,7 +251,7 @@ class _GroupResolver:
             paths = discover(pattern, self.home, self._language(self.entry.language), common_tests)
             if not paths:
                 raise self._error(key, f"`{pattern}` matches no folder or file of source code")
-            if not self.entry.api:
+            if not self.entry.api and not self._language(self.entry.language).api_is_file:
                 raise self._error(("api",), "required: discovered implementations name none")
             short = [name_of(path) for path in paths]
             for path, name in zip(paths, short, strict=True):

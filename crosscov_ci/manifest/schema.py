@@ -21,7 +21,7 @@ def as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
-def _dotted(name: str) -> str:
+def dotted(name: str) -> str:
     if not all(part.replace("$", "_").isidentifier() for part in name.split(".")):
         raise ValueError(f"`{name}` is not a dotted name such as `package.module`")
     return name
@@ -46,8 +46,7 @@ Percent = Annotated[
 Aspect = Literal["error", "output"]
 Version = Annotated[Text, WithJsonSchema({"type": ["string", "number"]})]
 """An editor reads `3.12` as a number."""
-Dotted = Annotated[str, AfterValidator(_dotted)]
-ApiName = Annotated[str, AfterValidator(lambda name: _dotted(as_dotted(name)))]
+ApiName = Annotated[str, AfterValidator(lambda name: dotted(as_dotted(name)))]
 
 
 VariableName = Annotated[str, Field(pattern=r"^[^=\x00]+$")]
@@ -85,7 +84,7 @@ class ImplementationEntry(Entry):
     """Overrides the group's."""
     path: PathText | None = None
     """Its folder or single file. Without one, `api` is installed, or comes with the language."""
-    api: Dotted | None = None
+    api: PathText | None = None
     """What its own tests import."""
     names: dict[ApiName, ApiName] = {}
     """From the group's names to its own: of functions, classes, members and parameters."""
@@ -173,7 +172,7 @@ class AugmentEntry(Entry):
 class GroupEntry(Entry):
     language: str
     """The default for its implementations."""
-    api: Dotted | None = None
+    api: PathText | None = None
     """The module, package or class that common tests use."""
     common_tests: PathTexts = []
     """Files, folders or globs of tests that no implementation owns."""

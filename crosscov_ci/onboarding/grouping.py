@@ -5,16 +5,19 @@ differently. Their names or folders must also suggest that they are versions of 
 """
 
 import os
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import chain
 from pathlib import Path
 
-from crosscov_ci.languages.inventory import Candidate, Scope
+from crosscov_ci.languages.inventory import Candidate, Inventory, Scope
 from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.model.names import canonical_name, class_key
 from crosscov_ci.onboarding.names import suggest_names, words_of
+from crosscov_ci.onboarding.ports import find_ports
+from crosscov_ci.report.words import listing
 
 _LEAST_OVERLAP = 0.6
 _MOST_OWNERS = 3
@@ -29,6 +32,11 @@ _VERSION_WORDS = {
     *(language.name for language in all_languages() if language.suffixes),
     *(suffix.lstrip(".") for language in all_languages() for suffix in language.suffixes),
 }
+_NUMBERED_VERSIONS = {*_VERSION_WORDS, "solution", "candidate", "attempt", "team", "variant"}
+_NUMBERED_PARTS = {
+    *("day", "step", "part", "phase", "stage", "level", "chapter", "lesson", "exercise", "problem"),
+    *("puzzle", "task", "rule", "pass", "layer", "migration"),
+}
 SIBLING_FOLDERS = {
     "candidates",
     "implementations",
@@ -41,16 +49,47 @@ SIBLING_FOLDERS = {
 }
 
 
-def find_siblings(candidates: Iterable[Candidate]) -> list[list[Candidate]]:
-    """Group the candidates, outermost first. Code inside a sibling forms no group of its own."""
-    search = _Search(candidates)
-    groups = []
-    for is_mixed in (False, True):
+def find_siblings(found: Inventory) -> list[list[Candidate]]:
+    """Group the candidates, outermost first. Code inside a sibling forms no group of its own.
+
+    Near misses are added to `found.passed_over`.
+    """
+    search, groups = _Search(found), []
+    for members in find_ports(found.candidates, found.passed_over):
+        search.claim(members)
+        groups.append(members)
+    for is_mixed in (False,) if groups else (False, True):
         for first in search.candidates:
-            if len(members := search.siblings_of(first, is_mixed)) > 1:
-                search.claim(members)
-                groups.append(sorted(members, key=lambda item: _sort_key(item.code, item.api)))
+            if len(members := search.siblings_of(first, is_mixed)) < 2:
+                continue
+            if why := _why_parts_of_one_program(members, found.candidates):
+                found.passed_over.append(f"{listing(f'`{item.api}`' for item in members)}: {why}")
+                continue
+            search.claim(members)
+            groups.append(sorted(members, key=lambda item: _sort_key(item.code, item.api)))
     return groups
+
+
+def _why_parts_of_one_program(members: list[Candidate], everything: list[Candidate]) -> str | None:
+    """`Rule1` and `Rule2` have the same methods, and are not meant to give the same answers."""
+    names = [item.api.rpartition(".")[2] for item in members]
+    if len(set(names)) == 1:
+        names = [manifest_path(item, members).name for item in members]
+    stems = {tuple(word for word in words_of(name) if not word.isdigit()) for name in names}
+    words = set(next(iter(stems)))
+    if len(stems) > 1 or len(set(names)) == 1 or words & _NUMBERED_VERSIONS:
+        return None
+    if words & _NUMBERED_PARTS:
+        return "they are numbered parts of one whole"
+    for file in dict.fromkeys(item.code for item in everything if item.code.is_file()):
+        text = re.sub(r"\b(class|def|function) \w+", "", file.read_text(errors="replace"))
+        is_own = any(item.code == file for item in members)
+        if (
+            not is_own
+            and sum(bool(re.search(rf"\b{re.escape(name)}\b", text)) for name in names) > 1
+        ):
+            return f"`{file.name}` uses them together, so they are parts of one program"
+    return None
 
 
 def manifest_path(candidate: Candidate, siblings: Sequence[Candidate]) -> Path:
@@ -79,8 +118,8 @@ def _class_keys(candidate: Candidate) -> frozenset[str]:
 
 
 class _Search:
-    def __init__(self, candidates: Iterable[Candidate]) -> None:
-        candidates = list(candidates)
+    def __init__(self, found: Inventory) -> None:
+        candidates, self._passed_over = found.candidates, found.passed_over
         self._empty = [item for item in candidates if not item.offers]
         self.candidates = sorted(
             filter(_api_keys, candidates),
@@ -107,6 +146,8 @@ class _Search:
                     and self._may_join(other, members)
                 ):
                     members.append(other)
+                elif len(members) == 1 and not is_mixed and self._may_join(other, members):
+                    self._note_near_miss(first, other)
         if len(members) > 1:
             for other in chain(self._renamed_siblings(members), self._broken_siblings(members)):
                 members.append(other)
@@ -115,6 +156,22 @@ class _Search:
     def claim(self, members: list[Candidate]) -> None:
         for item in members:
             self._claimed.add(item.code if item.project else manifest_path(item, members))
+
+    def _note_near_miss(self, first: Candidate, other: Candidate) -> None:
+        ours, theirs = _api_keys(first), _api_keys(other)
+        share = len(ours & theirs) / min(len(ours), len(theirs))
+        is_near = (
+            _is_comparable(first, other)
+            and first.scope is other.scope
+            and share >= _LEAST_OVERLAP / 2
+        )
+        if is_near and (first.code, first.api) < (other.code, other.api):
+            why = (
+                f"only {share:.0%} of their names match"
+                if share < _LEAST_OVERLAP
+                else "their names match, but they do not look like versions of one thing"
+            )
+            self._passed_over.append(f"`{first.api}` and `{other.api}`: {why}")
 
     def _clues(self, item: Candidate) -> list[object]:
         """Keys that, if shared, suggest that matching candidates are versions of one thing."""
@@ -192,6 +249,11 @@ def _apis_match(first: Candidate, second: Candidate, is_mixed: bool) -> bool:
         if len(ours & theirs) > max(2, min(len(ours), len(theirs)) / 2):
             return True
     ours, theirs = _api_keys(first), _api_keys(second)
+    if not all(any("." in name for name in names) for names in (ours, theirs)):
+        # A package shows the classes that it takes from its modules, but not their methods.
+        ours, theirs = (
+            frozenset(n for n in names if "." not in n) or names for names in (ours, theirs)
+        )
     return len(ours & theirs) >= _LEAST_OVERLAP * min(len(ours), len(theirs))
 
 

@@ -4,7 +4,7 @@ import contextlib
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from os.path import relpath
 from pathlib import Path
@@ -14,10 +14,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from crosscov_ci.errors import UsageError
 from crosscov_ci.execution.digests import repository_files
 from crosscov_ci.languages.inventory import Inventory
-from crosscov_ci.languages.registry import all_languages
+from crosscov_ci.languages.registry import all_languages, language_named
 from crosscov_ci.manifest.load import FILE_NAMES, repository_top
 from crosscov_ci.onboarding.grouping import find_siblings
-from crosscov_ci.onboarding.proposal import Proposal, propose
+from crosscov_ci.onboarding.ports import chosen_by_user
+from crosscov_ci.onboarding.proposal import Proposal, propose, propose_back_ends
 from crosscov_ci.report.files import write_files
 from crosscov_ci.report.words import count, listing
 
@@ -26,44 +27,76 @@ _IGNORED_FOLDERS = re.compile(
     r"\..*|bench(marks?)?|build|dist|docs?|examples?|scripts|site-packages|target|_?vendor(ed)?"
 )
 _LARGEST_SOURCE = 1 << 20
+_MOST_NEAR_MISSES = 5
+_NAME_THEM = "If you know the siblings, name them: `crosscov init --sibling PATH --sibling PATH`."
 
 
-def init(folder: Path, action: str) -> Iterator[str]:
+def init(folder: Path, action: str, siblings: Sequence[Path] = ()) -> Iterator[str]:
     """Write the files that are missing, and yield the lines to print."""
     root = folder.resolve()
     manifest = next((root / n for n in FILE_NAMES if os.path.lexists(root / n)), None)
+    if manifest and siblings:
+        raise UsageError(
+            f"{relpath(manifest)} is there already; add the siblings to it, or delete it"
+        )
     if manifest:
         yield f"Kept {relpath(manifest)}, which is there already."
-    else:
-        manifest, found = root / FILE_NAMES[0], scan_repository(root)
-        groups = find_groups(found, root)
-        if not groups:
-            raise UsageError(
-                f"found no implementations with matching APIs in {folder}; "
-                "docs/manifest.md shows how to declare them by hand"
+        yield _write_workflow(manifest, action)
+        yield "Next: `crosscov run`."
+        return
+    manifest, found = root / FILE_NAMES[0], scan_repository(root, siblings)
+    groups = find_groups(found, root, siblings)
+    near_misses = [f"Passed over {text}." for text in dict.fromkeys(found.passed_over)][
+        :_MOST_NEAR_MISSES
+    ]
+    if not groups:
+        raise UsageError(
+            "\n".join(
+                [
+                    f"found no implementations with matching APIs in {folder}",
+                    *near_misses,
+                    _NAME_THEM,
+                ]
             )
-        # A group with no tests cannot be measured, and would fail the others' runs.
-        active = [group for group in groups if group.tests] or groups
-        untested = [group for group in groups if group not in active]
-        _write(manifest, "manifest", active=active, idle=untested, action=action)
-        for group in active:
-            names = listing(entry.name for entry in group.entries)
-            yield f"{group.name}: {count(len(group.entries), 'implementation')} ({names})"
-        yield f"Wrote {relpath(manifest)}."
-        if unused := sorted(set(found.tests).difference(*(group.tests for group in groups))):
-            files = listing((relpath(file, root) for file in unused), 3)
-            yield f"Left out {count(len(unused), 'test file')} naming no sibling: {files}."
-        elif not active[0].tests:
-            yield "No test was found. `crosscov augment` can generate some."
-    yield _write_workflow(manifest, action)
-    yield "Next: `crosscov check` shows what the manifest resolves to, and `crosscov run` runs it."
+        )
+    # A group with no tests cannot be measured, and would fail the others' runs.
+    active = [group for group in groups if group.tests] or groups
+    _write(
+        manifest,
+        "manifest",
+        active=active,
+        idle=[g for g in groups if g not in active],
+        action=action,
+    )
+    for group in active:
+        names = listing((entry.name for entry in group.entries), 6)
+        yield f"{group.name}: {count(len(group.entries), 'implementation')} ({names})"
+    yield from [*near_misses, _NAME_THEM] if near_misses and not siblings else ()
+    yield f"Wrote {relpath(manifest)}."
+    if unused := sorted(set(found.tests).difference(*(group.tests for group in groups))):
+        files = listing((relpath(file, root) for file in unused), 3)
+        yield f"Left out {count(len(unused), 'test file')} naming no sibling: {files}."
+    if needs := _missing_in_container(active, root):
+        yield f"The action's container has no {needs}, so the workflow runs on the host."
+    yield _write_workflow(manifest, action, needs)
+    yield _next_step(active)
 
 
-def scan_repository(root: Path) -> Inventory:
+def scan_repository(root: Path, siblings: Sequence[Path] = ()) -> Inventory:
+    """`siblings` are searched even if they lie in a folder such as `examples`."""
+    named = [path.resolve() for path in siblings]
+    for given, path in zip(siblings, named, strict=True):
+        if not path.is_relative_to(root):
+            raise UsageError(f"`{given}` is outside {root}; pass a folder that holds every sibling")
+
+    def is_searched(file: Path) -> bool:
+        top = next((path for path in named if file.is_relative_to(path)), root)
+        return not any(map(_IGNORED_FOLDERS.fullmatch, _folders_above_packages(file, top)))
+
     files = [
         file
         for file in repository_files(root)
-        if not any(map(_IGNORED_FOLDERS.fullmatch, _folders_above_packages(file, root)))
+        if is_searched(file)
         and relpath(file, root).isprintable()
         and file.stat().st_size <= _LARGEST_SOURCE
         and os.access(file, os.R_OK)
@@ -75,17 +108,48 @@ def scan_repository(root: Path) -> Inventory:
         found.candidates += part.candidates
         found.tests |= part.tests
         found.support |= part.support
+        found.back_ends += part.back_ends
+        found.passed_over += part.passed_over
     return found
 
 
-def find_groups(found: Inventory, root: Path) -> list[Proposal]:
+def find_groups(found: Inventory, root: Path, siblings: Sequence[Path] = ()) -> list[Proposal]:
+    sets = [chosen_by_user(siblings, found.candidates)] if siblings else find_siblings(found)
+    places = [item.code for members in sets for item in members]
+    alone = (
+        item
+        for item in found.back_ends
+        if not (siblings or any(map(item.package.code.is_relative_to, places)))
+    )
+    with_back_ends = [propose_back_ends(item, found.tests, root) for item in alone]
+    taken = {entry.api for group in with_back_ends for entry in group.entries}
+    others = (
+        propose(members, found, root)
+        for members in sets
+        if not all(item.api in taken for item in members)
+    )
     groups: dict[str, Proposal] = {}
-    for siblings in find_siblings(found.candidates):
-        group = propose(siblings, found, root)
+    for group in (*others, *with_back_ends):
         choices = (group.name, f"{group.name}-{group.language}", f"{group.name}-{len(groups) + 1}")
         name = next(name for name in choices if name not in groups)
         groups[name] = replace(group, name=name)
     return list(groups.values())
+
+
+def _missing_in_container(groups: Sequence[Proposal], root: Path) -> str:
+    entries = (entry for group in groups for entry in group.entries)
+    needs = (
+        language_named(item.language).missing_in_container(root / item.path) for item in entries
+    )
+    return " or ".join(dict.fromkeys(filter(None, needs)))
+
+
+def _next_step(groups: Sequence[Proposal]) -> str:
+    if not groups[0].tests:
+        return "No test was found. Next: `crosscov augment` generates some, then `crosscov run`."
+    if any(len({entry.language for entry in group.entries}) > 1 for group in groups):
+        return "Next: `crosscov bind --write` matches the ports' names, then `crosscov run`."
+    return "Next: `crosscov run`."
 
 
 def _folders_above_packages(file: Path, root: Path) -> tuple[str, ...]:
@@ -96,7 +160,8 @@ def _folders_above_packages(file: Path, root: Path) -> tuple[str, ...]:
     return parts[: next(starts, len(parts))]
 
 
-def _write_workflow(manifest: Path, action: str) -> str:
+def _write_workflow(manifest: Path, action: str, needs: str = "") -> str:
+    """With `needs`, which the container lacks, it uses the host action."""
     top = repository_top(manifest.parent)
     folder, inside = top / ".github/workflows", manifest.relative_to(top)
     for file in sorted(folder.glob("*.y*ml")):
@@ -109,8 +174,17 @@ def _write_workflow(manifest: Path, action: str) -> str:
     if os.path.lexists(file := folder / f"{name}.yml"):
         return f"Kept {relpath(file)}, which is there already."
     cache_key = re.sub(r"[^\w-]", "_", name, flags=re.ASCII) + "."
-    _write(file, "workflow", name=name, action=action, manifest=str(inside), cache_key=cache_key)
-    advice = f" In it, replace {PLACEHOLDER} by your copy of the action."
+    uses = re.sub("(/host)?@", "/host@", action, count=1) if needs else action
+    _write(
+        file,
+        "workflow",
+        name=name,
+        action=uses,
+        needs=needs,
+        manifest=str(inside),
+        cache_key=cache_key,
+    )
+    advice = " In it, replace OWNER and REF by those of your copy of the action."
     return f"Wrote {relpath(file)}.{advice if action == PLACEHOLDER else ''}"
 
 

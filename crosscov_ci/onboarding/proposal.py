@@ -3,11 +3,11 @@
 import os
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from crosscov_ci.languages.inventory import Candidate, Inventory, is_test_folder
-from crosscov_ci.languages.registry import language_named
+from crosscov_ci.languages.inventory import BackEnds, Candidate, Inventory, is_test_folder
+from crosscov_ci.languages.registry import all_languages, language_named
 from crosscov_ci.manifest.discover import discover, name_of
 from crosscov_ci.model.manifest import COMMON, folder_of
 from crosscov_ci.onboarding.grouping import SIBLING_FOLDERS, base_name, manifest_path
@@ -28,6 +28,8 @@ class ProposedEntry:
     """Empty if the default finds them."""
     is_plain: bool
     """Whether `discover` would give the same entry, so that it need not be written."""
+    has_only_common_tests: bool = False
+    env: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,12 @@ def propose(siblings: list[Candidate], found: Inventory, root: Path) -> Proposal
     # Of names that the common tests use equally, the plainest is likeliest to be their default.
     model = max(
         siblings,
-        key=lambda item: (bool(item.mention.search(common)), apis[item.api], -len(item.api)),
+        key=lambda item: (
+            bool(item.mention.search(common)),
+            apis[item.api],
+            -all_languages().index(language_named(item.language)),
+            -len(item.api),
+        ),
     )
     entries = []
     for (item, place), name in zip(places.items(), _entry_names(places, root), strict=True):
@@ -78,6 +85,23 @@ def propose(siblings: list[Candidate], found: Inventory, root: Path) -> Proposal
     return Proposal(name, model.language, model.api, common_tests, entries, glob, assigned)
 
 
+def propose_back_ends(found: BackEnds, tests: Mapping[Path, str], root: Path) -> Proposal:
+    """The package's tests are written for whichever back end it has, so they are common."""
+    package, path = found.package, os.path.relpath(found.package.homes[0], root)
+    named = [
+        file
+        for file, text in tests.items()
+        if package.mention.search(text) or package.code in file.parents
+    ]
+    entries = [
+        ProposedEntry(item.name, package.language, path, item.api, {}, (), False, True, item.env)
+        for item in found.choices
+    ]
+    common = _test_globs(named, tests, root, [package.code])
+    name = package.api.rpartition(".")[2]
+    return Proposal(name, package.language, found.choices[0].api, common, entries, None, named)
+
+
 def _sibling_folder(places: Mapping[Candidate, Path]) -> Path | None:
     """The siblings' folder, such as `candidates`, if everything in it is meant to be a sibling."""
     first, place = next(iter(places.items()))
@@ -97,19 +121,24 @@ def _assign_tests(
     """Give each test to the sibling that contains it or that it alone names. None means common."""
     uses = Counter(places.values())
     top = Path(os.path.commonpath(places.values()))
+    projects = {item.project for item in found.candidates if item.project}
+    other_projects = [
+        project
+        for project in projects
+        if not any(place.is_relative_to(project) or project.is_relative_to(place) for place in uses)
+    ]
     named: dict[Path, list[Candidate]] = {}
     for file, text in found.tests.items():
-        if not any(file.suffix in language_named(item.language).suffixes for item in places):
+        able = [item for item in places if file.suffix in language_named(item.language).suffixes]
+        if not able or any(map(file.is_relative_to, other_projects)):
             continue
-        around = [
-            i for i, place in places.items() if uses[place] == 1 and file.is_relative_to(place)
-        ]
+        around = [i for i in able if uses[places[i]] == 1 and file.is_relative_to(places[i])]
         is_anothers = any(up.parent == collection and not is_test_folder(up) for up in file.parents)
         if around or (_is_near(file, top) and not is_anothers):
             named[file] = (
                 around
-                or [item for item in places if item.mention.search(text)]
-                or [item for item in places if item.mention.search(found.support.get(file, ""))]
+                or [item for item in able if item.mention.search(text)]
+                or [item for item in able if item.mention.search(found.support.get(file, ""))]
             )
     sole = Counter((file.parent, items[0]) for file, items in named.items() if len(items) == 1)
     in_folder = Counter(file.parent for file in named)

@@ -161,3 +161,30 @@ def test_discovered_siblings_of_one_name_are_told_apart_by_path(load, project):
 def test_brackets_in_a_glob_are_literal():
     assert matches("t.py::test[1-2]", ("*test[1-2]",))
     assert not matches("t.py::test1", ("*test[1-2]",))
+
+
+def test_spellings_with_one_meaning_and_legacy_bytes_in_comments_are_taken(project):
+    text = "Fail_On: Missing_Functionality\nGroups: # \xe9\x80\n  My_Group:\n    language: Python\n    API: calc\n    common_tests: spec\n    implementations:\n      A_b: {path: spec, privateTests: x, env: {A_b: c}}\n"
+    file = project.write({"spec/calc.py": ""}).path / "crosscov.yml"
+    file.write_bytes(text.encode("latin-1"))
+    manifest = load_manifest(file, all_languages())
+    ((entry,), group) = manifest.groups[0].implementations, manifest.groups[0]
+    assert (manifest.fail_on, group.name, len(group.common_tests)) == (
+        "missing-functionality",
+        "My_Group",
+        1,
+    )
+    assert (entry.name, entry.language, entry.private_tests, entry.env) == (
+        "A_b",
+        "python",
+        ("x",),
+        {"A_b": "c"},
+    )
+    for old, new, said in (
+        ("Tests: x", "Tests: \xe9", ":8: this is not UTF-8"),
+        ("    API", "    common-tests: spec\n    API", ":7: .* written twice"),
+        ("common_tests: spec", "common_tests: spek", ":6: .* did you mean `spec`"),
+    ):
+        file.write_bytes(text.replace(old, new).encode("latin-1"))
+        with pytest.raises(ManifestError, match=said):
+            load_manifest(file, all_languages())

@@ -213,7 +213,11 @@ def test_the_workflow_goes_to_the_top_and_nothing_is_overwritten(project):
     assert project.crosscov("init", "part", "--action=o/crosscov@v1").returncode == 0
     workflow = yaml.safe_load((project.path / ".github/workflows/crosscov-part.yml").read_text())
     step = workflow["jobs"]["crosscov"]["steps"][-1]
-    assert step == {"uses": "o/crosscov@v1", "with": {"manifest": "part/crosscov.yml"}}
+    assert step == {
+        "uses": "o/crosscov@v1",
+        "with": {"cache": ".crosscov-cache", "manifest": "part/crosscov.yml"},
+    }
+    assert workflow["jobs"]["crosscov"]["steps"][-2]["with"]["path"] == ".crosscov-cache"
     (project.path / "part/crosscov.yml").rename(project.path / "part/crosscov.yaml")
     before = project.files()
     assert project.crosscov("init", "part").stdout.count("Kept") == 2

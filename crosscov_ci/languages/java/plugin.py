@@ -44,6 +44,11 @@ class Java(Language):
 
         return take_inventory(files, root)
 
+    def missing_in_container(self, folder: Path) -> str | None:
+        has_wrapper = any((up / "gradlew").exists() for up in (folder, *folder.parents))
+        uses_gradle = any(folder.glob("build.gradle*")) and not (folder / "pom.xml").exists()
+        return "Gradle" if uses_gradle and not has_wrapper else None
+
     def outline(self, text: str) -> Outline:
         from crosscov_ci.languages.java.source.outline import outline
 

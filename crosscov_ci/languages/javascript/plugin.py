@@ -20,7 +20,9 @@ class JavaScript(Language):
     name = "javascript"
     suffixes = SUFFIXES
     support_files = ("*.config", "*.d", "*.test", "*.spec", "node_modules")
+    other_names = ("typescript", "js", "ts", "node", "nodejs", "node.js")
     needs_api = False
+    api_is_file = True
     host_variables = (
         "NPM_CONFIG_CACHE",
         "NPM_CONFIG_PREFIX",
@@ -46,6 +48,11 @@ class JavaScript(Language):
         from crosscov_ci.languages.javascript.project.inventory import take_inventory
 
         return take_inventory(files, root)
+
+    def missing_in_container(self, folder: Path) -> str | None:
+        from crosscov_ci.languages.javascript.project.package import later_node_needed
+
+        return later_node_needed(folder)
 
     def outline(self, text: str) -> Outline:
         from crosscov_ci.languages.javascript.source.outline import outline

@@ -75,7 +75,8 @@ class JavaScriptRunner:
         environ["NODE_OPTIONS"] = self._toolchain.node_options(
             environ, *_PRELOADED.get(suite.command.framework, ())
         )
-        environ |= {} if is_own else {"TS_NODE_TRANSPILE_ONLY": "true"}
+        # Types are checked in the suite's own cell. Doing so again would only cost time.
+        environ |= {} if is_own else {"TS_NODE_TRANSPILE_ONLY": "true", "TS_NODE_LOG_ERROR": "true"}
         command, scripts = suite.hooked(request)
         with self._workspace.temporary_folder("temporary") as scratch:
             run = Run(

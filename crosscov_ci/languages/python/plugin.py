@@ -18,6 +18,7 @@ from crosscov_ci.model.source import Edit, Outline
 class Python(Language):
     name = "python"
     suffixes = SUFFIXES
+    other_names = ("py", "python3")
     makes_inputs = True
     support_files = ("__*__", "conftest", "setup")
     host_variables = (
@@ -45,6 +46,10 @@ class Python(Language):
         from crosscov_ci.languages.python.project.inventory import take_inventory
 
         return take_inventory(files, root)
+
+    def missing_in_container(self, folder: Path) -> str | None:
+        tools = {"Cargo.toml": "Rust", "CMakeLists.txt": "CMake", "environment.yml": "conda"}
+        return next((tool for file, tool in tools.items() if (folder / file).exists()), None)
 
     def outline(self, text: str) -> Outline:
         from crosscov_ci.languages.python.source.outline import outline

@@ -17,6 +17,10 @@ from crosscov_ci.languages.java.source.files import (
 )
 from crosscov_ci.languages.java.source.outline import parse
 
+_FOR_ONE_RELEASE = re.compile(
+    r"/src/((main|test)/)?(java|jdk|main)[-_]?\d+/|/META-INF/versions/\d+/"
+)
+
 
 def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
     found = Inventory()
@@ -24,7 +28,10 @@ def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
     members: dict[Path, Path] = {}
     for file in java_files(files):
         text = read_source(file)
-        if TEST_LIBRARY.search(text):
+        if release := _FOR_ONE_RELEASE.search(f"/{file.relative_to(root)}"):
+            why = f"`{release[0].strip('/')}`: it is the same program, for one release of Java"
+            found.passed_over += [why] * (why not in found.passed_over)
+        elif TEST_LIBRARY.search(text):
             found.tests[file] = text
         elif not in_test_folder(file, root) and (methods := dict(_methods(text, file.stem))):
             found.candidates.append(_candidate(Scope.CLASS, file, file, methods, root))

@@ -216,6 +216,8 @@ def _local_paths(package: Package) -> Iterator[Path]:
 def _first_errors(output: str) -> str:
     lines = [line.removeprefix("npm error ") for line in output.splitlines() if line.strip()]
     causes = [
-        line for line in lines if not re.match("code |npm warn|warning |A complete log", line)
+        line
+        for line in lines
+        if not re.match("code |syscall |errno |npm warn|warning |A complete log", line)
     ]
     return "\n".join(causes[:20])

@@ -40,7 +40,7 @@ def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
                     )
                 )
     for file in (file for file in files if file.suffix in SUFFIXES):
-        if is_test_file(file, root):
+        if is_test_file(file, root) and not file.stem.endswith((".config", ".conf")):
             found.tests[file] = read_source(file)
         elif file not in in_packages and is_code(file, root) and (offers := dict(_offers([file]))):
             found.candidates.append(_module(file, offers, root))

@@ -1,6 +1,8 @@
 """Read package.json."""
 
+import contextlib
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +12,7 @@ from typing import Any
 from crosscov_ci.errors import MeasurementError
 
 FILE_NAME = "package.json"
+_NODE_OF_THE_IMAGE = 20
 DEPENDENCY_KEYS = ("dependencies", "devDependencies", "optionalDependencies", "peerDependencies")
 
 
@@ -51,6 +54,16 @@ class Package:
         exports = exports.get(".", exports) if isinstance(exports, dict) else exports
         listed = [self.data.get("source"), exports, self.data.get("main"), self.data.get("module")]
         return [name for name in _texts_in(listed) if ".d." not in name and "*" not in name]
+
+
+def later_node_needed(folder: Path) -> str | None:
+    """Such as `Node 22`, if the project rules out the image's."""
+    files = (folder / name for name in (".nvmrc", ".node-version"))
+    wanted = [file.read_text(errors="replace") for file in files if file.is_file()]
+    with contextlib.suppress(MeasurementError):
+        wanted.append(Package(folder).table("engines").get("node", ""))
+    least = (min(map(int, re.findall(r"(?<![.\d])\d+", text)), default=0) for text in wanted)
+    return next((f"Node {version}" for version in least if version > _NODE_OF_THE_IMAGE), None)
 
 
 def _texts_in(value: object) -> Iterator[str]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from crosscov_ci.languages.inventory import Candidate, Inventory, Offers, Scope, in_test_folder
+from crosscov_ci.languages.python.project.back_ends import find_back_ends
 from crosscov_ci.languages.python.project.layout import (
     has_tests,
     is_test_code,
@@ -33,6 +34,16 @@ def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
     def top_of(code: Path) -> Path:
         """Tests may import it from the top, through folders that have no `__init__.py`."""
         top, parts = package_root(code), code.relative_to(root).parent.parts
+        if (
+            top.parent.name == "src"
+            and top.name.isidentifier()
+            and code.name != top.name
+            and top != root
+        ):
+            imported = re.search(
+                rf"\b{top.name}\.{module_name(code, top).partition('.')[0]}\b", imports
+            )
+            top = top.parent if imported else top  # A namespace package.
         is_dotted = parts and parts[0] in packages and all(map(str.isidentifier, parts))
         return (
             root if is_dotted and top.name not in ("src", "lib") and parts[0] != code.stem else top
@@ -52,8 +63,14 @@ def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
             exported = {
                 name: item or defined.get(name, item) for name, item in (exported or {}).items()
             }
-            found.candidates.append(
-                _candidate(Scope.PACKAGE, folder, top_of(folder), exported or inner)
+            package = _candidate(Scope.PACKAGE, folder, top_of(folder), exported or inner)
+            found.candidates.append(package)
+            own = {file: _statements(file) for file in modules if file.parent == folder}
+            found.back_ends += filter(
+                None,
+                [find_back_ends(package, own)]
+                if folder.parent / "__init__.py" not in modules
+                else [],
             )
     return found
 
@@ -131,6 +148,8 @@ def _offers(file: Path) -> Offers:
                 offers |= dict.fromkeys(item.asname or item.name for item in node.names)
             case ast.Assign([ast.Name(id=name)], ast.Attribute()) if file.stem == "__init__":
                 offers[name] = None
+            case ast.Assign([ast.Name(id=name)], ast.Name(id=other)) if other in offers:
+                offers[name] = offers[other]  # An alias, as for a name that was changed.
             case ast.Assign([ast.Name(id="__all__")], ast.List(items) | ast.Tuple(items)):
                 listed = [str(item.value) for item in items if isinstance(item, ast.Constant)]
     return {

@@ -17,7 +17,7 @@ const OPERATIONS = { toString: "$text", equals: "$equals", compareTo: "$compare"
  */
 function foreignObject(peer, handle, prototype = Object.prototype) {
   const isCallable = handle.kind === "function" || handle.kind === "class";
-  const plain = isCallable ? (() => {}).bind(null) : Object.create(prototype);
+  const plain = isCallable ? function Foreign() {}.bind(null) : Object.create(prototype);
   /** @type {Map<string, string | null>} */
   const kinds = new Map();
 

@@ -123,12 +123,18 @@ class Host extends Peer {
     return this.places.get(key) ?? null;
   }
 
-  /** @param {Request} request */
+  /**
+   * A module of functions may stand for another language's class, such as a parser with no state.
+   * @param {Request} request
+   */
   classOrModule({ owner, is_api }) {
-    return (
-      this.classNamed(owner) ??
-      (is_api ? (this.lookup.apiClass() ?? this.lookup.api.exports) : null)
+    const { exports } = this.lookup.api;
+    const hasClass = [exports, ...Object.values(exports)].some(
+      (item) => isClass(item) && !isErrorClass(item),
     );
+    const mayBeModule =
+      is_api || (!hasClass && /(er|or|Utils?)$/.test(owner) && !/Error$/.test(owner));
+    return this.classNamed(owner) ?? (mayBeModule ? (this.lookup.apiClass() ?? exports) : null);
   }
 
   /** @type {(request: Request, given: any[]) => any} */

@@ -46,7 +46,8 @@ function findUse(owner, action, name, operations) {
   const key = setter ?? findMember(name, names);
   if (key && isMethod(owner, key)) {
     const value = owner[key];
-    if (action === "get" && (isClass(value) || value.length > 0)) return { key, call: () => value };
+    const isGetter = canonical(key) !== canonical(name) || value.length === 0;
+    if (action === "get" && (isClass(value) || !isGetter)) return { key, call: () => value };
     return {
       key,
       call: (given) =>

@@ -115,7 +115,7 @@ class StandInClasses {
       standIns.job.is_common || !exported || (exported.is_public && !this.donor.adapter);
     const about = { owner: translateClass(to_group, own), is_api: this.isApi(own), isPublic };
     /** @type {any} */
-    const made = new Proxy(() => {}, {
+    const made = new Proxy(function StandIn() {}, {
       construct: (_plain, args, kind) => {
         if (kind !== made) return Object.create(kind.prototype); // A test's own subclass.
         const declared = standIns.declared.declared.get(own);

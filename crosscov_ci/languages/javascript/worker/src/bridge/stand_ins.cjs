@@ -194,7 +194,7 @@ class StandIns extends Peer {
     const { shown, isPublic, ...request } = call;
     try {
       const reply = this.askWithDefaults(
-        { ...request, name: request.name && spelled(request.name) },
+        { ...request, name: spelled(request.name ?? "") },
         declared,
       );
       return request.do === "new" ? reply.returns : this.resultOf(reply, request.on, declared);
@@ -241,13 +241,17 @@ class StandIns extends Peer {
       (/** @type {unknown} */ item) => item !== undefined,
       (/** @type {unknown} */ item) => item != null,
     ].map((test) => given.findLastIndex(test) + 1);
-    if (notNull === defined || request.do === "set") return ask(request.do === "set" ? 1 : defined);
+    const { on, name = "" } = request;
+    const isGetter = /^(get|is)_/.test(name) && notNull > 0;
+    if (request.do === "set") return ask(1);
+    if (notNull === defined && !isGetter) return ask(defined);
     const isAttribute =
-      request.on &&
-      request.name?.[0] !== "$" &&
+      on &&
+      name[0] !== "$" &&
       this.ask({ ...request, do: "member", args: [] }).returns === "attribute";
+    if (isAttribute && isGetter) throw new Lacking("signature", name.replace(/^[a-z]+_/, ""));
     try {
-      return ask(isAttribute && !request.name?.startsWith("set") ? notNull : defined);
+      return ask(isAttribute && !name.startsWith("set") ? notNull : defined);
     } catch (error) {
       if (error instanceof Lacking && error.need === "signature") return ask(notNull);
       throw error;

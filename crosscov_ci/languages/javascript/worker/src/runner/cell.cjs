@@ -109,6 +109,7 @@ class Cell {
       describeFailure(this, { id: file, file, source: "" }, { error, phase: "load" }),
     ];
     this.log.used = [];
+    this.take();
     this.events.send("not-loaded", { id: file, ending: "failed", failures });
   }
 

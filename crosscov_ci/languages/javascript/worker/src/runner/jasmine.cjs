@@ -18,6 +18,16 @@ const bodies = new Map();
 function asError({ matcherName, message, stack, ...sides }) {
   const thrown = /^(\w*(?:Error|Exception)): ([\s\S]*)/.exec(message);
   const shown = /^Expected (.*) to (?:be|equal) (.*)\.$/.exec(message);
+  const unequal = /^(.+) !== (.+)$/m.exec(message); // From `node:assert`.
+  if (unequal)
+    return {
+      name: "AssertionError",
+      message,
+      stack,
+      actual: unequal[1],
+      expected: unequal[2],
+      isText: true,
+    };
   if (!matcherName) return { name: thrown?.[1] ?? "Error", message: thrown?.[2] ?? message, stack };
   const compared =
     "actual" in sides && /^to(Be|Equal)$/.test(matcherName)

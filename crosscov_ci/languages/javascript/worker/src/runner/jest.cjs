@@ -31,6 +31,8 @@ module.exports = async (globalConfig, config, environment, runtime, path, ...res
   const own = environment.handleTestEvent?.bind(environment);
   /** @type {import("./cell.cjs").Test | null} */
   let test = null;
+  /** @type {unknown} */
+  let ofBody;
   let isLoaded = false;
   const hooksFailed = new Map();
   environment.handleTestEvent = async (/** @type {any} */ event, /** @type {unknown} */ state) => {
@@ -41,13 +43,19 @@ module.exports = async (globalConfig, config, environment, runtime, path, ...res
       isLoaded = true;
     } else if (event.name === "hook_failure") {
       hooksFailed.set(event.error, event.hook.type.startsWith("before") ? "set-up" : "tear-down");
+    } else if (event.name === "test_fn_failure") {
+      ofBody = event.error;
     } else if (event.name === "test_start") {
+      ofBody = undefined;
       event.test.crosscov ??= cell.test(file, titlesOf(event.test), event.test.fn); // A retry starts it again.
       test = cell.wants(event.test.crosscov.id) ? event.test.crosscov : null;
       if (test) cell.start(test);
       else event.test.mode = "skip";
     } else if (test && ["test_done", "test_skip", "test_todo"].includes(event.name)) {
-      const errors = event.test.errors.map(thrownIn);
+      // By now Jest has turned an error of `node:assert` into text.
+      const errors = event.test.errors
+        .map(thrownIn)
+        .map((/** @type {any} */ error) => (error?.matcherResult ? error : (ofBody ?? error)));
       const thrown = errors.map((/** @type {unknown} */ error) => ({
         error,
         phase: hooksFailed.get(error),

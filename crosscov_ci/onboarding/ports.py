@@ -1,0 +1,199 @@
+"""Choose the API in each of some folders: those named for languages, or by the user."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from crosscov_ci.errors import UsageError
+from crosscov_ci.languages.inventory import Candidate, Scope
+from crosscov_ci.languages.registry import all_languages
+from crosscov_ci.model.names import class_key
+from crosscov_ci.onboarding.names import words_of
+
+_LEAST_OVERLAP = 0.3
+_MOST_PROGRAMS = 8
+"""A folder with more top-level modules than this is a collection, and not one port."""
+_COMMONPLACE = {"main", "run", "tostring", "equals", "hashcode", "get", "set", "value", "name"}
+_ACCESSOR = re.compile("^(get|is)(?=[A-Z_])")
+
+
+def find_ports(
+    candidates: Sequence[Candidate], passed_over: list[str]
+) -> Iterator[list[Candidate]]:
+    """Each list has one candidate from each of the folders, side by side, that name a language."""
+    beside: defaultdict[Path, defaultdict[Path, list[Candidate]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
+    for item in candidates:
+        folders = (
+            up
+            for up in (item.code, *item.code.parents[:9])
+            if _language_of(up.name) == item.language
+        )
+        # The outermost, since `src/main/java` names a language too.
+        if item.offers and (folder := [up for up in folders if up.is_dir()][-1:]):
+            beside[folder[0].parent][folder[0]].append(item)
+    for parent, folders_here in beside.items():
+        # The original may be a package at the top, with its ports in folders beside it.
+        ported = {items[0].language for items in folders_here.values()}
+        for item in candidates:
+            if (
+                item.scope is Scope.PACKAGE
+                and item.homes[:1] == (parent,)
+                and item.language not in ported
+                and item.is_top_level
+            ):
+                folders_here[item.code] = [
+                    other for other in candidates if other.code.is_relative_to(item.code)
+                ]
+        chosen = _without_older_versions(folders_here, passed_over)
+        if len({items[0].language for items in chosen.values()}) < 2 or any(
+            map(_is_collection, chosen.values())
+        ):
+            continue
+        best = _most_alike(chosen)
+        ports = [item for item in best if _overlap(item, best) >= _LEAST_OVERLAP]
+        passed_over += (
+            f"`{folder.name}`: too few of its names are like those of the other languages"
+            for folder, item in zip(chosen, best, strict=True)
+            if item not in ports
+        )
+        if len(ports) > 1:
+            yield ports
+
+
+def chosen_by_user(paths: Sequence[Path], candidates: Sequence[Candidate]) -> list[Candidate]:
+    inside = {}
+    for given in paths:
+        path = given.resolve()
+        others = [other.resolve() for other in paths if path in other.resolve().parents]
+        inside[path] = [
+            item
+            for item in candidates
+            if item.code.is_relative_to(path) and not any(map(item.code.is_relative_to, others))
+        ]
+        if not inside[path]:
+            known = ", ".join(item.name for item in all_languages() if item.suffixes)
+            raise UsageError(f"`{given}` holds no code to compare; crosscov reads {known}")
+    if len(inside) < 2:
+        raise UsageError("give `--sibling` once for each of two or more different paths")
+    return [
+        replace(item, project=path)
+        if path.is_dir() and not path.is_relative_to(item.code)
+        else item
+        for path, item in zip(inside, _most_alike(inside), strict=True)
+    ]
+
+
+def _language_of(folder: str) -> str | None:
+    """`python`, `python3`, `parser-js` and `TypeScript` each name one."""
+    words = {*words_of(folder), *re.split(r"[\W_\d]+", folder.lower())}
+    named = [
+        item.name
+        for item in all_languages()
+        if item.suffixes and words & {item.name, *item.other_names}
+    ]
+    return max(named, key=len, default=None)
+
+
+def _without_older_versions(
+    folders: dict[Path, list[Candidate]], passed_over: list[str]
+) -> dict[Path, list[Candidate]]:
+    """Of `python2` and `python3` the later, and of `java` and `java-gradle` the plainer."""
+    kept: dict[str, Path] = {}
+    plainest = sorted(
+        folders,
+        key=lambda path: (
+            len(re.sub(r"\d", "", path.name)),
+            not path.name[-1].isalpha(),
+            [-int(n) for n in re.findall(r"\d+", path.name)],
+        ),
+    )
+    for folder in plainest:
+        name = re.sub(r"\d", "", folder.name).lower()
+        other = next(
+            (
+                path
+                for key, path in kept.items()
+                if re.fullmatch(rf"{re.escape(key)}([-_].*)?", name)
+            ),
+            None,
+        )
+        if other:
+            passed_over.append(f"`{folder.name}`: it looks like a variant of `{other.name}`")
+        else:
+            kept[name] = folder
+    return {folder: folders[folder] for folder in sorted(kept.values())}
+
+
+def _is_collection(items: Sequence[Candidate]) -> bool:
+    programs = {item.code for item in items if item.scope is Scope.MODULE and item.is_top_level}
+    return len(programs) > _MOST_PROGRAMS and not any(item.scope is Scope.PACKAGE for item in items)
+
+
+def _most_alike(folders: dict[Path, list[Candidate]]) -> list[Candidate]:
+    """From each, the one with the most names that the other folders have too."""
+    best = []
+    for folder, items in folders.items():
+        others = [
+            frozenset().union(*map(_names, rest))
+            for other, rest in folders.items()
+            if other != folder
+        ]
+        shared = {item: sum(len(_names(item) & names) for names in others) for item in items}
+        called = {
+            _name(item) for other, rest in folders.items() if other != folder for item in rest
+        }
+        shared = {item: count * (1 + (_name(item) in called)) for item, count in shared.items()}
+        # A package offers what its modules do, and tests import it by that name.
+        for item in (item for item in items if item.scope is Scope.PACKAGE):
+            shared[item] = max(
+                count for other, count in shared.items() if other.code.is_relative_to(item.code)
+            )
+        best.append(
+            max(
+                items,
+                key=lambda item: (
+                    shared[item],
+                    _is_whole(item, items),
+                    -item.scope,
+                    -len(item.code.parts),
+                ),
+            )
+        )
+    return best
+
+
+def _is_whole(item: Candidate, items: Sequence[Candidate]) -> bool:
+    """A package of one class is better known by that class."""
+    inner = [other for other in items if other is not item and other.code.is_relative_to(item.code)]
+    return item.scope is not Scope.PACKAGE or len(inner) != 1 or inner[0].scope is not Scope.CLASS
+
+
+def _overlap(item: Candidate, items: Sequence[Candidate]) -> float:
+    ours = _names(item)
+    return max(
+        (
+            len(ours & _names(other)) / (min(len(ours), len(_names(other))) or 1)
+            for other in items
+            if other is not item
+        ),
+        default=0,
+    )
+
+
+def _name(item: Candidate) -> str:
+    return class_key(item.api.rpartition(".")[2].replace("-", ""))
+
+
+@cache
+def _names(item: Candidate) -> frozenset[str]:
+    """Each language puts them in other classes and modules, so only their last parts count."""
+    names = [
+        name.rpartition(".")[2]
+        for name in (*item.offers, *[item.api] * (item.scope is Scope.CLASS))
+    ]
+    return frozenset(class_key(_ACCESSOR.sub("", name)) for name in names) - _COMMONPLACE

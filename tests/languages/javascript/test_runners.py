@@ -1,0 +1,108 @@
+"""The conformance suite's outcomes, and the rest of what a runner must do, under each runner."""
+
+import json
+
+import pytest
+
+from tests.languages.conformance.samples import NODE_TEST, OUTCOMES, SAMPLES
+
+SAMPLE = SAMPLES["javascript"]
+MANIFEST = """
+    timeout: 3
+    reruns: 0
+    trials: 0
+    groups:
+      g:
+        language: javascript
+        implementations:
+          whole: {path: whole}
+          partial: {path: partial, tests: []}
+"""
+RUNNERS = {
+    "mocha": ("mocha@11", "nyc --reporter=text mocha --bail 'tests/*.js'"),
+    "jasmine": ("jasmine@5", "npm run lint && jasmine tests/*.js"),
+    "jest": ("jest@30", "cross-env TZ=UTC jest --coverage"),
+    "vitest": ("vitest@3", "vitest --globals"),
+    "node": (None, "node --test tests/*.js"),
+}
+HOOKS = """
+    const calc = require("../calc.js");
+    describe("set up", () => {
+      let result;
+      BEFORE(() => { result = calc.clamp(7); });
+      it("once", () => assert.strictEqual(result, 7));
+      it("once", () => assert.ok(result));
+    });
+    describe("not set up", () => {
+      BEFORE(() => assert.strictEqual(calc.clamp(99), 9));
+      it("first", () => {});
+      it("second", () => {});
+    });
+    it("awaits", async () => { await new Promise((done) => setTimeout(done, 5)); assert.strictEqual(calc.clamp(11), 9); });
+    it("catches", () => assert.throws(() => { calc.extra(); throw new Error(); }));
+"""
+NOT_LOADING = 'if (require("../calc.js").clamp(50) !== 9) throw new Error("too large");\nit("loads", () => {});'
+
+
+@pytest.fixture(scope="module", params=RUNNERS)
+def project(request, new_project):
+    package, command = RUNNERS[request.param]
+    names = "{ it, describe, before }"
+    start = f'const {names} = require("node:test");\n' * (package is None)
+    start += 'const assert = require("node:assert");\n'
+    before = "before" if request.param in ("mocha", "node") else "beforeAll"
+    suite = SAMPLE.whole["tests/calc.test.js"].replace(NODE_TEST, start)
+    files = {
+        "whole/package.json": json.dumps(
+            {
+                "main": "calc.js",
+                "scripts": {"lint": "eslint .", "test": command},
+                "devDependencies": dict([package.split("@")] if package else []),
+            }
+        ),
+        "whole/calc.js": SAMPLE.whole["calc.js"],
+        "whole/tests/calc.test.js": suite.replace(
+            "it.skip", "xit" if "jasmine" in command else "it.skip"
+        ),
+        "whole/tests/hooks.test.js": start + HOOKS.replace("BEFORE", before),
+        "whole/tests/broken.test.js": start + NOT_LOADING,
+        "partial/calc.js": SAMPLE.partial["calc.js"],
+    }
+    return new_project().write(files | {"crosscov.yml": MANIFEST})
+
+
+@pytest.fixture(scope="module")
+def run(project):
+    return project.run(use_cache=True)
+
+
+def test_each_test_has_its_outcome_and_a_crash_or_hang_costs_no_other(run):
+    tests = run.tests("whole", "partial")
+    assert {name: (tests[name].outcome, tests[name].reason) for name in OUTCOMES} == OUTCOMES
+    assert set(run.outcomes("whole", "whole").values()) == {"passed", "skipped"}
+
+
+def test_hooks_promises_and_a_file_that_does_not_load(run):
+    outcomes = run.outcomes("whole", "partial")
+    failing = {"not set up > first", "not set up > second"}
+    assert all(outcomes.pop(name) in ("error", "failed") for name in failing)
+    assert {name: outcome for name, outcome in outcomes.items() if name not in OUTCOMES} == {
+        "set up > once": "passed",
+        "set up > once [2]": "passed",
+        "awaits": "failed",
+        "catches": "unsupported",
+        "loads": "error",
+    }
+
+
+def test_a_failure_has_both_values_and_coverage_is_measured(run):
+    (test,) = (t for finding in run.findings for t in finding.tests if t.id.endswith("upper"))
+    assert (test.expected, test.actual) == ("9", "10")
+    assert run.implementation("whole").coverage.own.branches.covered == 3
+
+
+def test_the_runner_by_itself_agrees_and_nothing_is_installed_in_the_project(project, run):
+    done = project.crosscov("check", "--native")
+    assert "16 tests under" in done.stdout
+    assert done.returncode == 0, done.stdout
+    assert not list(project.path.rglob("node_modules"))

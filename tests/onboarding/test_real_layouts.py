@@ -1,0 +1,170 @@
+"""`init` on the shapes that real repositories have, and `accept` for their first run."""
+
+import pytest
+import yaml
+
+from tests.support.java import calc
+from tests.support.project import PAIR
+
+PYTHON = "def encode(n):\n    return str(n)\ndef decode(s):\n    return int(s)\n"
+JAVA = calc(
+    'public static String encode(int n) { return "" + n; }\npublic static int decode(String s) { return 0; }'
+)
+JAVASCRIPT = "exports.encode = (n) => String(n);\nexports.decode = (s) => Number(s);\n"
+TEST = "import codec\ndef test_it(): assert codec.decode(codec.encode(5)) == 5"
+
+
+def init(project, files, *options):
+    done = project.write(files).crosscov("init", *options)
+    assert done.returncode == 0, done.stderr
+    (group,) = yaml.safe_load((project.path / "crosscov.yml").read_text())["groups"].values()
+    return group, done.stdout
+
+
+def test_ports_in_folders_named_for_their_languages(project):
+    files = {
+        "python2/codec.py": PYTHON,
+        "python3/codec.py": PYTHON,
+        "python3/demo.py": "def show(): pass",
+        "python3/test_codec.py": TEST,
+        "java/src/calc/Calc.java": JAVA,
+        "codec-js/index.js": JAVASCRIPT,
+    }
+    group, said = init(project, files)
+    assert {entry["path"] for entry in group["implementations"].values()} == {
+        "codec-js",
+        "java",
+        "python3",
+    }
+    assert "Passed over `python2`: it looks like a variant of `python3`." in said
+    assert said.splitlines()[-1].startswith("Next: `crosscov bind --write`")
+
+
+@pytest.mark.parametrize(
+    "choice",
+    [
+        "try:\n    from ._quick import decode, encode\nexcept ImportError:\n    from .plain import decode, encode",
+        "import os\nif os.environ.get('CODEC_PURE_PYTHON'):\n    from .plain import *\nelse:\n    from ._quick import *",
+    ],
+)
+def test_a_package_with_two_back_ends(project, choice):
+    files = {
+        "codec/__init__.py": choice,
+        "codec/_quick.py": PYTHON,
+        "codec/plain.py": PYTHON.replace("int(s)", "-int(s)"),
+        "tests/test_codec.py": TEST,
+    }
+    group, _ = init(project, files)
+    _, fallback = group["implementations"]
+    assert [finding.target for finding in project.run().findings] == [fallback]
+
+
+def test_a_fork_that_keeps_the_old_names_as_aliases(project):
+    methods = "".join(f"    def {name}(self): pass\n" for name in ("home", "data", "log"))
+    files = {
+        "first/dirs.py": f"def home(): pass\nclass Dirs:\n{methods}",
+        "second/places/__init__.py": "from .core import Places, home\nDirs = Places",
+        "second/places/core.py": f"def home(): pass\nclass Places:\n{methods}",
+    }
+    assert list(init(project, files)[0]["implementations"]) == ["first", "second"]
+
+
+@pytest.mark.parametrize(
+    ("files", "why"),
+    [
+        (
+            {
+                "filter1.py": PYTHON,
+                "filter2.py": PYTHON,
+                "chain.py": "import filter1, filter2\ndef apply(): pass",
+            },
+            "`chain.py` uses them together",
+        ),
+        (
+            {"day01/solve.py": PYTHON, "day02/solve.py": PYTHON},
+            "they are numbered parts of one whole",
+        ),
+        (
+            {f"src/main/{root}/calc/Calc.java": JAVA for root in ("java", "java11")},
+            "`src/main/java11`: it is the same program",
+        ),
+        (
+            {"old/calc.py": PYTHON, "new/calc.py": PYTHON.replace("decode", "parse")},
+            "only 50% of their names match",
+        ),
+    ],
+)
+def test_it_says_why_it_passed_over_a_near_miss(project, files, why):
+    done = project.write(files).crosscov("init")
+    assert done.returncode == 2
+    assert why in done.stderr
+    assert "--sibling" in done.stderr
+
+
+def test_the_user_may_name_the_siblings(project):
+    files = {
+        "examples/mine/codec.py": PYTHON,
+        "examples/mine/test_codec.py": TEST,
+        "other/thing.py": "def read(s): pass",
+    }
+    group, _ = init(project, files, "--sibling=examples/mine", "--sibling=other")
+    assert {name: entry["path"] for name, entry in group["implementations"].items()} == {
+        "mine": "examples/mine",
+        "other": "other",
+    }
+    (project.path / "crosscov.yml").unlink()
+    for options, said in (
+        (["other"], "two or more"),
+        (["other", ".github"], "holds no code"),
+        (["other", ".."], "is outside"),
+    ):
+        done = project.crosscov("init", *(f"--sibling={path}" for path in options))
+        assert (done.returncode, said in done.stderr) == (2, True)
+
+
+def test_the_host_action_is_chosen_where_the_container_would_not_do(project):
+    files = {
+        "python/codec.py": PYTHON,
+        "js/index.js": JAVASCRIPT,
+        "js/package.json": '{"name": "codec", "engines": {"node": "^22.1 || >=24"}}',
+    }
+    assert "has no Node 22" in init(project, files, "--action=o/crosscov@v1")[1]
+    assert (
+        "uses: o/crosscov/host@v1" in (project.path / ".github/workflows/crosscov.yml").read_text()
+    )
+
+
+@pytest.mark.parametrize(
+    "accepted",
+    [
+        "",
+        "    accepted:\n",
+        "    accepted: []\n",
+        "    Accepted:\n    - {target: beta, lacks: old, reason: x} # why\n",
+    ],
+)
+def test_accept_makes_the_first_run_green_and_hides_no_later_failure(project, accepted):
+    tests = """
+        import calc, pytest
+        @pytest.mark.parametrize("n", [1, 2])
+        def test_it(n): assert calc.f(n) == n
+        def test_other(): assert calc.g()
+    """
+    files = {
+        "alpha/calc.py": "def f(n): return n\ndef g(): return 1",
+        "alpha/tests/test_it.py": tests,
+        "beta/calc.py": "def f(n): return 1",
+    }
+    manifest = project.write(files | {"crosscov.yml": PAIR}).path / "crosscov.yml"
+    before = manifest.read_bytes().replace(
+        b"    impl", accepted.encode() + b"    # Caf\xe9.\n    impl"
+    )
+    manifest.write_bytes(before)
+    done = project.crosscov("accept", "--reason=it's old")
+    assert "Accepted 2 findings" in done.stdout, done.stderr
+    comments = [line.partition(b"#")[2] for line in before.splitlines()]
+    assert all(comment in manifest.read_bytes() for comment in comments)
+    run = project.run(trials=0)
+    assert (run.verdict, {finding.reason for finding in run.findings}) == ("pass", {"it's old"})
+    project.write({"beta/calc.py": "def f(n): return 0"})
+    assert project.run(trials=0).verdict == "fail"
