@@ -1,6 +1,7 @@
 """What a competent user would script: a process for each cell, one at a time on each core."""
 
 import os
+import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -64,6 +65,31 @@ def java_matrix(siblings: list[Path], jars: Path, out: Path) -> Passes:
 
     with ThreadPoolExecutor(os.cpu_count()) as threads:
         list(threads.map(build, siblings))
+    return _each_cell(siblings, out, cell)
+
+
+def node_matrix(siblings: list[Path], runner: str, modules: Path, out: Path) -> Passes:
+    """`modules` has the packages. A cell is a copy of the donor, with the target's code."""
+    report = "TEST-.xml"
+    commands = {
+        "mocha": f"nyc --silent mocha --reporter=xunit --reporter-option output=../{report}",
+        "jest": "jest --coverage --coverageReporters=json --reporters=jest-junit",
+        "vitest": "vitest run --globals --coverage.enabled --coverage.provider=istanbul "
+        f"--coverage.reporter=json --reporter=junit --outputFile=../{report}",
+    }
+
+    def cell(donor: Path, target: Path, results: Path) -> None:
+        home = Path(shutil.copytree(donor, results / "project"))
+        shutil.copy(target / "calc.js", home)
+        (home / "node_modules").symlink_to(modules)
+        environ = {
+            "PATH": f"{modules}/.bin:{os.environ['PATH']}",
+            "JEST_JUNIT_OUTPUT_FILE": str(results / report),
+        }
+        subprocess.run(
+            commands[runner].split(), cwd=home, env=os.environ | environ, capture_output=True
+        )
+
     return _each_cell(siblings, out, cell)
 
 

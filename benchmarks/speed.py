@@ -1,6 +1,6 @@
 """How fast a run is, as ratios within one run.
 
-    python benchmarks/speed.py [--scale | --cases | --base]
+    python benchmarks/speed.py [--scale | --cases | --base | --node]
 
 Install crosscov as a user would, not in editable mode, with only pytest-cov and tabulate beside it:
 other plugins slow the script down.
@@ -20,10 +20,10 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from script import Passes, fetch_jars, java_matrix, python_matrix
+from script import Passes, fetch_jars, java_matrix, node_matrix, python_matrix
 from subjects import Library, lay_out
 from tabulate import tabulate
-from workloads import flight_cases, generate, parser_cases
+from workloads import NODE_RUNNERS, flight_cases, generate, parser_cases
 
 CROSSCOV = (sys.executable, "-m", "crosscov_ci")
 _PASSES = ("passed", "private")
@@ -127,6 +127,38 @@ def against_the_script(folder: Path) -> None:
     print(f"--help takes {ratio:.2f}× as long as `import click`")
 
 
+def on_node(folder: Path) -> None:
+    """Neither side's time includes installing the packages, which crosscov keeps in its cache."""
+    rows = []
+    for runner in NODE_RUNNERS:
+        group, packages = generate(folder / runner, runner, 6, 30), folder / f"{runner}-packages"
+        shutil.copytree(group / "v00", packages)
+        subprocess.run(
+            ["npm", "install", "jest-junit"], cwd=packages, check=True, capture_output=True
+        )
+        subprocess.run(
+            [*CROSSCOV, "check", group],
+            env=os.environ | {"CROSSCOV_CACHE": f"{group}-cache"},
+            check=True,
+            capture_output=True,
+        )
+        ours, started = crosscov(group), time.perf_counter()
+        theirs = node_matrix(
+            sorted(group.glob("v*")), runner, packages / "node_modules", Path(f"{group}-script")
+        )
+        seconds = time.perf_counter() - started
+        assert passes(group) == theirs, (passes(group), theirs)
+        rows.append(
+            [
+                f"{runner.title()} 6×6, 30 tests",
+                f"{seconds:.1f} s",
+                f"{ours:.1f} s",
+                f"{seconds / ours:.1f}×",
+            ]
+        )
+    print(tabulate(rows, ["Workload", "Script", "crosscov", "Faster"], "github"))
+
+
 def pull_requests(folder: Path) -> None:
     """Each time is the median of five runs with an empty cache, taken in turns."""
     subprocess.run([*CROSSCOV, "warm-up"], check=True, capture_output=True)
@@ -206,5 +238,10 @@ def many_cases(folder: Path) -> None:
 if __name__ == "__main__":
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryDirectory() as scratch:
-        benchmarks = {"--scale": at_scale, "--cases": many_cases, "--base": pull_requests}
+        benchmarks = {
+            "--scale": at_scale,
+            "--cases": many_cases,
+            "--base": pull_requests,
+            "--node": on_node,
+        }
         benchmarks.get(sys.argv[-1], against_the_script)(Path(scratch))

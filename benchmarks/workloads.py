@@ -43,6 +43,27 @@ public class Calc {{
   }}
 }}
 """
+_JAVASCRIPT = """\
+exports.score = (text) => {{
+  let total = {seed} * 0;
+  for (const character of text) {{
+    if (character >= "0" && character <= "9") {{
+      total += Number(character);
+    }} else if ("+-".includes(character)) {{
+      total = 0 - total;
+    }} else if (character !== " ") {{
+      total += 1;
+    }}
+  }}
+  return total < 50 ? total : 50;
+}};
+"""
+NODE_RUNNERS = {
+    "mocha": ("mocha", {"mocha": "11", "nyc": "17"}),
+    "jest": ("jest", {"jest": "30"}),
+    "vitest": ("vitest --globals", {"vitest": "3", "@vitest/coverage-istanbul": "3"}),
+}
+"""Each one's test script and packages."""
 
 
 def generate(folder: Path, language: str, siblings: int, tests: int, pause: float = 0) -> Path:
@@ -61,6 +82,25 @@ def generate(folder: Path, language: str, siblings: int, tests: int, pause: floa
                     for n, t, v in cases
                 ),
             }
+        elif language in NODE_RUNNERS:
+            script, packages = NODE_RUNNERS[language]
+            start = (
+                'const assert = require("node:assert");\nconst { score } = require("../calc.js");\n'
+            )
+            code = _JAVASCRIPT.format(seed=index)
+            if language == "vitest":
+                start = 'import assert from "node:assert";\nimport { score } from "../calc.js";\n'
+                code = code.replace("exports.score", "export const score")
+            lines = (
+                f'it("t{n}", () => assert.strictEqual(score("{t}"), {v}));\n' for n, t, v in cases
+            )
+            files = {
+                "calc.js": code,
+                "test/calc.test.js": start + "".join(lines),
+                "package.json": json.dumps(
+                    {"scripts": {"test": script}, "devDependencies": packages}
+                ),
+            }
         else:
             methods = (
                 f'@Test void t{n}() {{ assertEquals({v}, Calc.score("{t}")); }}\n'
@@ -77,7 +117,8 @@ def generate(folder: Path, language: str, siblings: int, tests: int, pause: floa
             file = folder / f"v{index:02}" / name
             file.parent.mkdir(parents=True, exist_ok=True)
             file.write_text(text)
-    api = "calc" if language == "python" else "calc.Calc"
+    api = "calc.Calc" if language == "java" else "calc"
+    language = "javascript" if language in NODE_RUNNERS else language
     (folder / "crosscov.yml").write_text(
         f"groups:\n  g: {{language: {language}, api: {api}, discover: 'v*'}}\n"
     )

@@ -1,0 +1,244 @@
+"""Binding one JavaScript sibling's tests to another, and the shapes that projects have."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+
+from crosscov_ci.languages.javascript.project.package import Package
+from crosscov_ci.languages.javascript.project.test_command import find_test_command
+from tests.support.project import EXAMPLES
+
+MANIFEST = """
+    reruns: 0
+    trials: 0
+    groups:
+      g:
+        language: javascript
+        api: calc
+        implementations:
+          alpha: {path: alpha}
+          beta: {path: beta}
+"""
+ES_MODULE = 'import assert from "node:assert";\nimport { test } from "node:test";\n'
+
+
+def test_the_example_shows_what_each_of_three_languages_forgot(project):
+    shutil.copytree(EXAMPLES / "slug", project.path, dirs_exist_ok=True)
+    findings = project.run().findings
+    assert {(f.target, f.kind, f.confidence) for f in findings} == {
+        (name, "missing-functionality", "high") for name in ("python", "java", "typescript")
+    }
+    assert [len(finding.tests) for finding in findings] == [2, 2, 2]
+
+
+def test_typescript_modules_are_bound_to_a_common_js_sibling_with_other_names(project):
+    files = {
+        "crosscov.yml": MANIFEST.replace(
+            "{path: beta}", "{path: beta, names: {Cart: Basket, Cart.add: put}}"
+        ),
+        "alpha/package.json": '{"name": "calc", "type": "module", "main": "dist/index.js"}',
+        "alpha/src/index.ts": 'export { default as Cart, type Item } from "./cart.js";\nexport default function tax(n: number) { return n / 5; }\nexport const LIMIT = 3, ONLY_HERE = 1;',
+        "alpha/src/cart.ts": """
+            export interface Item { price: number }
+            export const round = Math.round;
+            export default class Cart {
+              private items: Item[] = [];
+              add(item: Item) { this.items.push(item); }
+              get total() { return round(this.items.reduce((sum, item) => sum + item.price, 0)); }
+              clear() { this.items = []; }
+            }
+        """,
+        "alpha/test/it.test.ts": ES_MODULE
+        + """
+            import tax, { LIMIT, ONLY_HERE } from "../src/index.js";
+            import Cart, { round } from "../src/cart.js";
+            import { Cart as Built } from "../dist/index.js";
+            test("default export", () => assert.equal(tax(10), 2));
+            test("getter", () => { const cart = new Cart(); cart.add({ price: 2 }); assert.equal(cart.total, 2); });
+            test("build output", () => assert.equal(new Built().total, 0));
+            test("constant", () => assert.equal(LIMIT, 3));
+            test("missing constant", () => assert.equal(ONLY_HERE, 1));
+            test("missing method", () => new Cart().clear());
+            test("private field", () => assert.deepEqual((new Cart() as any).items, []));
+            test("internal", () => assert.equal(round(1.2), 1));
+        """,
+        "beta/calc.js": """
+            function Basket() { this.sum = 0; }
+            Basket.prototype.put = function (item) { this.sum += item.price; };
+            Basket.prototype.getTotal = function () { return this.sum; };
+            module.exports = { Basket, LIMIT: 3, tax: (n) => n * 0.2 };
+        """,
+    }
+    run = project.write(files).run()
+    assert set(run.outcomes("alpha", "alpha").values()) == {"passed"}
+    assert run.outcomes() == {
+        **dict.fromkeys(("default export", "getter", "build output", "constant"), "passed"),
+        **dict.fromkeys(("missing constant", "missing method"), "unsupported"),
+        **dict.fromkeys(("private field", "internal"), "private"),
+    }
+    assert not (project.path / "alpha/dist").exists()
+
+
+def test_no_test_passes_on_the_donors_code_or_by_comparing_the_target_with_itself(project):
+    files = {
+        "crosscov.yml": MANIFEST,
+        "alpha/calc.js": 'exports.f = require("./core.js").f;',
+        "alpha/core.js": "exports.f = () => 1;",
+        "alpha/extra.js": 'exports.g = () => require("./core.js").f();',
+        "alpha/test/routes.js": """
+            const assert = require("node:assert"), { test } = require("node:test");
+            test("deep import", () => assert.equal(require("../core.js").f(), 1));
+            test("module beside the API", () => assert.equal(require("../extra.js").g(), 1));
+            test("subprocess", () => assert.equal(require("node:child_process").execSync("node -p 'require(`./calc`).f()'"), 1));
+        """,
+        "alpha/test/both.js": 'require("node:test")("both", () => require("node:assert").equal(require("../calc").f(), require("../../beta/calc").f()));',
+        "beta/calc.js": "exports.f = () => 2;",
+    }
+    assert project.write(files).run().outcomes() == {
+        "deep import": "failed",
+        "module beside the API": "private",
+        "subprocess": "failed",
+        "both": "private",
+    }
+
+
+def test_a_script_is_one_test_and_common_tests_and_both_adapters_work(project):
+    adapted = "{path: beta, api: span.mjs, adapter: to_beta.mjs, reverse-adapter: from_beta.mjs}"
+    files = {
+        "crosscov.yml": MANIFEST.replace("{path: beta}", adapted).replace(
+            "api: calc", "api: calc\n        common-tests: spec"
+        ),
+        "spec/it.mjs": ES_MODULE
+        + 'import { minus } from "calc";\ntest("common", () => assert.equal(minus(5, 3), 2));',
+        "alpha/calc.js": "exports.minus = (a, b) => a - b;",
+        "alpha/test.js": 'require("node:assert").equal(require("./calc").minus(3, 1), 2);',
+        "beta/span.mjs": "export const between = (from, to) => Math.abs(to - from);",
+        "beta/test.mjs": 'import { between } from "./span.mjs";\nif (between(3, 1) !== 2) process.exit(1);',
+        "to_beta.mjs": 'import { between } from "./beta/span.mjs";\nexport const minus = (a, b) => between(b, a);',
+        "from_beta.mjs": 'import { minus } from "calc";\nexport const between = (from, to) => minus(to, from);',
+    }
+    run = project.write(files).run()
+    assert run.outcomes("common", "alpha") == run.outcomes("common", "beta") == {"common": "passed"}
+    assert (run.outcomes(), run.outcomes("beta", "alpha")) == (
+        {"test.js": "passed"},
+        {"test.mjs": "failed"},
+    )
+
+
+@pytest.mark.parametrize("manager", ["npm", "pnpm@10", "yarn@1"])
+def test_a_workspace_is_installed_from_its_lock_file_and_outside_the_repository(project, manager):
+    def package(name, **dependencies):
+        return json.dumps(
+            {"name": name, "version": "1.0.0", "main": "calc.js", "dependencies": dependencies}
+        )
+
+    own = "workspace:*" if "pnpm" in manager else "1.0.0"
+    files = {
+        "crosscov.yml": MANIFEST,
+        "package.json": '{"private": true, "workspaces": ["alpha", "beta", "shared"]}',
+        **({"pnpm-workspace.yaml": "packages: [alpha, beta, shared]"} if "pnpm" in manager else {}),
+        "shared/package.json": package("shared-by-both"),
+        "shared/calc.js": "exports.unit = 's';",
+        "alpha/package.json": package("alpha", ms="2.1.3", **{"shared-by-both": own}),
+        "alpha/calc.js": 'exports.f = (n) => require("ms")(n + require("shared-by-both").unit);',
+        "alpha/test.js": 'require("node:assert").equal(require("./calc").f(2), 2000);',
+        "beta/package.json": package("beta", ms="2.0.0"),
+        "beta/calc.js": 'exports.f = (n) => require("ms/package.json").version === "2.0.0" && 1000 * n;',
+    }
+    command = ["npm"] if manager == "npm" else ["npx", "--yes", manager]
+    subprocess.run(
+        [*command, "install"], cwd=project.write(files).path, check=True, capture_output=True
+    )
+    for folder in list(project.path.glob("**/node_modules")):
+        shutil.rmtree(folder, ignore_errors=True)
+    run = project.run()
+    assert (run.outcomes(), run.notes) == ({"test.js": "passed"}, [])
+    assert not list(project.path.rglob("node_modules"))
+
+
+def test_coverage_equals_istanbuls_own_report_on_the_typescript_lines(project):
+    source = """
+        interface Options { limit?: number }
+
+        export function clamp(n: number, { limit = 9 }: Options = {}): number {
+          if (n < 0 || Number.isNaN(n)) return 0;
+          switch (n) {
+            case 1: return -1;
+            default: return n > limit ? limit : n;
+          }
+        }
+    """
+    tests = 'import { clamp } from "./calc";\nit("a", () => { clamp(5); });\nit("b", () => { clamp(-1); });'
+    settings = {
+        "scripts": {"test": "jest"},
+        "devDependencies": {
+            "jest": "30",
+            "@babel/preset-typescript": "7",
+            "@babel/plugin-transform-modules-commonjs": "7",
+        },
+        "babel": {
+            "presets": ["@babel/preset-typescript"],
+            "plugins": ["@babel/plugin-transform-modules-commonjs"],
+        },
+    }
+    files = {
+        "alpha/calc.ts": source,
+        "alpha/calc.test.ts": tests,
+        "alpha/package.json": json.dumps(settings),
+        "beta/calc.ts": source,
+    }
+    run = project.write(files | {"crosscov.yml": MANIFEST}).run()
+    for command in ("npm install", "npx jest --coverage --coverageReporters=json-summary"):
+        subprocess.run(command.split(), cwd=project.path / "alpha", check=True, capture_output=True)
+    total = json.loads((project.path / "alpha/coverage/coverage-summary.json").read_text())["total"]
+    for view in (
+        run.implementation("alpha").coverage.own,
+        run.implementation("beta").coverage.cross,
+    ):
+        for kind in ("statements", "branches"):
+            assert getattr(view, kind).model_dump() == {
+                key: total[kind][key] for key in ("covered", "total")
+            }
+    assert run.implementation("beta").sources[0].reach.startswith("---ssns")
+
+
+def test_what_does_not_build_or_load_is_named(project):
+    files = {
+        "crosscov.yml": MANIFEST,
+        "alpha/calc.js": "exports.f = (;",
+        "beta/calc.js": 'require("not-installed");',
+    }
+    first, second = sorted(project.write(files).run().problems)
+    assert "calc.js: Unexpected token (1:13)" in first
+    assert "Cannot find module 'not-installed'" in second
+
+
+def test_without_node_only_javascript_is_a_problem(project):
+    files = {"crosscov.yml": MANIFEST, "alpha/calc.js": "", "beta/calc.js": ""}
+    done = project.write(files).crosscov("run", environ={"PATH": str(project.path)})
+    assert (done.returncode, "there is no `node` on PATH" in done.stdout) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("xo && c8 --100 mocha 'test/**/*.js'", ("mocha", (), ("mocha",), ("'test/**/*.js'",))),
+        ("run-s lint unit:*", ("jest", ("TZ=UTC",), ("jest",), ("src",))),
+        ("yarn unit:all -- --silent", ("jest", ("TZ=UTC",), ("jest",), ("src", "--silent"))),
+        (
+            "node --expose-gc node_modules/jest/bin/jest.js",
+            ("jest", (), ("node", "--expose-gc", "node_modules/jest/bin/jest.js"), ()),
+        ),
+        ("istanbul cover _mocha -- -u tdd", ("mocha", (), ("mocha",), ("-u", "tdd"))),
+        ("tsx --test test/*.ts; tsd", ("node:test", (), ("tsx",), ("--test", "test/*.ts"))),
+        ("npm run lint && tape test/*.js", ("script", (), ("tape", "test/*.js"), ())),
+    ],
+)
+def test_the_runner_is_found_in_the_test_script(project, script, expected):
+    scripts = {"test": script, "lint": "eslint .", "unit:all": "cross-env TZ=UTC jest src"}
+    found = find_test_command(
+        None, Package(project.write({"package.json": json.dumps({"scripts": scripts})}).path), []
+    )
+    assert (found.framework, found.variables, found.program, found.arguments) == expected
