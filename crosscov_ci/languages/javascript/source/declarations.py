@@ -18,6 +18,7 @@ from crosscov_ci.languages.javascript.source.syntax import (
     parse,
     text_of,
 )
+from crosscov_ci.model.names import canonical_name
 
 _TYPES = ("interface_declaration", "type_alias_declaration", "enum_declaration", *CLASSES)
 _METHODS = ("method_definition", "method_signature", "abstract_method_signature")
@@ -45,6 +46,8 @@ def declarations_in(texts: Sequence[tuple[str, str]]) -> dict[str, Declared]:
         name = stem if is_default else name
         if node.type == "enum_declaration":
             found[name] = Declared(kind="enum", values=enum_values(node))
+        elif node.type == "object" and name and (values := _names_as_values(node)):
+            found[name] = Declared(kind="enum", values=values)
         elif node.type in (*CLASSES, "interface_declaration") and name:
             found[name] = reader.read_class(node, name)
         elif node.type in GRAMMAR.functions and name and not _is_in_class(node):
@@ -162,6 +165,16 @@ class _Reader:
         if default is not None or text_of(value) == "null":
             found["default"] = default
         return found
+
+
+def _names_as_values(node: Node) -> dict[str, str]:
+    """`{RED: "red", GREEN: "green"}` is how JavaScript writes an enum."""
+    items = [item for item in node.named_children if item.type != "comment"]
+    pairs = {field_text(item, "key"): field_text(item, "value")[1:-1] for item in items}
+    is_enum = all(
+        key and canonical_name(key) == canonical_name(text) for key, text in pairs.items()
+    )
+    return pairs if is_enum else {}
 
 
 def _has(node: Node, word: str) -> bool:

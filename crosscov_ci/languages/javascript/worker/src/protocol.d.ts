@@ -137,7 +137,12 @@ export interface Place {
 /** What gives a suite the target's API: `SameLanguage`, or `StandIns`. */
 export interface Supplier {
   /** `owner` and `name` are the group's. `own` is the donor's name, if it declares one. */
-  supply(owner: string, name: string, own: string, exported?: Export): { value: any } | null;
+  supply(
+    owner: string,
+    name: string,
+    own: string,
+    exported?: Export,
+  ): { value: any; isLocal?: boolean } | null;
   /** The goals executed since the last time, and whether any function of the target ran. */
   take(): { covered: bigint; reached: boolean };
   /** The donor's members that the target lacks, if they are not noticed when they are used. */

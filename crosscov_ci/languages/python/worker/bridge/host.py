@@ -10,6 +10,7 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+from ..binding.names import find_member
 from ..binding.target import Target
 from ..calls.lookup import Lookup, Place, is_instance_method
 from ..channel import Events
@@ -78,6 +79,18 @@ class _Host(Peer):
 
     def class_named(self, name: str) -> type | None:
         return self._lookup.find_class(name, translate_class(self.to_own, name)) if name else None
+
+    def enum_member(self, kind: str, name: str, value: object) -> object:
+        """If it has no enum of that name, its only one with such a member is meant."""
+        if self.class_named(kind) is None:
+            offered = getattr(self._lookup.api, "__dict__", {}).values()
+            enums = {
+                item
+                for item in offered
+                if isinstance(item, enum.EnumMeta) and find_member(name, item.__members__)
+            }
+            kind = self.class_name(enums.pop()) if len(enums) == 1 else kind
+        return super().enum_member(kind, name, value)
 
     def _unknown_enum_member(self, kind: str, name: str) -> object:
         raise Lacking("name", f"{kind}.{name}")

@@ -105,7 +105,7 @@ class Binding {
       key === "default" && file === this.donor.entry && !isAdapted && exported.kind !== "constant";
     const value = found ? found.value : isApi ? this.supplier.defaultExport() : undefined;
     if (found || value) {
-      if (exported.kind === "constant") this.log.suppliedValues.add(key);
+      if (exported.kind === "constant" && !found?.isLocal) this.log.suppliedValues.add(key);
       return exported.kind === "function" ? withMembers(value, members("")) : value;
     }
     const isPublic =
@@ -127,7 +127,7 @@ class Binding {
     return !isOwn && Object.hasOwn(this.donor.adapter?.members ?? {}, name);
   }
 
-  /** @param {string} own */
+  /** @type {(own: string) => {value: any, isLocal?: boolean} | null} */
   fromReverseAdapter(own) {
     if (!this.job.has_reverse_adapter) return null;
     const place = inModule({ file: "", exports: require(this.donor.bundle).reverseAdapter() }, own);

@@ -21,9 +21,9 @@ function isPlainObject(value) {
 function isClass(value) {
   if (typeof value !== "function" || !value.prototype || types.isGeneratorFunction(value))
     return false;
-  return (
-    /^class\b/.test(Function.prototype.toString.call(value)) || namesOf(value.prototype).length > 0
-  );
+  const source = Function.prototype.toString.call(value);
+  const isConstructor = /^[A-Z]/.test(value.name) && /\bthis\./.test(source);
+  return /^class\b/.test(source) || isConstructor || namesOf(value.prototype).length > 0;
 }
 
 /** @param {any} value */
