@@ -89,6 +89,8 @@ runs:
       env:
         CROSSCOV_HOST_PYTHON: ${{ steps.found.outputs.python || steps.installed.outputs.python-path }}
         CROSSCOV_DEFAULT_PYTHON: ${{ steps.found.outputs.older-python }}
+        CROSSCOV_ACTION_REPOSITORY: ${{ github.action_repository }}
+        CROSSCOV_ACTION_REF: ${{ github.action_ref }}
         INPUT_MANIFEST: ${{ inputs.manifest }}
         INPUT_GITHUB_TOKEN: ${{ inputs.github-token }}
         INPUT_FAIL_ON: ${{ inputs.fail-on }}

@@ -7,6 +7,8 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections import Counter
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -20,6 +22,8 @@ from crosscov_ci.manifest.json_schema import json_schema
 from crosscov_ci.manifest.language_keys import entries_for
 from crosscov_ci.manifest.validate import validate
 from crosscov_ci.model.outcomes import Reason
+from crosscov_ci.report.compared import Share
+from crosscov_ci.report.words import NOT_COMPARED_PAGE
 from tests.support.project import EXAMPLES, PAIR, ROOT
 from tests.support.service import Service
 
@@ -47,7 +51,7 @@ def example(project):
 
 def test_a_new_user_gets_the_readmes_workflow_and_comment(example):
     (example.path / "crosscov.yml").unlink()
-    (commands,) = snippets("sh", pages=[README])
+    (commands,) = snippets("sh", "crosscov init", [README])
     statuses = [
         example.crosscov(*shlex.split(line, comments=True)[1:]).returncode
         for line in commands.splitlines()
@@ -59,6 +63,30 @@ def test_a_new_user_gets_the_readmes_workflow_and_comment(example):
     shown = re.findall("^> (.+)", README.read_text(), re.M)
     assert shown
     assert set(shown) <= set((example.path / "crosscov-report/report.md").read_text().splitlines())
+
+
+def test_the_tutorial_gives_the_output_that_it_shows(project):
+    page = (ROOT / "docs/tutorial.md").read_text()
+    environ = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    for role in ("AUTHOR", "COMMITTER"):
+        environ |= {f"GIT_{role}_NAME": "A", f"GIT_{role}_EMAIL": "a@example.org"}
+    blocks = re.findall(r"(?:^`(\S+)`:\n\n)?^```\w+\n(.*?)^```", page, re.S | re.M)
+    statuses = [0]
+    for file, text in blocks:
+        if file:
+            project.write({file: text})
+        for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.M):
+            done = subprocess.run(
+                ["sh", "-c", f"(exit {statuses[-1]}); {command}"],
+                cwd=project.path,
+                env=environ,
+                capture_output=True,
+                text=True,
+            )
+            statuses.append(done.returncode)
+            pattern = ".*".join(map(re.escape, shown.split("...\n")))
+            assert re.fullmatch(pattern, done.stdout, re.S), done.stdout + done.stderr
+    assert [status for status in statuses if status] == [1]
 
 
 @pytest.mark.parametrize(("page", "verdict"), [("README.md", "fail"), ("docs/manifest.md", "pass")])
@@ -196,9 +224,19 @@ def test_links_lead_somewhere(page):
 
 def test_every_reason_is_documented_with_its_outcome():
     rows = re.findall(r"^\| `(.*?)` \| `(\w+)` \|", (ROOT / "docs/findings.md").read_text(), re.M)
+    page = (ROOT / NOT_COMPARED_PAGE).read_text()
+    entries = re.findall(r"^### (.*)\n\n`(.*?)`, outcome `(\w+)`", page, re.M)
     assert set(rows) == {
-        (reason, reason.outcome) for reason in Reason if reason is not Reason.PASSED
+        (reason, reason.outcome)
+        for reason in Reason
+        if reason.outcome.is_compared and reason is not Reason.PASSED
     }
+    assert {entry[1:] for entry in entries} == {
+        (reason, reason.outcome) for reason in Reason if not reason.outcome.is_compared
+    }
+    for heading, reason, _ in entries:
+        in_a_report = Share("cross", 1, Counter([reason])).reasons()
+        assert reason == Reason.TIED_VOTE or in_a_report == f"1 {heading.lower()}"
 
 
 @pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])

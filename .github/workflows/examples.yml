@@ -1,4 +1,4 @@
-# The action on its own examples, each of which has one sibling that forgot something.
+# The action on its own examples, in which siblings forgot something.
 name: Examples
 on:
   pull_request:
@@ -9,7 +9,10 @@ jobs:
     runs-on: ubuntu-latest
     strategy:
       matrix:
-        example: [duration, semver]
+        include:
+          - {example: duration, alerts: 1}
+          - {example: semver, alerts: 1}
+          - {example: slug, alerts: 3}
     steps:
       - uses: actions/checkout@v5
         with:
@@ -21,6 +24,7 @@ jobs:
           base: none
           fail-on: never
           comment: false
-      - run: test "$ALERTS" = 1
+      - run: test "$ALERTS" = "$EXPECTED"
         env:
+          EXPECTED: ${{ matrix.alerts }}
           ALERTS: ${{ steps.crosscov.outputs.alerts }}

@@ -33,6 +33,7 @@ class Publisher:
     def report(self, report: Report, file: Path) -> None:
         context, passed = self._context, report.verdict is Verdict.PASS
         addresses = links(report, f"{context.server_url}/{context.repository}")
+        addresses |= context.links_to_manual(words.NOT_COMPARED_PAGE)
         marks = annotations(report)
         if not passed:
             causes = [problem.message for group in report.groups for problem in group.problems]

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from pydantic import (
+    AliasChoices,
     BaseModel,
     ConfigDict,
     Field,
@@ -62,6 +64,20 @@ class Context(BaseModel):
     server_url: str = "https://github.com"
     output: Path | None = None
     step_summary: Path | None = None
+    action_repository: str = Field(
+        "", validation_alias=AliasChoices("CROSSCOV_ACTION_REPOSITORY", "GITHUB_ACTION_REPOSITORY")
+    )
+    """Where crosscov itself came from. A composite action has to pass this on, and the ref."""
+    action_ref: str = Field(
+        "", validation_alias=AliasChoices("CROSSCOV_ACTION_REF", "GITHUB_ACTION_REF")
+    )
+
+    def links_to_manual(self, *pages: str) -> dict[str, str]:
+        """Empty for a local action or a prebuilt image, for which the runner names no source."""
+        if not (self.action_repository and self.action_ref):
+            return {}
+        top = f"{self.server_url}/{self.action_repository}/blob/{quote(self.action_ref)}"
+        return {page: f"{top}/{page}" for page in pages}
 
     @cached_property
     def payload(self) -> dict[str, Any]:

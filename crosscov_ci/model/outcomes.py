@@ -27,7 +27,7 @@ class Outcome(StrEnum):
 class Reason(StrEnum):
     """Why a test has its outcome: the name in report.json, that outcome, and the message.
 
-    A message may use {donor}, {target}, {name} and {detail}. docs/findings.md lists the reasons.
+    A message may use {donor}, {target}, {name} and {detail}. The manual has an entry for each.
     """
 
     outcome: Outcome

@@ -54,7 +54,8 @@ def _rows(
     if own is None:
         return
     outermost = [name for name in program.offers or () if "." not in name]
-    yield "api", f"{entry.api}: {listing(outermost, _MOST_SHOWN) or 'no public name'}"
+    names = listing(outermost, _MOST_SHOWN) or "no public name"
+    yield "api", f"{entry.api}: {names}" if entry.api else names
     theirs = {key: name for names in offers.values() for key, name in (names or {}).items()}
     owners = Counter(key for names in offers.values() for key in names or ())
     lacking = [

@@ -122,6 +122,13 @@ def _assign_tests(
     uses = Counter(places.values())
     top = Path(os.path.commonpath(places.values()))
     projects = {item.project for item in found.candidates if item.project}
+    # A variant that was passed over has the same API as a sibling, and tests of its own.
+    apis = {(item.language, item.api) for item in places}
+    projects |= {
+        item.homes[0]
+        for item in found.candidates
+        if item.homes and (item.language, item.api) in apis
+    }
     other_projects = [
         project
         for project in projects

@@ -27,6 +27,7 @@ from crosscov_ci.report.model import (
     Verdict,
 )
 
+NOT_COMPARED_PAGE = "docs/not-compared.md"
 _MOST_DIFF_LINES = 20
 _CONTEXT = 25
 """Characters before the first that differs, in long text."""
@@ -187,7 +188,8 @@ def mark(report: Report) -> str:
 
 def left_out(report: Report) -> str:
     share = share_compared(report.groups)
-    return f"Not compared: {share.reasons()}." if share.left_out else ""
+    why = f"see crosscov's `{NOT_COMPARED_PAGE}`"
+    return f"Not compared: {share.reasons()} ({why})." if share.left_out else ""
 
 
 def excerpt(evidence: Evidence) -> str:

@@ -112,6 +112,15 @@ def test_with_no_base_every_finding_is_new(push, origin, event, base):
     assert ("The base could not be fetched" in done.runner.summary) == (base == "d" * 40)
 
 
+def test_the_comment_links_to_why_a_test_was_not_compared(push, github):
+    source = {"GITHUB_ACTION_REPOSITORY": "tools/crosscov", "GITHUB_ACTION_REF": "v2"}
+    push({"alpha/tests/test_idle.py": "def test_idle(): assert 1"}, environ=source)
+    (comment,) = github.comments
+    assert (
+        "(https://git.example.org/tools/crosscov/blob/v2/docs/not-compared.md)" in comment["body"]
+    )
+
+
 def test_a_read_only_token_changes_nothing_but_the_comment(push, github):
     github.refused = ["/"]
     done = push({"beta/calc.py": BAD}, environ={"INPUT_FAIL-ON": "never"})

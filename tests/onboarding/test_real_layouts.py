@@ -24,6 +24,7 @@ def init(project, files, *options):
 def test_ports_in_folders_named_for_their_languages(project):
     files = {
         "python2/codec.py": PYTHON,
+        "python2/test_codec.py": TEST,
         "python3/codec.py": PYTHON,
         "python3/demo.py": "def show(): pass",
         "python3/test_codec.py": TEST,
@@ -36,6 +37,7 @@ def test_ports_in_folders_named_for_their_languages(project):
         "java",
         "python3",
     }
+    assert "python2" not in str(group)
     assert "Passed over `python2`: it looks like a variant of `python3`." in said
     assert said.splitlines()[-1].startswith("Next: `crosscov bind --write`")
 

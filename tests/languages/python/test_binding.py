@@ -258,3 +258,37 @@ def test_a_common_suite_that_misses_the_target_is_an_error_not_a_pass(project):
     run = project.run()
     assert run.verdict == "error"
     assert "no test reaches beta; check that `api` is what the tests import" in run.problems
+
+
+def test_a_common_test_may_expect_a_name_to_be_absent_and_may_list_a_lazy_module(project):
+    module = """
+        def __getattr__(name):
+            if name == "lazy": return 1
+            raise AttributeError(name)
+        def __dir__(): return ["lazy"]
+    """
+    files = {
+        "crosscov.yml": PAIR.replace("api: calc", "api: calc\n        common-tests: spec"),
+        "alpha/calc/__init__.py": module,
+        "beta/calc/__init__.py": module,
+        "spec/test_it.py": """
+            import sys, calc, pytest
+            sys.stdout.reconfigure(encoding="utf-8")
+            def test_listed(): assert dir(calc) == ["lazy"] and calc.lazy
+            def test_attribute():
+                with pytest.raises(AttributeError):
+                    calc.unknown
+                assert calc.lazy
+            def test_import():
+                with pytest.raises(ImportError):
+                    from calc import unknown
+                assert calc.lazy
+            def test_call():
+                with pytest.raises(AttributeError):
+                    calc.parse(None)
+        """,
+    }
+    assert project.write(files).run().outcomes("common", "beta") == {
+        **dict.fromkeys(("test_listed", "test_attribute", "test_import"), "passed"),
+        "test_call": "unsupported",
+    }

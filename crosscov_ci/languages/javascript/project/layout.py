@@ -17,7 +17,7 @@ from crosscov_ci.model.manifest import Group, Implementation, folder_of
 
 _TEST_NAME = re.compile(r"(.*[._-])?(tests?|spec)|test[._-].*|.*[a-z0-9](Tests?|Spec)")
 _NOT_CODE = re.compile(
-    r"\..*|.*\.(d|config|conf|min|bench|stories|setup|test-d)|(gulp|Grunt)file|bench.*"
+    r"\..*|.*\.(d|config|conf|min|bench|stories|setup|test-d|tst)|(gulp|Grunt)file|bench.*"
 )
 _OTHER_FOLDERS = re.compile(
     r"\..*|bench(marks?)?|coverage|docs?|examples?|scripts|__(mocks|fixtures)__"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import faulthandler
+import io
 import os
 import select
 import signal
@@ -69,6 +70,19 @@ def run_and_exit(job: Callable[[], object]) -> NoReturn:
         os._exit(status)
 
 
+def _send_output_to(pipe: int) -> None:
+    """The old streams remember that they could seek, so `sys.stdout.reconfigure` would fail."""
+    for descriptor, name in ((1, "stdout"), (2, "stderr")):
+        os.dup2(pipe, descriptor)
+        old = getattr(sys, f"__{name}__")
+        new = io.TextIOWrapper(
+            io.FileIO(descriptor, "w", closefd=False), old.encoding, old.errors, write_through=True
+        )
+        setattr(sys, f"__{name}__", new)
+        if getattr(sys, name) is old:
+            setattr(sys, name, new)
+
+
 def supervise(job: Callable[[Events], object], requests: Requests, events: Events) -> None:
     """Let the child work until it ends, or until any request arrives. Then send `ended`.
 
@@ -81,8 +95,7 @@ def supervise(job: Callable[[Events], object], requests: Requests, events: Event
     if pid == 0:
         os.setsid()
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        os.dup2(output_pipe[1], 1)
-        os.dup2(output_pipe[1], 2)
+        _send_output_to(output_pipe[1])
         for descriptor in (requests.descriptor, exit_pipe[0], *output_pipe):
             os.close(descriptor)
         faulthandler.enable(2, all_threads=False)

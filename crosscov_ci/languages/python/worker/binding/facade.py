@@ -59,7 +59,8 @@ class Facade(ModuleType):
         delattr(*binding.owner(path, name))
 
     def __dir__(self) -> list[str]:
-        return list(vars(self))
+        contents: dict[str, Any] = vars(self)
+        return list(contents["__dir__"]() if "__dir__" in contents else contents)
 
     def __repr__(self) -> str:
         return f"<module {self.__name__!r}, bound to the target>"

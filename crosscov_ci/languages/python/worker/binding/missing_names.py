@@ -133,15 +133,21 @@ def _guarded_lines(file: str) -> frozenset[int]:
         tree = ast.parse("".join(linecache.getlines(file)))
     except (SyntaxError, ValueError):
         return frozenset()
-    expected = {"ImportError", "ModuleNotFoundError", "AttributeError"}
-    return frozenset(
-        line
-        for node in ast.walk(tree)
-        if isinstance(node, ast.Try)
-        and any(
-            isinstance(part, ast.Name) and part.id in expected
-            for handler in node.handlers
-            for part in ast.walk(handler.type or ast.Pass())
-        )
-        for line in range(node.lineno, node.handlers[0].lineno)
-    )
+    return frozenset(line for node in ast.walk(tree) for line in _lines_guarded_by(node))
+
+
+def _lines_guarded_by(node: ast.AST) -> range:
+    if isinstance(node, ast.Try) and any(
+        _names_absence(item.type) for item in node.handlers if item.type
+    ):
+        return range(node.lineno, node.handlers[0].lineno)
+    # As in `with pytest.raises(AttributeError): calc.unknown`. A call would need the name to exist.
+    if isinstance(node, ast.With) and _names_absence(node.items[0].context_expr):
+        is_lookup = not any(isinstance(part, ast.Call) for part in ast.walk(node.body[0]))
+        return range(node.body[0].lineno, node.body[0].lineno + is_lookup)
+    return range(0)
+
+
+def _names_absence(node: ast.AST) -> bool:
+    errors = ("ImportError", "ModuleNotFoundError", "AttributeError")
+    return any(isinstance(part, ast.Name) and part.id in errors for part in ast.walk(node))
