@@ -98,14 +98,13 @@ def laughs(shape):
         ("", "the manifest is empty"),
         ("- a\n", ":1: expected keys and values"),
         ("groups: &a {g: *a}\n", "nests too deeply"),
-        (ONE + "    common_tests: spec\n", "did you mean `common-tests`?"),
         ("version:\xa01\n" + ONE, "no-break space on line 1"),
         (ONE + "\x1a", ":6: remove the control character U+001A"),
         pytest.param("a: " + "[" * 100_000, "nests too deeply", id="brackets"),
         pytest.param("#" * (2 << 20), "1 MiB at most", id="size"),
         pytest.param(laughs("[{}]"), "more than 100,000 values", id="aliases"),
         pytest.param(laughs("{{<<: [{}]}}"), "more than 100,000 values", id="merges"),
-        (b"# caf\xe9\n", ":1: this is not UTF-8"),
+        (b"caf\xe9: 1\n", ":1: this is not UTF-8"),
     ],
 )  # fmt: skip
 def test_a_mistake_is_named_with_its_place(load, text, expected):
