@@ -4,9 +4,9 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache
 from pathlib import Path
 
+from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.git import GitError, run_git
 from crosscov_ci.execution.store import key_of
 from crosscov_ci.file_walk import BYTECODE_FOLDER, project_files
@@ -19,12 +19,13 @@ _IGNORED_ENV = re.compile(
     r"|.*_CURRENT_TEST|Image(OS|Version)"
 )
 _OUTPUTS = ("report.md", "audit.md", "shard.json")
+_TOOL_DIGEST = ComputeOnce[str]()
 
 
-@cache
 def tool_digest() -> str:
     """Hash crosscov's own files, so that even an unreleased change counts as a new version."""
-    return key_of(*map(digest_file, project_files(Path(__file__).parents[1])))
+    package = Path(__file__).parents[1]
+    return _TOOL_DIGEST.get(package, lambda: digest_source(project_files(package)))
 
 
 def environ_digest(environ: Mapping[str, str]) -> str:

@@ -20,7 +20,8 @@ def run_siblings(project, samples, siblings, timeout):
         project.write({f"{name}/{path}": text for path, text in files.items()})
         entries[name] = {"path": name, "language": language, "api": samples[language].api}
         entries[name] |= samples[language].keys
-    manifest = {"timeout": timeout, "reruns": 0, "groups": {"g": {"implementations": entries}}}
+    settings = {"timeout": timeout, "reruns": 0, "trials": 0}
+    manifest = settings | {"groups": {"g": {"implementations": entries}}}
     return project.write({"crosscov.yml": yaml.safe_dump(manifest, sort_keys=False)}).run()
 
 
