@@ -80,7 +80,7 @@ def hooked_command(
                 *files,
             ]
         case Framework.JASMINE:
-            added = [f"--require={hooks}/jasmine.cjs", "--random=false", *files]
+            added = [f"--helper={hooks}/jasmine.cjs", "--random=false", *files]
         case Framework.JEST:
             added = [
                 f"--testRunner={hooks}/jest.cjs",

@@ -39,7 +39,7 @@ def run_natively(suite: Suite, environ: dict[str, str], toolchain: Toolchain) ->
         run(build)
     options = {
         Framework.MOCHA: [f"--reporter={reporters}/mocha.cjs"],
-        Framework.JASMINE: [f"--reporter={reporters}/jasmine.cjs"],
+        Framework.JASMINE: [f"--helper={reporters}/jasmine.cjs"],
         Framework.NODE: [
             f"--test-reporter={reporters}/node.cjs",
             *["--test"] * (not command.program),

@@ -106,3 +106,22 @@ def test_the_runner_by_itself_agrees_and_nothing_is_installed_in_the_project(pro
     assert "16 tests under" in done.stdout
     assert done.returncode == 0, done.stdout
     assert not list(project.path.rglob("node_modules"))
+
+
+def test_a_release_of_jasmine_that_loads_its_files_at_once(new_project):
+    package = {"scripts": {"test": "jasmine spec/*.js"}, "devDependencies": {"jasmine": "2.99"}}
+    files = {
+        "crosscov.yml": MANIFEST,
+        "whole/package.json": json.dumps(package),
+        "whole/index.js": "exports.half = (n) => n / 2;",
+        "partial/index.js": "exports.half = (n) => n >> 1;",
+        "whole/spec/half.js": """
+            const { half } = require("..");
+            describe("half", () => {
+              it("even", () => expect(half(4)).toBe(2));
+              it("odd", () => expect(half(3)).toBe(1.5));
+            });
+        """,
+    }
+    outcomes = new_project().write(files).run().outcomes("whole", "partial")
+    assert outcomes == {"half > even": "passed", "half > odd": "failed"}

@@ -1,8 +1,8 @@
-// A Jasmine reporter for `check --native`.
+// A Jasmine reporter for `check --native`. It is loaded as a helper, which every release has.
 
 const { Report } = require("./report.cjs");
 
-module.exports = class {
+class Reporter {
   report = new Report();
   /** @type {string[]} */
   titles = [];
@@ -22,4 +22,6 @@ module.exports = class {
   jasmineDone() {
     this.report.write();
   }
-};
+}
+
+Reflect.get(globalThis, "jasmine").getEnv().addReporter(new Reporter());

@@ -1,4 +1,4 @@
-// Loaded by `jasmine --require`.
+// Loaded by `jasmine --helper`.
 
 const { realpathSync } = require("node:fs");
 const { createRequire } = require("node:module");
@@ -66,8 +66,12 @@ const reporter = {
 
 const { loadSpecs } = Jasmine.prototype;
 
-Jasmine.prototype.loadSpecs = async function () {
-  const [paths, seen, it] = [this.specFiles, new Set(), Reflect.get(globalThis, "it")];
+/**
+ * One at a time, so that a file which does not load costs no other. Yields what is to be awaited.
+ * @param {any} runner
+ */
+function* loadEach(runner) {
+  const [paths, seen, it] = [runner.specFiles, new Set(), Reflect.get(globalThis, "it")];
   Reflect.set(globalThis, "it", (/** @type {any[]} */ ...given) => {
     const spec = it(...given);
     bodies.set(spec?.id, given[1]);
@@ -79,18 +83,37 @@ Jasmine.prototype.loadSpecs = async function () {
     let isLoaded = true;
     cell.loading(file);
     try {
-      this.specFiles = [path];
-      await loadSpecs.call(this);
+      runner.specFiles = [path];
+      yield loadSpecs.call(runner);
       cell.loaded(file);
     } catch (error) {
       cell.notLoaded(file, error);
       isLoaded = false;
     }
-    noteSpecs(this.env.topSuite(), [], isLoaded ? file : null, seen);
+    noteSpecs(runner.env.topSuite(), [], isLoaded ? file : null, seen);
   }
-  const own = this.env.configuration().specFilter;
+  configure(runner.env);
+}
+
+/** @param {any} env */
+function configure(env) {
+  const own = (env.configuration?.() ?? env).specFilter;
   const specFilter = (/** @type {any} */ spec) => wanted.has(spec.id) && own(spec);
-  this.env.configure({ specFilter, random: false, stopOnSpecFailure: false });
-  this.env.addReporter(reporter);
+  if (env.configure) env.configure({ specFilter, random: false, stopOnSpecFailure: false });
+  else env.specFilter = specFilter;
+  env.addReporter(reporter);
   Reflect.get(globalThis, "jasmine").DEFAULT_TIMEOUT_INTERVAL = 2 ** 31 - 1;
+}
+
+// Old releases load with `require` and await nothing, so this awaits only what is a promise.
+Jasmine.prototype.loadSpecs = async function () {
+  const steps = loadEach(this);
+  for (let step = steps.next(); !step.done; ) {
+    step = step.value
+      ? await step.value.then(
+          () => steps.next(),
+          (/** @type {unknown} */ error) => steps.throw(error),
+        )
+      : steps.next();
+  }
 };
