@@ -23,6 +23,8 @@ from crosscov_ci.model.values import Value
 
 _ORDINARY_AT_FIRST = 100
 _ORDINARY_SHARE = 0.35
+_LEAST_IN_A_BATCH = 30
+"""So many are drawn even after the deadline, so that every group tries something."""
 _MOST_REMEMBERED = 500_000
 _UNRELATED = 2
 """The strangeness of sizes that go together in every test, and not here."""
@@ -67,7 +69,9 @@ class InputSource:
         if len(self._seen) > _MOST_REMEMBERED:
             self._seen.clear()
         cases = []
-        for _ in range(count):
+        for drawn in range(count):
+            if drawn >= _LEAST_IN_A_BATCH and self._siblings.time_left <= 0:
+                break
             case = self._generator.with_state(self._generator.fit_to_ranges(self._draw(parents)))
             if hash(case.line) not in self._seen and self._generator.allows(case):
                 self._seen.add(hash(case.line))

@@ -204,6 +204,25 @@ def test_coverage_equals_istanbuls_own_report_on_the_typescript_lines(project):
     assert run.implementation("beta").sources[0].reach.startswith("---ssns")
 
 
+def test_an_object_of_names_crosses_as_the_targets_enum(project):
+    files = {
+        "crosscov.yml": MANIFEST.replace("path: beta", "path: beta, language: python"),
+        "alpha/calc.mjs": """
+            export const Size = { SMALL: "small", LARGE: "large" };
+            export const price = (size, note) => (size === Size.LARGE ? 9 : 5) + note.length;
+        """,
+        "alpha/calc.test.mjs": ES_MODULE
+        + 'import { Size, price } from "./calc.mjs";\n'
+        + 'test("large", () => assert.equal(price(Size.LARGE, "gift"), 13));',
+        "beta/calc.py": """
+            import enum
+            Size = enum.Enum("Size", "SMALL LARGE")
+            def price(size, note): return (9 if size is Size.LARGE else 5) + len(note)
+        """,
+    }
+    assert project.write(files).run().outcomes() == {"large": "passed"}
+
+
 def test_what_does_not_build_or_load_is_named(project):
     files = {
         "crosscov.yml": MANIFEST,

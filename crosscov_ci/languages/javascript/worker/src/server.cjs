@@ -22,7 +22,10 @@ async function answerBuild(request) {
   try {
     send({ event: "reply", value: await require("./measure/build.cjs").build(request) });
   } catch (/** @type {any} */ error) {
-    send({ event: "refused", message: `could not build it:\n${error.message}` });
+    const advice = error.message.includes('Could not resolve ".')
+      ? "\nIf a build generates that file, run that step before crosscov."
+      : "";
+    send({ event: "refused", message: `could not build it:\n${error.message}${advice}` });
   }
   send({ event: "ended", status: 0, output: "" });
 }

@@ -69,8 +69,10 @@ class StandIns extends Peer {
       this.declared.declared.get(exported?.name || own) ?? this.declared.declared.get(own);
     const isPublic =
       this.job.is_common || !exported || (exported.is_public && !this.job.donor.adapter);
-    if (exported && declared?.kind === "enum")
+    if (exported && declared?.kind === "enum") {
+      if (this.targetHas(own)) this.declared.sharedEnums.add(own);
       return { value: this.classes.localEnum(declared), isLocal: true };
+    }
     if (exported?.kind === "error") return { value: this.classes.get(own, exported) };
     if (exported?.kind === "class")
       return this.targetHas(own) ? { value: this.classes.get(own, exported) } : null;

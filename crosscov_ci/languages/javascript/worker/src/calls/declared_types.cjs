@@ -12,6 +12,8 @@ class DeclaredTypes {
   /** @param {Record<string, Declared>} declared */
   constructor(declared) {
     this.declared = new Map(Object.entries(declared));
+    /** The enums that a suite imports, and that its target has too. @type {Set<string>} */
+    this.sharedEnums = new Set();
   }
 
   /**
@@ -118,12 +120,15 @@ class DeclaredTypes {
     if (shape?.kind === "list" && shape.parts?.[0]?.kind === "enum" && Array.isArray(value)) {
       return value.map((item) => this.withEnums(item, shape.parts?.[0]));
     }
-    const owner =
-      shape?.kind === "enum" ? (/\w+(?=\W*(\||$))/.exec(shape.written ?? "")?.[0] ?? "") : "";
-    const found = Object.entries(this.declared.get(owner)?.values ?? {}).find(
-      ([, item]) => item === value,
-    );
-    return found ? new EnumMember(owner, ...found) : value;
+    const declared = shape?.kind === "enum" && /\w+(?=\W*(\||$))/.exec(shape.written ?? "")?.[0];
+    // With no type to go by, text that is the value of a shared enum's member is that member.
+    const isUntypedText = typeof value === "string" && (!shape || shape.kind === "any");
+    for (const owner of declared ? [declared] : isUntypedText ? this.sharedEnums : []) {
+      const members = Object.entries(this.declared.get(owner)?.values ?? {});
+      const found = members.find(([, item]) => item === value);
+      if (found) return new EnumMember(owner, ...found);
+    }
+    return value;
   }
 }
 
