@@ -204,6 +204,27 @@ def test_coverage_equals_istanbuls_own_report_on_the_typescript_lines(project):
     assert run.implementation("beta").sources[0].reach.startswith("---ssns")
 
 
+def test_a_default_class_is_not_taken_for_its_static_method_of_the_same_name(project):
+    files = {
+        "crosscov.yml": MANIFEST,
+        "alpha/calc.js": "module.exports = class Money { static money(n) { return 2 * n; } };",
+        "alpha/calc.test.mjs": ES_MODULE
+        + 'import Money from "./calc.js";\ntest("money", () => assert.equal(Money.money(2), 4));',
+        "beta/calc.ts": "export default class Money { static money(n: number) { return n + n; } }",
+    }
+    assert project.write(files).run().outcomes() == {"money": "passed"}
+
+
+def test_a_static_method_that_reads_its_arguments_is_called_on_an_instance(project):
+    files = {
+        "crosscov.yml": MANIFEST.replace("path: alpha", "path: alpha, language: python"),
+        "alpha/calc.py": "class Dice:\n    @staticmethod\n    def count(*dice): return len(dice)",
+        "alpha/test_it.py": "from calc import Dice\ndef test_it(): assert Dice().count(4, 4) == 2",
+        "beta/calc.js": "exports.Dice = class Dice { static count() { return arguments.length; } };",
+    }
+    assert project.write(files).run().outcomes() == {"test_it": "passed"}
+
+
 def test_an_object_of_names_crosses_as_the_targets_enum(project):
     files = {
         "crosscov.yml": MANIFEST.replace("path: beta", "path: beta, language: python"),

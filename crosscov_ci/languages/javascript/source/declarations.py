@@ -75,17 +75,29 @@ class _Reader:
             )
             or field_text(node, "body")[:1] != "{"
         )
+        parameters = [
+            self._parameter(item, comment)
+            for item in nodes
+            if item.type != "comment" and field_text(item, "pattern") != "this"
+        ]
+        if not parameters and re.search(r"\barguments(\[|\.length)", field_text(node, "body")):
+            parameters = [self._rest_from_arguments()]
         return Declared(
             kind=kind,
-            parameters=[
-                self._parameter(item, comment)
-                for item in nodes
-                if item.type != "comment" and field_text(item, "pattern") != "this"
-            ],
+            parameters=parameters,
             result=self._shapes.of(result),
             gives_undefined=_prefers_undefined(written) or not (has_value or written),
             is_async=_has(node, "async") or written.startswith("Promise"),
             written=f"{name}({', '.join(' '.join(text_of(item).split()) for item in nodes)})",
+        )
+
+    def _rest_from_arguments(self) -> Parameter:
+        return Parameter(
+            name="arguments",
+            shape=self._shapes.of(None),
+            is_optional=False,
+            is_rest=True,
+            takes_undefined=False,
         )
 
     def read_class(self, node: Node, name: str) -> Declared:

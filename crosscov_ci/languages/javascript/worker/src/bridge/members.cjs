@@ -33,6 +33,17 @@ function kindOfMember(owner, name) {
 }
 
 /**
+ * The object, or else its class: other languages may call a static method on an instance.
+ * @type {(receiver: any, name: string) => any}
+ */
+function ownerOf(receiver, name) {
+  if (name[0] === "$" || kindOfMember(receiver, name)) return receiver;
+  const kind = receiver.constructor;
+  const isUsers = isClass(kind) && !/\[native code]/.test(String(kind));
+  return isUsers && kindOfMember(kind, name) === "method" ? kind : receiver;
+}
+
+/**
  * @param {any} owner
  * @param {string} action `call`, `get` or `set`.
  * @param {string} name
@@ -125,4 +136,4 @@ function nextItems(iterator, count) {
   return items;
 }
 
-module.exports = { Lacking, findUse, kindOfMember };
+module.exports = { Lacking, findUse, kindOfMember, ownerOf };

@@ -7,7 +7,7 @@ const errors = require("../calls/errors.cjs");
 const { classesOf } = require("../calls/objects.cjs");
 const { BridgeValues, isMutable, refill } = require("./bridge_values.cjs");
 const { foreignObject } = require("./foreign.cjs");
-const { Lacking, findUse, kindOfMember } = require("./members.cjs");
+const { Lacking, findUse, kindOfMember, ownerOf } = require("./members.cjs");
 const { Pipes } = require("./pipes.cjs");
 
 /** @typedef {import("../protocol").Declared} Declared */
@@ -197,9 +197,10 @@ class Peer {
     );
     const name =
       names.find((own) => own !== request.name && kindOfMember(receiver, own)) ?? request.name;
+    const owner = ownerOf(receiver, name);
     return request.do === "member"
-      ? { returns: kindOfMember(receiver, name) }
-      : this.useMember(receiver, name, request, given);
+      ? { returns: kindOfMember(owner, name) }
+      : this.useMember(owner, name, request, given);
   }
 
   /** @type {(receiver: any, name: string, request: Required<Request>, given: any[]) => any} */

@@ -154,6 +154,10 @@ function inModule({ file, exports }, name, key) {
   const isSame = (/** @type {string} */ other) =>
     (key ?? canonical)(other) === (key ?? canonical)(name);
   const main = exports?.__esModule ? exports.default : exports;
+  const itself =
+    typeof main === "function" ? { holder: { [main.name]: main }, key: main.name } : null;
+  // The class `Money` is not its own static method `money`.
+  if (itself?.key === name && !Object.hasOwn(exports, name)) return itself;
   for (const holder of new Set([exports, main].filter((item) => item === Object(item)))) {
     const names = namesOf(holder);
     const alike = names.filter(isSame);
@@ -164,9 +168,8 @@ function inModule({ file, exports }, name, key) {
     if (found) return { holder, key: names.includes(name) ? name : found };
   }
   const isNamed =
-    typeof main === "function" &&
-    (name === "default" || isSame(String(main.name)) || isSame(stemOf(file)));
-  return isNamed ? { holder: { [main.name]: main }, key: main.name } : null;
+    itself && (name === "default" || isSame(String(main.name)) || isSame(stemOf(file)));
+  return isNamed ? itself : null;
 }
 
 /**
