@@ -70,3 +70,20 @@ def test_outcomes_are_as_within_a_language_and_a_crash_or_hang_costs_one_test(
     run = run_siblings(project, SAMPLES, siblings, timeout=2)
     tests = by_row(run, "whole", "partial")
     assert {name: (test.outcome, test.reason) for name, test in tests.items()} == OUTCOMES
+
+
+def test_a_renamed_class_keeps_a_method_that_is_named_like_it(project):
+    entries = {
+        "alpha": {"path": "alpha", "api": "calc"},
+        "java": {"path": "java", "language": "java", "api": "Cash", "names": {"Money": "Cash"}},
+        "node": {"path": "node", "language": "javascript", "names": {"Money": "Cash"}},
+    }
+    files = {
+        "crosscov.yml": yaml.safe_dump({"groups": {"g": {"implementations": entries}}}),
+        "alpha/calc.py": "class Money:\n    money = staticmethod(lambda n: 2 * n)",
+        "alpha/test_it.py": "from calc import Money\ndef test_it(): assert Money.money(2) == 4",
+        "java/Cash.java": "public class Cash { public static int money(int n) { return n + n; } }",
+        "node/index.js": "exports.Cash = class Cash { static money(n) { return n + n; } };",
+    }
+    run = project.write(files).run()
+    assert run.outcomes("alpha", "java") == run.outcomes("alpha", "node") == {"test_it": "passed"}

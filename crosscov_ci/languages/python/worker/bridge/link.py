@@ -62,7 +62,10 @@ def translate(table: dict[str, str], owner: str, name: str) -> tuple[str, str]:
     if not table:
         return owner, name
     last = owner.rpartition(".")[2]
-    found = table.get(canonical(f"{last}.{name}")) or table.get(canonical(name), name)
+    # An entry for the class `Money` is not one for its method `money`.
+    is_like_its_class = last != name and last[:1].isupper() and canonical(last) == canonical(name)
+    plain = name if is_like_its_class else table.get(canonical(name), name)
+    found = table.get(canonical(f"{last}.{name}")) or plain
     head, _, member = found.rpartition(".")
     return head or translate_class(table, owner), member
 

@@ -62,7 +62,12 @@ function translateClass(table, name) {
  * @type {(table: Record<string, string>, owner: string, name: string) => [string, string]}
  */
 function translate(table, owner, name) {
-  const found = entry(table, `${lastPart(owner)}.${name}`) ?? entry(table, name) ?? name;
+  const last = lastPart(owner);
+  // An entry for the class `Money` is not one for its method `money`.
+  const isLikeItsClass =
+    last !== name && /^[A-Z]/.test(last) && canonical(last) === canonical(name);
+  const found =
+    entry(table, `${last}.${name}`) ?? (isLikeItsClass ? name : entry(table, name)) ?? name;
   const dot = found.lastIndexOf(".");
   return [dot > 0 ? found.slice(0, dot) : translateClass(table, owner), lastPart(found)];
 }

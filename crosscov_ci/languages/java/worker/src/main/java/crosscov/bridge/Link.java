@@ -17,8 +17,14 @@ public record Link(
     if (table.isEmpty()) {
       return name;
     }
-    String found = table.get(Names.canonical(ClassNames.last(owner, '.') + "." + name));
-    return found != null ? found : table.getOrDefault(Names.canonical(name), name);
+    String last = ClassNames.last(owner, '.');
+    // An entry for the class `Money` is not one for its method `money`.
+    boolean isLikeItsClass =
+        !last.equals(name)
+            && last.matches("[A-Z].*")
+            && Names.canonical(last).equals(Names.canonical(name));
+    String plain = isLikeItsClass ? name : table.getOrDefault(Names.canonical(name), name);
+    return table.getOrDefault(Names.canonical(last + "." + name), plain);
   }
 
   static String className(Map<String, String> table, String name) {
