@@ -87,3 +87,21 @@ def test_a_renamed_class_keeps_a_method_that_is_named_like_it(project):
     }
     run = project.write(files).run()
     assert run.outcomes("alpha", "java") == run.outcomes("alpha", "node") == {"test_it": "passed"}
+
+
+def test_a_python_test_finds_the_donors_data_beside_its_package(project):
+    entries = {"alpha": {"path": "alpha", "api": "calc"}}
+    entries["beta"] = {"path": "beta", "language": "javascript"}
+    files = {
+        "crosscov.yml": yaml.safe_dump({"groups": {"g": {"implementations": entries}}}),
+        "alpha/calc/__init__.py": "def size(text): return len(text)",
+        "alpha/calc/words.txt": "abc",
+        "alpha/test_it.py": """
+            import calc, pathlib
+            def test_it():
+                text = pathlib.Path(calc.__file__).with_name("words.txt").read_text()
+                assert calc.size(text.strip()) == 3
+        """,
+        "beta/index.js": "exports.size = (text) => text.length;",
+    }
+    assert project.write(files).run().outcomes() == {"test_it": "passed"}

@@ -46,7 +46,13 @@ class Facade(ModuleType):
         binding, path = identify(self)
         if name == "__dict__":
             return binding.contents(path)
-        return binding.get(path, name, sys._getframe(1))
+        try:
+            return binding.get(path, name, sys._getframe(1))
+        except AttributeError:
+            # A target in another language has no file, and tests find the package's data by it.
+            if name == "__file__" and (spec := _own_state(self).get("__spec__")) and spec.origin:
+                return spec.origin
+            raise
 
     def __setattr__(self, name: str, value: object) -> None:
         binding, path = identify(self)
