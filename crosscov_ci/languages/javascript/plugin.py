@@ -72,14 +72,14 @@ class JavaScript(Language):
     def adapter_skeleton(
         self, group: Group, implementation: Implementation, pairs: Sequence[SignaturePair]
     ) -> AdapterSkeleton:
-        from crosscov_ci.languages.javascript.source.adapter_skeleton import adapter_skeleton
+        from crosscov_ci.languages.javascript.generate.adapter_skeleton import adapter_skeleton
 
         return adapter_skeleton(group, implementation, pairs)
 
     def export_tests(
         self, implementation: Implementation, signatures: Sequence[Signature], cases: Sequence[Case]
     ) -> ExportedTests:
-        from crosscov_ci.languages.javascript.source.export import export_tests
+        from crosscov_ci.languages.javascript.generate.export import export_tests
 
         return export_tests(implementation, signatures, cases)
 
