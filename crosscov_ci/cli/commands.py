@@ -193,7 +193,7 @@ def run(
             return ExitStatus.PASSED
         with progress_bar() as progress:
             report = run_job(job, progress)
-    return deliver(report, out)
+    return deliver(report, out, errors_replace_report(out, str(manifest), base))
 
 
 @crosscov.command()
@@ -211,9 +211,10 @@ def merge(folders: tuple[Path, ...], out: Path, fail_on: FailOn | None) -> int:
 
     # Shards in `out` itself are this command's input, and must outlive its failure.
     is_input = out.resolve() in map(Path.resolve, folders) and (out / SHARD_NAME).exists()
-    with nullcontext() if is_input else errors_replace_report(out, "crosscov.yml"):
+    on_error = nullcontext if is_input else lambda: errors_replace_report(out, "crosscov.yml")
+    with on_error():
         report = conclude(merge_shards(folders), fail_on)
-    return deliver(report, out)
+    return deliver(report, out, on_error())
 
 
 @crosscov.command()

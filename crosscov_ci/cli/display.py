@@ -27,9 +27,13 @@ def console() -> Console:
     return Console(highlight=False, width=None if sys.stdout.isatty() else _LOG_WIDTH)
 
 
-def deliver(report: Report, out: Path) -> ExitStatus:
+def deliver(
+    report: Report, out: Path, on_error: contextlib.AbstractContextManager[None]
+) -> ExitStatus:
+    """`on_error` surrounds the writing alone, so that a closed terminal costs no report."""
     try:
-        write_report(report, out)
+        with on_error:
+            write_report(report, out)
     finally:
         print_report(report, console())
     return EXIT_STATUS[report.verdict]

@@ -101,7 +101,7 @@ def test_requirements_in_utf16_that_name_nothing_install_nothing(project):
 
 
 @pytest.mark.parametrize("most", [0, 200, 6000])
-def test_a_full_disk_leaves_the_last_report_whole(project, most):
+def test_a_full_disk_leaves_neither_the_earlier_report_nor_half_of_a_new_one(project, most):
     def fill_the_disk():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (most, most))
@@ -111,9 +111,8 @@ def test_a_full_disk_leaves_the_last_report_whole(project, most):
         {"crosscov.yml": PAIR, "alpha/tests/test_it.py": test, "crosscov-report/report.json": "{}"}
     )
     project.write(dict.fromkeys(["alpha/calc.py", "beta/calc.py"], "def f(): pass"))
-    before = project.files()
     done = project.crosscov("run", "--no-cache", preexec_fn=fill_the_disk)
-    assert (done.returncode, project.files()) == (3, before)
+    assert (done.returncode, list((project.path / "crosscov-report").iterdir())) == (3, [])
     assert done.stderr.startswith("error: ")
     assert "Traceback" not in done.stderr
 

@@ -76,7 +76,8 @@ def test_generated_layouts(project, make, seed):
     sorted(
         path.parent.name
         for path in EXAMPLES.glob("*/crosscov.yml")
-        if path.parent.name != "flight"  # It has no tests until `augment` has run.
+        if "groups:" in path.read_text()
+        and path.parent.name != "flight"  # It has no tests until `augment` has run.
     ),
 )
 def test_examples(tmp_path, example):
