@@ -86,7 +86,7 @@ class Store:
         for path in self.folder.glob("*/*"):
             with contextlib.suppress(OSError):
                 if path.parent.name in KINDS:
-                    entries.append((path.lstat().st_mtime, _size(path), path))
+                    entries.append((path.lstat().st_mtime, _remembered_size(path), path))
         total = sum(size for _, size, _ in entries)
         for used, size, path in sorted(entries):
             is_idle = time.time() - used > _IN_USE_SECONDS
@@ -94,6 +94,7 @@ class Store:
             # Another run may still be using a folder, but it reads a file all at once.
             if is_abandoned or (total > self._most_bytes and (is_idle or path.is_file())):
                 remove(path)
+                remove(_size_file(path))
                 total -= size
 
     @contextlib.contextmanager
@@ -134,6 +135,22 @@ def _is_intact(folder: Path) -> bool:
         return (folder / _CHECKSUM_FILE).read_bytes() == _checksum(folder).encode()
     except OSError:
         return False
+
+
+def _size_file(entry: Path) -> Path:
+    return entry.parents[1] / f".size-{entry.parent.name}-{entry.name}"
+
+
+def _remembered_size(entry: Path) -> int:
+    """A finished folder is measured once, since walking installed packages takes seconds."""
+    if entry.name.startswith(".") or not entry.is_dir():
+        return _size(entry)
+    with contextlib.suppress(OSError, ValueError):
+        return int(_size_file(entry).read_text())
+    size = _size(entry)
+    with contextlib.suppress(OSError):
+        _size_file(entry).write_text(str(size))
+    return size
 
 
 def _size(path: Path) -> int:

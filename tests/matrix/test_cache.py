@@ -243,3 +243,14 @@ def test_kept_bytecode_is_used_in_a_new_mirror_and_never_for_another_text(projec
     project.edit("alpha/test_it.py", "(1,", "(2,")
     os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert project.run(use_cache=True).outcomes() == {"test_it": "failed"}
+
+
+def test_a_folder_counts_by_its_remembered_size_which_goes_with_it(tmp_path):
+    store = Store(tmp_path, most_bytes=2500)
+    kept = store.cached_folder("builds", "key", lambda new: (new / "a").write_text("a"), None)
+    os.utime(kept, (1, 1))
+    store.prune()
+    (size,) = tmp_path.glob(".size-*")
+    size.write_text("9999")
+    store.prune()
+    assert (kept.exists(), size.exists()) == (False, False)
