@@ -1,15 +1,15 @@
 """Cases as a JUnit class."""
 
 import base64
-import contextlib
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from crosscov_ci.languages.case_export import NotExportable, lines_of_each_test
 from crosscov_ci.languages.interface import GENERATED_MARK, ExportedTests
 from crosscov_ci.model.cases import Case, Step
 from crosscov_ci.model.manifest import Implementation
-from crosscov_ci.model.signatures import Shape, Signature, find_signature
+from crosscov_ci.model.signatures import Shape, Signature
 from crosscov_ci.model.values import Tag, Value, tag_of
 
 _TEMPLATE = Path(__file__).with_name("GeneratedTest.java.in")
@@ -20,32 +20,20 @@ _SPECIAL = {
 }
 
 
-class _NoLiteral(Exception):
-    """Java cannot write the value, or has no such method."""
-
-
 def export_tests(
     entry: Implementation, signatures: Sequence[Signature], cases: Sequence[Case]
 ) -> ExportedTests:
     tests: list[str] = []
-    for case in (case for case in cases if not case.is_for_vote):
-        with contextlib.suppress(_NoLiteral):
-            lines = [
-                line
-                for step in case.steps
-                for line in _lines(step, find_signature(signatures, step, entry.names))
-            ]
-            body = "".join(f"    {line};\n" for line in lines)
-            tests.append(
-                f"  @Test\n  void case{len(tests) + 1}() throws Exception {{\n{body}  }}\n"
-            )
+    for lines in lines_of_each_test(entry, signatures, cases, _lines):
+        body = "".join(f"    {line};\n" for line in lines)
+        tests.append(f"  @Test\n  void case{len(tests) + 1}() throws Exception {{\n{body}  }}\n")
     text = _TEMPLATE.read_text().replace("MARK", GENERATED_MARK).replace("TESTS", "\n".join(tests))
     return ExportedTests("GeneratedTest.java", text, len(tests))
 
 
 def _lines(step: Step, signature: Signature | None) -> Iterator[str]:
     if signature is None or "after" in step.expect:
-        raise _NoLiteral
+        raise NotExportable
     arguments = ", ".join(map(_literal, signature.parameters, step.args))
     call = f"{'subject.' * (signature.owner is not None)}{signature.written}"
     call += "" if signature.is_field else f"({arguments})"
@@ -101,4 +89,4 @@ def _literal(shape: Shape, value: Value) -> str:
         return f"(char) {ord(value)}"
     if shape.kind == "bool" or primitive in ("string", "charsequence"):
         return json.dumps(value)
-    raise _NoLiteral
+    raise NotExportable

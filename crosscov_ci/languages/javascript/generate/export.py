@@ -1,38 +1,29 @@
 """Cases as tests for `node:test`, which needs nothing installed."""
 
-import contextlib
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from crosscov_ci.languages.case_export import NotExportable, lines_of_each_test
 from crosscov_ci.languages.interface import GENERATED_MARK, ExportedTests
 from crosscov_ci.languages.javascript.project.layout import bare_name
 from crosscov_ci.languages.javascript.project.package import FILE_NAME, Package
 from crosscov_ci.model.cases import Case, Step
 from crosscov_ci.model.manifest import Implementation
-from crosscov_ci.model.signatures import Shape, Signature, find_signature
+from crosscov_ci.model.signatures import Shape, Signature
 from crosscov_ci.model.values import Tag, Value, tag_of
 
 _HEADER = Path(__file__).with_name("exported_tests.cjs.in")
 _FLOATS = {"nan": "NaN", "inf": "Infinity", "-inf": "-Infinity"}
 
 
-class _NoLiteral(Exception):
-    """The value cannot be written, or would need converting to the parameter's type."""
-
-
 def export_tests(
     entry: Implementation, signatures: Sequence[Signature], cases: Sequence[Case]
 ) -> ExportedTests:
     tests: list[str] = []
-    for case in (case for case in cases if not case.is_for_vote):
-        with contextlib.suppress(_NoLiteral):
-            body = "".join(
-                f"  {line}\n"
-                for step in case.steps
-                for line in _lines(step, find_signature(signatures, step, entry.names))
-            )
-            tests.append(f'test("case {len(tests) + 1}", async () => {{\n{body}}});\n')
+    for lines in lines_of_each_test(entry, signatures, cases, _lines):
+        body = "".join(f"  {line}\n" for line in lines)
+        tests.append(f'test("case {len(tests) + 1}", async () => {{\n{body}}});\n')
     is_package = entry.path and (entry.path / FILE_NAME).is_file()
     module = (Package(entry.path).name if entry.path and is_package else "") or bare_name(entry.api)
     header = (
@@ -43,7 +34,7 @@ def export_tests(
 
 def _lines(step: Step, signature: Signature | None) -> Iterator[str]:
     if signature is None or "after" in step.expect or not all(map(_is_plain, signature.parameters)):
-        raise _NoLiteral
+        raise NotExportable
     call = f"api{signature.written}" if step.on is None else f"subject.{signature.written}"
     call = (
         "new " * step.is_new
@@ -81,7 +72,7 @@ def _literal(value: Value) -> str:
             pairs = (f"[{json.dumps(key)}]: {_literal(item)}" for key, item in value.items())
             return f"{{{', '.join(pairs)}}}"
         case _, dict():
-            raise _NoLiteral
+            raise NotExportable
         case _, list():
             return f"[{', '.join(map(_literal, value))}]"
     is_large = type(value) is int and abs(value) >= 2**53

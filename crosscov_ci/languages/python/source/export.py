@@ -1,15 +1,15 @@
 """Cases as a pytest module."""
 
 import base64
-import contextlib
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from crosscov_ci.languages.case_export import NotExportable, lines_of_each_test
 from crosscov_ci.languages.interface import GENERATED_MARK, ExportedTests
 from crosscov_ci.model.cases import Case, Step
 from crosscov_ci.model.manifest import Implementation
-from crosscov_ci.model.signatures import Signature, find_signature
+from crosscov_ci.model.signatures import Signature
 from crosscov_ci.model.values import Tag, Value, tag_of
 
 _HEADER = Path(__file__).with_name("exported_tests.py.in")
@@ -23,22 +23,13 @@ _FROM_TEXT = {
 }
 
 
-class _NoLiteral(Exception):
-    """Python cannot write the value, as with a record, or a map inside a set."""
-
-
 def export_tests(
     entry: Implementation, signatures: Sequence[Signature], cases: Sequence[Case]
 ) -> ExportedTests:
     tests: list[str] = []
-    for case in (case for case in cases if not case.is_for_vote):
-        with contextlib.suppress(_NoLiteral):
-            body = "".join(
-                f"    {line}\n"
-                for step in case.steps
-                for line in _lines(step, find_signature(signatures, step, entry.names))
-            )
-            tests.append(f"def test_{len(tests) + 1}():\n{body}")
+    for lines in lines_of_each_test(entry, signatures, cases, _lines):
+        body = "".join(f"    {line}\n" for line in lines)
+        tests.append(f"def test_{len(tests) + 1}():\n{body}")
     module, _, last = str(entry.api).rpartition(".")
     imported = module if module and last[0].isupper() else str(entry.api)
     header = _HEADER.read_text().replace("MARK", GENERATED_MARK).replace("MODULE", imported)
@@ -49,7 +40,7 @@ def export_tests(
 
 def _lines(step: Step, signature: Signature | None) -> Iterator[str]:
     if signature is None or any(shape.written for shape in signature.parameters):
-        raise _NoLiteral
+        raise NotExportable
     call = f"{'api' if step.on is None else 'subject'}.{signature.written}"
     if "after" in step.expect:
         yield f"arguments = {_literal(step.args)}"
@@ -90,7 +81,7 @@ def _literal(value: Value, hashable: bool = False) -> str:
             )
             return f"{{{items}}}"
         case _, dict():
-            raise _NoLiteral
+            raise NotExportable
         case _, list():
             items = ", ".join(_literal(item, hashable) for item in value)
             return f"({items}{',' * (len(value) == 1)})" if hashable else f"[{items}]"
