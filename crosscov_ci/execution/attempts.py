@@ -1,6 +1,5 @@
 """Read a worker's events for one attempt, and account for a hang or a crash."""
 
-import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -24,6 +23,7 @@ from crosscov_ci.model.messages import (
 
 LEAST_LOAD_TIMEOUT = 10
 _FEW_BYTES = 16_000
+_QUICKEST_TEST_SECONDS = 0.0002
 
 
 def read_attempt(
@@ -42,6 +42,8 @@ def read_attempt(
         match event := event or stop_worker(worker, stop):
             case Started():
                 running, limit = event, (limits or {}).get(event.id, timeout)
+                waiting = len(attempt.collected or ()) - len(attempt.tests)
+                worker.let_events_gather(waiting * _QUICKEST_TEST_SECONDS)
             case Finished():
                 attempt.tests[event.facts.id] = event.facts
                 running, limit = None, max(timeout, LEAST_LOAD_TIMEOUT)
@@ -73,9 +75,8 @@ def read_calls(worker: Worker, timeout: float, stop: Callable[[], None]) -> Call
         match event := event or stop_worker(worker, stop):
             case Answered():
                 calls.rows += event.rows
-                # Waking for every row would cost more than a quick case does.
                 if len(event.rows) * len(event.rows[0].text) < _FEW_BYTES:
-                    time.sleep(min(0.005, len(calls.rows) / 1e5))
+                    worker.let_events_gather(min(0.005, len(calls.rows) / 1e5))
             case Covered():
                 calls.loaded, limit, is_loaded = event.goals, timeout, True
             case Used():

@@ -23,7 +23,7 @@ from crosscov_ci.model.values import Tag, unpack_large_integer
 START_TIMEOUT = 120
 """Seconds for starting up, for which no test can be blamed."""
 
-
+_LONGEST_GATHERING = 0.01
 _LARGE_INTEGER = Tag.LARGE_INTEGER.encode()
 _ROWS = re.compile(rb"(?:=.*;\n)+")
 
@@ -80,6 +80,11 @@ class Worker:
         if self.alive:
             return None
         return Ended(self._process.returncode, self._log.read_text(errors="replace")[-4000:])
+
+    def let_events_gather(self, seconds: float) -> None:
+        """Waking this process for each event would cost the worker more than a quick test does."""
+        if b"\n" not in self._pending:
+            time.sleep(min(seconds, _LONGEST_GATHERING))
 
     def _wait_for_line(self, deadline: float) -> bool:
         poller = select.poll()

@@ -15,6 +15,7 @@ from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.python.keys import PythonKeys
+from crosscov_ci.languages.python.project.build_environments import BuildEnvironments
 from crosscov_ci.languages.python.project.environments import (
     Environment,
     Environments,
@@ -50,6 +51,7 @@ class Installer:
         self._workspace = workspace
         self.environments = Environments(workspace)
         self._interpreters = ComputeOnce[Interpreter]()
+        self._build_environments = BuildEnvironments(workspace)
         self._wheels = ComputeOnce[Path]()
 
     def install(self, group: Group, entry: Implementation) -> Installation:
@@ -91,7 +93,15 @@ class Installer:
         wheel, error, path = None, None, metadata.folder
         if metadata.is_package:
             siblings = group.paths_of_siblings(entry)
-            build = partial(build_wheel, path, entry.tree, siblings, python, self._workspace)
+            build = partial(
+                build_wheel,
+                path,
+                entry.tree,
+                siblings,
+                python,
+                self._build_environments,
+                self._workspace,
+            )
             try:
                 wheel = Wheel(self._wheels.get((path, python), build))
                 metadata.name = canonicalize_name(wheel.distribution.name)

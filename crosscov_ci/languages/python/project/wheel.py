@@ -17,6 +17,7 @@ from crosscov_ci.execution.digests import digest_files, environ_digest
 from crosscov_ci.execution.store import key_of
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.file_walk import all_files
+from crosscov_ci.languages.python.project.build_environments import BuildEnvironments
 from crosscov_ci.languages.python.project.uv import Interpreter, ignore_required_version, run_uv
 
 _BUILD_SCRIPTS = re.compile(
@@ -67,7 +68,12 @@ class Wheel:
 
 
 def build_wheel(
-    path: Path, tree: Path, siblings: Collection[Path], python: Interpreter, workspace: Workspace
+    path: Path,
+    tree: Path,
+    siblings: Collection[Path],
+    python: Interpreter,
+    environments: BuildEnvironments,
+    workspace: Workspace,
 ) -> Path:
     """The folder of the cache that has the wheel; or raise `MeasurementError`."""
 
@@ -77,14 +83,11 @@ def build_wheel(
         ignore_required_version(project, copy.root)
         if (project / "setup.py").exists():
             remove(project / "build/lib")  # setuptools would put its stale files in the wheel.
-        arguments: list[str | Path] = [
-            "build",
-            "--wheel",
-            "--no-create-gitignore",
-            "--python",
-            python.path,
-        ]
-        run_uv(workspace, [*arguments, "--out-dir", folder / "wheel", project], "build it", project)
+        where: list[str | Path] = ["--python", python.path]
+        if shared := environments.shared_python(project, copy.root, python):
+            where = ["--no-build-isolation", "--python", shared]
+        command = ["build", "--wheel", "--no-create-gitignore", "--out-dir"]
+        run_uv(workspace, [*command, folder / "wheel", *where, project], "build it", project)
         _unpack(Wheel(folder))
 
     inputs = build_inputs(path, tree, siblings, _BUILD_SCRIPTS, workspace)

@@ -36,6 +36,7 @@ def serve(request_pipe: int, event_pipe: int) -> None:
     _keep_bytecode_in(scratch)
     _correct_paths_in_bytecode()
     tracer = Tracer(os.path.join(scratch, "code"))
+    gc.freeze()  # pytest collects garbage several times as it ends, which is then quick.
     _warm_up(scratch)
     gc.freeze()  # Forks then share these pages, instead of copying them at each collection.
     gc.enable()

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import gc
 import os
 import sys
 import tempfile
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from time import perf_counter
 from typing import Any, Literal, NamedTuple
 
@@ -35,6 +37,7 @@ from .doctests import DonorDoctests, cause_of, compared_output
 from .scripts import Scripts
 from .stable_text import StableText, fingerprint
 
+_RARELY = 200_001
 _PHASES: dict[str, Literal["set-up", "body", "tear-down"]] = {
     "setup": "set-up",
     "call": "body",
@@ -120,7 +123,8 @@ class Cell:
             session.config.pluginmanager.register(
                 DonorDoctests(self._request["stubs"], self._binding)
             )
-        session.perform_collect()
+        with _rare_garbage_collection():
+            session.perform_collect()
         return True
 
     @pytest.hookimpl(tryfirst=True)
@@ -299,6 +303,18 @@ class Cell:
         if self._request["verbose"]:
             failure["traceback"] = self._text.scrub(report.longreprtext)
         failures.append(failure)
+
+
+@contextlib.contextmanager
+def _rare_garbage_collection() -> Iterator[None]:
+    """For loading tests, which makes many objects and frees few."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_RARELY, *usual[1:])
+    try:
+        yield
+    finally:
+        if gc.get_threshold()[0] == _RARELY:  # Otherwise the suite has set its own.
+            gc.set_threshold(*usual)
 
 
 def _silence_terminal(plugins: pytest.PytestPluginManager) -> None:
