@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.experiments.audit.mutants import mutants
+from crosscov_ci.experiments.mutants import mutants
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.matrix.cell import run_cell
 from crosscov_ci.model.attempts import Attempt, Request

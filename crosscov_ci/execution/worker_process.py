@@ -83,7 +83,7 @@ class Worker:
 
     def let_events_gather(self, seconds: float) -> None:
         """Waking this process for each event would cost the worker more than a quick test does."""
-        if b"\n" not in self._pending:
+        if seconds > 0 and b"\n" not in self._pending:
             time.sleep(min(seconds, _LONGEST_GATHERING))
 
     def _wait_for_line(self, deadline: float) -> bool:

@@ -107,9 +107,11 @@ class Workspace:
         return text
 
     def _shown(self, command: Sequence[str | Path]) -> str:
-        """Without the arguments that name scratch folders, which mean nothing to a user."""
-        words = (str(word) for word in command[1:] if str(self.scratch) not in str(word))
-        return shlex.join([Path(command[0]).name, *words])
+        """Without the arguments that name crosscov's own files, which mean nothing to a user."""
+        program, *arguments = command[1:] if command[0] == "bash" else command
+        own = (str(self.scratch), str(Path(__file__).parents[1]))
+        words = (word for word in map(str, arguments) if not any(place in word for place in own))
+        return shlex.join([Path(program).name, *words])
 
     def end(self, process: subprocess.Popen[bytes], grace: float = _GRACE_SECONDS) -> None:
         """Ask a process to end, so that it can collect its children, and then insist."""

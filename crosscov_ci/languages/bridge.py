@@ -36,6 +36,12 @@ class Link(TypedDict):
     to_group: dict[str, str]
     operations: dict[str, list[str]]
     """For each operator, the methods that stand for it where a language has no such operator."""
+    orders: dict[str, list[int]]
+    """For the suite's half: which of a call's arguments goes to each of the target's parameters.
+
+    A key is `owner.name/count` in canonical form, with the owner's simple name. A function has no
+    owner, and a constructor no name.
+    """
 
 
 class Host(Protocol):
@@ -45,7 +51,9 @@ class Host(Protocol):
         """Call it once the suite is done. A host that is still busy after `wait` s is stopped."""
 
 
-def describe_link(pipes: Path, names: Mapping[str, str]) -> Link:
+def describe_link(
+    pipes: Path, names: Mapping[str, str], orders: Mapping[str, list[int]] | None = None
+) -> Link:
     def key(name: str) -> str:
         return canonical_name(".".join(name.split(".")[-2:]))
 
@@ -63,4 +71,5 @@ def describe_link(pipes: Path, names: Mapping[str, str]) -> Link:
         to_own={key(shared): own for shared, own in names.items()},
         to_group=to_group,
         operations=_OPERATIONS,
+        orders=dict(orders or {}),
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.bridge import PIPES
 from crosscov_ci.languages.interface import Runner
+from crosscov_ci.matrix.argument_orders import argument_orders
 from crosscov_ci.model.attempts import Attempt, Bridge, HostReport, Request
 from crosscov_ci.model.facts import Ending, Facts
 from crosscov_ci.model.matrix import Program
@@ -21,12 +22,15 @@ class BridgedSuite:
         self._runner, self._author, self._workspace = runner, author, workspace
 
     def attempt(self, request: Request) -> Attempt:
+        orders = self._argument_orders(request)
         with self._workspace.temporary_folder("pipes") as pipes:
             for name in PIPES:
                 os.mkfifo(pipes / name)
             host = self._runner.host(request.group, request.target, pipes)
             try:
-                attempt = self._runner.attempt(replace(request, bridge=Bridge(self._author, pipes)))
+                attempt = self._runner.attempt(
+                    replace(request, bridge=Bridge(self._author, pipes, orders))
+                )
             except BaseException:
                 host.finish(wait=0)
                 raise
@@ -34,6 +38,15 @@ class BridgedSuite:
             report = host.finish(wait=0 if has_hung else _SECONDS_TO_END)
         _add(attempt, report)
         return attempt
+
+    def _argument_orders(self, request: Request) -> dict[str, list[int]]:
+        group, author, target = request.group, self._author, request.target
+        return argument_orders(
+            group.implementation(author.name),
+            self._runner.declarations(group, author),
+            group.implementation(target.name),
+            self._runner.declarations(group, target),
+        )
 
 
 def _last_facts(attempt: Attempt) -> list[Facts]:

@@ -17,6 +17,8 @@ class Bridge:
     """The sibling whose API the stand-ins copy: the donor, or one in the suite's language."""
     pipes: Path
     """The folder of the two named pipes, at the other end of which the target's host waits."""
+    orders: Mapping[str, list[int]]
+    """The calls whose arguments the target takes in another order, as in `Link.orders`."""
 
 
 @dataclass(frozen=True)

@@ -177,7 +177,7 @@ def _generate(
     from crosscov_ci.experiments.augment.run import augment
 
     files = {}
-    for result in augment(manifest.groups, pool, Effort(budget), progress):
+    for result in augment(manifest.groups, pool, Effort(budget, writes_cases=False), progress):
         notes += [Note(text=text, warning=not result.gains) for text in result.notes]
         if limits := dict.fromkeys(str(item.limit) for item in result.found.set_apart):
             text = f"In {result.group.name}, differences over {listing(limits)} did not count"

@@ -16,8 +16,8 @@ from crosscov_ci.experiments.audit.model import (
     ImplementationAudit,
     RemovalReport,
 )
-from crosscov_ci.experiments.audit.mutants import Mutant, mutants
 from crosscov_ci.experiments.audit.random_baseline import random_coverage
+from crosscov_ci.experiments.mutants import Mutant, mutants
 from crosscov_ci.languages.interface import Runner, SuiteRunner
 from crosscov_ci.matrix.measure import run_groups
 from crosscov_ci.matrix.pool import Pool, Task

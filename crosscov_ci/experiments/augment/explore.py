@@ -3,12 +3,13 @@
 import itertools
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 from crosscov_ci.execution import debug_log
 from crosscov_ci.experiments.augment.input_source import InputSource
+from crosscov_ci.experiments.augment.removals import Sample, noticing_removals
 from crosscov_ci.experiments.augment.shrink import size
 from crosscov_ci.experiments.augment.trials import Siblings, Trial
 from crosscov_ci.experiments.augment.witnesses import Witness, Witnesses
@@ -27,6 +28,9 @@ _MOST_MEASURED_IN_VAIN = 3000
 """After so many of a generator's inputs with no gain, coverage is only measured on disagreement."""
 _MOST_PATHS = 2000
 _RUNS_IN_A_REPLAY = 4
+_SHARE_FOR_REMOVALS = 0.3
+_LEAST_FOR_REMOVALS = 2
+"""Seconds. With fewer, too few removals could be tried to be worth the time."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class Effort:
     seed: int = 0
     inputs: int | None = None
     """The most to try."""
+    writes_cases: bool = True
+    """False if only witnesses matter, and not which inputs become cases with expectations."""
 
 
 @dataclass
@@ -45,6 +51,8 @@ class Exploration:
     set_apart: list[Witness] = field(default_factory=list)
     """Those that come from a language's limits, unless the manifest asks for them."""
     tried: int = 0
+    noticing: dict[str, list[Trial]] = field(default_factory=dict)
+    """For each sibling's file, inputs that would notice a removal in the next sibling."""
 
 
 class Explorer:
@@ -54,6 +62,7 @@ class Explorer:
         self._covered = {program.name: 0 for program in siblings.programs}
         self._productive: dict[str, list[Case]] = {name: [] for name in self._covered}
         self._paths: dict[object, Trial] = {}
+        self._sample = Sample(effort.seed)
         self._quick_limit = _QUICK_LIMIT
         self._tried = 0
         self._next: list[Case] = []
@@ -61,7 +70,8 @@ class Explorer:
     def explore(self, deadline: float, progress: Callable[[int], None]) -> Exploration:
         """`progress` is told how many inputs have been tried."""
         siblings, rules, most = self._siblings, self._siblings.group.augment, self._effort.inputs
-        siblings.deadline = deadline
+        for_removals = self._seconds_for_removals()
+        siblings.deadline = deadline = deadline - for_removals
         self._next = self._source.valid(self._source.seeds)
         batch, since_progress, spent = _FIRST_BATCH, 0, 0.0
         # With a generator a rare fault need not take a new path, so the whole budget is used.
@@ -85,14 +95,34 @@ class Explorer:
             progress(self._tried)
             if not self._tried and since_progress >= _MOST_WITHOUT_PROGRESS:
                 break
+        noticing = self._noticing_removals(deadline + for_removals) if for_removals else {}
         siblings.deadline = max(deadline, time.monotonic()) + self._effort.seconds / 10
-        paths = siblings.repeatable(
-            self._source.valid_trials(list(self._paths.values())), 10 * self._quick_limit
-        )
+        paths = self._confirmed(self._paths.values())
+        noticing = {name: self._confirmed(trials) for name, trials in noticing.items()}
         found = self._witnesses.best()
         apart = [item for item in found if item.limit and not rules.language_limits]
-        agreed = [trial for trial in paths if trial.finished and not trial.blamed]
-        return Exploration(agreed, found[: len(found) - len(apart)], apart, self._tried)
+        return Exploration(paths, found[: len(found) - len(apart)], apart, self._tried, noticing)
+
+    def _seconds_for_removals(self) -> float:
+        """A generator or a number of inputs is for a rare fault, which needs all the time."""
+        effort, seconds = self._effort, self._effort.seconds * _SHARE_FOR_REMOVALS
+        is_wanted = effort.writes_cases and not (
+            effort.inputs or self._siblings.group.augment.generator
+        )
+        return seconds if is_wanted and seconds >= _LEAST_FOR_REMOVALS else 0
+
+    def _noticing_removals(self, deadline: float) -> dict[str, list[Trial]]:
+        """A sibling's own tests are no cross tests for it, so each one's inputs go to another."""
+        self._siblings.deadline = deadline
+        found = noticing_removals(self._siblings, self._sample.in_turns())
+        names = list(found)
+        return dict(zip([names[-1], *names[:-1]], found.values(), strict=True))
+
+    def _confirmed(self, trials: Iterable[Trial]) -> list[Trial]:
+        distinct = list({id(trial.case): trial for trial in trials}.values())
+        valid = self._source.valid_trials(distinct)
+        again = self._siblings.repeatable(valid, 10 * self._quick_limit) if valid else []
+        return [trial for trial in again if trial.finished and not trial.blamed]
 
     def _measure_odd_ones(self, trials: Sequence[Trial]) -> list[Trial]:
         odd = [trial.case for trial in trials if not trial.is_unanimous and trial.blamed]
@@ -145,12 +175,12 @@ class Explorer:
             is_progress |= is_new
             has_room = is_new or len(self._paths) < _MOST_PATHS
             is_better = size(trial.case) < size(known.case) if known else has_room
-            if (
-                is_better
-                and len(trial.sides) == 1
-                and not all(holds_object(answer.get("returns")) for answer in trial.answers)
-            ):
-                self._paths[path] = trial
+            if len(trial.sides) == 1:
+                self._sample.add(path, trial)
+                if is_better and not all(
+                    holds_object(answer.get("returns")) for answer in trial.answers
+                ):
+                    self._paths[path] = trial
         return (
             self._witnesses.consider(self._source.valid_trials(disagreements), self._quick_limit)
             or is_progress

@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -14,22 +13,23 @@ from crosscov_ci.experiments.augment.shrink import size
 from crosscov_ci.experiments.augment.trials import Trial
 from crosscov_ci.model.cases import DEFAULT_TOLERANCE, Case, Step
 from crosscov_ci.model.manifest import Group
-from crosscov_ci.model.values import Value, holds_object
+from crosscov_ci.model.values import Value
 
 _WANTED_CASES = 50
-_REFUSALS = ("argument", "state", "unsupported")
-"""The roles of errors that are raised on purpose, so that a change of role is a regression."""
 
 
 def choose(found: Exploration, name: str, covered: int) -> tuple[list[Trial], list[Trial]]:
     """One sibling's cases, with expectations and for the vote. Its tests execute `covered`."""
+    noticing = {id(trial.case): trial for trial in found.noticing.get(name, ())}
+    known = {id(trial.case): trial for trial in found.paths} | noticing
     paths = sorted(
-        (trial for trial in found.paths if name in trial.sides[0]),
+        (trial for trial in known.values() if name in trial.sides[0]),
         key=lambda trial: size(trial.case),
     )
     chosen = set(
         smallest_cover({at: trial.rows[name].covered & ~covered for at, trial in enumerate(paths)})
     )
+    chosen.update(at for at, trial in enumerate(paths) if id(trial.case) in noticing)
     # A line can run without affecting the result. So for each goal, also take the input that runs
     # the least other code, which could hide its effect, and the input that runs the most, which has
     # passed the most checks. Take each once with a result and once with an error.
@@ -59,25 +59,6 @@ def choose(found: Exploration, name: str, covered: int) -> tuple[list[Trial], li
     return sorted(
         (paths[at] for at in sorted(chosen)), key=lambda trial: trial.case.steps[0].name
     ), votes
-
-
-def with_expectations(trial: Trial) -> Case:
-    each = [trial.facts(name).answers or () for name in trial.sides[0]]
-    steps = []
-    for step, answer, *others in zip(trial.case.steps, *each, strict=False):
-        expect: dict[str, Value] = {
-            key: answer.get(key)
-            for key in ("returns", "after")
-            if key in answer and not holds_object(answer.get(key))
-        }
-        if "raises" in answer:
-            role = answer.get("role")
-            is_pinned = role in _REFUSALS and all(
-                other.get("role", role) == role for other in others
-            )
-            expect = {"raises": True} | ({"role": role} if is_pinned else {})
-        steps.append(replace(step, expect=expect))
-    return Case("", tuple(steps))
 
 
 def render(cases: Sequence[Case]) -> bytes:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from crosscov_ci.analysis.coverage.views import view
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.experiments.augment.explore import Effort, Exploration, Explorer
-from crosscov_ci.experiments.augment.files import choose, is_generated, with_expectations
+from crosscov_ci.experiments.augment.files import choose, is_generated
 from crosscov_ci.experiments.augment.input_source import InputSource
 from crosscov_ci.experiments.augment.seeds import find_seeds
 from crosscov_ci.experiments.augment.trials import Siblings
@@ -125,7 +125,7 @@ def _gain(matrix: Matrix, name: str, found: Exploration, signatures: list[Signat
     loaded = union(run.loaded for run in runs) if tests else 0
     before = loaded | union(test.covered for test in tests)
     paths, votes = choose(found, name, before)
-    cases = [*map(with_expectations, paths), *(trial.case for trial in votes)]
+    cases = [*(trial.with_expectations() for trial in paths), *(trial.case for trial in votes)]
     after = before | union(trial.rows[name].covered for trial in (*paths, *votes))
     if not (goals := program.coverage):
         return Gain(name, cases, None, None, signatures)

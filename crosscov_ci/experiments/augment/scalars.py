@@ -216,9 +216,11 @@ class Scalars:
 
     def run_of_literals(self, bits: int) -> list[int]:
         """Some integers in the order of the source, as a check of a header has them."""
-        runs = self.literals.sequence
-        start, step = self.rng.randrange(len(runs) or 1), self.rng.choice((1, 2, 3))
-        return [wrap(number, bits) for number in runs[start::step][: self.rng.randint(2, 12)]]
+        rng, runs = self.rng, self.literals.sequence
+        if self.literals.headers and rng.random() < 0.5:
+            return [wrap(number, bits) for number in rng.choice(self.literals.headers)]
+        start, step = rng.randrange(len(runs) or 1), rng.choice((1, 2, 3))
+        return [wrap(number, bits) for number in runs[start::step][: rng.randint(2, 12)]]
 
     def length(self) -> int:
         lengths = [number for number in self.literals.integers if number <= 70]

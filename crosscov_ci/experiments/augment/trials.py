@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from crosscov_ci.cases.answers import agree, group_by_answer, read_row
@@ -14,8 +14,11 @@ from crosscov_ci.model.cases import Answer, Case
 from crosscov_ci.model.facts import Ending, Facts
 from crosscov_ci.model.manifest import Group
 from crosscov_ci.model.matrix import Program
+from crosscov_ci.model.values import Value, holds_object
 
 _STOPPED = (Ending.TIMED_OUT, Ending.CRASHED)
+_REFUSALS = ("argument", "state", "unsupported")
+"""The roles of errors that are raised on purpose, so that a change of role is a regression."""
 _HARD_LIMIT = 1.0
 """Seconds past the soft time-out after which a call that cannot be interrupted ends its worker."""
 _LEAST_HARD_LIMIT = 0.15
@@ -93,6 +96,24 @@ class Trial:
     def symptom(self) -> tuple[str, str]:
         """The last call, and how it ends on the side that decides."""
         return self.case.steps[-1].name, self.ending(self.sides[0][0])
+
+    def with_expectations(self) -> Case:
+        each = [self.facts(name).answers or () for name in self.sides[0]]
+        steps = []
+        for step, answer, *others in zip(self.case.steps, *each, strict=False):
+            expect: dict[str, Value] = {
+                key: answer.get(key)
+                for key in ("returns", "after")
+                if key in answer and not holds_object(answer.get(key))
+            }
+            if "raises" in answer:
+                role = answer.get("role")
+                is_pinned = role in _REFUSALS and all(
+                    other.get("role", role) == role for other in others
+                )
+                expect = {"raises": True} | ({"role": role} if is_pinned else {})
+            steps.append(replace(step, expect=expect))
+        return Case("", tuple(steps))
 
     def alike(self, first: Facts, second: Facts) -> bool:
         if first.answers is None or second.answers is None:

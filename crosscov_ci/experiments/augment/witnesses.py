@@ -36,7 +36,7 @@ class Witness:
     def explains(self, other: "Witness", name: str) -> bool:
         """Whether `name` goes wrong in the same way there, and executes all that it does here."""
         ours, theirs, right = self.trial, other.trial, self.trial.sides[0][0]
-        return all(
+        return ours.case.line == theirs.case.line or all(
             item in theirs.rows
             and ours.ending(item) == theirs.ending(item)
             and not self.cause[item] & ~other.cause[item]

@@ -137,7 +137,9 @@ class JavaRunner:
             record=request.record,
             fingerprints=request.donor is None or request.donor is request.target,
             reverse_adapter=donor.reverse_adapter if donor and donor is not request.target else (),
-            bridge=describe_link(request.bridge.pipes, names) if request.bridge else None,
+            bridge=describe_link(request.bridge.pipes, names, request.bridge.orders)
+            if request.bridge
+            else None,
         )
         worker.send(run)
         attempt = read_attempt(worker, request.timeout, worker.close, request.limits)

@@ -69,7 +69,9 @@ class JavaScriptRunner:
         suite.reset(home if is_own and not request.record else None)
         job, environ = suite.job(request, is_own), suite.environ(home)
         if request.bridge:
-            job["link"] = describe_link(request.bridge.pipes, home.implementation.names)
+            job["link"] = describe_link(
+                request.bridge.pipes, home.implementation.names, request.bridge.orders
+            )
         else:
             job["target"] = home.api
         environ["NODE_OPTIONS"] = self._toolchain.node_options(

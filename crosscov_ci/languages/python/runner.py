@@ -199,7 +199,7 @@ class PythonRunner:
             worker.close()
 
     def _bridge(self, bridge: Bridge, author: PythonProgram) -> BridgeInfo:
-        link = describe_link(bridge.pipes, author.implementation.names)
+        link = describe_link(bridge.pipes, author.implementation.names, bridge.orders)
         return BridgeInfo(link=link, outline=self._outline(author))
 
     def _outline(self, program: PythonProgram) -> ApiOutline:

@@ -140,3 +140,17 @@ def test_a_languages_limits_are_set_apart_from_real_differences(project, is_requ
     )
     expected = {"square", "size", "ratio", "half"} if is_requested else {"half"}
     assert {vote["call"].rpartition(".")[2] for vote in votes(project)} == expected
+
+
+def test_a_case_is_kept_that_fails_without_a_part_of_a_condition(project):
+    source = """
+        def add(text: str):
+            parts = text.split(",")
+            if len(parts) > 2 or "" in parts:
+                raise ValueError(text)
+            return sum(map(int, parts))
+    """
+    test = "from calc import add\ndef test_it(): assert add('1,2') == 3"
+    augment(pair(project, source).write({"alpha/tests/test_it.py": test}), budget=7)
+    project.edit("beta/calc.py", "len(parts) > 2 or ", "")
+    assert "failed" in project.run(trials=0).outcomes().values()

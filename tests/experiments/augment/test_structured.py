@@ -71,6 +71,12 @@ JAVA = {
         '  return (Boolean) order.get("express") && (Integer) order.get("zone") > 7 ? EXTRA : 0; }',
         lambda order: order == {"express": True, "zone": 8},
     ),
+    "a header, a seeded Random, and a class as the result": (
+        "public static Class<?> f(byte[] data, java.util.Random random) {"
+        "  boolean isOurs = data.length > 3 && data[0] == 'Z' && data[1] == 'i' && data[2] == 'p';"
+        "  return isOurs && random.nextInt(1) + EXTRA > 1 ? Long.class : String.class; }",
+        lambda data, random: data["$bytes"].startswith("Wmlw") and random["$new"][0] == "Random",
+    ),
 }
 
 

@@ -11,7 +11,7 @@ ROWS = [
     *("callback", "error_of_a_callback", "own_object", "own_subclass", "returned_function"),
     *("getter", "setter", "truth_getter", "constant", "enum", "default", "any_number"),
     *("error_by_name", "error_by_role", "error_as_the_donors", "error_attribute", "output"),
-    "many_calls",
+    *("many_calls", "other_order"),
 ]
 
 _PYTHON = """
@@ -60,6 +60,10 @@ _PYTHON = """
     def check(n): raise (ZeroDivisionError if STEP else ValueError)("too small")
     def refuse(): return 1 // 0 if STEP else _refuse()
     def _refuse(): raise Refused("no")
+    class Stamp:
+        def __init__(self, text, size, ink): self.mark = f"{text}{size + STEP}{ink}"
+        def onto(self, pages, start, end): pages.append(start + self.mark + end)
+    def join(left, middle, right): return left + middle + right
     def greet(): print("hello" * (1 + STEP))
 """
 _PYTEST = """
@@ -129,6 +133,9 @@ _PYTEST = """
     def test_output(capsys):
         kit.greet()
         assert capsys.readouterr().out == "hello\\n"
+    def test_other_order():
+        kit.Stamp("a", 1, "b").onto(pages := [], "(", ")")
+        assert kit.join("<", pages[0], ">") == "<(a1b)>"
     def test_many_calls(): assert bag(*range(3000)).total() == 4498500
 """
 _JAVA = """
@@ -181,6 +188,12 @@ _JAVA = """
       public static void parse(String text) { throw STEP == 1 ? new NoSuchElementException(text) : new ParseException("bad " + text, 2); }
       public static void check(int n) { throw STEP == 1 ? new ArithmeticException("too small") : new IllegalArgumentException("too small"); }
       public static void refuse() throws Denied { if (STEP == 1) throw new ArithmeticException("no"); throw new Denied(); }
+      public static class Stamp {
+        private final String mark;
+        public Stamp(int size, String inkName, String text) { mark = text + (size + STEP) + inkName; }
+        public void onto(String end, List<String> pages, String start) { pages.add(start + mark + end); }
+      }
+      public static String join(String middle, String right, String left) { return left + middle + right; }
       public static void greet() { System.out.println("hello".repeat(1 + STEP)); }
     }
 """
@@ -238,6 +251,11 @@ _JUNIT = """
         try { greet(); } finally { System.setOut(before); }
         assertEquals("hello\\n", printed.toString());
       }
+      @Test void other_order() {
+        List<String> pages = new ArrayList<>();
+        new Stamp(1, "b", "a").onto(")", pages, "(");
+        assertEquals("<(a1b)>", join(pages.get(0), ">", "<"));
+      }
       @Test void many_calls() { assertEquals(4498500, bag(IntStream.range(0, 3000).toArray()).total()); }
     }
 """
@@ -281,6 +299,12 @@ _TYPESCRIPT = """
     export function parse(text: string): void { throw STEP ? new RangeError(text) : new ParseError(`bad ${text}`, 2); }
     export function check(n: number): void { throw STEP ? (n as any).not.there : new RangeError("too small"); }
     export function refuse(): void { throw STEP ? (null as any).no : new Declined("no"); }
+    export class Stamp {
+      mark: string;
+      constructor(ink: string, text: string, size: number) { this.mark = text + (size + STEP) + ink; }
+      onto(start: string, end: string, pages: string[]): void { pages.push(start + this.mark + end); }
+    }
+    export function join(right: string, left: string, middle: string) { return left + middle + right; }
     export function greet(): void { console.log("hello".repeat(1 + STEP)); }
 """
 _NODE_TEST = """
@@ -323,6 +347,11 @@ _NODE_TEST = """
       const log = context.mock.method(console, "log", () => {});
       kit.greet();
       same(log.mock.calls[0].arguments, ["hello"]);
+    });
+    test("other_order", () => {
+      const pages: string[] = [];
+      new kit.Stamp("b", "a", 1).onto("(", ")", pages);
+      same(kit.join(">", "<", pages[0]), "<(a1b)>");
     });
     test("many_calls", () => same(bag(...Array(3000).keys()).total(), 4498500));
 """

@@ -105,3 +105,25 @@ def test_a_python_test_finds_the_donors_data_beside_its_package(project):
         "beta/index.js": "exports.size = (text) => text.length;",
     }
     assert project.write(files).run().outcomes() == {"test_it": "passed"}
+
+
+def test_javascripts_one_type_of_number_and_its_patterns_are_no_difference(project):
+    entries = {
+        "python": {"path": "python", "api": "calc"},
+        "node": {"path": "node", "language": "javascript", "api": "calc.ts"},
+    }
+    files = {
+        "crosscov.yml": yaml.safe_dump({"groups": {"g": {"implementations": entries}}}),
+        "python/calc.py": "class Rule:\n    kind = int\n    pattern = 'a+'",
+        "python/test_it.py": "from calc import Rule\ndef test_kind(): assert Rule().kind is int",
+        "node/calc.ts": "export class Rule { kind = Number; get pattern(): RegExp { return /a+/; } }",
+        "node/calc.test.ts": """
+            import { test } from "node:test";
+            import { equal } from "node:assert";
+            import { Rule } from "./calc.ts";
+            test("pattern", () => equal(new Rule().pattern.source, "a+"));
+        """,
+    }
+    run = project.write(files).run()
+    assert run.tests("python", "node")["test_kind"].reason == "not-portable"
+    assert run.outcomes("node", "python") == {"pattern": "passed"}

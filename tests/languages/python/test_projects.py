@@ -6,6 +6,9 @@ import subprocess
 import pytest
 from uv import find_uv_bin
 
+from crosscov_ci.execution.workspace import open_workspace
+from crosscov_ci.languages.python.project.build_environments import BuildEnvironments
+from crosscov_ci.languages.python.project.uv import OWN_INTERPRETER
 from tests.support.extension import EXTENSION
 from tests.support.project import PAIR
 
@@ -264,3 +267,20 @@ def test_requirements_may_name_the_project_itself(project, line):
         "alpha/requirements.txt": line,
     }
     assert_the_fault_is_found(pair(project, files).run())
+
+
+def test_siblings_share_a_build_environment_unless_one_may_ask_for_more(tmp_path):
+    for name in ("alpha", "beta", "scripted"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "pyproject.toml").write_text(
+            '[build-system]\nrequires = ["flit_core"]\nbuild-backend = "flit_core.buildapi"'
+        )
+    (tmp_path / "scripted/setup.py").touch()
+    with open_workspace(os.environ) as workspace:
+        environments = BuildEnvironments(workspace)
+        alpha, beta, scripted = (
+            environments.shared_python(folder, tmp_path, OWN_INTERPRETER)
+            for folder in sorted(tmp_path.iterdir())
+        )
+        subprocess.run([alpha, "-c", "import flit_core"], check=True)
+    assert (beta, scripted) == (alpha, None)

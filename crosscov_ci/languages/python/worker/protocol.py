@@ -107,6 +107,7 @@ class Link(TypedDict):
     to_own: dict[str, str]
     to_group: dict[str, str]
     operations: dict[str, list[str]]
+    orders: dict[str, list[int]]
 
 
 class Parameter(TypedDict, total=False):

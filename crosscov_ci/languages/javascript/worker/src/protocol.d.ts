@@ -61,6 +61,7 @@ export interface Link {
   to_own: Names;
   to_group: Names;
   operations: Record<string, string[]>;
+  orders: Record<string, number[]>;
 }
 
 export interface Batch {

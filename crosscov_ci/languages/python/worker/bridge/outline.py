@@ -135,7 +135,7 @@ class _Outliner:
                     if getter
                     else self._hint(signature_of(kind)[1].get(name)),
                 )
-            elif callable(item):
+            elif callable(item) and not isinstance(item, type):
                 found = self._function(item, is_method=True) | {"kind": "method"}
             elif name.startswith("_") or isinstance(item, kind):
                 continue

@@ -10,6 +10,7 @@ from types import FrameType
 from typing import Any
 
 from ..binding.missing_names import BindingLog, missing_name_of
+from ..binding.names import canonical
 from ..protocol import Json, Link, Unbound, not_portable
 from .expected_errors import expected_errors
 from .members import Lacking
@@ -32,6 +33,7 @@ class SuiteHalf(Peer):
     def __init__(self, link: Link, log: BindingLog) -> None:
         self.log = log
         self.is_suite: Callable[[FrameType], bool] = lambda frame: False
+        self._orders = link["orders"]
         self._has_called = False
         self._process = os.getpid()
         self._views: deque[tuple[int, object, object]] = deque(maxlen=_MOST_VIEWS)
@@ -66,13 +68,30 @@ class SuiteHalf(Peer):
             if (now := self.values.encode(copy)) != before:
                 self._views[index] = number, copy, now
                 self.pipes.ask(request | {"do": "refill", "on": {"$yours": number}, "args": [now]})
-        reply = self.pipes.ask(request)
+        reply = self._ask_in_targets_order(request)
         if request["do"] not in ("find", "member") and "lacks" not in reply:
             self._has_called = self.log.touched = True
         if "doubt" in reply:
             self.log.suspected.append(not_portable(reply["doubt"]))
         if "output" in reply:
             sys.stdout.write(reply["output"])
+        return reply
+
+    def _ask_in_targets_order(self, request: Json) -> Json:
+        if not self._orders:
+            return self.pipes.ask(request)
+        given, name = request["args"], canonical(request["name"])
+        owner = canonical(request["owner"].rpartition(".")[2])
+        keys = (
+            f"{owner}.{name}/{len(given)}",
+            f".{name}/{len(given)}" if not request["on"] else "",
+        )
+        order = next(filter(None, map(self._orders.get, keys)), None)
+        if order is None:
+            return self.pipes.ask(request)
+        reply = self.pipes.ask(request | {"args": [given[place] for place in order]})
+        if "after" in reply:
+            reply["after"] = [reply["after"][order.index(place)] for place in range(len(order))]
         return reply
 
     def _expected_errors(self) -> list[type[BaseException]]:

@@ -20,6 +20,8 @@ const TYPES = {
   any: Object,
 };
 
+const ONE_NUMBER_TYPE = "it asks for the type of a number, and JavaScript has only one";
+
 /** @typedef {{id: number, types: string[], kind: string}} Handle */
 
 class BridgeValues extends Values {
@@ -146,6 +148,11 @@ class BridgeValues extends Values {
   }
 }
 
+/** @param {any} encoded */
+function isNumberType(encoded) {
+  return TYPES[encoded?.$type] === Number;
+}
+
 /** @param {any} value */
 function isMutable(value) {
   return (
@@ -179,4 +186,4 @@ function refill(container, contents) {
   }
 }
 
-module.exports = { BridgeValues, isMutable, refill };
+module.exports = { BridgeValues, ONE_NUMBER_TYPE, isMutable, isNumberType, refill };

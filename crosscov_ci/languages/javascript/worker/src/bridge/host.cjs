@@ -5,6 +5,7 @@ const { isClass, isErrorClass, isPlainObject } = require("../calls/objects.cjs")
 const { captureOutput } = require("../calls/output.cjs");
 const { Events, readJob } = require("../channel.cjs");
 const { Counters } = require("../measure/counters.cjs");
+const { ONE_NUMBER_TYPE, isNumberType } = require("./bridge_values.cjs");
 const { Lacking, kindOfMember } = require("./members.cjs");
 const { Peer } = require("./peer.cjs");
 
@@ -58,7 +59,8 @@ class Host extends Peer {
           ? { returns: this.coverage.take().toString(16) }
           : await this.answer(request);
       const output = this.takeOutput();
-      this.pipes.send(output ? { ...reply, output } : reply);
+      const doubt = isNumberType(reply.returns) && { doubt: ONE_NUMBER_TYPE };
+      this.pipes.send({ ...reply, ...doubt, ...(output && { output }) });
     }
   }
 

@@ -5,6 +5,8 @@ const { canonical, findMember } = require("../binding/names.cjs");
 const { descriptorOf, isClass, isIterator, namesOf } = require("../calls/objects.cjs");
 
 const SETTER = /^set(?:_|(?=[A-Z]))/;
+/** A field may hold one of these, which makes it no method. */
+const STANDARD_TYPES = [Boolean, Number, BigInt, String, Array, Set, Map, Object];
 
 /** What was asked for is not there. `need` and `detail` are those of `Unbound`. */
 class Lacking {
@@ -20,6 +22,7 @@ class Lacking {
 /** @type {(owner: any, name: string) => boolean} */
 function isMethod(owner, name) {
   const descriptor = descriptorOf(owner, name);
+  if (Object.hasOwn(owner, name) && STANDARD_TYPES.includes(descriptor?.value)) return false;
   // A module's exports are getters.
   return typeof (owner.__esModule ? owner[name] : descriptor?.value) === "function";
 }

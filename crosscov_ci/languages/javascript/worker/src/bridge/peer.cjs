@@ -137,7 +137,7 @@ class Peer {
       .map((/** @type {string} */ name) => this.classNamed(name))
       .find((/** @type {any} */ kind) => kind?.prototype instanceof Error);
     const error = Object.setPrototypeOf(
-      new Error(raised.message),
+      new Error(raised.message || (raised.is_deliberate ? "" : raised.name)),
       (named ?? this.standardError(raised)).prototype,
     );
     return raised.object?.$handle ? this.values.adopt(error, raised.object.$handle) : error;

@@ -10,6 +10,8 @@ const {
   translateClass,
 } = require("../binding/names.cjs");
 const { classesOf } = require("../calls/objects.cjs");
+const { exchangeInTargetsOrder } = require("./argument_order.cjs");
+const { ONE_NUMBER_TYPE, isNumberType } = require("./bridge_values.cjs");
 const { Lacking } = require("./members.cjs");
 const { Peer } = require("./peer.cjs");
 const { StandInClasses } = require("./stand_in_classes.cjs");
@@ -299,7 +301,9 @@ class StandIns extends Peer {
         super.exchange({ ...request, do: "refill", on: { $yours: view[0] }, args: [now] });
       view[2] = JSON.stringify(now);
     }
-    const reply = super.exchange(request);
+    const send = (/** @type {object} */ ordered) => super.exchange(ordered);
+    const reply = exchangeInTargetsOrder(this.link.orders, request, send);
+    if (isNumberType(reply.returns)) this.log.suspected.push(notPortable(ONE_NUMBER_TYPE));
     if (!["find", "member"].includes(request.do) && !reply.lacks) this.hasCalled = true;
     if (reply.doubt) this.log.suspected.push(notPortable(reply.doubt));
     if (reply.output?.endsWith("\n")) console.log(reply.output.slice(0, -1));

@@ -66,7 +66,7 @@ class DeclaredTypes {
    * @type {(value: any, shape: Shape | undefined) => any}
    */
   toDeclared(value, shape) {
-    if (!shape || shape.kind === "any" || value === null || types.isProxy(value)) return value;
+    if (!shape || value === null || types.isProxy(value)) return value;
     const written = (shape.written ?? "").replace(
       /^Promise<|^Readonly(?=\w)|(\s*\|\s*(null|undefined))+$/g,
       "",
@@ -75,6 +75,7 @@ class DeclaredTypes {
     if (written === "number" && typeof value === "bigint") return Number(value);
     if (shape.kind === "text" && types.isRegExp(value)) return value.source;
     if (written === "RegExp" && typeof value === "string") return new RegExp(value);
+    if (shape.kind === "any") return value;
     if (shape.kind === "enum" && typeof value === "string") {
       const values = this.declared.get(written)?.values;
       const name = findMember(value, shape.names ?? []);

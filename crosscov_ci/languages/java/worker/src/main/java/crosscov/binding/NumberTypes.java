@@ -3,6 +3,7 @@ package crosscov.binding;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * Where a method gives an {@code Object}, a 5 from another language becomes an {@code Integer}. A
@@ -29,6 +30,14 @@ public final class NumberTypes {
     }
   }
 
+  /** As in "expected 1500.0, but was 1500", where the test read its number from a file. */
+  private static boolean showsWholeAndFraction(String message, Number guess) {
+    String whole = "(?<![\\w.-])" + Pattern.quote("" + guess);
+    return guess instanceof Integer
+        && Stream.of(whole + "\\.0(?!\\d)", whole + "(?![\\w.])")
+            .allMatch(shown -> Pattern.compile(shown).matcher(message).find());
+  }
+
   static void forget() {
     GUESSED.clear();
     TESTS.clear();
@@ -39,7 +48,9 @@ public final class NumberTypes {
         || !(failure instanceof AssertionError || failure instanceof ClassCastException)) {
       return false;
     }
-    return NAMES_A_TYPE.matcher("" + failure.getMessage()).find()
+    String message = "" + failure.getMessage();
+    return NAMES_A_TYPE.matcher(message).find()
+        || GUESSED.stream().anyMatch(guess -> showsWholeAndFraction(message, guess))
         || GUESSED.stream()
             .anyMatch(
                 guess ->

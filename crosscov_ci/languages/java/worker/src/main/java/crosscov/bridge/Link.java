@@ -11,7 +11,8 @@ public record Link(
     String answers,
     Map<String, String> toOwn,
     Map<String, String> toGroup,
-    Map<String, List<String>> operations) {
+    Map<String, List<String>> operations,
+    Map<String, List<Integer>> orders) {
   /** A member's name by one of the two tables. It may start with another owner. */
   static String member(Map<String, String> table, String owner, String name) {
     if (table.isEmpty()) {

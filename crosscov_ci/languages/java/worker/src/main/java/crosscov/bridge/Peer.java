@@ -224,6 +224,9 @@ public abstract class Peer implements Closeable {
       }
     }
     if (reply.get("lacks") instanceof JsonObject lacks) {
+      if (lacks.get("need").getAsString().equals("same-language")) {
+        doubt = lacks.get("detail").getAsString(); // The target may catch even an Error.
+      }
       throw new Lacking(lacks.get("need").getAsString(), lacks.get("detail").getAsString());
     }
     if (reply.get("raises") instanceof JsonObject raised) {

@@ -14,6 +14,7 @@ import crosscov.classfile.ClassFiles;
 import crosscov.classfile.ClassNames;
 import crosscov.classfile.Hierarchy;
 import crosscov.protocol.Api;
+import crosscov.protocol.Unbound;
 import java.io.IOException;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Executable;
@@ -231,12 +232,15 @@ public final class SuiteHalf extends Peer {
   @Override
   JsonObject exchange(Request request) {
     views.takeChanges().forEach(super::exchange);
-    JsonObject reply = super.exchange(request);
+    JsonObject reply = ArgumentOrder.exchange(link, request, super::exchange);
     if (!reply.has("lacks")
         && !request.action().equals("find")
         && !request.action().equals("member")) {
       hasCalled = true;
       BindingLog.touch();
+    }
+    if (reply.has("doubt")) {
+      BindingLog.mention(Unbound.notPortable(reply.get("doubt").getAsString()));
     }
     if (reply.has("output")) {
       System.out.print(reply.get("output").getAsString());

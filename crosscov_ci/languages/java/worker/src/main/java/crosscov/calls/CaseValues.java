@@ -3,6 +3,7 @@ package crosscov.calls;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
+import com.google.gson.JsonPrimitive;
 import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Executable;
@@ -14,6 +15,7 @@ import java.lang.reflect.Type;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.stream.Stream;
 
 /** What only cases need of values: arguments to construct, and the state of a result. */
@@ -45,6 +47,9 @@ final class CaseValues extends Values {
       return null;
     }
     String name = parts.get(0).getAsString();
+    if (kind == Random.class && parts.get(1) instanceof JsonArray seed && seed.size() == 1) {
+      return new Random((Long) arguments.make(seed.get(0), long.class));
+    }
     boolean isOpen = Lookup.isOfJdk(kind) || Modifier.isAbstract(kind.getModifiers());
     Class<?> named = isOpen ? lookup.findClass(name, names.getOrDefault(name, name)) : kind;
     JsonElement given = parts.get(1);
@@ -71,7 +76,9 @@ final class CaseValues extends Values {
 
   @Override
   JsonElement encodeObject(Object value, int depth) {
-    if (statesEntered >= DEEPEST_STATE || Lookup.isOfJdk(value.getClass())) {
+    if (value instanceof Class<?> type) {
+      return new JsonPrimitive(type.getName());
+    } else if (statesEntered >= DEEPEST_STATE || Lookup.isOfJdk(value.getClass())) {
       return object(null);
     }
     var state = new JsonObject();

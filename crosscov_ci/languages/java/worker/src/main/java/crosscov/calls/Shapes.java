@@ -22,6 +22,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Random;
 import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Stream;
@@ -78,6 +79,9 @@ final class Shapes {
               .filter(field -> field.isEnumConstant())
               .map(field -> field.getName())
               .toList());
+    } else if (kind == Random.class) {
+      name = "object";
+      parts = List.of(long.class); // Its seed.
     } else if (kind.isArray()) {
       name = "list";
       parts =
