@@ -1,7 +1,6 @@
 """The commands and their options."""
 
 import os
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -177,11 +176,13 @@ def run(
     trials: int | None,
 ) -> int:
     """Run every suite on every sibling, and write the report."""
-    from crosscov_ci.cli.display import deliver, errors_replace_report, progress_bar
+    from crosscov_ci.cli.display import progress_bar
+    from crosscov_ci.cli.output_folder import OutputFolder
     from crosscov_ci.matrix.measure import Shard
     from crosscov_ci.pipeline.job import Job, run_job
 
-    with errors_replace_report(out, str(manifest), base):
+    output = OutputFolder(out, manifest, base)
+    with output.errors_replace_report():
         part = Shard.parse(shard) if shard else None
         job = Job(manifest, base, fail_on, jobs, use_cache=not no_cache, shard=part, trials=trials)
         if part:
@@ -193,7 +194,7 @@ def run(
             return ExitStatus.PASSED
         with progress_bar() as progress:
             report = run_job(job, progress)
-    return deliver(report, out, errors_replace_report(out, str(manifest), base))
+    return output.deliver(report)
 
 
 @crosscov.command()
@@ -204,17 +205,14 @@ def run(
 @_fail_on
 def merge(folders: tuple[Path, ...], out: Path, fail_on: FailOn | None) -> int:
     """Join the shards of one run, and write its report."""
-    from crosscov_ci.cli.display import deliver, errors_replace_report
+    from crosscov_ci.cli.output_folder import OutputFolder
     from crosscov_ci.pipeline.job import conclude
     from crosscov_ci.pipeline.shards import merge_shards
-    from crosscov_ci.report.files import SHARD_NAME
 
-    # Shards in `out` itself are this command's input, and must outlive its failure.
-    is_input = out.resolve() in map(Path.resolve, folders) and (out / SHARD_NAME).exists()
-    on_error = nullcontext if is_input else lambda: errors_replace_report(out, "crosscov.yml")
-    with on_error():
+    output = OutputFolder(out, shard_folders=folders)
+    with output.errors_replace_report():
         report = conclude(merge_shards(folders), fail_on)
-    return deliver(report, out, on_error())
+    return output.deliver(report)
 
 
 @crosscov.command()

@@ -24,7 +24,7 @@ from crosscov_ci.github.settings import (
     valid_inputs,
 )
 from crosscov_ci.github.unprivileged import run_unprivileged
-from crosscov_ci.manifest.load import FILE_NAMES
+from crosscov_ci.manifest.load import locate_manifest
 from crosscov_ci.matrix.measure import Shard
 from crosscov_ci.pipeline.job import EXIT_STATUS, Job, conclude
 from crosscov_ci.pipeline.shards import merge_shards, write_shard
@@ -48,7 +48,9 @@ def run_action(environ: MutableMapping[str, str], console: Console) -> ExitStatu
         report = _error_report(inputs, describe_error(error), environ)
         with contextlib.suppress(UsageError):
             _refuse_links(context, inputs.out)
-            write_error_report(report, inputs.out, inputs.base)
+            write_error_report(
+                report, inputs.out, inputs.base, [inputs.merge] if inputs.merge else []
+            )
         with contextlib.suppress(UsageError):  # The event itself may be what is wrong.
             publisher.report(report, inputs.out / REPORT_NAME)
         if not isinstance(error, CrosscovError):
@@ -82,7 +84,7 @@ def publish_report(path: Path, environ: Mapping[str, str]) -> ExitStatus:
 def _measure(context: Context, inputs: Inputs, environ: Mapping[str, str]) -> Report | None:
     """Write the report and return it; or write a shard."""
     refuse_unsafe_event(context)
-    manifest = _manifest(inputs)
+    manifest = locate_manifest(inputs.manifest)
     _refuse_links(context, manifest, inputs.out)
     if inputs.merge:
         report = conclude(merge_shards([inputs.merge]), inputs.fail_on)
@@ -100,12 +102,8 @@ def _measure(context: Context, inputs: Inputs, environ: Mapping[str, str]) -> Re
     return report
 
 
-def _manifest(inputs: Inputs) -> Path:
-    return inputs.manifest / FILE_NAMES[0] if inputs.manifest.is_dir() else inputs.manifest
-
-
 def _error_report(inputs: Inputs, message: str, environ: Mapping[str, str]) -> Report:
-    report = Report.of_error(os.path.relpath(_manifest(inputs)), message)
+    report = Report.of_error(os.path.relpath(locate_manifest(inputs.manifest)), message)
     return mask_report(report, secrets_in(environ))
 
 

@@ -27,15 +27,19 @@ from crosscov_ci.model.manifest import (
 FILE_NAMES = ("crosscov.yml", "crosscov.yaml")
 
 
-def find_manifest(given: Path) -> Path:
-    """Accept the file itself or its folder, under either spelling of the extension."""
-    candidates = [given / name for name in FILE_NAMES] if given.is_dir() else [given]
+def locate_manifest(given: Path) -> Path:
+    """Given the file or its folder, under either spelling of the extension. It may not exist."""
+    candidates = [given / name for name in FILE_NAMES] if os.path.isdir(given) else [given]
     if given.name in FILE_NAMES:
         candidates += [given.with_name(name) for name in FILE_NAMES]
-    for candidate in candidates:
-        if candidate.is_file():
-            return candidate
-    raise ManifestError(f"{candidates[0]}: there is no such manifest; `crosscov init` writes one")
+    return next(filter(os.path.isfile, candidates), candidates[0])
+
+
+def find_manifest(given: Path) -> Path:
+    path = locate_manifest(given)
+    if not path.is_file():
+        raise ManifestError(f"{path}: there is no such manifest; `crosscov init` writes one")
+    return path
 
 
 def repository_top(folder: Path) -> Path:

@@ -4,7 +4,7 @@ import contextlib
 import json
 import os
 import signal
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -32,8 +32,10 @@ def write_report(report: Report, folder: Path) -> None:
     write_files(folder, contents)
 
 
-def write_error_report(report: Report, folder: Path, base: str | None = None) -> None:
-    """Replace whatever an earlier run left. A report there that was this run's `base` is kept."""
+def write_error_report(
+    report: Report, folder: Path, base: str | None = None, shard_folders: Sequence[Path] = ()
+) -> None:
+    """Replace whatever an earlier run left, but keep what this one read: its base, or a shard."""
     earlier = folder / REPORT_NAME
     with contextlib.suppress(CrosscovError, OSError):  # The first error is the one to tell.
         is_base = base and Path(base).resolve() in (folder.resolve(), earlier.resolve())
@@ -42,7 +44,9 @@ def write_error_report(report: Report, folder: Path, base: str | None = None) ->
             note = Note(text=f"The report that was the base is now `{folder / KEPT_BASE}`.")
             report = report.model_copy(update={"notes": [note]})
     with contextlib.suppress(CrosscovError, OSError):
-        for name in (*REPORT_FILES, SHARD_NAME):  # First, in case the disk is full.
+        keeps_shard = folder.resolve() in map(Path.resolve, shard_folders)
+        stale = REPORT_FILES if keeps_shard else (*REPORT_FILES, SHARD_NAME)
+        for name in stale:  # First, in case the disk is full.
             (folder / name).unlink(missing_ok=True)
         write_report(report, folder)
 

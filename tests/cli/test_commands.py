@@ -12,7 +12,7 @@ import pytest
 from junitparser import JUnitXml
 
 from crosscov_ci.report.files import read_report
-from tests.support.project import EXAMPLES, PAIR, is_running
+from tests.support.project import EXAMPLES, PAIR, Project, is_running
 
 
 @pytest.fixture(scope="module")
@@ -139,3 +139,19 @@ def test_an_error_replaces_an_earlier_report_and_keeps_one_that_was_the_base(pro
         "error",
         "pass",
     ]
+
+
+def test_an_error_report_names_the_manifest_as_the_report_that_it_replaces_did(project):
+    """The comment, the check and the service's history are all found by that name."""
+    project.write({"lib/crosscov.yaml": "grups: {}", "crosscov-report/report.json": "{}"})
+    assert project.crosscov("run", "lib").returncode == 2
+    assert read_report(project.path / "crosscov-report").manifest == "lib/crosscov.yaml"
+
+
+@pytest.mark.parametrize("command", [["merge", "crosscov-report"], ["ci"]])
+def test_a_failed_merge_replaces_the_report_beside_its_shard_and_keeps_the_shard(project, command):
+    out = project.path / "crosscov-report"
+    Project(out).write({"shard.json": "{", "report.json": '{"verdict": "pass", "groups": []}'})
+    action = {"GITHUB_EVENT_NAME": "push", "INPUT_MERGE": "crosscov-report"}
+    assert project.crosscov(*command, environ=action).returncode == 2
+    assert (read_report(out).verdict, (out / "shard.json").exists()) == ("error", True)
