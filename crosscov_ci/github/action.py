@@ -123,14 +123,14 @@ def _job(context: Context, inputs: Inputs, manifest: Path, environ: Mapping[str,
     return Job(
         manifest,
         base,
-        inputs.fail_on,
-        inputs.jobs,
-        for_tests,
-        notes,
-        use_cache,
-        shard,
-        inputs.augment,
-        Path.cwd(),
+        fail_on=inputs.fail_on,
+        jobs=inputs.jobs,
+        environ=for_tests,
+        notes=notes,
+        use_cache=use_cache,
+        shard=shard,
+        augment=inputs.augment,
+        boundary=Path.cwd(),
     )
 
 

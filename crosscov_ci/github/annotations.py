@@ -50,8 +50,8 @@ def links(report: Report, repository_url: str) -> dict[str, str]:
         places = [
             (words.place(item), item.file, item.lines) for item in finding.evidence if item.lines
         ]
-        if home := finding.belongs_in:
-            places.append((f"{home.file}:{home.line}", home.file, [home.line]))
+        if site := finding.belongs_in:
+            places.append((f"{site.file}:{site.line}", site.file, [site.line]))
         for label, file, lines in places:
             if path := repository_path(report, file):
                 anchor = f"L{min(lines)}-L{max(lines)}"

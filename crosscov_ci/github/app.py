@@ -12,7 +12,7 @@ from github import Auth
 from pydantic import SecretStr
 
 from crosscov_ci.errors import UsageError
-from crosscov_ci.github.annotations import annotations, links
+from crosscov_ci.github.annotations import links
 from crosscov_ci.github.api import Api, PublishError, RetryPolicy, rate_limit_wait
 from crosscov_ci.github.checks import write_check
 from crosscov_ci.github.comments import write_comment
@@ -20,7 +20,7 @@ from crosscov_ci.github.events import pull_request_of_run
 from crosscov_ci.github.webhooks import Repository, WorkflowRun
 from crosscov_ci.report import words
 from crosscov_ci.report.files import REPORT_NAME
-from crosscov_ci.report.model import Report, Verdict
+from crosscov_ci.report.model import Report
 from crosscov_ci.report.render.markdown import render_markdown
 
 LARGEST_ARCHIVE = 50 << 20
@@ -111,9 +111,7 @@ class Installation:
                 if pull:
                     write_comment(self._api, pull, report.manifest, text)
         finally:
-            passed, title = report.verdict is Verdict.PASS, words.headline(report)
-            check = (name, passed, title, text, annotations(report))
-            write_check(self._api, run.head_sha, *check, nonce, page)
+            write_check(self._api, run.head_sha, name, report, text, nonce, page)
 
 
 def check_name(workflow: str, event: str, artifact: str) -> str:

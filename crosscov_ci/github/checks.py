@@ -1,14 +1,14 @@
 """Post a check run, which can hold more annotations than the job's log."""
 
 import secrets
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from crosscov_ci.github.annotations import Annotation
+from crosscov_ci.github.annotations import annotations
 from crosscov_ci.github.api import Api
 from crosscov_ci.manifest.load import FILE_NAMES
-from crosscov_ci.report.words import shorten
+from crosscov_ci.report.model import Report, Verdict
+from crosscov_ci.report.words import headline, shorten
 
 _BATCH = 50
 _MOST_ANNOTATIONS = 250
@@ -24,26 +24,24 @@ def write_check(
     api: Api,
     commit: str,
     name: str,
-    passed: bool,
-    title: str,
+    report: Report,
     summary: str,
-    marks: Sequence[Annotation],
     nonce: str | None = None,
     details: str | None = None,
 ) -> None:
     """Create a check run, unless one with the same `nonce` exists, and add its annotations."""
-    nonce = nonce or secrets.token_hex(8)
-    output = {"title": title[:255], "summary": summary}
+    nonce, passed = nonce or secrets.token_hex(8), report.verdict is Verdict.PASS
+    output = {"title": headline(report)[:255], "summary": summary}
     rows = [
         {
-            "path": mark.path,
-            "start_line": mark.first,
-            "end_line": mark.last,
+            "path": annotation.path,
+            "start_line": annotation.first,
+            "end_line": annotation.last,
             "annotation_level": "warning" if passed else "failure",
-            "title": mark.title,
-            "message": mark.message,
+            "title": annotation.title,
+            "message": annotation.message,
         }
-        for mark in marks[:_MOST_ANNOTATIONS]
+        for annotation in annotations(report)[:_MOST_ANNOTATIONS]
     ]
 
     def create() -> Any:

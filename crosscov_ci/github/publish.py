@@ -1,11 +1,11 @@
 """Write a report to every channel. Each fails on its own, and none changes the verdict."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from crosscov_ci.github import workflow
-from crosscov_ci.github.annotations import Annotation, annotations, links
+from crosscov_ci.github.annotations import annotations, links
 from crosscov_ci.github.api import Api, PublishError, RetryPolicy
 from crosscov_ci.github.checks import check_name, write_check
 from crosscov_ci.github.comments import write_comment
@@ -17,7 +17,7 @@ from crosscov_ci.report.model import Kind, Report, Status, Verdict
 from crosscov_ci.report.render import highlights
 from crosscov_ci.report.render.markdown import render_markdown
 
-_MOST_LOGGED_MARKS = 9
+_MOST_LOGGED_ANNOTATIONS = 9
 """A step shows ten errors, and the verdict is one."""
 
 
@@ -34,14 +34,13 @@ class Publisher:
         context, passed = self._context, report.verdict is Verdict.PASS
         addresses = links(report, f"{context.server_url}/{context.repository}")
         addresses |= context.links_to_manual(words.NOT_COMPARED_PAGE)
-        marks = annotations(report)
         if not passed:
-            causes = [problem.message for group in report.groups for problem in group.problems]
-            workflow.annotate("error", "\n".join([words.headline(report), *causes[:1]]))
-        for mark in marks[:_MOST_LOGGED_MARKS]:
-            level: workflow.Level = "warning" if passed else "error"
+            problems = [problem.message for group in report.groups for problem in group.problems]
+            workflow.annotate("error", "\n".join([words.headline(report), *problems[:1]]))
+        level: workflow.Level = "warning" if passed else "error"
+        for item in annotations(report)[:_MOST_LOGGED_ANNOTATIONS]:
             workflow.annotate(
-                level, mark.message, mark.title, file=mark.path, line=mark.first, endLine=mark.last
+                level, item.message, item.title, file=item.path, line=item.first, endLine=item.last
             )
         workflow.set_outputs(context.output, _outputs(report, file))
         workflow.append(
@@ -49,16 +48,14 @@ class Publisher:
         )
         text = render_markdown(report, links=addresses)
         self._comment(report.manifest, text)
-        self._check(report.manifest, passed, words.headline(report), text, marks)
+        self._check(report, text)
 
-    def _check(
-        self, manifest: str, passed: bool, title: str, text: str, marks: Sequence[Annotation]
-    ) -> None:
+    def _check(self, report: Report, text: str) -> None:
         def write(api: Api) -> None:
-            write_check(api, self._commit(), check_name(manifest), passed, title, text, marks)
+            write_check(api, self._commit(), check_name(report.manifest), report, text)
 
         if self._inputs.check:
-            self._through("check run", write)
+            self._write_or_warn("check run", write)
 
     def _comment(self, manifest: str, text: str) -> None:
         def write(api: Api) -> None:
@@ -66,7 +63,7 @@ class Publisher:
                 write_comment(api, pull, manifest, text)
 
         if self._inputs.comment and self._context.payload.keys() & {"pull_request", "workflow_run"}:
-            self._through("comment", write)
+            self._write_or_warn("comment", write)
 
     def _pull(self, api: Api) -> PullRequest | None:
         """From the event alone. A report from a fork could name anyone's pull request."""
@@ -77,7 +74,7 @@ class Publisher:
         pull, run = pull_request(self._context), self._context.payload.get("workflow_run")
         return pull.head if pull else str(run["head_sha"]) if run else self._context.sha
 
-    def _through(self, channel: str, write: Callable[[Api], None]) -> None:
+    def _write_or_warn(self, channel: str, write: Callable[[Api], None]) -> None:
         context, token = self._context, self._inputs.github_token
         try:
             if token is None:

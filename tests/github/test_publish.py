@@ -79,7 +79,7 @@ def test_a_rate_limit_is_obeyed(publish, github, status, message, headers, wait)
         ((403, {"message": "no"}, {}), 1),
     ],
 )
-def test_patience_ends_and_the_summary_stands(publish, github, runner, capsys, reply, tries):
+def test_retries_run_out_and_the_summary_stands(publish, github, runner, capsys, reply, tries):
     github.faults = [("GET", reply, False)] * 10
     assert publish().has_failed
     assert len(github.requests) == tries

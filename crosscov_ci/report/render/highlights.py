@@ -120,9 +120,9 @@ class Cause:
                 + f" The same may hold for {words.listing(self.targets[1:])}."
                 * (len(self.targets) > 1)
             )
-        if home := finding.belongs_in:
+        if site := finding.belongs_in:
             return (
-                f"Add it to {targets}, probably in `{home.function}` (`{home.file}:{home.line}`)."
+                f"Add it to {targets}, probably in `{site.function}` (`{site.file}:{site.line}`)."
             )
         if finding.kind is Kind.MISSING_FUNCTIONALITY:
             return f"Add it to {targets}."

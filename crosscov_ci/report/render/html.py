@@ -87,8 +87,8 @@ def _panes(group: GroupReport, finding: Finding) -> Iterator[Pane]:
     donor = next((e for e in finding.evidence if e.implementation != finding.target), None)
     own = next((e for e in finding.evidence if e.implementation == finding.target), None)
     places = [(e.implementation, e.file, e.lines, e.code) for e in (donor, own) if e and e.lines]
-    if (home := finding.belongs_in) and not own:
-        places.append((finding.target, home.file, [home.line], {}))
+    if (site := finding.belongs_in) and not own:
+        places.append((finding.target, site.file, [site.line], {}))
     for name, file, marked, code in places:
         sources = (s for item in group.implementations if item.name == name for s in item.sources)
         if source := next((source for source in sources if source.file == file), None):

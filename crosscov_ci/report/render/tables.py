@@ -32,16 +32,16 @@ class Marks:
 
 
 def coverage_table(group: GroupReport, only_changed: bool = False) -> Table:
-    compared = any(item.base_coverage for item in group.implementations)
+    has_base = any(item.base_coverage for item in group.implementations)
     headers = ["Implementation"]
     for measure in ("Statements", "Branches"):
         headers += [
             f"{measure}, own tests",
             "With siblings' tests",
-            *(["Since the base"] * compared),
+            *(["Since the base"] * has_base),
         ]
     items = [item for item in group.implementations if not only_changed or _has_changed(item)]
-    rows = [[item.name, *_coverage_cells(item, compared)] for item in items]
+    rows = [[item.name, *_coverage_cells(item, has_base)] for item in items]
     return Table(headers, [row + [""] * (len(headers) - len(row)) for row in rows])
 
 
@@ -52,7 +52,7 @@ def _has_changed(item: ImplementationReport) -> bool:
     return bool(points(now.statements, before.statements) or points(now.branches, before.branches))
 
 
-def _coverage_cells(item: ImplementationReport, compared: bool) -> list[str]:
+def _coverage_cells(item: ImplementationReport, has_base: bool) -> list[str]:
     if item.coverage is None:
         return ["no source" if item.digest else "not measured"]
     cells = []
@@ -66,7 +66,7 @@ def _coverage_cells(item: ImplementationReport, compared: bool) -> list[str]:
         ]
         if item.base_coverage:
             cells.append(points(pooled, getattr(item.base_coverage.all, measure)) or "0")
-        elif compared:
+        elif has_base:
             cells.append("new")
     return cells
 
