@@ -60,7 +60,9 @@ def run_action(environ: MutableMapping[str, str], console: Console) -> ExitStatu
         return ExitStatus.PASSED
     with workflow.commands_stopped():
         print_report(report, console)
-    publisher.report(report, inputs.out / REPORT_NAME)
+    # workflow_run checks out the default branch, whose pass says nothing of the run's own commit.
+    tested = (report.commit or context.sha) if "workflow_run" in context.payload else None
+    publisher.report(report, inputs.out / REPORT_NAME, tested)
     return EXIT_STATUS[report.verdict]
 
 

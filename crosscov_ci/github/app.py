@@ -106,10 +106,8 @@ class Installation:
         """Post the comment and check. Safe to repeat, and it shares the action's one comment."""
         text = render_markdown(report, links=links(report, f"{self._app.server_url}/{self._name}"))
         try:
-            if run.event == "pull_request" and run.head_repository:
-                pull = pull_request_of_run(run.model_dump(), self._api)
-                if pull:
-                    write_comment(self._api, pull, report.manifest, text)
+            if pull := pull_request_of_run(run.model_dump(), self._api):
+                write_comment(self._api, pull, report.manifest, text)
         finally:
             write_check(self._api, run.head_sha, name, report, text, nonce, page)
 

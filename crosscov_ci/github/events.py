@@ -45,7 +45,12 @@ def pull_request(context: Context) -> PullRequest | None:
 
 
 def pull_request_of_run(run: Mapping[str, Any], api: Api) -> PullRequest | None:
-    """Look it up by branch and commit, because a fork's run lists no pull requests."""
+    """Look it up by branch and commit, because a fork's run lists no pull requests.
+
+    A push's run has none. Its base is the push before, so it passes with the pull request's faults.
+    """
+    if run["event"] != "pull_request" or not run["head_repository"]:
+        return None
 
     def step() -> PullRequest | None:
         branch = f"{run['head_repository']['owner']['login']}:{run['head_branch']}"

@@ -30,7 +30,8 @@ class Publisher:
         self._retry_policy = retry_policy
         self.has_failed = False
 
-    def report(self, report: Report, file: Path) -> None:
+    def report(self, report: Report, file: Path, commit: str | None = None) -> None:
+        """`commit` gets the check run. By default it is the one that the event is about."""
         context, passed = self._context, report.verdict is Verdict.PASS
         addresses = links(report, f"{context.server_url}/{context.repository}")
         addresses |= context.links_to_manual(words.NOT_COMPARED_PAGE)
@@ -48,11 +49,11 @@ class Publisher:
         )
         text = render_markdown(report, links=addresses)
         self._comment(report.manifest, text)
-        self._check(report, text)
+        self._check(report, text, commit)
 
-    def _check(self, report: Report, text: str) -> None:
+    def _check(self, report: Report, text: str, commit: str | None) -> None:
         def write(api: Api) -> None:
-            write_check(api, self._commit(), check_name(report.manifest), report, text)
+            write_check(api, commit or self._commit(), check_name(report.manifest), report, text)
 
         if self._inputs.check:
             self._write_or_warn("check run", write)

@@ -10,8 +10,10 @@ from crosscov_ci.github.comments import marker
 from crosscov_ci.github.publish import Publisher
 from crosscov_ci.github.settings import read_context, read_inputs
 from crosscov_ci.report.files import write_report
+from crosscov_ci.report.model import Report
 from tests.support.actions import Runner, commands
 from tests.support.github import PERSON
+from tests.support.project import PAIR
 from tests.support.reports import failing_report
 
 BAD_GATEWAY = (502, {"message": "Bad Gateway"}, {})
@@ -181,3 +183,27 @@ def test_a_malformed_or_linked_report_is_refused(runner, github, text):
     )
     assert (done.returncode, done.stderr) == (2, "")
     assert "❌ crosscov: could not measure" in github.comments[0]["body"]
+
+
+def after_a_push(runner):
+    """The event `workflow_run`, for a push to the pull request's branch."""
+    environ = runner.environ("workflow_run") | {"INPUT_CHECK": "true"}
+    event = json.loads((runner.folder / "event.json").read_text())
+    event["workflow_run"]["event"] = "push"
+    (runner.folder / "event.json").write_text(json.dumps(event))
+    return environ
+
+
+def test_a_pushs_pass_does_not_replace_the_pull_requests_comment(publish, runner, github):
+    publish()
+    environ, green = after_a_push(runner), Report(verdict="pass", groups=[])
+    Publisher(read_context(environ), read_inputs(environ)).report(green, "report.json")
+    assert "❌" in github.comments[0]["body"]
+
+
+def test_a_check_after_another_workflow_is_on_the_commit_that_was_tested(runner, github):
+    code = {f"{name}/calc.py": "def f(): return 1" for name in ("alpha", "beta")}
+    test = {"alpha/test_it.py": "import calc\ndef test_it(): assert calc.f()"}
+    tested = runner.workspace.write(code | test | {"crosscov.yml": PAIR}).commit()
+    assert runner.workspace.crosscov("ci", environ=after_a_push(runner)).returncode == 0
+    assert [check["head_sha"] for check in github.checks] == [tested]
