@@ -46,8 +46,9 @@ class History:
         header = self._repository.git("cat-file", "-p", "HEAD").partition("\n\n")[0]
         parents = [line.split()[1] for line in header.splitlines() if line.startswith("parent ")]
         head = self._repository.git("rev-parse", "HEAD")
-        if head != pull.head and len(parents) == 2:
-            return self.fetch_commit(parents[0])  # The payload's base can be older than this.
+        if len(parents) == 2 and pull.head in parents:
+            # GitHub's merge, or one that the workflow made. The payload's base can be older.
+            return self.fetch_commit(parents[1] if parents[0] == pull.head else parents[0])
         for depth in _DEPTHS:
             self._repository.fetch(pull.base, head, depth=depth)
             try:

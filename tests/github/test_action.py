@@ -6,6 +6,8 @@ import os
 import pytest
 
 from crosscov_ci.github.comments import marker
+from crosscov_ci.github.history import History
+from crosscov_ci.github.settings import read_context
 from crosscov_ci.report.files import REPORT_FILES, read_report
 from tests.support.actions import Runner, commands, merge
 from tests.support.github import BOT, TOKEN
@@ -92,6 +94,16 @@ def test_a_fault_that_main_gained_meanwhile_is_not_the_pull_requests(push, origi
     origin.write({"beta/calc.py": BAD}).commit()
     origin.git("checkout", "--quiet", "feature")
     assert push({"README": "unrelated"}, ref=ref).returncode == 0
+
+
+def test_the_base_of_a_merge_into_the_pull_request_is_not_the_pull_request(origin, github):
+    base, head = origin.git("rev-parse", "main"), origin.write({"beta/calc.py": BAD}).commit()
+    origin.git("checkout", "--quiet", "main")
+    newer = origin.write({"README": "unrelated"}).commit()
+    origin.git("checkout", "--quiet", "feature")
+    origin.git("merge", "--quiet", "--no-edit", "main")
+    context = read_context(Runner(origin.path.parent, github).environ("pull_request", head, base))
+    assert History(context, origin.path, None).base_of_event() == newer
 
 
 @pytest.mark.parametrize("event", ["push", "merge_group"])
