@@ -23,19 +23,21 @@ def write_comment(api: Api, pull: PullRequest, manifest: str, text: str) -> None
         marked = [
             item for item in api.pages(comments) if (item["body"] or "").startswith(first_line)
         ]
-        ours = _own_comment(api, marked) if marked else None
-        if ours is None:
+        ours = _own_comments(api, marked) if marked else []
+        if not ours:
             api.call("POST", comments, {"body": body})
-        elif ours["body"] != body:
-            if api.call("GET", f"/pulls/{pull.number}")["head"]["sha"] != pull.head:
-                raise PublishError("the pull request has a newer commit, whose run will comment")
-            api.call("PATCH", f"/issues/comments/{ours['id']}", {"body": body})
+        # Two runs that ended together may have posted one each, and neither may stay green.
+        outdated = [item for item in ours if item["body"] != body]
+        if outdated and api.call("GET", f"/pulls/{pull.number}")["head"]["sha"] != pull.head:
+            raise PublishError("the pull request has a newer commit, whose run will comment")
+        for item in outdated:
+            api.call("PATCH", f"/issues/comments/{item['id']}", {"body": body})
 
     api.persist(step, "pull-requests")
 
 
-def _own_comment(api: Api, marked: list[Any]) -> Any:
+def _own_comments(api: Api, marked: list[Any]) -> list[Any]:
     """Check the author, as a person may quote the marker. With no known login, any bot counts."""
     login = api.login()
     field, value = ("login", login) if login else ("type", "Bot")
-    return next((item for item in marked if (item["user"] or {}).get(field) == value), None)
+    return [item for item in marked if (item["user"] or {}).get(field) == value]

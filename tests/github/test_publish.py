@@ -12,7 +12,7 @@ from crosscov_ci.github.settings import read_context, read_inputs
 from crosscov_ci.report.files import write_report
 from crosscov_ci.report.model import Report
 from tests.support.actions import Runner, commands
-from tests.support.github import PERSON
+from tests.support.github import BOT, PERSON
 from tests.support.project import PAIR
 from tests.support.reports import failing_report
 
@@ -104,6 +104,13 @@ def test_a_persons_token_edits_that_persons_comment(publish, github):
     publish()
     publish(failing_report(failures=2))
     assert [len(comment["body"].splitlines()) > 1 for comment in github.comments] == [False, True]
+
+
+def test_a_comment_that_two_runs_posted_at_once_leaves_no_green_copy(publish, github):
+    for _ in range(2):
+        github.add_comment(marker("crosscov.yml") + "\n✅", BOT)
+    publish()
+    assert ["❌" in comment["body"] for comment in github.comments] == [True, True]
 
 
 def test_each_manifest_has_its_own_comment(publish, github):
