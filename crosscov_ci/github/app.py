@@ -101,12 +101,19 @@ class Installation:
         return _extract_report(archive)
 
     def post(
-        self, run: WorkflowRun, name: str, report: Report, nonce: str, page: str | None
+        self,
+        run: WorkflowRun,
+        name: str,
+        report: Report,
+        nonce: str,
+        page: str | None,
+        *,
+        with_comment: bool,
     ) -> None:
         """Post the comment and check. Safe to repeat, and it shares the action's one comment."""
         text = render_markdown(report, links=links(report, f"{self._app.server_url}/{self._name}"))
         try:
-            if pull := pull_request_of_run(run.model_dump(), self._api):
+            if with_comment and (pull := pull_request_of_run(run.model_dump(), self._api)):
                 write_comment(self._api, pull, report.manifest, text)
         finally:
             write_check(self._api, run.head_sha, name, report, text, nonce, page)

@@ -10,11 +10,12 @@ from sqlalchemy import select
 from crosscov_ci.errors import UsageError
 from crosscov_ci.github.api import PublishError
 from crosscov_ci.github.app import App, Installation, check_name
+from crosscov_ci.github.comments import marker
 from crosscov_ci.github.events import CUT_SHORT, unless_cut_short
 from crosscov_ci.github.webhooks import Event, WorkflowRun
 from crosscov_ci.manifest.load import FILE_NAMES
 from crosscov_ci.report.files import parse_untrusted_report
-from crosscov_ci.report.model import Report
+from crosscov_ci.report.model import Report, Verdict
 from crosscov_ci.service import repositories, runs
 from crosscov_ci.service.database import Database
 from crosscov_ci.service.settings import Settings
@@ -44,7 +45,7 @@ def handle_event(database: Database, settings: Settings, app: App, event: Event)
             repository = repositories.sync_from_github(session, found, event.installation.id, now)
         if run is None:
             return
-        failure = None
+        failure, red_comments = None, set[str]()
         for artifact, origin, report, raw in _downloads(github, run, artifacts, earlier):
             source = runs.Source(
                 repository.id,
@@ -62,9 +63,14 @@ def handle_event(database: Database, settings: Settings, app: App, event: Event)
                     continue
             site = settings.public_url
             page = site and f"{site.rstrip('/')}/r/{repository.name}/runs/{stored.id}"
+            # Artifacts of one manifest, as from a job matrix, share a comment, in which red wins.
+            comment, passed = marker(report.manifest), report.verdict is Verdict.PASS
+            if not passed:
+                red_comments.add(comment)
+            with_comment = not (passed and comment in red_comments)
             try:
                 name = check_name(event.workflow_name, run.event, artifact)
-                github.post(run, name, report, origin, page)
+                github.post(run, name, report, origin, page, with_comment=with_comment)
             except PublishError as error:
                 failure = error
         if failure:

@@ -216,3 +216,24 @@ def test_a_run_that_was_cut_short_leaves_nothing_green(start, github, conclusion
     assert attempt(1, "success", GREEN) == {True}
     assert attempt(2, conclusion, artifact) == {False}
     assert attempt(3, "success", GREEN) == {True}
+
+
+def rename_artifact(github, number, name):
+    serve = github.serve
+
+    def renaming(method, path, query, body):
+        reply = serve(method, path, query, body)
+        for item in reply[1]["artifacts"] if path.endswith("/artifacts") else ():
+            item["name"] = name if item["id"] == number else item["name"]
+        return reply
+
+    github.serve = renaming
+
+
+def test_one_jobs_pass_does_not_hide_anothers_failure_in_their_comment(start, github):
+    github.artifacts, github.replaced = {1: GREEN, 9: REPORT}, {1: 9}
+    rename_artifact(github, 9, "crosscov-report-arm")
+    start().deliver(completed(1))
+    eventually(lambda: len(github.checks) == 2)
+    assert [check["conclusion"] for check in github.checks] == ["failure", "success"]
+    assert "❌" in github.comments[0]["body"]
