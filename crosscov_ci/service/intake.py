@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 
 from crosscov_ci.errors import UsageError
+from crosscov_ci.github import webhooks
 from crosscov_ci.github.api import PublishError
 from crosscov_ci.github.app import App, Installation, check_name
 from crosscov_ci.github.comments import marker
@@ -37,7 +38,7 @@ def handle_event(database: Database, settings: Settings, app: App, event: Event)
     run = event.workflow_run
     with contextlib.closing(Installation(app, event.installation.id, event.repository)) as github:
         artifacts = github.artifacts(run) if run else []
-        earlier = _earlier_manifests(database, event.repository.id, run) if run else {}
+        earlier = _earlier_manifests(database, event.repository, run) if run else {}
         if run and not (artifacts or (earlier and run.has_failed)):
             return
         now, found = time.time(), github.repository()
@@ -77,15 +78,20 @@ def handle_event(database: Database, settings: Settings, app: App, event: Event)
             raise failure
 
 
-def _earlier_manifests(database: Database, github_id: int, run: WorkflowRun) -> dict[str, str]:
+def _earlier_manifests(
+    database: Database, repository: webhooks.Repository, run: WorkflowRun
+) -> dict[str, str]:
     """The manifest of each artifact in this workflow's earlier runs. Other forks' are ignored."""
     prefix = f"{run.workflow_id}/"
     with database() as session:
-        number = session.scalar(select(Repository.id).filter_by(github_id=github_id))
+        number = session.scalar(select(Repository.id).filter_by(github_id=repository.id)) or 0
         is_trusted = ~Run.branch.endswith(" (fork)") | (Run.branch == f"{run.head_branch} (fork)")
-        is_uploaded = Run.origin.startswith("artifact-")
-        alike = (Run.series.startswith(prefix), is_trusted, is_uploaded)
-        found = runs.latest(session, number or 0, *alike)
+        is_artifact = Run.origin.startswith("artifact-")
+        alike = (Run.series.startswith(prefix), is_trusted, is_artifact)
+        found = runs.latest(session, number, *alike)
+        if run.is_history_of(repository):
+            # No later run would make up for an artifact that only other branches have.
+            found = runs.latest(session, number, *alike, Run.is_history.is_(True)) or found
     return {item.series.removeprefix(prefix): item.manifest for item in found}
 
 

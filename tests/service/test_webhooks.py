@@ -237,3 +237,15 @@ def test_one_jobs_pass_does_not_hide_anothers_failure_in_their_comment(start, gi
     eventually(lambda: len(github.checks) == 2)
     assert [check["conclusion"] for check in github.checks] == ["failure", "success"]
     assert "❌" in github.comments[0]["body"]
+
+
+def test_another_branchs_artifact_is_not_missed_on_the_default_branch(start, github):
+    service = start()
+    github.artifacts = {1: GREEN, 2: GREEN, 4: GREEN}
+    rename_artifact(github, 2, "crosscov-report-new")
+    for run, branch in enumerate(["main", "other", "main", "main"], 1):
+        payload = completed(run, "push", False, branch)
+        payload["workflow_run"]["conclusion"] = "cancelled" if run == 3 else "success"
+        service.deliver(payload)
+    eventually(lambda: any(check["external_id"] == "artifact-4" for check in github.checks))
+    assert "passing" in service.get("/r/o/r/badge.svg").text
