@@ -14,7 +14,15 @@ from crosscov_ci.languages.registry import all_languages
 USER_VARIABLE = "CROSSCOV_TEST_USER"
 """Only the image sets this."""
 
-_PER_USER_FOLDERS = ("XDG_*_HOME", "XDG_RUNTIME_DIR", "TMPDIR", "TEMP", "TMP", "*CONDA*")
+_PER_USER_FOLDERS = (
+    "XDG_*_HOME",
+    "XDG_RUNTIME_DIR",
+    "TMPDIR",
+    "TEMP",
+    "TMP",
+    "CONDA_*",
+    "_CONDA_*",
+)
 _ABOUT_THE_JOB = ("GITHUB_", "RUNNER_", "INPUT_")
 _IN_SYSTEM_FOLDER = re.compile(r"/(home|root|opt|usr|etc|var|mnt|runner|github|__[a-z])/")
 """Other values that start with a slash may be routes of a web application."""

@@ -189,11 +189,17 @@ def test_the_hosts_variables_do_not_reach_the_containers_tests(push):
     hosts = {
         "UV_CACHE_DIR": "/github/runner_temp/setup-uv-cache",
         "UV_PYTHON": "3.99",
+        "CONDA_DEFAULT_ENV": "test",
         "GRADLE_USER_HOME": "/github/workspace/.gradle",
         "pythonLocation": "/opt/hostedtoolcache/Python/3.99.0/x64",
         "SOME_TOOL_PATH": "/home/runner/.tool:/opt/hostedtoolcache/tool",
     }
-    own = {"API_PREFIX": "/v1/things", "RESULTS": "/tmp/not-made-yet", "UV_HTTP_TIMEOUT": "99"}
+    own = {
+        "API_PREFIX": "/v1/things",
+        "RESULTS": "/tmp/not-made-yet",
+        "UV_HTTP_TIMEOUT": "99",
+        "SECONDARY_DATABASE": "replica",
+    }
     test = f"""
         import calc, os
         def test_it():
