@@ -52,6 +52,11 @@ def run_unprivileged(job: Job) -> bytes:
     debug_log.log_end(process.pid, process.wait(), time.monotonic() - started)
     if process.returncode:
         message = errors.decode(errors="replace").strip()[-4000:]
+        if process.returncode < 0:
+            killed = f"the run was killed by signal {-process.returncode}"
+            message = (
+                f"{killed}; if it ran out of memory, lower the input `jobs`\n{message}".strip()
+            )
         raise (UsageError if process.returncode == UsageError.status else MeasurementError)(message)
     return bytes(output)
 

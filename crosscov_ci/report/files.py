@@ -91,8 +91,10 @@ def read_report(path: Path, is_trusted: bool = True) -> Report:
     most_bytes = 2 << 30 if is_trusted else 200 << 20
     parse = parse_report if is_trusted else parse_untrusted_report
     try:
-        if not file.is_file() or file.stat().st_size > most_bytes:
-            raise UsageError(f"{file}: there is no such report of at most {most_bytes >> 20} MiB")
+        if not file.is_file():
+            raise UsageError(f"{file}: there is no such report; see the run that should write it")
+        if file.stat().st_size > most_bytes:
+            raise UsageError(f"{file}: a report may be {most_bytes >> 20:,} MiB at most")
         return parse(file.read_bytes(), str(file))
     except OSError as error:
         raise UsageError(f"{file}: cannot read the report: {error.strerror}") from None

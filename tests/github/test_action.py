@@ -5,9 +5,12 @@ import os
 
 import pytest
 
+from crosscov_ci.errors import MeasurementError
 from crosscov_ci.github.comments import marker
 from crosscov_ci.github.history import History
 from crosscov_ci.github.settings import read_context
+from crosscov_ci.github.unprivileged import run_unprivileged
+from crosscov_ci.pipeline.job import Job
 from crosscov_ci.report.files import REPORT_FILES, read_report
 from tests.support.actions import Runner, commands, merge
 from tests.support.github import BOT, TOKEN
@@ -183,6 +186,7 @@ def test_publishing_for_a_run_that_did_not_finish_replaces_the_green_comment(
     (runner.folder / "event.json").write_text(json.dumps(event))
     runner.workspace.crosscov("ci", environ=environ)
     assert "❌" in github.comments[0]["body"]
+    assert ("was cancelled" if report else "no such report; see") in github.comments[0]["body"]
 
 
 def test_the_hosts_variables_do_not_reach_the_containers_tests(push):
@@ -290,3 +294,11 @@ def test_augment_finds_a_regression_that_no_test_reaches(push, github):
     assert done.returncode == 1, done.stderr
     assert "root(4711)" in github.comments[0]["body"]
     assert not list(done.runner.workspace.path.rglob("*.cases.jsonl"))
+
+
+def test_a_job_that_is_killed_says_so(project, monkeypatch):
+    killed = project.write({"python": "#!/bin/sh\nkill -9 $$"}).path / "python"
+    killed.chmod(0o755)
+    monkeypatch.setattr("sys.executable", str(killed))
+    with pytest.raises(MeasurementError, match="killed by signal 9"):
+        run_unprivileged(Job(project.path, environ={}))
