@@ -125,3 +125,15 @@ def test_maven_uses_home_for_a_user_whom_the_system_does_not_list(tmp_path, monk
         monkeypatch.setattr(pwd, "getpwuid", {}.__getitem__)
         Toolchain(workspace).maven([], tmp_path, "try it")
     assert f"-Duser.home={tmp_path} " in (tmp_path / "options").read_text()
+
+
+def test_hamcrest_under_another_name_is_the_one_that_junit_gets(project):
+    manifest = JAVA_PAIR + "        requirements: ['org.hamcrest:java-hamcrest:2.0.0.0']\n"
+    test = """
+        public class T {
+          @org.junit.Test public void near() { org.junit.Assert.assertThat(calc.Calc.one(), org.hamcrest.Matchers.closeTo(1, 0.1)); }
+        }
+    """
+    source = calc("public static double one() { return 1; }")
+    files = {"alpha/Calc.java": source, "beta/Calc.java": source, "alpha/tests/T.java": test}
+    assert project.write({"crosscov.yml": manifest, **files}).run().outcomes() == {"near": "passed"}

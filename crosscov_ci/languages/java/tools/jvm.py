@@ -18,7 +18,7 @@ from crosscov_ci.languages.java.protocol import (
     SuiteBuild,
     Survey,
 )
-from crosscov_ci.languages.java.tools.libraries import artifact_of
+from crosscov_ci.languages.java.tools.libraries import artifact_of, has_hamcrest
 from crosscov_ci.languages.java.tools.toolchain import Toolchain, join_path
 from crosscov_ci.model.messages import Ended, Refused, Reply
 
@@ -79,7 +79,11 @@ class Jvm:
                 self._workers.pop(next(iter(self._workers))).close()
             toolchain, folder = self._toolchain, launch.folder or self._link
             # The archive needs the worker's jars first, but the user's Hamcrest must beat ours.
-            first = [jar for jar in launch.frameworks if jar.name.startswith("hamcrest")]
+            first = [
+                jar
+                for jar in launch.frameworks
+                if jar.name.startswith("hamcrest") or has_hamcrest(jar)
+            ]
             replaced = {artifact_of(jar) for jar in launch.junit}
             own = [jar for jar in toolchain.worker_path if artifact_of(jar) not in replaced]
             command: list[str | Path] = [

@@ -1,7 +1,9 @@
 """The jars that crosscov pins, and which of a suite's jars are test frameworks."""
 
 import re
+import zipfile
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -101,7 +103,17 @@ def is_too_old(jar: Path) -> bool:
 
 def is_framework(jar: Path) -> bool:
     """Whether it holds no state that matters, so that it can stay loaded from cell to cell."""
-    return bool(_FRAMEWORK.fullmatch(jar.name))
+    return bool(_FRAMEWORK.fullmatch(jar.name)) or has_hamcrest(jar)
+
+
+@cache
+def has_hamcrest(jar: Path) -> bool:
+    """It comes under many names. JUnit uses it too, so both must get it from one class loader."""
+    try:
+        with zipfile.ZipFile(jar) as content:
+            return "org/hamcrest/Matcher.class" in content.namelist()
+    except (OSError, zipfile.BadZipFile):  # A folder of classes, or a POM.
+        return False
 
 
 def is_needed_by_frameworks(jar: Path) -> bool:
