@@ -127,3 +127,52 @@ def test_javascripts_one_type_of_number_and_its_patterns_are_no_difference(proje
     run = project.write(files).run()
     assert run.tests("python", "node")["test_kind"].reason == "not-portable"
     assert run.outcomes("node", "python") == {"pattern": "passed"}
+
+
+def test_a_map_stands_for_getters_and_a_relative_path_does_not_cross(project):
+    entries = {
+        "java": {"path": "java", "language": "java", "api": "Places"},
+        "node": {"path": "node", "language": "javascript", "api": "places.ts"},
+        "python": {"path": "python", "api": "places"},
+    }
+    files = {
+        "crosscov.yml": yaml.safe_dump({"groups": {"g": {"implementations": entries}}}),
+        "java/Places.java": """
+            import java.nio.file.*;
+            public class Places {
+              public interface Place { String getCityName(); java.util.Optional<String> getStreet(); }
+              public static Place find() { return new Place() {
+                public String getCityName() { return "Pisa"; }
+                public java.util.Optional<String> getStreet() { return java.util.Optional.empty(); } }; }
+              public static String read(String file) throws Exception { return Files.readString(Path.of(file)); }
+            }
+        """,
+        "java/tests/T.java": """
+            import static org.junit.Assert.*;
+            public class T {
+              @org.junit.Test public void data() { assertEquals("Pisa", Places.find().getCityName()); assertTrue(Places.find().getStreet().isEmpty()); }
+              @org.junit.Test public void file() throws Exception { assertEquals("x", Places.read("x.txt")); }
+            }
+        """,
+        "node/places.ts": """
+            import { readFileSync } from "node:fs";
+            type Place = { cityName: string; street?: string };
+            export function find(): Place { return { cityName: "Pisa" }; }
+            export function read(file: string): string { return readFileSync(file, "utf8"); }
+        """,
+        "node/places.test.ts": """
+            import { test } from "node:test";
+            import { deepStrictEqual } from "node:assert";
+            import { find, read } from "./places.ts";
+            test("data", () => deepStrictEqual(find(), { cityName: "Pisa" }));
+            test("file", () => deepStrictEqual(read("x.txt"), "x"));
+        """,
+        "python/places.py": """
+            def find(): return {"city_name": "Pisa"}
+            def read(file): return open(file).read()
+        """,
+        **dict.fromkeys(("java/x.txt", "node/x.txt"), "x"),
+    }
+    run = project.write(files).run(trials=0)
+    for cell in [("java", "node"), ("java", "python"), ("node", "java"), ("node", "python")]:
+        assert run.outcomes(*cell) == {"data": "passed", "file": "private"}, cell

@@ -3,6 +3,7 @@
 export interface Shape {
   kind: string;
   parts?: Shape[];
+  is_optional?: boolean;
   names?: string[];
   written?: string;
 }

@@ -110,7 +110,10 @@ class _Host(Peer):
         if any(word in text for word in _REMINDS_OF_ANOTHER_LANGUAGE):
             why = "it passes an object that the target cannot use"
             return {"lacks": {"need": "same-language", "detail": why}}
-        return super()._reply_for_error(error)
+        reply = super()._reply_for_error(error)
+        if isinstance(error, FileNotFoundError) and not os.path.isabs(error.filename or "/"):
+            reply["doubt"] = "it gives the target a path that is relative to its own working folder"
+        return reply
 
     def _perform(self, request: Json, arguments: list[object]) -> Json:
         do, owner, name = request["do"], request["owner"], request["name"]

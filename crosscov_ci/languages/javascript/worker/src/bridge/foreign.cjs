@@ -113,4 +113,28 @@ function foreignObject(peer, handle, prototype = Object.prototype) {
   return self;
 }
 
-module.exports = { foreignObject };
+/**
+ * A plain object with the target's fields, if the donor's type says that it returns only data.
+ * @type {(peer: import("./peer.cjs").Peer, value: any, shape: import("../protocol").Shape | undefined) => any}
+ */
+function asDeclaredData(peer, value, shape) {
+  if (shape?.kind === "list" && Array.isArray(value))
+    return Object.assign(
+      value,
+      value.map((item) => asDeclaredData(peer, item, shape.parts?.[0])),
+    );
+  const isForeign = value === Object(value) && peer.values.foreignHandles.has(value);
+  const isClass = peer.declared.declared.has(shape?.written ?? "");
+  if (shape?.kind !== "dict" || !isForeign || isClass) return value;
+  const entries = (shape.names ?? []).flatMap((name, index) => {
+    const part = shape.parts?.[index];
+    const has = peer.ask({ do: "member", on: value, name }).returns;
+    const item = has && peer.values.decode(peer.ask({ do: "get", on: value, name }).returns);
+    return item === null && (!has || part?.is_optional)
+      ? []
+      : [[name, asDeclaredData(peer, item, part)]];
+  });
+  return Object.fromEntries(entries);
+}
+
+module.exports = { asDeclaredData, foreignObject };

@@ -64,6 +64,13 @@ class Host extends Peer {
     }
   }
 
+  /** @param {any} error */
+  replyForError(error) {
+    const isRelative = error?.code === "ENOENT" && !String(error.path ?? "/").startsWith("/");
+    const doubt = "it gives the target a path that is relative to its own working folder";
+    return { ...super.replyForError(error), ...(isRelative && { doubt }) };
+  }
+
   /** @param {string} name */
   classNamed(name) {
     return name ? this.lookup.findClass(name) : null;

@@ -12,6 +12,7 @@ const {
 const { classesOf } = require("../calls/objects.cjs");
 const { exchangeInTargetsOrder } = require("./argument_order.cjs");
 const { ONE_NUMBER_TYPE, isNumberType } = require("./bridge_values.cjs");
+const { asDeclaredData } = require("./foreign.cjs");
 const { Lacking } = require("./members.cjs");
 const { Peer } = require("./peer.cjs");
 const { StandInClasses } = require("./stand_in_classes.cjs");
@@ -282,7 +283,7 @@ class StandIns extends Peer {
       result = Object.fromEntries(
         Object.entries(result).map(([key, item]) => [camelCase(key), item]),
       );
-    result = this.declared.toDeclared(result, shape);
+    result = this.declared.toDeclared(asDeclaredData(this, result, shape), shape);
     if ("view" in reply && result === Object(result)) {
       this.views = [
         ...this.views.slice(1 - MOST_VIEWS),

@@ -6,6 +6,7 @@ import com.google.gson.JsonObject;
 import com.google.gson.JsonPrimitive;
 import crosscov.binding.NumberTypes;
 import crosscov.calls.Arguments;
+import crosscov.calls.Lookup;
 import crosscov.calls.Names;
 import crosscov.calls.StandardValues;
 import crosscov.calls.Tags;
@@ -103,6 +104,8 @@ final class BridgeValues extends Values {
     List<String> standard = foreign == null ? StandardValues.write(value) : null;
     if (foreign != null) {
       return tag(YOURS, foreign.get("id"));
+    } else if (MapsAsObjects.mapOf(value) != null) {
+      return MapsAsObjects.mapOf(value);
     } else if (standard != null) {
       return StandardValues.tagged(standard);
     } else if (value instanceof Enum<?> constant) {
@@ -168,7 +171,10 @@ final class BridgeValues extends Values {
       case HANDLE -> peer.foreign.objectFor(content.getAsJsonObject(), type, arguments);
       case ENUM -> fromEnum(content.getAsJsonArray(), kind, arguments);
       case "$type" -> fromType(content.getAsString(), kind);
-      default -> null;
+      default ->
+          value instanceof JsonObject map && !Lookup.isOfJdk(kind)
+              ? MapsAsObjects.implement(kind, map, arguments)
+              : null;
     };
   }
 

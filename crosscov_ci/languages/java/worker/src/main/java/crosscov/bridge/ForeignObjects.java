@@ -161,8 +161,7 @@ final class ForeignObjects {
         handler);
   }
 
-  private static Object invokeDefault(Object proxy, Method method, Object[] arguments)
-      throws Throwable {
+  static Object invokeDefault(Object proxy, Method method, Object[] arguments) throws Throwable {
     Class<?> owner = method.getDeclaringClass();
     return Modifier.isPublic(owner.getModifiers())
         ? InvocationHandler.invokeDefault(proxy, method, arguments)

@@ -9,12 +9,14 @@ import crosscov.classfile.ClassFiles;
 import crosscov.protocol.Api;
 import crosscov.protocol.Channel;
 import java.io.ByteArrayOutputStream;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.lang.reflect.Field;
 import java.lang.reflect.Member;
 import java.lang.reflect.Method;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.NoSuchFileException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -84,6 +86,18 @@ public final class Host extends Peer {
       printed.reset();
     }
     return reply;
+  }
+
+  @Override
+  JsonObject replyForError(Throwable error) {
+    for (Throwable cause : new Throwable[] {error, error.getCause()}) {
+      boolean isMissingFile =
+          cause instanceof NoSuchFileException || cause instanceof FileNotFoundException;
+      if (isMissingFile && !("" + cause.getMessage()).startsWith("/")) {
+        doubt = "it gives the target a path that is relative to its own working folder";
+      }
+    }
+    return super.replyForError(error);
   }
 
   @Override

@@ -72,7 +72,9 @@ public final class Lookup {
     if (found.isEmpty() && api.type() != null) {
       found = inAny(Stream.ofNullable(load(api.folder() + api.type())), ownName);
     }
-    boolean looksFurther = named == null && (api.type() == null || ownName.contains("."));
+    // Another language's module may be named like a class that has nothing to do with it.
+    boolean isOfOneClass = named != null && !ownerOf(ownName).matches("[a-z_.]+");
+    boolean looksFurther = !isOfOneClass && (api.type() == null || ownName.contains("."));
     return found.isEmpty() && isAnywhere && looksFurther
         ? inAny(loadAll(own, api.folder()), ownName)
         : found;
