@@ -10,6 +10,7 @@ from crosscov_ci.model.names import canonical_name
 
 _MOST_UNMATCHED = 5
 """Among more names than this, some would look alike by chance."""
+_ACCESSOR = re.compile("^(get|is)(?=[A-Z_])")
 
 
 class Renaming(NamedTuple):
@@ -19,6 +20,11 @@ class Renaming(NamedTuple):
 
 def words_of(name: str) -> list[str]:
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[^\W\d_][a-z]*|\d+", name)]
+
+
+def without_accessor(name: str) -> str:
+    """`getTotal` gives `Total`, and `is_empty` gives `_empty`."""
+    return _ACCESSOR.sub("", name)
 
 
 def suggest_names(group: Offers, own: Offers) -> dict[str, Renaming]:

@@ -1,6 +1,10 @@
+from types import SimpleNamespace
+
 import pytest
 import yaml
 
+from crosscov_ci.model.declarations import Declaration, DeclarationKind
+from crosscov_ci.onboarding.bind.candidates import Candidates, NameEntry
 from tests.support.java import JAVA_PAIR, calc
 from tests.support.project import PAIR
 
@@ -171,3 +175,39 @@ def test_where_no_renaming_will_do_it_starts_an_adapter(project, files, adapter,
     assert (project.path / adapter).read_text() == text + "\n"
     project.edit("crosscov.yml", "path: beta", f"path: beta, adapter: {adapter}")
     assert list(project.run().outcomes().values()) == ["failed"]  # It loads, and is not filled in.
+
+
+def test_the_class_that_is_the_api_comes_before_classes_with_likelier_names():
+    def implementation(name, api):
+        return SimpleNamespace(name=name, language=name, api=api, names={})
+
+    def declared(owner, *methods):
+        yield Declaration(owner, DeclarationKind.CLASS)
+        yield from (Declaration(name, DeclarationKind.FUNCTION, owner) for name in methods)
+
+    siblings = {"python": implementation("python", "dice"), "java": implementation("java", "a.Cup")}
+    group = SimpleNamespace(
+        api="dice", implementations=siblings.values(), implementation=siblings.get
+    )
+    others = [item for end in "ABCD" for item in declared(f"Dice{end}", "roll")]
+    declarations = {
+        "python": list(declared("Dice", "roll", "total")),
+        "java": [*others, *declared("Cup", "roll", "total")],
+    }
+    first, *_ = Candidates(group, declarations).entries_for("Dice", "python", "java")
+    assert first == NameEntry("java", "Dice", "Cup")
+
+
+def test_a_class_that_lets_only_some_tests_run_does_not_end_the_search(project):
+    methods = [f"    def {name}(self): return 1\n" for name in ("roll", "total")]
+    inherited = f"class _Base:\n{methods[0]}    def __getattr__(self, name): return lambda: 1\n"
+    tests = [f"def test_{name}(): assert calc.Dice().{name}() == 1\n" for name in ("roll", "total")]
+    project.write(
+        {
+            "crosscov.yml": PAIR,
+            "alpha/calc.py": f"class Dice:\n{''.join(methods)}",
+            "alpha/tests/test_it.py": f"import calc\n{''.join(tests)}",
+            "beta/calc.py": f"class DiceKind:\n{methods[0]}{inherited}class Cup(_Base): pass",
+        }
+    )
+    assert "Dice: Cup  # 2 more tests would pass" in project.crosscov("bind").stdout

@@ -8,10 +8,9 @@ from typing import NamedTuple
 from crosscov_ci.model.declarations import Declaration, DeclarationKind, SignaturePair
 from crosscov_ci.model.manifest import Group
 from crosscov_ci.model.names import canonical_name, class_key, to_group_name
-from crosscov_ci.onboarding.names import words_of
+from crosscov_ci.onboarding.names import without_accessor, words_of
 
 _MOST_CANDIDATES = 4
-_ACCESSOR = re.compile("^(get|is)(?=[A-Z_])")
 _PARAMETER = re.compile(r"(.*)\((\w+)=\)")
 
 
@@ -61,6 +60,10 @@ class Candidates:
         entries = (self._entry(*self._oriented(wanted, item, suite)) for item in spare)
         return list(dict.fromkeys(entries))[:_MOST_CANDIDATES]
 
+    def is_class(self, blocked: str, suite: str, target: str) -> bool:
+        is_parameter = _PARAMETER.fullmatch(blocked)
+        return not is_parameter and self._find(blocked, suite, target).item.is_constructor
+
     def signatures(self, blocked: str, suite: str, target: str) -> tuple[str, SignaturePair] | None:
         """The sibling that should get an adapter, and the two signatures."""
         wanted = self._find(blocked, suite, target, DeclarationKind.FUNCTION)
@@ -91,7 +94,7 @@ class Candidates:
 
     def _describe(self, implementation: str, item: Declaration) -> _Declared:
         entry = self._group.implementation(implementation)
-        is_in_api = item.owner == str(entry.api).rpartition(".")[2]
+        is_in_api = item.owner == self._api_class(implementation)
         is_member = bool(item.owner) and item.name != item.owner and not is_in_api
         own = f"{item.owner}.{item.name}" if is_member else item.path or item.name
         shared = to_group_name(own, entry.names)
@@ -99,11 +102,15 @@ class Candidates:
             shared = to_group_name(item.name, entry.names)
         return _Declared(implementation, item, shared, is_member)
 
+    def _api_class(self, implementation: str) -> str:
+        """The name of the class that its `api` is, if that is a class."""
+        return str(self._group.implementation(implementation).api).rpartition(".")[2]
+
     def _key(self, declared: _Declared) -> str:
         """Equal for names that bind to each other as they are."""
         *outer, name = declared.shared.split(".")
         if self._is_mixed:
-            outer, name = list(map(class_key, outer)), class_key(_ACCESSOR.sub("", name))
+            outer, name = list(map(class_key, outer)), class_key(without_accessor(name))
         return ".".join([*outer[-1:], name] if declared.is_member else [name])
 
     def _find(
@@ -146,7 +153,9 @@ class Candidates:
         alike = [
             item
             for item in self._declared[target]
-            if item.item.written and self._key(item).rpartition(".")[2] == name
+            if item.item.written
+            and item.item.is_constructor == wanted.item.is_constructor
+            and self._key(item).rpartition(".")[2] == name
         ]
         return min(alike, key=lambda item: self._key(item) != self._key(wanted), default=None)
 
@@ -173,6 +182,9 @@ class Candidates:
         score = 2 * _spelling(first.name, second.name) + (own.is_member == wanted.is_member)
         score += len(first.parameters) == len(second.parameters)
         score += _overlap(first.parameters, second.parameters)
+        score += second.kind is DeclarationKind.CLASS and second.name == self._api_class(
+            own.implementation
+        )
         return score + 2 * _overlap(self._members(wanted), self._members(own))
 
     def _members(self, owner: _Declared) -> list[str]:
@@ -180,7 +192,7 @@ class Candidates:
         return [
             item.item.name
             for item in declared
-            if item.is_member and item.item.owner == owner.item.name
+            if item.item.owner == owner.item.name and not item.item.is_constructor
         ]
 
     def _oriented(
@@ -222,6 +234,6 @@ def _spelling(first: str, second: str) -> float:
 
 def _overlap(first: Iterable[str], second: Iterable[str]) -> float:
     ours, theirs = (
-        {canonical_name(_ACCESSOR.sub("", name)) for name in names} for names in (first, second)
+        {canonical_name(without_accessor(name)) for name in names} for names in (first, second)
     )
     return len(ours & theirs) / (len(ours | theirs) or 1)

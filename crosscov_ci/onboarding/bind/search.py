@@ -16,7 +16,7 @@ from crosscov_ci.model.outcomes import Outcome, Reason, Result
 from crosscov_ci.onboarding.bind.candidates import Candidates, NameEntry
 from crosscov_ci.onboarding.bind.trial import CellTest, Results, run_trial
 
-_MOST_STAGES = 4
+_MOST_STAGES = 5
 """A test that gets past one name may stop at the next, as at a method of a renamed class."""
 _MOST_TRIALS_IN_A_STAGE = 8
 
@@ -84,8 +84,12 @@ class _Search:
                 for key, tests in _blocked_tests(self._measure(kept)).items()
                 if key not in tried and not _is_call(key.name)
             }
+            candidates = Candidates(self._with(kept), self._declarations)
+            # One entry for a class may do for all of its members, so classes go first.
+            classes = [key for key in blocked if candidates.is_class(key.name, *key.cell)]
+            blocked = {key: blocked[key] for key in classes} or blocked
             tried |= blocked.keys()
-            kept += self._stage(kept, blocked)
+            kept += self._stage(kept, blocked, candidates)
         while doubtful := [entry for entry in kept if not self._tally(entry, kept).is_borne_out]:
             kept = [entry for entry in kept if entry not in doubtful]
         found = Suggestions(
@@ -95,10 +99,9 @@ class _Search:
         return found
 
     def _stage(
-        self, kept: list[NameEntry], blocked: dict[Blocked, set[CellTest]]
+        self, kept: list[NameEntry], blocked: dict[Blocked, set[CellTest]], candidates: Candidates
     ) -> list[NameEntry]:
         """Each trial has one candidate for every name, as a trial builds the group once."""
-        candidates = Candidates(self._with(kept), self._declarations)
         choices = {
             key: [
                 entry
@@ -186,7 +189,7 @@ def _next_candidates(
 ) -> Iterator[NameEntry]:
     for entries in choices:
         done = [tallies[entry] for entry in entries if entry in tallies]
-        if not any(tally.passed and not tally.failed for tally in done):
+        if not any(tally.passed and not (tally.failed or tally.blocked) for tally in done):
             yield from [entry for entry in entries if entry not in tallies][:1]
 
 
