@@ -65,8 +65,7 @@ def init(folder: Path, action: str, siblings: Sequence[Path] = ()) -> Iterator[s
         manifest,
         "manifest",
         active=active,
-        idle=[g for g in groups if g not in active],
-        action=action,
+        idle=[group for group in groups if group not in active],
     )
     for group in active:
         names = listing((entry.name for entry in group.entries), 6)
@@ -201,7 +200,9 @@ def _write(file: Path, template: str, **values: object) -> None:
     write_files(file.parent, {file.name: text.encode()})
 
 
-def _yaml(value: str | list[str]) -> str:
+def _yaml(value: str | list[str] | dict[str, str]) -> str:
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{_yaml(key)}: {_yaml(item)}' for key, item in value.items())}}}"
     if not isinstance(value, str):
         return _yaml(value[0]) if len(value) == 1 else f"[{', '.join(map(_yaml, value))}]"
     is_plain = re.fullmatch(

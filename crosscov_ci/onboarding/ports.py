@@ -11,13 +11,13 @@ from crosscov_ci.errors import UsageError
 from crosscov_ci.languages.inventory import Candidate, Scope
 from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.model.names import class_key
-from crosscov_ci.onboarding.names import words_of
+from crosscov_ci.onboarding.names import without_accessor, words_of
 
 _LEAST_OVERLAP = 0.3
 _MOST_PROGRAMS = 8
 """A folder with more top-level modules than this is a collection, and not one port."""
+_MAIN_FOLDERS = ("src", "lib", ".")
 _COMMONPLACE = {"main", "run", "tostring", "equals", "hashcode", "get", "set", "value", "name"}
-_ACCESSOR = re.compile("^(get|is)(?=[A-Z_])")
 
 
 def find_ports(
@@ -31,7 +31,7 @@ def find_ports(
         folders = (
             up
             for up in (item.code, *item.code.parents[:9])
-            if _language_of(up.name) == item.language
+            if language_of(up.name) == item.language
         )
         # The outermost, since `src/main/java` names a language too.
         if item.offers and (folder := [up for up in folders if up.is_dir()][-1:]):
@@ -62,7 +62,8 @@ def find_ports(
             if item not in ports
         )
         if len(ports) > 1:
-            yield ports
+            folders = dict(zip(best, chosen, strict=True))
+            yield [_main_version(item, folders[item], passed_over) for item in ports]
 
 
 def chosen_by_user(paths: Sequence[Path], candidates: Sequence[Candidate]) -> list[Candidate]:
@@ -88,7 +89,7 @@ def chosen_by_user(paths: Sequence[Path], candidates: Sequence[Candidate]) -> li
     ]
 
 
-def _language_of(folder: str) -> str | None:
+def language_of(folder: str) -> str | None:
     """`python`, `python3`, `parser-js` and `TypeScript` each name one."""
     words = {*words_of(folder), *re.split(r"[\W_\d]+", folder.lower())}
     named = [
@@ -127,6 +128,17 @@ def _without_older_versions(
         else:
             kept[name] = folder
     return {folder: folders[folder] for folder in sorted(kept.values())}
+
+
+def _main_version(item: Candidate, folder: Path, passed_over: list[str]) -> Candidate:
+    """`js/src/codec.js` for `js/closure/codec.js`, even if only the latter shows its names."""
+    mains = [folder / name / item.code.name for name in _MAIN_FOLDERS]
+    main = next(filter(Path.is_file, mains), None)
+    if main is None or item.code in mains or item.scope is not Scope.MODULE:
+        return item
+    variant, kept = (path.relative_to(folder.parent) for path in (item.code, main))
+    passed_over.append(f"`{variant}`: it looks like a variant of `{kept}`")
+    return replace(item, code=main, homes=(folder,))
 
 
 def _is_collection(items: Sequence[Candidate]) -> bool:
@@ -196,4 +208,4 @@ def _names(item: Candidate) -> frozenset[str]:
         name.rpartition(".")[2]
         for name in (*item.offers, *[item.api] * (item.scope is Scope.CLASS))
     ]
-    return frozenset(class_key(_ACCESSOR.sub("", name)) for name in names) - _COMMONPLACE
+    return frozenset(class_key(without_accessor(name)) for name in names) - _COMMONPLACE

@@ -12,6 +12,7 @@ from crosscov_ci.manifest.discover import discover, name_of
 from crosscov_ci.model.manifest import COMMON, folder_of
 from crosscov_ci.onboarding.grouping import SIBLING_FOLDERS, base_name, manifest_path
 from crosscov_ci.onboarding.names import Renaming, suggest_names
+from crosscov_ci.onboarding.ports import language_of
 
 _COMMON_FOLDERS = {"common", "conformance", "shared", "spec", "specs"}
 _HELPERS = {*_COMMON_FOLDERS, "base", "core", "helpers", "lib", "support", "tools", "util", "utils"}
@@ -24,11 +25,10 @@ class ProposedEntry:
     path: str
     api: str
     names: Mapping[str, Renaming]
-    tests: Sequence[str]
-    """Empty if the default finds them."""
+    tests: Sequence[str] | None
+    """None if the default finds them."""
     is_plain: bool
     """Whether `discover` would give the same entry, so that it need not be written."""
-    has_only_common_tests: bool = False
     env: Mapping[str, str] = field(default_factory=dict)
 
 
@@ -60,6 +60,7 @@ def propose(siblings: list[Candidate], found: Inventory, root: Path) -> Proposal
             -len(item.api),
         ),
     )
+    assigned = {file for files in suites.values() for file in files}
     entries = []
     for (item, place), name in zip(places.items(), _entry_names(places, root), strict=True):
         own = suites.get(item, [])
@@ -69,16 +70,20 @@ def propose(siblings: list[Candidate], found: Inventory, root: Path) -> Proposal
             and (not is_shared or item.api.replace(".", "/") in str(file))
             for file in own
         )
+        suffixes = language_named(item.language).suffixes
+        left_out = (file for file in tests.keys() - assigned if file.suffix in suffixes)
+        holds_other_tests = not is_shared and any(file.is_relative_to(place) for file in left_out)
         names = suggest_names(model.offers, item.offers)
         if item.language != model.language:  # Cases match names of any style by themselves.
             names = {name: renaming for name, renaming in names.items() if renaming.is_guess}
-        written = [] if is_default else _test_globs(own, tests, folder_of(place), places.values())
+        written = None
+        if holds_other_tests or (own and not is_default):
+            written = _test_globs(own, tests, folder_of(place), places.values())
         path = os.path.relpath(place, root)
-        is_plain = (name, item.api) == (name_of(place), model.api) and not (names or written)
+        is_plain = (name, item.api) == (name_of(place), model.api) and not names and written is None
         entries.append(ProposedEntry(name, item.language, path, item.api, names, written, is_plain))
     common_tests = _test_globs(suites.get(None, []), tests, root, places.values())
     glob = os.path.relpath(collection / "*", root) if collection else None
-    assigned = {file for files in suites.values() for file in files}
     name = base_name(model.api.rpartition(".")[2]) or model.api.rpartition(".")[2].lower()
     if collection and name_of(places[model]) == model.api.rpartition(".")[2]:
         name = collection.name  # Not that of one candidate.
@@ -94,7 +99,7 @@ def propose_back_ends(found: BackEnds, tests: Mapping[Path, str], root: Path) ->
         if package.mention.search(text) or package.code in file.parents
     ]
     entries = [
-        ProposedEntry(item.name, package.language, path, item.api, {}, (), False, True, item.env)
+        ProposedEntry(item.name, package.language, path, item.api, {}, (), False, item.env)
         for item in found.choices
     ]
     common = _test_globs(named, tests, root, [package.code])
@@ -121,19 +126,7 @@ def _assign_tests(
     """Give each test to the sibling that contains it or that it alone names. None means common."""
     uses = Counter(places.values())
     top = Path(os.path.commonpath(places.values()))
-    projects = {item.project for item in found.candidates if item.project}
-    # A variant that was passed over has the same API as a sibling, and tests of its own.
-    apis = {(item.language, item.api) for item in places}
-    projects |= {
-        item.homes[0]
-        for item in found.candidates
-        if item.homes and (item.language, item.api) in apis
-    }
-    other_projects = [
-        project
-        for project in projects
-        if not any(place.is_relative_to(project) or project.is_relative_to(place) for place in uses)
-    ]
+    other_projects = _other_projects(places, found.candidates)
     named: dict[Path, list[Candidate]] = {}
     for file, text in found.tests.items():
         able = [item for item in places if file.suffix in language_named(item.language).suffixes]
@@ -158,6 +151,22 @@ def _assign_tests(
             is_common = len(owners) > 1 or (file.parent.name in _COMMON_FOLDERS and not is_inside)
             suites.setdefault(None if is_common else owners[0], []).append(file)
     return suites
+
+
+def _other_projects(places: Mapping[Candidate, Path], candidates: list[Candidate]) -> set[Path]:
+    """Folders whose tests are about something that is no sibling."""
+    projects = {
+        item.project
+        for item in candidates
+        if item.project and not any(map(item.project.is_relative_to, places.values()))
+    }
+    # A variant that was passed over has the same API as a sibling, and may lie within that one.
+    apis = {(item.language, item.api) for item in places}
+    projects |= {
+        item.homes[0] for item in candidates if item.homes and (item.language, item.api) in apis
+    }
+    holding_siblings = {up for item in places for up in (item.code, *item.code.parents)}
+    return projects - holding_siblings
 
 
 def _is_near(test: Path, top: Path) -> bool:
@@ -189,8 +198,17 @@ def _test_globs(
 
 
 def _entry_names(places: Mapping[Candidate, Path], root: Path) -> list[str]:
+    is_mixed = len({item.language for item in places}) > 1
+
+    def plain_name(item: Candidate, place: Path) -> str:
+        """A port at `python/codec` is `python`, beside `java`."""
+        is_in_port = is_mixed and place.parent != root and not language_of(place.name)
+        if is_in_port and language_of(place.parent.name) == item.language:
+            return place.parent.name
+        return place.stem if place.is_file() else place.name
+
     choices = (
-        [place.stem if place.is_file() else place.name for place in places.values()],
+        [plain_name(item, place) for item, place in places.items()],
         [item.api.rpartition(".")[2] for item in places],
         [place.parent.name for place in places.values()],
         [item.api for item in places],

@@ -170,3 +170,19 @@ def test_accept_makes_the_first_run_green_and_hides_no_later_failure(project, ac
     assert (run.verdict, {finding.reason for finding in run.findings}) == ("pass", {"it's old"})
     project.write({"beta/calc.py": "def f(n): return 0"})
     assert project.run(trials=0).verdict == "fail"
+
+
+def test_a_port_is_its_main_source_and_not_a_variant_in_a_side_folder(project):
+    files = {
+        "python/codec/__init__.py": PYTHON,
+        "python/test_codec.py": TEST.replace("import codec", "from python.codec import encode"),
+        "js/src/codec.js": "(function (make) { module.exports = make(); })(() => ({}));",
+        "js/test/codec.test.js": "it('works', () => {});",
+        "js/closure/codec.js": JAVASCRIPT,
+        "js/closure/codec_test.js": "it('works', () => {});",
+    }
+    group, said = init(project, files)
+    assert list(group["implementations"]) == ["js", "python"]
+    port = group["implementations"]["js"]
+    assert (port["path"], port["tests"]) == ("js", "test")
+    assert "`js/closure/codec.js`: it looks like a variant of `js/src/codec.js`" in said
