@@ -39,3 +39,9 @@ def test_a_target_whose_function_has_no_lines_is_no_bystander(project):
     )
     done = run(project, test, "def f(text): return int(text)", "f = int")
     assert {finding.target for finding in done.findings} == {"alpha", "beta"}
+
+
+def test_a_test_that_is_defined_only_for_a_sibling_counts_as_not_compared(project):
+    test = "def test_f(): calc.f()\nif hasattr(calc, 'g'):\n    def test_g(): calc.g()"
+    done = run(project, test, "def f(): pass\ndef g(): pass", "def f(): pass")
+    assert done.tests("common")["test_g"].reason == "not-defined"

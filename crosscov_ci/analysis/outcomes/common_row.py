@@ -29,13 +29,20 @@ def reconcile_common_row(matrix: Matrix) -> Matrix:
 
 
 def _completed(row: Mapping[str, Tests]) -> dict[str, dict[str, Result]]:
-    """Add the tests that a target lost with their file, or with one of their parameters."""
+    """Add the tests that a target lost with their file or a parameter, or that it never had."""
     everywhere = dict.fromkeys(test for tests in row.values() for test in tests)
     variants = {target: _variants(tests) for target, tests in row.items()}
+    passing = {
+        test.id
+        for tests in row.values()
+        for test in tests.values()
+        if test.outcome is Outcome.PASSED
+    }
     completed = {}
     for target, tests in row.items():
         found = completed[target] = dict(tests)
         failing = [test for test in tests.values() if test.outcome.failing]
+        not_run = [test.id for test in tests.values() if not test.outcome.is_compared]
         for test in (test for test in everywhere if test not in tests):
             function = function_of(test)
             if container := next((item for item in failing if lies_in(test, item.id)), None):
@@ -46,6 +53,12 @@ def _completed(row: Mapping[str, Tests]) -> dict[str, dict[str, Result]]:
                 for theirs in variants.values()
             ):
                 found[test] = judge(Facts(test, Ending.PARAMETER_ABSENT), Cell(COMMON, target))
+            elif (
+                test in passing
+                and function not in variants[target]
+                and not any(lies_in(test, container) for container in not_run)
+            ):
+                found[test] = judge(Facts(test, Ending.NOT_DEFINED), Cell(COMMON, target))
     return completed
 
 
