@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from crosscov_ci.analysis.findings.acceptance import TIE
 from crosscov_ci.analysis.findings.spelling import own_names
-from crosscov_ci.model.matrix import Matrix
+from crosscov_ci.model.matrix import Cell, Matrix
 from crosscov_ci.model.outcomes import Outcome, Reason
 from crosscov_ci.report.model import Finding, Note
 from crosscov_ci.report.words import count, listing
@@ -16,6 +16,7 @@ def notes_on(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
     yield from (Note(text=text) for item in matrix.programs.values() for text in item.notes)
     yield from _stale_acceptances(matrix, findings)
     yield from _flaky_tests(matrix)
+    yield from _failures_of_skipped_tests(matrix)
     yield from _unportable_tests(matrix)
     yield from _names_to_bind(matrix, findings)
     yield from _tests_that_ran_a_sibling(matrix)
@@ -60,6 +61,23 @@ def _flaky_tests(matrix: Matrix) -> Iterator[Note]:
         yield Note(
             text=f"{count(len(flaky), 'flaky test')} did not count: {listing(flaky)}.", warning=True
         )
+
+
+def _failures_of_skipped_tests(matrix: Matrix) -> Iterator[Note]:
+    """They are no finding, and unlike a test that fails on its donor they cause none there."""
+    failing = [
+        f"`{test.id}` on {cell.target}"
+        for cell, run in matrix.cells.items()
+        if cell.is_cross and run.has_failure
+        for test in run.tests.values()
+        if test.outcome.failing
+        and (on_donor := matrix.cells[Cell(cell.suite, cell.suite)].tests.get(test.id))
+        and on_donor.outcome is Outcome.SKIPPED
+        and not matrix.is_evidence(cell, test.id)
+    ]
+    if failing:
+        text = f"{count(len(failing), 'failure')} did not count, as the donor skips the test"
+        yield Note(text=f"{text}: {listing(failing)}.", warning=True)
 
 
 def _unportable_tests(matrix: Matrix) -> Iterator[Note]:

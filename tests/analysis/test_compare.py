@@ -195,3 +195,14 @@ def test_removing_a_whole_suite_is_a_warning(head, compare):
     head.edit("crosscov.yml", "alpha}", "alpha, tests: []}")
     warnings = [note.text for note in compare().group.notes if note.warning]
     assert "alpha's suite: 2 tests removed." in warnings
+
+
+def test_a_regression_in_a_test_that_its_donor_fails_is_pointed_out(head):
+    head.edit("alpha/calc.py", "0.5", "2")
+    head.commit()
+    head.edit("beta/calc.py", "0.5", "3")
+    run = head.run(base="HEAD", trials=0)
+    assert {finding.status for finding in run.findings} == {"known"}
+    assert run.notes[0].startswith(
+        "beta now fails 1 test that it passed: `tests/test_it.py::test_f"
+    )

@@ -155,3 +155,13 @@ def test_the_offered_entries_accept_exactly_their_findings(run_with, project):
     second = project.write({"crosscov.yml": yaml.safe_dump(manifest)}).run()
     assert sorted(finding.status for finding in second.findings) == ["accepted", "accepted", "new"]
     assert second.notes == []
+
+
+def test_a_failure_of_a_test_that_its_donor_skips_is_pointed_out(run_with):
+    test = "import calc, pytest\ndef test_s(): assert calc.price('gift', 1) == 0 and pytest.skip()"
+    files = {"alpha/tests/test_it.py": f"{test}\ndef test_p(): calc.price('plain', 1)"}
+    run = run_with(sibling("gift"), **files)
+    assert run.findings == []
+    assert run.notes == [
+        "1 failure did not count, as the donor skips the test: `tests/test_it.py::test_s` on beta."
+    ]

@@ -185,6 +185,7 @@ class _Comparison:
         """Tests that said something at the base and say nothing now must not pass for good news."""
         failed: dict[str, list[str]] = {}
         passed: dict[str, list[str]] = {}
+        broken: dict[str, list[str]] = {}
         for execution, outcome in self._outcomes_before.items():
             later = target, suite, test = self._later(*execution)
             now = self._outcomes_now.get(later)
@@ -202,6 +203,15 @@ class _Comparison:
                 failed.setdefault(target, []).append(f"`{test or execution[2]}` ({_fate(now)})")
             elif outcome is Outcome.PASSED and now in (Outcome.PRIVATE, Outcome.SKIPPED):
                 passed.setdefault(target, []).append(f"`{test or execution[2]}` ({_fate(now)})")
+            elif outcome is Outcome.PASSED and now and now.failing:
+                _, donor, old_id = execution
+                # If it has only now begun to fail on its donor, that is a new finding there.
+                if (donor, donor, old_id) in self._statuses_before:
+                    broken.setdefault(target, []).append(f"`{test}`")
+        for target, tests in broken.items():
+            text = f"{target} now fails {count(len(tests), 'test')} that it passed"
+            why = "That is no finding while the donor fails too"
+            yield Note(text=f"{text}: {listing(tests)}. {why}.", warning=True)
         for target, tests in failed.items():
             text = f"{count(len(tests), 'test')} that failed on {target} went quiet without passing"
             yield Note(text=f"{text}: {listing(tests)}.", warning=True)
