@@ -35,6 +35,8 @@ RULES = {
     "a pass that swallowed a missing name": (facts(unbound=(PUBLIC,)), "missing-name"),
     "a pass on a sibling's code": (facts(sibling_code=SIBLING, covered=1), "runs-sibling"),
     "a failure": (facts(failure()), "test-failed"),
+    "a failure and a skip": (replace(facts(failure()), ending=Ending.SKIPPED), "test-failed"),
+    "a failure and a hang": (replace(facts(failure()), ending=Ending.TIMED_OUT), "timed-out"),
     "a failure in set-up": (facts(failure(phase=Phase.SET_UP)), "fixture-failed"),
     "a failure for an internal name": (facts(failure(INTERNAL)), "uses-internals"),
     "a failure before a missing name": (facts(failure(), unbound=(INTERNAL,)), "test-failed"),

@@ -144,7 +144,9 @@ def _for_real_failure(facts: Facts, index: int) -> _Decision:
     text = failure.traceback or failure.message
     if further := len(facts.failures) - index - 1 + facts.further_failures:
         text += f"\n(and {further} more failures in the same test)"
-    reason = _BY_ENDING.get(facts.ending, _BY_PHASE[failure.phase])
+    reason = _BY_ENDING.get(facts.ending)
+    if not (reason and reason.outcome.failing):  # A skip does not undo a failure.
+        reason = _BY_PHASE[failure.phase]
     return _Decision(reason, detail=text, failure=failure)
 
 
