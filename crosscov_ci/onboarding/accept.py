@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from crosscov_ci.analysis.findings.acceptance import TIE, narrowest_glob
 from crosscov_ci.manifest.edit import add_accepted
+from crosscov_ci.model.manifest import matches
+from crosscov_ci.model.outcomes import Outcome
 from crosscov_ci.report.model import GroupReport, Report
-from crosscov_ci.report.words import count, problems
+from crosscov_ci.report.words import count, listing, problems
 
 
 def accept_findings(report: Report, manifest: Path, reason: str) -> Iterator[str]:
@@ -23,6 +24,9 @@ def accept_findings(report: Report, manifest: Path, reason: str) -> Iterator[str
     else:
         yield "There is no finding to accept."
     for group in report.groups:
+        if hidden := listing(_also_matched(group, entries[group.name])):
+            yield f"Warning: the entries would also hide a later failure of {hidden}."
+            yield "Give the accepted tests ids with no `*` or `?`, and accept them again."
         for subject, message in problems(group):
             yield f"Could not measure {subject}, which cannot be accepted: {message}"
         yield from (f"A gate still fails: {breach}." for breach in group.breaches)
@@ -31,10 +35,20 @@ def accept_findings(report: Report, manifest: Path, reason: str) -> Iterator[str
 def _entries(group: GroupReport, reason: str) -> Iterator[dict[str, Any]]:
     """They name each failing test, since a glob would accept tomorrow's failures too."""
     for finding in (finding for finding in group.findings if finding.is_open):
-        (offered, *_) = yaml.safe_load(finding.accept or "[{}]")
-        if "lacks" in offered:
-            yield offered | {"reason": reason}
+        target = finding.target or TIE
+        if finding.lacks:
+            yield {"target": target, "lacks": finding.lacks, "reason": reason}
             continue
         for suite in dict.fromkeys(test.suite for test in finding.tests):
-            tests = [test.id for test in finding.tests if test.suite == suite]
-            yield {"target": offered["target"], "suite": suite, "tests": tests, "reason": reason}
+            tests = [narrowest_glob(test.id) for test in finding.tests if test.suite == suite]
+            yield {"target": target, "suite": suite, "tests": tests, "reason": reason}
+
+
+def _also_matched(group: GroupReport, entries: list[dict[str, Any]]) -> Iterator[str]:
+    """Passing tests that an entry matches, as an id's own `*` or `?` cannot be escaped."""
+    results = {(cell.suite, cell.target): cell.tests for cell in group.cells}
+    for entry in entries:
+        globs = tuple(glob for glob in entry.get("tests", ()) if "?" in glob)
+        for test in results.get((entry["suite"], entry["target"]), ()) if globs else ():
+            if test.outcome is Outcome.PASSED and matches(test.id, globs):
+                yield f"`{test.id}` on {entry['target']}"

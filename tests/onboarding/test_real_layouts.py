@@ -186,3 +186,21 @@ def test_a_port_is_its_main_source_and_not_a_variant_in_a_side_folder(project):
     port = group["implementations"]["js"]
     assert (port["path"], port["tests"]) == ("js", "test")
     assert "`js/closure/codec.js`: it looks like a variant of `js/src/codec.js`" in said
+
+
+def test_accepting_a_test_with_a_star_in_its_id_does_not_accept_every_parameter(project):
+    test = """
+        import calc, pytest
+        @pytest.mark.parametrize("sign", ["*", "+", "mod"])
+        def test_it(sign): assert calc.knows(sign)
+    """
+    files = {
+        "alpha/calc.py": "def knows(sign): return True",
+        "alpha/tests/test_it.py": test,
+        "beta/calc.py": "def knows(sign): return sign != '*'",
+    }
+    manifest = "    trials: 0\n    reruns: 0" + PAIR
+    said = project.write(files | {"crosscov.yml": manifest}).crosscov("accept").stdout
+    assert "also hide a later failure of `tests/test_it.py::test_it[+]` on beta." in said
+    project.write({"beta/calc.py": "def knows(sign): return sign == '+'"})
+    assert [finding.status for finding in project.run().findings] == ["accepted", "new"]

@@ -24,11 +24,18 @@ def accepted_entry(
         tests = matrix.cells[Cell(suite, target)].tests
         too_broad = {function_of(test) for test in tests if test not in failing}
         globs = (
-            f"{function_of(test)}[*" if "[" in test and function_of(test) not in too_broad else test
+            f"{function_of(test)}[*"
+            if "[" in test and function_of(test) not in too_broad
+            else narrowest_glob(test)
             for test in failing
         )
         lines.append(_yaml_line(target=target, suite=suite, tests=list(dict.fromkeys(globs))))
     return "\n".join(lines)
+
+
+def narrowest_glob(test: str) -> str:
+    """A glob has no escapes, and the `*` of `test_operator[*]` would match every parameter."""
+    return test.replace("*", "?")
 
 
 def _yaml_line(**fields: object) -> str:
@@ -40,4 +47,4 @@ def _yaml_line(**fields: object) -> str:
 
 
 def accepted_entry_for_tie(suite: str, test: str) -> str:
-    return _yaml_line(target=TIE, suite=suite, tests=[test])
+    return _yaml_line(target=TIE, suite=suite, tests=[narrowest_glob(test)])
