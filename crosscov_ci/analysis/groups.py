@@ -101,6 +101,6 @@ def _uncompared_siblings(matrix: Matrix, cells: list[CellReport]) -> Iterator[Pr
     for name in matrix.programs:
         share = share_of(cell for cell in cells if (cell.suite == name) != (cell.target == name))
         if not share.compared:
-            advice = share.advice() or ["it needs a sibling, or `common-tests`"]
-            lines = ["no test compared it with anything, so a pass would mean nothing", *advice]
+            remedies = share.advice() or ["it needs a sibling, or `common-tests`"]
+            lines = ["no test compared it with anything, so a pass would mean nothing", *remedies]
             yield ProblemReport(message="\n".join(lines), implementation=name)

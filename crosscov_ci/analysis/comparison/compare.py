@@ -25,7 +25,7 @@ def compare(head: GroupReport, base: GroupReport) -> GroupReport:
                 else item
                 for item in head.implementations
             ],
-            "findings": [*map(comparison.judge, head.findings), *comparison.fixed()],
+            "findings": [*map(comparison.with_status, head.findings), *comparison.fixed()],
             "notes": [*head.notes, *comparison.notes()],
         }
     )
@@ -49,7 +49,7 @@ class _Comparison:
                 self._said_before.setdefault((cell.suite, test.id), []).append(test.message)
         self._cells_now = {(cell.target, cell.suite) for cell in head.cells}
 
-    def judge(self, finding: Finding) -> Finding:
+    def with_status(self, finding: Finding) -> Finding:
         if finding.status is Status.ACCEPTED:
             return finding
         changes = [self._change(finding.target, test) for test in finding.tests]

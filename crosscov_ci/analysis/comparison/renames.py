@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping, Set
 from typing import TypeVar
 
+from crosscov_ci.model.experiments import SuiteTest
 from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.report.model import GroupReport, ResultReport
 
 K = TypeVar("K")
 T = TypeVar("T")
-SuiteTest = tuple[str, str]
 
 
 class Renames:

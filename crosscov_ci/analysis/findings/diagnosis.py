@@ -13,9 +13,8 @@ from crosscov_ci.report.model import Confidence, Experiment, Kind
 
 _GUARD = re.compile(r"\b(if|elif|case)\b(?! _:)")
 _NEGATION = re.compile(r"\bnot\b|!|\bis None|== null")
-# By how much the donor's best score must exceed the target's. Tuned with benchmarks/alerts.py.
-
 _WIDE_LEAD = 0.25
+"""By how much the donor's best score must exceed the target's. Tuned with benchmarks/alerts.py."""
 _MOST_SPLITS = 2
 _MOST_ATOMS = 4
 _MOST_CITED_LINES = 6
@@ -38,7 +37,6 @@ class Diagnosis:
     places: tuple[Place, ...]
     """Places in the donors, the best first, and then in the target."""
     belongs_in: tuple[str, Function] | None = None
-
     experiment: Experiment | None = None
     summary: str | None = None
     advice: str | None = None
@@ -203,7 +201,6 @@ def function_to_extend(
     place: Place, donor: GoalScores, target: GoalScores
 ) -> tuple[str, Function] | None:
     """Of the target's functions that the failing tests enter, the one most like the donor's."""
-
     source = donor.spectrum.program.sources.get(place.file)
     function = source.function_at(place.lines[0]) if source else None
     if not (source and function):

@@ -65,7 +65,8 @@ def audit(
     )
     baselines = {
         (matrix.group.name, name): baseline
-        for matrix in matrices * with_baseline
+        for matrix in matrices
+        if with_baseline
         for name, baseline in _baselines(pool, matrix)
     }
     return Audit(
