@@ -12,7 +12,9 @@ QUICK := tests/model tests/manifest tests/analysis/test_judge.py tests/analysis/
 demo: .venv/installed  ## Run the main job on the example, in which one sibling forgot something.
 	$(BIN)/crosscov run examples/duration/crosscov.yml --fail-on never
 
+# Hundreds of tests start crosscov, which would be compiled each time if PYTHONDONTWRITEBYTECODE is set.
 test: .venv/installed tools lint java javascript
+	$(BIN)/python -m compileall -q crosscov_ci
 	$(BIN)/pytest -n auto
 
 test-quick: lint-python

@@ -62,8 +62,8 @@ def find_ports(
             if item not in ports
         )
         if len(ports) > 1:
-            folders = dict(zip(best, chosen, strict=True))
-            yield [_main_version(item, folders[item], passed_over) for item in ports]
+            port_folders = dict(zip(best, chosen, strict=True))
+            yield [_main_version(item, port_folders[item], passed_over) for item in ports]
 
 
 def chosen_by_user(paths: Sequence[Path], candidates: Sequence[Candidate]) -> list[Candidate]:

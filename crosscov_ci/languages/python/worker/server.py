@@ -8,7 +8,6 @@ import os
 import signal
 import sys
 import tempfile
-from importlib.machinery import SourceFileLoader
 from typing import Any
 
 import pytest
@@ -33,7 +32,6 @@ def serve(request_pipe: int, event_pipe: int) -> None:
     signal.signal(signal.SIGTERM, _terminate)
     adopt_orphans()
     scratch = os.environ.pop("CROSSCOV_SCRATCH")
-    _keep_bytecode_in(scratch)
     _correct_paths_in_bytecode()
     tracer = Tracer(os.path.join(scratch, "code"))
     gc.freeze()  # pytest collects garbage several times as it ends, which is then quick.
@@ -68,19 +66,6 @@ def _warm_up(scratch: str) -> None:
 def _terminate(number: int, frame: object) -> None:
     kill_descendants()
     os._exit(128 + number)
-
-
-def _keep_bytecode_in(scratch: str) -> None:
-    """Scratch copies link into the user's tree, which must not gain a `__pycache__`."""
-    write = SourceFileLoader.set_data
-    allowed = (scratch, os.path.realpath(sys.prefix))
-
-    def set_data(loader: SourceFileLoader, path: str, data: bytes, **options: Any) -> None:
-        if os.path.realpath(path).startswith(allowed):
-            write(loader, path, data, **options)
-
-    SourceFileLoader.set_data = set_data  # type: ignore[method-assign,assignment]
-    sys.dont_write_bytecode = False
 
 
 def _correct_paths_in_bytecode() -> None:
