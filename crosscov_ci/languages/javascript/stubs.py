@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from crosscov_ci.languages.javascript.keys import TYPESCRIPT_SUFFIXES
+from crosscov_ci.languages.javascript.keys import SUFFIXES, TYPESCRIPT_SUFFIXES
 from crosscov_ci.languages.javascript.project.layout import OUTPUT_FOLDERS
 from crosscov_ci.languages.javascript.project.program import JavaScriptProgram
 from crosscov_ci.languages.javascript.source.modules import exports_of
@@ -23,7 +23,8 @@ class Stubs:
         self._runtime = json.dumps(str(worker / "binding/stub.cjs"))
 
     def of_source(self) -> dict[Path, bytes]:
-        return {file: self._stub(file, file) for file in self._layout.files}
+        generated = (file for file in self._donor.generated if file.suffix in SUFFIXES)
+        return {file: self._stub(file, file) for file in (*self._layout.files, *generated)}
 
     def of_build_output(self) -> dict[Path, bytes]:
         """For tests that import what a build makes, such as `dist/index.js`."""
@@ -57,7 +58,8 @@ class Stubs:
         return self._common_js(f"groupApi({json.dumps(names)})", names).encode()
 
     def _stub(self, file: Path, place: Path) -> bytes:
-        name, exports = self._layout.name_of(file), exports_of(read_source(file))
+        name = self._layout.name_of(file)
+        exports = exports_of(read_source(self._donor.generated.get(file, file)))
         loaded = self._donor.api["exports"].get(name)
         names = list(dict.fromkeys([*exports.values, *(loaded["members"] if loaded else ())]))
         call = f"bind({json.dumps(name)}, {json.dumps(names)})"

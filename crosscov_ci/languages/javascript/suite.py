@@ -7,7 +7,7 @@ from pathlib import Path
 
 from crosscov_ci.languages.javascript.commands import hooked_command, node_for, quoted
 from crosscov_ci.languages.javascript.keys import TYPESCRIPT_SUFFIXES
-from crosscov_ci.languages.javascript.project.install import Installer
+from crosscov_ci.languages.javascript.project.install import Installer, reset
 from crosscov_ci.languages.javascript.project.layout import code_files, is_test_file
 from crosscov_ci.languages.javascript.project.package import Package
 from crosscov_ci.languages.javascript.project.program import (
@@ -16,7 +16,6 @@ from crosscov_ci.languages.javascript.project.program import (
     group_api_names,
     may_read_outside,
     npm_names,
-    reset,
 )
 from crosscov_ci.languages.javascript.project.test_command import Framework, find_test_command
 from crosscov_ci.languages.javascript.project.toolchain import Toolchain

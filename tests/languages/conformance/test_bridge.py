@@ -176,3 +176,30 @@ def test_a_map_stands_for_getters_and_a_relative_path_does_not_cross(project):
     run = project.write(files).run(trials=0)
     for cell in [("java", "node"), ("java", "python"), ("node", "java"), ("node", "python")]:
         assert run.outcomes(*cell) == {"data": "passed", "file": "private"}, cell
+
+
+def test_classes_beside_the_api_cross_if_the_target_has_them_too(project):
+    entries = {
+        "java": {"path": "java", "language": "java", "api": "First"},
+        "node": {"path": "node", "language": "javascript", "api": "first.js"},
+    }
+    files = {
+        "crosscov.yml": yaml.safe_dump({"groups": {"g": {"implementations": entries}}}),
+        "java/First.java": "public class First { public static int one() { return 1; } }",
+        "java/Scorer.java": "public interface Scorer { int score(); }",
+        "java/Second.java": "public class Second implements Scorer { public int score() { return 2; } }",
+        "java/tests/T.java": """
+            public class T { @org.junit.Test public void score() {
+              Scorer[] all = {new Second()};
+              org.junit.Assert.assertEquals(2, all[0].score());
+            } }
+        """,
+        "node/first.js": "exports.one = () => 1;",
+        "node/second.js": "module.exports = function Second() { this.score = () => 2; };",
+        "node/it.test.js": """
+            const Second = require("./second.js");
+            require("node:test").test("score", () => require("node:assert").equal(new Second().score(), 2));
+        """,
+    }
+    run = project.write(files).run(trials=0)
+    assert run.outcomes("java", "node") == run.outcomes("node", "java") == {"score": "passed"}

@@ -282,3 +282,30 @@ def test_the_runner_is_found_in_the_test_script(project, script, expected):
         None, Package(project.write({"package.json": json.dumps({"scripts": scripts})}).path), []
     )
     assert (found.framework, found.variables, found.program, found.arguments) == expected
+
+
+def test_source_that_pretest_generates_is_made_in_a_copy_and_is_the_donors_own_code(project):
+    package = {"scripts": {"pretest": "node ../make.js", "test": "node --test"}, "main": "calc.js"}
+    files = {
+        "crosscov.yml": MANIFEST,
+        "rate.txt": "2",
+        "make.js": """
+            const fs = require("node:fs");
+            fs.writeFileSync("table.js", `exports.rate = () => ${fs.readFileSync("../rate.txt")};`);
+        """,
+        "alpha/package.json": json.dumps(package),
+        "alpha/calc.js": 'const { rate } = require("./table.js");\nexports.tax = (n) => n * rate();',
+        "alpha/test/it.test.js": """
+            const assert = require("node:assert"), { test } = require("node:test");
+            const { tax } = require("../calc.js"), table = require("../table.js");
+            test("tax", () => assert.equal(tax(3), 6));
+            test("table", () => assert.equal(tax(1), table.rate()));
+        """,
+        "beta/calc.js": "exports.tax = (n) => n * 2;",
+    }
+    before = project.write(files).files()
+    assert project.run(use_cache=True).outcomes() == {"tax": "passed", "table": "private"}
+    assert project.files() == before
+
+    project.write({"rate.txt": "5"})
+    assert project.run(use_cache=True).outcomes("alpha", "alpha")["tax"] == "failed"

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -64,6 +64,16 @@ class Dependencies:
                 (link := links / item.relative_to(source)).parent.mkdir(exist_ok=True)
                 link.symlink_to(real)
         return made
+
+
+def reset(
+    copy: ScratchCopy, replacements: Mapping[Path, bytes | None], links: Mapping[Path, Path]
+) -> None:
+    """`links` take the place of any `node_modules` of the user's, unless they hold nothing."""
+    used = {place: folder for place, folder in links.items() if any(folder.iterdir())}
+    copy.reset({**replacements, **dict.fromkeys(used)})
+    for place, folder in used.items():
+        copy.locate(place).symlink_to(folder)
 
 
 class Installer:

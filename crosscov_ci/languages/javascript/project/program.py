@@ -12,7 +12,8 @@ from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.store import key_of
 from crosscov_ci.languages.bridge import describe_link
 from crosscov_ci.languages.javascript.keys import REQUIREMENT_PREFIX
-from crosscov_ci.languages.javascript.project.install import Dependencies, Installer
+from crosscov_ci.languages.javascript.project.generated_source import generate_source
+from crosscov_ci.languages.javascript.project.install import Dependencies, Installer, reset
 from crosscov_ci.languages.javascript.project.layout import Layout, bare_name, find_layout
 from crosscov_ci.languages.javascript.project.toolchain import Toolchain
 from crosscov_ci.languages.javascript.protocol import Api, Build, Built, Survey
@@ -42,6 +43,8 @@ class JavaScriptProgram(Program):
     may_read_outside: bool
     edited: Mapping[Path, str] = field(default_factory=dict)
     """The files in which it is a variant of the original."""
+    generated: Mapping[Path, Path] = field(default_factory=dict)
+    """Source that its scripts wrote: where each file would be, and where it is."""
 
 
 class Builder(Protocol):
@@ -91,7 +94,15 @@ def prepare(
         notes=tuple(f"{entry.name}: {note}." for note in dependencies.notes),
         shapes_common_suite=True,
     )
-    return build(group, program, toolchain.workspace.folder("code"), builder)
+    workspace = toolchain.workspace
+    try:
+        return build(group, program, workspace.folder("code"), builder)
+    except MeasurementError:
+        if not (generated := generate_source(group, entry, layout, dependencies, workspace)):
+            raise
+    digest = key_of(program.digest, digest_source(list(generated.values())))
+    program = replace(program, generated=generated, digest=digest)
+    return build(group, program, workspace.folder("code"), builder)
 
 
 def build(
@@ -165,17 +176,7 @@ def copy_project(
         [dependencies.root, *dependencies.members, layout.home] if layout.package else [layout.path]
     )
     copied = [*whole, *data, *reachable_from([*layout.files, *more])]
-    return ScratchCopy(program.implementation.tree, copied, folder, through)
-
-
-def reset(
-    copy: ScratchCopy, replacements: Mapping[Path, bytes | None], links: Mapping[Path, Path]
-) -> None:
-    """`links` take the place of any `node_modules` of the user's, unless they hold nothing."""
-    used = {place: folder for place, folder in links.items() if any(folder.iterdir())}
-    copy.reset({**replacements, **dict.fromkeys(used)})
-    for place, folder in used.items():
-        copy.locate(place).symlink_to(folder)
+    return ScratchCopy(program.implementation.tree, copied, folder, through, program.generated)
 
 
 def group_api_names(group: Group) -> list[str]:

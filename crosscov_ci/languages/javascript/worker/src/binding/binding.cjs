@@ -80,7 +80,12 @@ class Binding {
       isProbe(key) || key in Function
         ? plain[key]
         : this.importing(() => this.resolve("", String(key), UNKNOWN, file));
-    return new Proxy(main, { get });
+    /** @type {any} */
+    const any = new Proxy(main, {
+      get,
+      construct: (plain, given, kind) => Reflect.construct(plain, given, kind === any ? plain : kind),
+    });
+    return any;
   }
 
   /** @type {(owner: string, key: string, exported: Export, file: string) => any} */

@@ -61,11 +61,15 @@ public final class SuiteHalf extends Peer {
     Path folder = Path.of(link.calls()).resolveSibling("stand-ins");
     ClassFiles own = ClassFiles.in(donor.classes());
     ClassFiles all = own.plus(ClassFiles.in(donor.adapter()), name -> true);
+    var hierarchy = new Hierarchy(all::outline, libraries);
+    // What a stand-in extends or implements is one too, though only tests may use it.
     Set<String> names =
         all.names().stream()
             .filter(name -> all.outline(name).outerClass == null && !isHelper(name))
+            .flatMap(name -> hierarchy.ancestry(name).stream().map(node -> node.name))
+            .filter(all::has)
             .collect(Collectors.toSet());
-    var generator = new StandInClasses(new Hierarchy(all::outline, libraries), names::contains);
+    var generator = new StandInClasses(hierarchy, names::contains);
     for (String name : names) {
       classFiles.put(name, generator.generate(all.bytes(name)));
       ClassFiles.write(
