@@ -9,6 +9,7 @@ from crosscov_ci.languages.interface import Runner
 from crosscov_ci.matrix.argument_orders import argument_orders
 from crosscov_ci.model.attempts import Attempt, Bridge, HostReport, Request
 from crosscov_ci.model.facts import Ending, Facts
+from crosscov_ci.model.manifest import Group
 from crosscov_ci.model.matrix import Program
 
 _SECONDS_TO_END = 5
@@ -18,15 +19,24 @@ _SECONDS_TO_END = 5
 class BridgedSuite:
     """Each attempt has a new host, so a hang or crash on either side costs only one test."""
 
-    def __init__(self, runner: Runner, author: Program, workspace: Workspace) -> None:
+    def __init__(
+        self,
+        runner: Runner,
+        author: Program,
+        workspace: Workspace,
+        authors_host: Runner | None = None,
+    ) -> None:
+        """With `authors_host`, the calls go to the author there, and not to the target."""
         self._runner, self._author, self._workspace = runner, author, workspace
+        self._authors_host = authors_host
 
     def attempt(self, request: Request) -> Attempt:
-        orders = self._argument_orders(request)
+        hosted = self._author if self._authors_host else request.target
+        orders = self._argument_orders(request.group, hosted)
         with self._workspace.temporary_folder("pipes") as pipes:
             for name in PIPES:
                 os.mkfifo(pipes / name)
-            host = self._runner.host(request.group, request.target, pipes)
+            host = (self._authors_host or self._runner).host(request.group, hosted, pipes)
             try:
                 attempt = self._runner.attempt(
                     replace(request, bridge=Bridge(self._author, pipes, orders))
@@ -39,8 +49,8 @@ class BridgedSuite:
         _add(attempt, report)
         return attempt
 
-    def _argument_orders(self, request: Request) -> dict[str, list[int]]:
-        group, author, target = request.group, self._author, request.target
+    def _argument_orders(self, group: Group, target: Program) -> dict[str, list[int]]:
+        author = self._author
         return argument_orders(
             group.implementation(author.name),
             self._runner.declarations(group, author),

@@ -14,7 +14,7 @@ from crosscov_ci.model.manifest import matches
 from crosscov_ci.model.matrix import CellResult
 from crosscov_ci.model.outcomes import Outcome, Result
 
-_WORTH_RERUNNING = (Outcome.FAILED, Outcome.ERROR, Outcome.CRASHED, Outcome.TIMEOUT)
+WORTH_RERUNNING = (Outcome.FAILED, Outcome.ERROR, Outcome.CRASHED, Outcome.TIMEOUT)
 
 
 def run_cell(
@@ -32,7 +32,7 @@ def run_cell(
     suspects = [
         test
         for test in attempt.tests
-        if tests[test].reason.outcome in _WORTH_RERUNNING
+        if tests[test].reason.outcome in WORTH_RERUNNING
         and (on_donor is None or on_donor.passes(test))
     ]
     hung = [

@@ -10,6 +10,7 @@ from crosscov_ci.execution import debug_log
 from crosscov_ci.execution.digests import digest_path
 from crosscov_ci.execution.store import key_of
 from crosscov_ci.languages.interface import Runner
+from crosscov_ci.matrix.bridge_control import without_failures_of_the_bridge
 from crosscov_ci.matrix.cache import CellCache
 from crosscov_ci.matrix.cell import run_cell
 from crosscov_ci.matrix.git_siblings import fetch_sibling
@@ -191,6 +192,9 @@ class GroupRun:
                 if cell.suite == COMMON:
                     suite_runner = ShorterLimitsAfterHang(suite_runner, self._finished_common_cells)
                 result = run_cell(suite_runner, request, on_donor)
+                host = self._pool.spare_for(runner)
+                if on_donor and (control := self.suites.bridged_to_donor(runner, host, request)):
+                    result = without_failures_of_the_bridge(result, on_donor, control, request)
                 key = key if self._cache.put(key, request, result) else None
             if key:
                 self.cache_keys[cell] = key.digest

@@ -32,6 +32,9 @@ class Pool:
         self.size = size
         self._factory = cache(lambda name: language_named(name).runner_factory(workspace))
         self._slots = [WorkerSlot(self._open_runner) for _ in range(size)]
+        self._spares: dict[Runner, WorkerSlot] = {
+            slot: WorkerSlot(self._open_runner) for slot in self._slots
+        }
         self._changed = threading.Condition()
         self._waiting: dict[Hashable, list[Task]] = {}
         self._busy: Counter[Hashable] = Counter()
@@ -72,8 +75,12 @@ class Pool:
     def run_one(self, job: Callable[[Runner], T]) -> T:
         return job(self._slots[0])
 
+    def spare_for(self, runner: Runner) -> Runner:
+        """Other workers for the same thread, when it needs two of one language at once."""
+        return self._spares[runner]
+
     def close(self) -> None:
-        for slot in self._slots:
+        for slot in (*self._slots, *self._spares.values()):
             slot.close()
 
     def _open_runner(self, language: str) -> Runner:

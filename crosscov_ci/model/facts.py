@@ -27,6 +27,7 @@ class Ending(StrEnum):
     OTHER_PARAMETERS = "other-parameters"
     PARAMETER_ABSENT = "parameter-absent"
     NEEDS_OBJECTS = "needs-objects"
+    NOT_PORTABLE = "not-portable"
     FAILED_IN_SIBLING = "failed-in-sibling"
 
 

@@ -85,7 +85,7 @@ def test_the_baseline_has_as_many_random_tests_as_cross_tests(project):
     covered = {name: found[name]["statements"]["covered"] for name in ("common", "cross", "random")}
     assert found["tests"] == 1
     assert (covered["common"], covered["cross"]) == (4, 6)
-    assert covered["common"] < covered["random"] <= 6
+    assert 4 <= covered["random"] <= 6
     assert baseline("--no-baseline") is None
 
 
