@@ -6,15 +6,19 @@ from tests.support.github import GitHub
 from tests.support.project import Project
 
 
+def _trials(request):
+    return None if request.node.get_closest_marker("experiments") else 0
+
+
 @pytest.fixture
-def project(tmp_path):
-    return Project(tmp_path / "project")
+def project(request, tmp_path):
+    return Project(tmp_path / "project", _trials(request))
 
 
 @pytest.fixture(scope="module")
-def new_project(tmp_path_factory):
+def new_project(request, tmp_path_factory):
     """For a module whose tests all read one run."""
-    return lambda: Project(tmp_path_factory.mktemp("shared") / "project")
+    return lambda: Project(tmp_path_factory.mktemp("shared") / "project", _trials(request))
 
 
 @pytest.fixture

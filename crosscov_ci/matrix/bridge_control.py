@@ -35,7 +35,9 @@ def without_failures_of_the_bridge(
 
 
 def _is_same_failure(first: Result, second: Result) -> bool:
-    is_timeout = first.outcome is Outcome.TIMEOUT  # Their limits, and so their messages, may differ.
+    is_timeout = (
+        first.outcome is Outcome.TIMEOUT
+    )  # Their limits, and so their messages, may differ.
     return first.reason is second.reason and (is_timeout or first.message == second.message)
 
 

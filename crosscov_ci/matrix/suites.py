@@ -49,7 +49,9 @@ class Suites:
     def suite_runner(self, runner: Runner, request: Request) -> SuiteRunner:
         return _OneAfterAnother(list(self._parts(runner, request)))
 
-    def bridged_to_donor(self, runner: Runner, host: Runner, request: Request) -> SuiteRunner | None:
+    def bridged_to_donor(
+        self, runner: Runner, host: Runner, request: Request
+    ) -> SuiteRunner | None:
         """If a cross cell's tests cross the bridge, the same with the donor at the far end."""
         donor, target = request.donor, self._language(request.target)
         if donor and donor.has_suite and self._language(donor) is not target:

@@ -9,6 +9,8 @@ from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.report.files import write_report
 from tests.support.project import PAIR, Project
 
+pytestmark = pytest.mark.experiments
+
 TESTS = "alpha/tests/test_it.py"
 
 
@@ -39,7 +41,7 @@ def base(new_project):
 @pytest.fixture
 def head(base, tmp_path):
     shutil.copytree(base.path, tmp_path / "head")
-    return Project(tmp_path / "head")
+    return Project(tmp_path / "head", trials=None)
 
 
 @pytest.fixture

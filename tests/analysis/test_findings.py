@@ -6,6 +6,8 @@ import yaml
 from crosscov_ci.report.render.markdown import render_markdown
 from tests.support.project import PAIR
 
+pytestmark = pytest.mark.experiments
+
 ALPHA = """
     def price(kind, count):
         if count < 0:

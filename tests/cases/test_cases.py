@@ -245,7 +245,7 @@ def test_the_reference_decides_against_a_majority(project):
     manifest = "groups:\n  g: {api: calc, common-tests: spec, reference: c, discover: '?'}"
     files = {f"{name}/calc.py": f"def f(): return {name == 'c'}" for name in "abc"}
     project.write({"crosscov.yml": manifest, "spec/a.cases.jsonl": '{"call": "f"}', **files})
-    run = project.run(trials=0)
+    run = project.run()
     assert [finding.target for finding in run.findings] == ["a", "b"]
     assert run.findings[0].tests[0].message == "f(): the reference, c, gave true, not false"
     project.edit("crosscov.yml", "reference: c", "reference: d")

@@ -47,6 +47,7 @@ def test_the_examples_siblings_agree(roman):
         ),
     ],
 )
+@pytest.mark.experiments
 def test_a_removed_guard_is_found_from_another_language(roman, file, guard, test, cited):
     lines = (roman.path / file).read_text().splitlines()
     start = next(number for number, line in enumerate(lines) if guard in line)

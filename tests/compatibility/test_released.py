@@ -97,6 +97,7 @@ def test_a_report_opens_whole_and_is_rendered(release, tmp_path):
     assert "group fares come later" in (tmp_path / "report.md").read_text()
 
 
+@pytest.mark.experiments
 def test_cases_run_and_ids_stay_so_that_a_stored_base_knows_its_findings(release, project):
     def outcomes(group):
         return {

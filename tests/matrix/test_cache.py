@@ -68,9 +68,9 @@ def test_the_base_runs_only_the_suites_that_a_change_elsewhere_can_reach(
     """The suites of a and b fail, which only a change to prose is trusted not to have caused."""
     project.write(FILES | {"README.md": "1", "other/app.py": "1"}).commit()
     project.edit(place, "1", "0")
-    report = project.run(base="HEAD", use_cache=True, trials=0).report
+    report = project.run(base="HEAD", use_cache=True).report
     assert {cell[0] for cell in ran[9:]} == set(again)
-    assert timeless(report) == timeless(project.run(base="HEAD", trials=0).report)
+    assert timeless(report) == timeless(project.run(base="HEAD").report)
 
 
 def test_a_failure_from_a_read_that_was_not_seen_is_still_new(project, ran):
@@ -88,6 +88,7 @@ def test_a_failure_from_a_read_that_was_not_seen_is_still_new(project, ran):
 @pytest.mark.parametrize("seed", range(2))
 def test_cached_and_uncached_runs_agree_after_random_edits(project, ran, monkeypatch, seed):
     """The two seeds share out the places, and each takes its own in a random order."""
+    project.trials = 2  # Experiments are cached too.
     places = [*sorted(FILES.keys() - {"crosscov.yml"}), "N"][seed::2]
     random.Random(seed).shuffle(places)
     before = timeless(project.write(FILES).run(use_cache=True).report)

@@ -166,10 +166,10 @@ def test_accept_makes_the_first_run_green_and_hides_no_later_failure(project, ac
     assert "Accepted 2 findings" in done.stdout, done.stderr
     comments = [line.partition(b"#")[2] for line in before.splitlines()]
     assert all(comment in manifest.read_bytes() for comment in comments)
-    run = project.run(trials=0)
+    run = project.run()
     assert (run.verdict, {finding.reason for finding in run.findings}) == ("pass", {"it's old"})
     project.write({"beta/calc.py": "def f(n): return 0"})
-    assert project.run(trials=0).verdict == "fail"
+    assert project.run().verdict == "fail"
 
 
 def test_a_port_is_its_main_source_and_not_a_variant_in_a_side_folder(project):

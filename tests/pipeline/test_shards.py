@@ -6,6 +6,8 @@ from crosscov_ci.report.files import read_report
 from tests.support.actions import Runner
 from tests.support.project import EXAMPLES, PAIR, Project, timeless
 
+pytestmark = pytest.mark.experiments
+
 TEST = "import calc\ndef test_it(): assert calc.f()"
 
 

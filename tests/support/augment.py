@@ -5,8 +5,10 @@ import json
 from tests.support.project import PAIR
 
 
-def augment(project, *options, budget=3):
-    done = project.crosscov("augment", f"--budget={budget}", *options)
+def augment(project, *options, budget=None):
+    """By default a number of inputs, so that a busy machine gives the same result."""
+    effort = [f"--budget={budget}"] if budget else ["--inputs=2000", "--budget=60"]
+    done = project.crosscov("augment", *effort, *options)
     assert done.returncode == 0, done.stderr
     return done.stdout
 

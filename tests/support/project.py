@@ -22,8 +22,9 @@ GIT_IDENTITY = ("-c", "user.name=Test", "-c", "user.email=test@example.org")
 
 
 class Project:
-    def __init__(self, path):
-        self.path = path
+    def __init__(self, path, trials=0):
+        """`run` makes no experiments on findings, which are slow, unless `trials` is None."""
+        self.path, self.trials = path, trials
         path.mkdir(parents=True, exist_ok=True)
 
     def write(self, files):
@@ -50,7 +51,7 @@ class Project:
         return self.git("rev-parse", "HEAD")
 
     def run(self, **options):
-        options = {"jobs": 1, "use_cache": False, **options}
+        options = {"jobs": 1, "use_cache": False, "trials": self.trials, **options}
         return Run(run_job(Job(self.path, **options), lambda *progress: None))
 
     def start(self, *arguments, environ=None, **options):

@@ -125,7 +125,7 @@ def test_the_manifest_limits_functions_and_ranges(project, tmp_path):
 
 def test_calls_run_in_a_scratch_folder(project):
     before = pair(project, "def f(n: int):\n    open('litter', 'w').close()").files()
-    augment(project, budget=1)
+    augment(project)
     assert {path.name for path in project.files().keys() - before} == {"generated.cases.jsonl"}
 
 
@@ -153,7 +153,7 @@ def test_objects_get_sequences_of_calls(project):
 def test_the_type_of_an_error_counts_only_if_asked_for(project, rules, found):
     source = "def f(flag: bool):\n    raise {}"
     pair(project, source.format("KeyError"), source.format("OSError"), rules)
-    assert f"{found} disagreement" in augment(project, budget=1)
+    assert f"{found} disagreement" in augment(project)
 
 
 def test_nothing_to_call_is_an_error(project):
@@ -163,7 +163,7 @@ def test_nothing_to_call_is_an_error(project):
 
 
 def test_pytest_source_passes_and_notices_a_change(project):
-    augment(pair(project, PYTHON), "--source=../source", budget=1)
+    augment(pair(project, PYTHON), "--source=../source")
     command = [sys.executable, "-m", "pytest", project.path.parent / "source/g/alpha"]
     assert subprocess.run(command, cwd=project.path / "alpha", check=False).returncode == 0
     project.edit("alpha/calc.py", 'raise ValueError("negative")', "return 0")

@@ -29,6 +29,7 @@ PORTS = """
 """
 
 
+@pytest.mark.experiments
 def test_the_example_finds_its_rare_fault_and_blames_no_good_version(project):
     """With this seed the fault shows early."""
     shutil.copytree(EXAMPLES / "flight", project.path, dirs_exist_ok=True)
@@ -153,4 +154,4 @@ def test_a_case_is_kept_that_fails_without_a_part_of_a_condition(project):
     test = "from calc import add\ndef test_it(): assert add('1,2') == 3"
     augment(pair(project, source).write({"alpha/tests/test_it.py": test}), budget=7)
     project.edit("beta/calc.py", "len(parts) > 2 or ", "")
-    assert "failed" in project.run(trials=0).outcomes().values()
+    assert "failed" in project.run().outcomes().values()

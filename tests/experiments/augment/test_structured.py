@@ -85,7 +85,7 @@ def test_python_arguments_are_made(project, kind):
     source, is_expected = PYTHON[kind]
     augment(pair(project, source.replace("EXTRA", "1"), source.replace("EXTRA", "2")))
     assert is_expected(*votes(project)[0]["args"])
-    assert {finding.target for finding in project.run(trials=0).findings} == {""}
+    assert {finding.target for finding in project.run().findings} == {""}
 
 
 @pytest.mark.parametrize("kind", JAVA)
@@ -124,5 +124,5 @@ def test_an_error_that_is_raised_on_purpose_keeps_its_role(project):
     augment(pair(project, "def f(n: int):\n    if n < 0:\n        raise ValueError\n    return n"))
     assert '"raises": true, "role": "argument"' in json.dumps(cases(project))
     project.edit("beta/calc.py", "ValueError", "KeyError")
-    (finding,) = (item for item in project.run(trials=0).findings if item.kind != "own-failure")
+    (finding,) = (item for item in project.run().findings if item.kind != "own-failure")
     assert finding.tests[0].expected == "an error with the role `argument`"

@@ -10,6 +10,8 @@ from crosscov_ci.languages.registry import language_named
 from crosscov_ci.report.render.markdown import render_markdown
 from tests.support.project import EXAMPLES, PAIR
 
+pytestmark = pytest.mark.experiments
+
 ALPHA = """
     def fare(age, zone):
         zone = zone.strip().lower()

@@ -20,7 +20,7 @@ def run_siblings(project, samples, siblings, timeout):
         project.write({f"{name}/{path}": text for path, text in files.items()})
         entries[name] = {"path": name, "language": language, "api": samples[language].api}
         entries[name] |= samples[language].keys
-    settings = {"timeout": timeout, "reruns": 0, "trials": 0}
+    settings = {"timeout": timeout, "reruns": 0}
     manifest = settings | {"groups": {"g": {"implementations": entries}}}
     return project.write({"crosscov.yml": yaml.safe_dump(manifest, sort_keys=False)}).run()
 
@@ -173,7 +173,7 @@ def test_a_map_stands_for_getters_and_a_relative_path_does_not_cross(project):
         """,
         **dict.fromkeys(("java/x.txt", "node/x.txt"), "x"),
     }
-    run = project.write(files).run(trials=0)
+    run = project.write(files).run()
     for cell in [("java", "node"), ("java", "python"), ("node", "java"), ("node", "python")]:
         assert run.outcomes(*cell) == {"data": "passed", "file": "private"}, cell
 
@@ -201,5 +201,5 @@ def test_classes_beside_the_api_cross_if_the_target_has_them_too(project):
             require("node:test").test("score", () => require("node:assert").equal(new Second().score(), 2));
         """,
     }
-    run = project.write(files).run(trials=0)
+    run = project.write(files).run()
     assert run.outcomes("java", "node") == run.outcomes("node", "java") == {"score": "passed"}

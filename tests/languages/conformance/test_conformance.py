@@ -42,7 +42,7 @@ def outcomes(run, suite):
 
 @pytest.fixture(scope="module", params=WITH_SOURCE)
 def run(request, new_project):
-    return write_siblings(new_project(), request.param).run()
+    return write_siblings(new_project(), request.param).run(trials=None)
 
 
 def test_each_test_has_its_outcome_and_a_crash_or_hang_costs_no_other(run):
@@ -67,6 +67,7 @@ def test_an_omission_is_pointed_at(run):
 
 
 @pytest.mark.parametrize("language", WITH_SOURCE)
+@pytest.mark.experiments
 def test_a_slip_is_mended(project, language):
     write_siblings(project, language, {"whole": []})
     for file in project.path.glob("whole/*.*"):

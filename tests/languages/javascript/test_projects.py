@@ -24,6 +24,7 @@ MANIFEST = """
 ES_MODULE = 'import assert from "node:assert";\nimport { test } from "node:test";\n'
 
 
+@pytest.mark.experiments
 def test_the_example_shows_what_each_of_three_languages_forgot(project):
     shutil.copytree(EXAMPLES / "slug", project.path, dirs_exist_ok=True)
     findings = project.run().findings
