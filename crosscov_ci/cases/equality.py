@@ -1,10 +1,13 @@
 """Compare two values, whichever languages they came from."""
 
+import re
 from collections.abc import Callable
 from fractions import Fraction
 
 from crosscov_ci.model.names import canonical_name
 from crosscov_ci.model.values import READERS, Tag, Value, tag_of
+
+_IS = re.compile("^is(?=[A-Z_])")
 
 
 def same(expected: Value, actual: Value, tolerance: float) -> bool:
@@ -54,17 +57,26 @@ def _are_near(left: float, right: float, tolerance: float) -> bool:
 
 
 def _have_same_state(first: Value, second: Value, alike: Callable[[Value, Value], bool]) -> bool:
-    """Siblings' classes need not offer the same fields, so those that both have are compared."""
-    if not (isinstance(first, dict) and isinstance(second, dict)):
+    """Siblings' classes need not offer the same fields, so those that both have are compared.
+
+    A map is a value, and an object equals it only if it has a field for each key.
+    """
+    if tag_of(first) is not Tag.STATE:
+        first, second = second, first
+    tag = tag_of(second)
+    if not isinstance(second, dict) or tag not in (None, Tag.STATE, Tag.FIELDS, Tag.OBJECT):
         return False
-    ours, theirs = (
-        {
-            canonical_name(name): item
-            for name, item in (value.get(Tag.STATE) or value.get(Tag.FIELDS) or value).items()
-        }
-        for value in (first, second)
-    )
+    if tag is Tag.OBJECT:  # It has no field to compare.
+        return True
+    ours, theirs = _by_field(first[Tag.STATE]), _by_field(second[tag] if tag else second)
+    if tag is None and not theirs.keys() <= ours.keys():
+        return False
     return all(alike(item, theirs[name]) for name, item in ours.items() if name in theirs)
+
+
+def _by_field(fields: dict[str, Value]) -> dict[str, Value]:
+    """`isPaid`, `is_paid` and `paid` are one field."""
+    return {canonical_name(_IS.sub("", name)): item for name, item in fields.items()}
 
 
 def _pairs(value: dict[str, Value], key: Callable[[str], str] | None) -> list[Value]:
