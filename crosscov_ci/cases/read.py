@@ -136,6 +136,8 @@ def _step(
             raise ValueError(f"`{key}` must be a list of arguments")
     if not isinstance(data.get("raises", True), bool | str):
         raise ValueError("`raises` must be true, false, or a part of the error's text")
+    if data.get("raises") == "":  # Every error contains it.
+        data = data | {"raises": True}
     if data.get("raises") and "returns" in data:
         raise ValueError("a call cannot have both `returns` and `raises`")
     if "role" in data and not (data.get("raises") and data["role"] in ROLES):

@@ -58,6 +58,8 @@ class Signature:
     """How source code in its own language calls it."""
     is_field: bool = False
     """Whether it is read and not called, as a field or property is."""
+    is_async: bool = False
+    """Whether source code must wait for its result."""
 
     @classmethod
     def read(cls, data: Any) -> "Signature":

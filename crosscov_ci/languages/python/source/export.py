@@ -33,7 +33,7 @@ def export_tests(
     module, _, last = str(entry.api).rpartition(".")
     imported = module if module and last[0].isupper() else str(entry.api)
     header = _HEADER.read_text().replace("MARK", GENERATED_MARK).replace("MODULE", imported)
-    modules = {"enum", *re.findall(r"\b(datetime|decimal|uuid)\.", "".join(tests))}
+    modules = {"enum", *re.findall(r"\b(asyncio|datetime|decimal|uuid)\.", "".join(tests))}
     header = header.replace("import enum", "\n".join(f"import {name}" for name in sorted(modules)))
     return ExportedTests("test_generated.py", "\n\n".join([header, *tests]), len(tests))
 
@@ -46,6 +46,8 @@ def _lines(step: Step, signature: Signature | None) -> Iterator[str]:
         yield f"arguments = {_literal(step.args)}"
     if not signature.is_field:
         call += "(*arguments)" if "after" in step.expect else f"({_literal(step.args)[1:-1]})"
+    if signature.is_async:
+        call = f"asyncio.run({call})"
     if step.expect.get("raises"):
         yield from ("with pytest.raises(Exception):", f"    {call}")
     elif "returns" in step.expect:

@@ -7,12 +7,13 @@ import enum
 import io
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..binding.names import find_member
 from ..binding.target import Target
 from ..calls.lookup import Lookup, Place, is_instance_method
+from ..calls.values import awaited
 from ..channel import Events
 from ..measure.external_reads import report_external_reads
 from ..measure.tracing import Tracer
@@ -135,6 +136,12 @@ class _Host(Peer):
             raise Lacking("name")
         holder = self._instance(place.owner) if is_instance_method(place) else place.owner
         return self._use_member(holder, place.name, request, arguments)
+
+    def _fit(
+        self, function: object, request: Json, arguments: list[object]
+    ) -> Callable[[], object]:
+        call = super()._fit(function, request, arguments)
+        return lambda: awaited(call())
 
     def _place(self, owner: str, name: str) -> Place | None:
         if (owner, name) not in self._places:

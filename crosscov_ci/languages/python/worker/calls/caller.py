@@ -12,6 +12,7 @@ import pickle
 import signal
 import sys
 import types
+from functools import cache
 from time import perf_counter
 from types import FrameType
 from typing import Any
@@ -25,7 +26,7 @@ from ..protocol import Json, RunCases
 from .arguments import NoSuchFunction, fit_arguments
 from .case_values import CaseValues
 from .lookup import Lookup, is_instance_method
-from .values import drain
+from .values import awaited, drain
 
 _WRITE = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 _READ = json.JSONDecoder().raw_decode
@@ -80,7 +81,7 @@ class _Caller:
     def __init__(self, request: RunCases, target: Target, tracer: Tracer) -> None:
         self._batch, self._tracer = request["batch"], tracer
         self._lookup = Lookup(target)
-        self._api = self._lookup.api
+        self._api, self._place = self._lookup.api, cache(self._lookup.find)
         self._values = CaseValues(
             target, self._lookup, request["target"]["names"], self._batch["is_sibling"]
         )
@@ -130,7 +131,7 @@ class _Caller:
                 if on is not None or (key, is_new, len(given)) not in self._fit_as_they_are:
                     arguments = self._fit(function, arguments, key, is_new, on)
                 before = _snapshot(arguments)
-                result = function(*arguments)
+                result = awaited(function(*arguments))
                 items = None if is_new or type(result) in _NOT_ITERATORS else drain(result)
                 sys.settrace(None)
             except NoSuchFunction:
@@ -171,21 +172,22 @@ class _Caller:
             if place and not callable(found) and not given:
                 return types.MethodType(_first, [found])
         else:
-            found = self._from_api(name, own_name, is_new)
+            place = None if is_new and not own_name else self._place(name, own_name)
+            if place and is_instance_method(place):  # Each call gets an instance of its own.
+                fit_arguments(place.owner, [], f"new {place.owner.__name__}")
+                return getattr(place.owner(), place.name)
+            found = place.value if place else self._class(name, own_name) if is_new else None
         if not callable(found):
             raise NoSuchFunction(f"new {name}" if is_new else name)
         if on is None:
             self._functions[key, is_new] = found
         return found
 
-    def _from_api(self, shared: str, own: str, is_new: bool) -> Any:
-        if is_new and not own:
-            found = self._lookup.api_class()
-            return found if isinstance(found, type) else lambda: found
-        place = self._lookup.find(shared, own)
-        if place and is_instance_method(place):  # It gets an instance of its own.
-            return lambda *arguments: getattr(place.owner(), place.name)(*arguments)
-        return place.value if place else self._lookup.find_class(shared, own) if is_new else None
+    def _class(self, shared: str, own: str) -> Any:
+        if own:
+            return self._lookup.find_class(shared, own)
+        found = self._lookup.api_class()
+        return found if isinstance(found, type) else lambda: found
 
 
 def _first(items: list[Any]) -> Any:

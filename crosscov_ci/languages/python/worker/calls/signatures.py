@@ -93,5 +93,6 @@ def _describe(function: Any, name: str, written: str, skip: int = 0) -> Iterator
         positional[required:],
     )
     shapes = parameter_shapes(function, [*positional[:required], *clear])
+    is_async = inspect.iscoroutinefunction(function)
     for count in dict.fromkeys([required, len(shapes)]):
-        yield {"name": name, "parameters": shapes[:count], "written": written}
+        yield {"name": name, "parameters": shapes[:count], "written": written, "is_async": is_async}

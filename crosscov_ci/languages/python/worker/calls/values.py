@@ -12,7 +12,9 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Set
 from decimal import Decimal
+from functools import cache
 from itertools import islice
+from types import CoroutineType
 from typing import Any, ClassVar
 
 LONGEST = 100_000
@@ -144,6 +146,21 @@ def holds_unknown_object(encoded: object) -> bool:
     return is_unknown_object(encoded) or (
         isinstance(parts, list) and any(map(holds_unknown_object, parts))
     )
+
+
+def awaited(result: Any) -> Any:
+    """What a coroutine gives. Any other result stays as it is."""
+    return _event_loop().run_until_complete(result) if type(result) is CoroutineType else result
+
+
+@cache
+def _event_loop() -> Any:
+    """One for all calls, because an object may belong to the loop that first used it."""
+    import asyncio  # It is slow to import, and few targets need it.
+
+    loop = asyncio.new_event_loop()
+    asyncio.set_event_loop(loop)
+    return loop
 
 
 def drain(value: object) -> list[object] | None:
