@@ -5,7 +5,10 @@ import re
 
 from crosscov_ci.languages.python.source.outline import parse
 
-_FOR_A_FRAMEWORK = re.compile(rb"TestCase|unittest\.main|pytest\.main|pytestmark|import \*")
+_FOR_A_FRAMEWORK = re.compile(
+    rb"TestCase|unittest\.main|pytest\.main|pytestmark|import \*"
+    rb"|pytest_bdd|globals\(\)(\[|\.update)"
+)
 
 
 def is_script(content: bytes, is_chosen: bool) -> bool:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 import runpy
 import sys
 from collections.abc import Iterable
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +19,16 @@ class Scripts:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pycollect_makemodule(self, module_path: Path, parent: pytest.Collector) -> Any:
-        if str(module_path) not in self._files:
+        if str(module_path) not in self._files or _defines_tests(module_path, parent.config):
             return None
         return _ScriptFile.from_parent(parent, path=module_path)
+
+
+def _defines_tests(file: Path, config: pytest.Config) -> bool:
+    """By the project's own `python_functions`, each of which is a prefix or a glob."""
+    names = re.findall(r"\bdef (\w+)", file.read_text(errors="replace"))
+    patterns = config.getini("python_functions")
+    return any(name.startswith(item) or fnmatch(name, item) for name in names for item in patterns)
 
 
 class _ScriptFile(pytest.File):
