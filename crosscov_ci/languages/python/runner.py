@@ -98,6 +98,10 @@ class PythonRunner:
         elif is_own:
             description["root"] = suite.root
         beside = [] if is_own or bridge else sharing_root(target, siblings)
+        is_apart = donor.name not in beside if donor else not beside
+        if target.layout and is_apart and not (is_own or bridge):
+            # Otherwise `sys.path` could give the target the suite's module of the same name.
+            description["imported_beside"] = list(target.layout.imported_beside)
         # The target's root would give a subprocess the real donor, if they share it.
         first = suite.root if donor and donor.name in beside else description["root"]
         wheels = [item.wheel for item in (target, donor) if item and item.wheel]

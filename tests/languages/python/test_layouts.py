@@ -99,3 +99,58 @@ def test_outcomes_on_the_sibling(project, case):
     run = project.write({"crosscov.yml": PAIR} | single | files).run()
     assert set(run.outcomes("alpha", "alpha").values()) == {"passed"}
     assert list(run.outcomes().values()) == expected
+
+
+@pytest.fixture(scope="module")
+def flat(new_project):
+    """pytest puts the folder of these tests, and so the donor's modules, first on `sys.path`."""
+    files = {
+        "crosscov.yml": PAIR + "          single: {path: single/calc.py}\n        reruns: 0",
+        "alpha/pytest.ini": "[pytest]\npython_functions = test_ should_",
+        "alpha/test_calc.py": """
+            import calc
+            def test_shared(): assert __import__("tasks").f is calc.f and calc.f()
+            def test_named_like_tooling(): assert calc.f() == 1
+            def test_without_init(): assert calc.g() == 1
+        """,
+        "alpha/test_prefix.py": "import calc\nprint()\ndef should_work():\n assert calc.f() == 1",
+        "alpha/test_loop.py": """
+            import calc
+            def check():
+                assert calc.f() == 1
+            for name in ["test_made"]: globals()[name] = check
+        """,
+    }
+    for name, body in (("alpha", ONE), ("beta", TWO), ("single", TWO)):
+        files |= {
+            f"{name}/calc.py": """
+                import importlib, parts
+                from tasks import f
+                def g():
+                    importlib.invalidate_caches()
+                    from parts import core
+                    return core.f()
+            """,
+            **dict.fromkeys([f"{name}/tasks.py", f"{name}/parts/core.py"], body),
+            f"{name}/scripts/release.py": "x = 1",
+        }
+    return new_project().write(files).run(trials=0)
+
+
+@pytest.mark.parametrize("target", ["beta", "single"])
+@pytest.mark.parametrize("test", ["test_named_like_tooling", "test_without_init"])
+def test_a_target_imports_its_own_modules_and_never_the_donors(flat, test, target):
+    assert flat.tests("alpha", target)[test].message.startswith("assert 2 == 1")
+
+
+def test_a_test_gets_the_same_module_as_the_target(flat):
+    assert flat.outcomes("alpha", "single")["test_shared"] == "passed"
+
+
+def test_what_the_api_imports_is_source(flat):
+    assert flat.implementation("beta").coverage.all.statements.total == 8
+
+
+@pytest.mark.parametrize("test", ["should_work", "test_made"])
+def test_a_file_of_tests_is_not_taken_for_a_script(flat, test):
+    assert flat.outcomes()[test] == "failed"

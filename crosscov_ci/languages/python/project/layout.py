@@ -10,7 +10,7 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.file_walk import all_files, project_files
 from crosscov_ci.languages.python.keys import SUFFIXES
 from crosscov_ci.languages.python.project.pytest_settings import pytest_settings
-from crosscov_ci.languages.python.source.imports import imported_files
+from crosscov_ci.languages.python.source.imports import imported_beside, imported_files
 from crosscov_ci.manifest.discover import expand, holds_source
 from crosscov_ci.model.manifest import folder_of
 
@@ -44,6 +44,8 @@ class Layout:
     """Whether its suite is whatever plain `pytest` collects in `home`, which may be more."""
     built: Mapping[Path, Path] = field(default_factory=dict)
     """What only its build makes: where each file belongs under `root`, and where it really is."""
+    imported_beside: tuple[str, ...] = ()
+    """The top-level modules and packages under `root` that it imports, and that are not its own."""
 
     @property
     def api(self) -> str:
@@ -97,6 +99,11 @@ def find_layout(
     files = tuple(
         file for file in modules if file in imported or not is_test_code(file, root, tests)
     )
+    api_files = (file for file in files if file.is_relative_to(code))
+    beside = imported_beside(api_files, files, root) if root.is_relative_to(tree) else []
+    if exclusive:
+        more = (file for top in beside for file in _modules(top) if not _within(file, foreign))
+        files += tuple(file for file in more if not is_test_code(file, root, tests))
     name = module_name(code, root)
     made = (file for file in built if file.name.endswith((".py", *_EXTENSIONS)))
     own = (
@@ -113,6 +120,7 @@ def find_layout(
         tests,
         collects_itself,
         built,
+        () if exclusive else tuple(top.stem for top in beside if top.name not in _TEST_FOLDERS),
     )
 
 

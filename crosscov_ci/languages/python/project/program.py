@@ -313,6 +313,7 @@ def _describe(
         "adapter": str(implementation.adapter) if implementation.adapter else None,
         "metadata": str(wheel.metadata_without_plugins) if wheel else None,
         "top_level_names": sorted({name.partition(".")[0] for name in (module, *names)}),
+        "imported_beside": [],
         "files": [str(file.relative_to(layout.root)) for file in layout.files] if layout else [],
     }
 

@@ -3,12 +3,13 @@
 import ast
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from crosscov_ci.languages.python.source.outline import parse
 
 _DOTTED = re.compile(r"\.*[A-Za-z_]\w*(\.\w+)*")
+_IMPORT = re.compile(rb"^[ \t]*(?:from +\w+|import .*)", re.MULTILINE)
 
 
 def imported_files(
@@ -36,6 +37,19 @@ def imported_files(
         found |= new
         waiting += new
     return found
+
+
+def imported_beside(start: Iterable[Path], known: Collection[Path], root: Path) -> list[Path]:
+    """What lies directly in `root`, holds no `known` file, and is imported by way of `start`."""
+    tops = {root / file.relative_to(root).parts[0] for file in known}
+    sources = [file for file in known if file.suffix == ".py" and file.is_file()]
+    # Parsing is slow, and few projects have such a module.
+    lines = b" ".join(line for file in sources for line in _IMPORT.findall(file.read_bytes()))
+    words = set(re.findall(r"\w+", lines.decode(errors="replace")))
+    if words.isdisjoint(path.stem for path in root.iterdir() if path not in tops):
+        return []
+    found = imported_files([file for file in start if file.is_file()], root)
+    return sorted({root / file.relative_to(root).parts[0] for file in found} - tops)
 
 
 def _python_imports(file: Path, content: bytes, root: Path, at_import_only: bool) -> Iterator[Path]:

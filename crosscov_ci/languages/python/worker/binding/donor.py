@@ -77,6 +77,9 @@ class Donor:
     def exports(self, module: Dotted) -> set[str] | None:
         return self._public.get(module)
 
+    def public_paths(self) -> list[Dotted]:
+        return [(*module, name) for module, names in self._public.items() for name in sorted(names)]
+
     def hides(self, function: str) -> bool:
         """Whether the donor has a function or class of this name, and does not offer it."""
         name = function.rpartition(".")[2]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import re
 import traceback
 from collections.abc import Iterator, Sequence
@@ -29,6 +30,13 @@ _ATTRIBUTE = re.compile(
 
 
 _NAMES_A_MODULE = frozenset({"__module__", "__name__", "__package__", "repr"})
+
+_METHODS_OF_VALUES = {
+    name
+    for kind in (str, bytes, int, float, list, dict, set)
+    for name in dir(kind)
+    if name[0] != "_"
+}
 
 
 class FailureCauses:
@@ -80,9 +88,8 @@ class FailureCauses:
         """Like `explain`, for a file. No missing name explains an error in the target's code."""
         if self._binding.is_own:
             return None
-        frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
         missing = self._missing_from(error)
-        if missing or any(self._target.owns(frame.f_code.co_filename) for frame in frames):
+        if missing or self._target.is_in_traceback(error):
             return missing
         return next(reversed(self._binding.log.used), None)
 
@@ -143,17 +150,31 @@ class FailureCauses:
             through = [frame for frame in frames if _forwards(frame, name)]
             if not (direct or through) or (known_only and name not in self._donor.parameters):
                 return None
-            called = through[0].f_code.co_name if through else keyword["function"] or ""
-            call = f"{called.replace('.__init__', '')}({name}=)"
-            is_hidden = (name.startswith("_") and self._donor.name) or self._donor.hides(
-                call.partition("(")[0]
-            )
-            return unbound("parameter", call, not is_hidden)
+            return self._missing_keyword(name, keyword["function"] or "", through)
         arity = _ARITY.fullmatch(str(error))
         if arity and direct and not known_only:
             function = arity["function"].replace(".__init__", "")
             return self._other_signature(function)
         return None
+
+    def _missing_keyword(self, keyword: str, refused_by: str, through: list[FrameType]) -> Unbound:
+        """A test's helper or a decorator may pass it on, and says nothing of what is public."""
+        own = (f.f_code for f in through if not (self._is_suite(f) or _is_decorator(f)))
+        function = next((code.co_name for code in own), refused_by).replace(".__init__", "")
+        function = self._public_name(function)
+        is_hidden = (keyword.startswith("_") and self._donor.name) or self._donor.hides(function)
+        outermost = through[0].f_code.co_name if through else function
+        called = function if is_hidden or self._donor.hides(outermost) else outermost
+        return unbound("parameter", f"{called}({keyword}=)", not is_hidden)
+
+    def _public_name(self, function: str) -> str:
+        """Python's complaint names `_py_parse`, even if the test called it as `parse`."""
+        for path in self._donor.public_paths() if self._donor.hides(function) else ():
+            for name, item in _functions_in(path[-1], self._binding.resolve(path)):
+                own = str(getattr(item, "__qualname__", "")).removesuffix(".__init__")
+                if f".{own}".endswith(f".{function}"):
+                    return name
+        return function
 
     def _other_signature(self, function: str) -> Unbound:
         """`function` is the target's, as Python's complaint names it."""
@@ -165,6 +186,7 @@ class FailureCauses:
             ),
             None,
         )
+        function = self._public_name(function)
         shared = Renaming(self._target.names).to_group(split(function)) or split(function)
         wanted = ".".join(self._donor.renaming.to_own(shared))
         signatures = self._donor.signatures
@@ -189,6 +211,8 @@ class FailureCauses:
         is_donors = name in donor.members or name in donor.attributes
         # Something of a function that the donor did not put there, such as `cache_clear`.
         if found["owner"].endswith(("function", "method")) and donor.name and not is_donors:
+            if name in _METHODS_OF_VALUES:  # It gave a function, in place of that one's result.
+                return None
             return None if known_only else unbound("member", f".{name}")
         owner = getattr(error, "obj", None)
         kind = owner if isinstance(owner, type) else type(owner)
@@ -249,6 +273,21 @@ def _forwards(frame: FrameType, keyword: str) -> bool:
     keywords = frame.f_locals.get(code.co_varnames[index])
     is_framework = frame.f_globals.get("__name__", "").startswith(("unittest", "_pytest", "pluggy"))
     return isinstance(keywords, dict) and keyword in keywords and not is_framework
+
+
+def _is_decorator(frame: FrameType) -> bool:
+    return any(inspect.isfunction(frame.f_locals.get(name)) for name in frame.f_code.co_freevars)
+
+
+def _functions_in(name: str, found: object) -> Iterator[tuple[str, object]]:
+    """A function and what it wraps, or a class's constructor and members, by the API's names."""
+    if not isinstance(found, type):
+        wrapped = inspect.getclosurevars(found).nonlocals if inspect.isfunction(found) else {}
+        yield from ((name, item) for item in (found, *wrapped.values()))
+        return
+    yield name, getattr(found, "__init__", None)
+    for member in (member for member in dir(found) if not member.startswith("_")):
+        yield f"{name}.{member}", getattr(found, member, None)
 
 
 def _globals_of(function: Any) -> list[object]:

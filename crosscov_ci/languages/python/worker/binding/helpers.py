@@ -12,13 +12,14 @@ from typing import Any
 
 from .donor import Donor
 from .facade import Facade, identify
+from .missing_names import BindingLog
 from .names import Dotted
-from .target import ABSENT, HELPER_MARK
+from .target import ABSENT, HELPER_MARK, Target
 
 
 class Helpers:
-    def __init__(self, donor: Donor) -> None:
-        self._donor = donor
+    def __init__(self, donor: Donor, target: Target, log: BindingLog) -> None:
+        self._donor, self._target, self._log = donor, target, log
         self._loaded: dict[Dotted, Any] = {}
 
     def find(self, path: Dotted) -> Any:
@@ -49,11 +50,15 @@ class Helpers:
             __package__=name if is_package else name.rpartition(".")[0],
         )
         sys.modules.setdefault(name, module)
+        missing_before = len(self._log.used)
         try:
             with open(original, "rb") as source:
                 exec(compile(source.read(), file, "exec", dont_inherit=True), vars(module))
-        except Exception:  # It needs more of the donor than the target has, so it is internal.
-            self._loaded[path] = ABSENT
+        except Exception as error:
+            del self._loaded[path]
             if sys.modules[name] is module:
                 del sys.modules[name]
+            if len(self._log.used) == missing_before and self._target.is_in_traceback(error):
+                raise  # The target failed in what it was asked to do.
+            self._loaded[path] = ABSENT  # It needs more of the donor than the target has.
         return self._loaded[path]

@@ -153,7 +153,6 @@ def _assigned_in(kind: type) -> set[str]:
     functions = (
         item for base in kind.__mro__ for item in vars(base).values() if inspect.isfunction(item)
     )
-    assigned = {
-        name for item in functions for name in assigned_attributes(inspect.unwrap(item).__code__)
-    }
+    codes = (getattr(inspect.unwrap(item), "__code__", item.__code__) for item in functions)
+    assigned = {name for code in codes for name in assigned_attributes(code)}
     return assigned | set(getattr(kind, "__dataclass_fields__", ()))

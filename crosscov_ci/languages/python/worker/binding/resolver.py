@@ -51,7 +51,7 @@ class Binding:
         self._facades: dict[Dotted, Facade] = {}
         self._handed_out: dict[int, object] = {}
         self._patched: set[Dotted] = set()
-        self._helpers = Helpers(donor)
+        self._helpers = Helpers(donor, target, log)
         self.named_directly: dict[int, object] = {}
         """What the suite asked for under the target's own name."""
         self.internal_names: dict[int, str] = {}
@@ -181,9 +181,7 @@ class Binding:
             self.donor.imports.get(self.donor.canonical(path), is_module) != is_module
             and path not in self._patched
         ):
-            found = (
-                ABSENT  # Such as `import time` in one, and `from time import time` in the other.
-            )
+            found = ABSENT  # Such as `import time` here, and `from time import time` there.
         if found is ABSENT and self._is_back_end:
             return self.target.lookup(self.target.load(path[0]), path[1:])
         exported_as = self.donor.reexported.get(self.donor.canonical(path))

@@ -6,6 +6,7 @@ import importlib.util
 import linecache
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -36,6 +37,7 @@ class Target:
         self.attribute = description["attribute"]
         self.names = description["names"]
         self.top_level_names = frozenset(description["top_level_names"])
+        self._found_in_root = self.top_level_names.union(description["imported_beside"])
         self._adapter_file = description["adapter"]
         self._metadata = description["metadata"]
         self._adapter: ModuleType | None = None
@@ -76,11 +78,11 @@ class Target:
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: object = None
     ) -> ModuleSpec | None:
-        is_ours = (
-            name == self.module if self._is_part_of_installed else name in self.top_level_names
-        )
+        is_ours = name == self.module if self._is_part_of_installed else name in self._found_in_root
         folder = os.path.join(self.root or "", *name.split(".")[:-1])
         spec = PathFinder.find_spec(name, [folder]) if self.root and is_ours else None
+        if spec and spec.origin is None:
+            _always_search_first(folder, spec.submodule_search_locations)
         # A plugin's import hook, such as typeguard's, still gets its turn. pytest's own does not.
         for hook in sys.meta_path if spec else ():
             if "-packages" in getattr(
@@ -102,6 +104,10 @@ class Target:
 
     def owns(self, file: object) -> bool:
         return file in self.files or (file is not None and file == self._adapter_file)
+
+    def is_in_traceback(self, error: BaseException) -> bool:
+        steps = traceback.walk_tb(error.__traceback__)
+        return any(self.owns(frame.f_code.co_filename) for frame, _ in steps)
 
     def defines(self, thing: object) -> bool:
         """Whether a class or function was written in this implementation."""
@@ -188,6 +194,12 @@ class Target:
             for name, module in list(sys.modules.items())
             if name.partition(".")[0] in self.top_level_names and self.is_own_module(module)
         }
+
+
+def _always_search_first(folder: str, namespace_path: Any) -> None:
+    """A package with no `__init__.py` is searched for anew whenever `sys.path` changes."""
+    search = namespace_path._path_finder
+    namespace_path._path_finder = lambda name, path: search(name, (folder, *path))
 
 
 def load_file(name: str, file: str) -> ModuleType:

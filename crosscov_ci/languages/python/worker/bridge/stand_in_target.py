@@ -78,6 +78,7 @@ class _GroupApi(Target):
             adapter=None,
             metadata=None,
             top_level_names=[],
+            imported_beside=[],
             files=[],
         )
         super().__init__(description)
