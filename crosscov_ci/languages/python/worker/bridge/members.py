@@ -260,13 +260,17 @@ def _equals(left: Any, right: Any, depth: int = 0) -> bool:
     """Whether a class defines equality is a habit of its language, so fields decide if not."""
     if left is right or depth > _DEEPEST:
         return True
-    if isinstance(left, list) and isinstance(right, list):
+    if type(left) is dict and type(right) is dict:
+        return left.keys() == right.keys() and all(
+            _equals(item, right[key], depth + 1) for key, item in left.items()
+        )
+    if (isinstance(left, list) and isinstance(right, list)) or type(left) is type(right) is tuple:
         return len(left) == len(right) and all(
             _equals(a, b, depth + 1) for a, b in zip(left, right)
         )
     if _defines(type(left), "__eq__") or type(left) is not type(right) or not _fields(left):
         return bool(left == right)
-    return _equals(list(_fields(left).values()), list(_fields(right).values()), depth + 1)
+    return _equals(_fields(left), _fields(right), depth + 1)
 
 
 def _fields(value: Any) -> dict[str, object]:
