@@ -44,7 +44,7 @@ class CommandProgram(Program):
 class CommandRunner:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._copies: dict[int, ScratchCopy] = {}
+        self._copies: dict[tuple[Path | None, Path], ScratchCopy] = {}
 
     def prepare(self, group: Group, implementation: Implementation) -> CommandProgram:
         command = CommandKeys.of(implementation).command
@@ -114,12 +114,13 @@ class CommandRunner:
 
     def _start(self, target: CommandProgram) -> Conversation:
         entry = target.implementation
-        if id(target) not in self._copies:
+        key = entry.path, target.home
+        if key not in self._copies:
             folder = self._workspace.folder("code")
-            self._copies[id(target)] = ScratchCopy(
+            self._copies[key] = ScratchCopy(
                 entry.tree, filter(None, [entry.path]), folder, through=target.home
             )
-        copy = self._copies[id(target)]
+        copy = self._copies[key]
         copy.reset()
         return Conversation(self._workspace, target.command, copy.locate(target.home), entry.env)
 
