@@ -31,7 +31,7 @@ def imported_files(
         imported = (
             _python_imports(file, content, root, at_import_only)
             if file.suffix == ".py"
-            else _native_imports(file, content)
+            else _extension_imports(file, content)
         )
         new = set(imported) - found
         found |= new
@@ -81,7 +81,7 @@ def _nodes(node: ast.AST, at_import_only: bool) -> Iterator[ast.AST]:
             waiting += ast.iter_child_nodes(node)
 
 
-def _native_imports(extension: Path, content: bytes) -> Iterator[Path]:
+def _extension_imports(extension: Path, content: bytes) -> Iterator[Path]:
     """An extension module can import only a module whose name it contains."""
     for file in extension.parent.glob("*.py"):
         if file.stem != "__init__" and re.search(

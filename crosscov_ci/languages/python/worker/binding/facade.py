@@ -34,9 +34,7 @@ class Facade(ModuleType):
         object.__setattr__(self, "_binding", binding)
         object.__setattr__(self, "_path", path)
         _own_state(self)["__path__"] = folders
-        if folders and os.path.isdir(
-            folders[0]
-        ):  # For `importlib.resources`, which gives its data.
+        if folders and os.path.isdir(folders[0]):  # So that `importlib.resources` finds its data.
             file = os.path.join(folders[0], "__init__.py")
             _own_state(self)["__spec__"] = spec_from_file_location(self.__name__, file)
 

@@ -41,10 +41,8 @@ _active: Imports | None = None
 
 def bind_stub(namespace: dict[str, Any], module: str) -> None:
     """Called by the stubs that replace the donor's files."""
-    if _active is None:
-        os._exit(
-            CANNOT_CONFIGURE_ONCE
-        )  # pytest's settings import the donor, so each cell must read them.
+    if _active is None:  # pytest's settings import the donor, so each cell must read them.
+        os._exit(CANNOT_CONFIGURE_ONCE)
     _active.bind_stub(namespace, module)
 
 

@@ -78,10 +78,12 @@ class SiblingWatcher:
         def exec_module(loader: Any, module: ModuleType) -> None:
             execute(loader, module)
             if self._is_watched(loader.path, module.__name__):
-                is_native = isinstance(loader, ExtensionFileLoader)
+                is_extension = isinstance(loader, ExtensionFileLoader)
                 for name, item in list(vars(module).items()):
-                    if _is_wrappable(item, module, is_native):
-                        call = self._dispatcher(item, module.__name__, name, loader.path, is_native)
+                    if _is_wrappable(item, module, is_extension):
+                        call = self._dispatcher(
+                            item, module.__name__, name, loader.path, is_extension
+                        )
                         setattr(
                             module,
                             name,
@@ -92,13 +94,15 @@ class SiblingWatcher:
 
         return exec_module
 
-    def _dispatcher(self, original: Any, module: str, name: str, file: str, is_native: bool) -> Any:
+    def _dispatcher(
+        self, original: Any, module: str, name: str, file: str, is_extension: bool
+    ) -> Any:
         def call(*arguments: Any, **keywords: Any) -> Any:
             route = self._route(sys._getframe(1), file)
             if route and (replacement := self._replacement(module, name, route)) is not ABSENT:
                 self._log.touched = True
                 return replacement(*arguments, **keywords)
-            if route and is_native:  # Python code has probes of its own.
+            if route and is_extension:  # Python code has probes of its own.
                 self._report(file, module, name, route)
             return original(*arguments, **keywords)
 
@@ -197,8 +201,8 @@ class SiblingWatcher:
         return set(re.findall(r"def ((?!__)\w+)", self._target.text))
 
 
-def _is_wrappable(item: object, module: ModuleType, is_native: bool) -> bool:
-    if not is_native:
+def _is_wrappable(item: object, module: ModuleType, is_extension: bool) -> bool:
+    if not is_extension:
         return type(item) is FunctionType and item.__module__ == module.__name__
     if isinstance(item, type):
         is_imported = (

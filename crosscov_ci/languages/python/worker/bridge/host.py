@@ -22,7 +22,7 @@ from .link import translate, translate_class
 from .members import Lacking, fit
 from .peer import Peer
 
-_REMINDS_OF_ANOTHER_LANGUAGE = ("ForeignObject", "ForeignIterator")
+_FOREIGN_CLASS_NAMES = ("ForeignObject", "ForeignIterator")
 
 
 def serve_as_host(request: RunHost, tracer: Tracer, events: Events) -> None:
@@ -108,7 +108,7 @@ class _Host(Peer):
 
     def _reply_for_error(self, error: BaseException) -> Json:
         text = str(error) if type(error) in (TypeError, AttributeError) else ""
-        if any(word in text for word in _REMINDS_OF_ANOTHER_LANGUAGE):
+        if any(word in text for word in _FOREIGN_CLASS_NAMES):
             why = "it passes an object that the target cannot use"
             return {"lacks": {"need": "same-language", "detail": why}}
         reply = super()._reply_for_error(error)

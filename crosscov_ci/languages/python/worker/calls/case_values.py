@@ -56,9 +56,8 @@ class CaseValues(Objects):
 
     def _encode_parts(self, value: Any, depth: int) -> Any:
         if not self._is_sibling and type(value) is dict and all(type(key) is str for key in value):
-            return {
-                key: self.encode(item, depth) for key, item in value.items()
-            }  # It may be a tag.
+            # A generator may write a tagged value, whose key must stay as it is.
+            return {key: self.encode(item, depth) for key, item in value.items()}
         encoded = super()._encode_parts(value, depth)
         if (
             encoded is not None

@@ -15,7 +15,7 @@ from .arguments import signature_of
 from .case_values import properties_of
 from .lookup import is_plain_class
 from .shapes import parameter_shapes
-from .usage import assigned_attributes
+from .usage import attributes_set_by_constructors
 
 
 def list_signatures(request: DescribeApi, events: Events) -> None:
@@ -63,7 +63,7 @@ def _of_class(kind: type, name: str, written: str) -> Iterator[Json]:
         fields = [
             *properties_of(kind),
             *getattr(kind, "__dataclass_fields__", ()),
-            *assigned_attributes(kind),
+            *attributes_set_by_constructors(kind),
         ]
         for field in (field for field in dict.fromkeys(fields) if not field.startswith("_")):
             yield {

@@ -73,7 +73,7 @@ def shapes_by_use(function: Any) -> dict[str, Json]:
     return {name: use.shape() for name, use in uses.items()}
 
 
-def assigned_attributes(kind: type) -> list[str]:
+def attributes_set_by_constructors(kind: type) -> list[str]:
     """The `x` of each `self.x = ...` in its constructors."""
     trees = filter(None, (_parse(vars(base).get("__init__")) for base in kind.__mro__))
     return [

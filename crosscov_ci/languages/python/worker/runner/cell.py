@@ -25,8 +25,8 @@ from ..bridge.stand_in_target import StandInTarget
 from ..calls.recorder import Recorder
 from ..channel import Events
 from ..errors import describe
+from ..measure.extension_use import ExtensionUseWatcher, counts_references
 from ..measure.external_reads import report_external_reads
-from ..measure.native_use import NativeUseWatcher, counts_references
 from ..measure.tracing import Tracer
 from ..protocol import Facts, Failure, OpenSuite, RunCell, SiblingCode, unbound
 from . import configure
@@ -79,8 +79,8 @@ class Cell:
         )
         self._patches = PatchWatcher(self._binding) if request["stubs"] or self._stand_ins else None
         folders = (suite["copy"], target.root or suite["copy"])
-        self._native_use = (
-            NativeUseWatcher(self._binding, folders) if target.has_extensions else None
+        self._extension_use = (
+            ExtensionUseWatcher(self._binding, folders) if target.has_extensions else None
         )
         self._shared_fixtures: dict[str, _Effects] = {}
         self._is_in_body = False
@@ -176,8 +176,8 @@ class Cell:
         self._donor_files.start_test()
         if self._patches:
             self._patches.watch_mock()
-        if self._native_use and not is_counting:
-            self._native_use.start()
+        if self._extension_use and not is_counting:
+            self._extension_use.start()
         if not self._request["verbose"]:  # Formatting a traceback costs more than most tests.
             item.repr_failure = item._repr_failure_py = lambda *args, **kwargs: ""  # type: ignore[method-assign,assignment]
             vars(item).setdefault("location", (str(item.path), 0, item.name))  # So does finding it.
@@ -188,8 +188,8 @@ class Cell:
             print(describe(error), file=sys.__stderr__, flush=True)
             os._exit(2)
         seconds = perf_counter() - started
-        if self._native_use:
-            self._native_use.stop()
+        if self._extension_use:
+            self._extension_use.stop()
         self._take_covered()
         self._donor_files.check()
         facts = self._facts
@@ -201,7 +201,7 @@ class Cell:
             facts["unbound"] = [unbound("target-by-name", self._binding.target.name)]
         if code := self._log.sibling_code or self._collection.sibling_code.get(item.path):
             facts["sibling_code"] = code
-            facts["reached"] = bool(self._covered or (self._native_use and self._reached))
+            facts["reached"] = bool(self._covered or (self._extension_use and self._reached))
         if self._request["fingerprints"]:
             facts["fingerprint"] = fingerprint(item)
         if self._recorder:

@@ -70,10 +70,8 @@ def pytest_load_initial_conftests(parser: pytest.Parser) -> Generator[None, Any,
     for options, kind in kinds.items():
         for option in set(options.split()) - known:
             group.addoption(option, **kind)
-    if "-n" not in known:
-        group._addoption(
-            "-n", dest="numprocesses"
-        )  # The public method reserves lower-case letters.
+    if "-n" not in known:  # The public method reserves lower-case letters.
+        group._addoption("-n", dest="numprocesses")
     for setting in set(_SETTINGS.split()) - set(parser._inidict):
         parser.addini(setting, "ignored under crosscov")
 

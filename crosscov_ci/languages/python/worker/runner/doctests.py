@@ -37,9 +37,8 @@ class DonorDoctests:
         empty = ModuleType(".".join(path))
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(collector, "_obj", empty, raising=False)
-            patch.setattr(
-                "_pytest.doctest.import_path", lambda *_, **__: empty, raising=False
-            )  # pytest 7
+            # pytest 7 does not use `_obj`.
+            patch.setattr("_pytest.doctest.import_path", lambda *_, **__: empty, raising=False)
             patch.setattr(doctest.DocTestFinder, "find", lambda *_: self._examples(file, path))
             yield
 

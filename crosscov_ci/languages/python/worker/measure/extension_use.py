@@ -12,7 +12,7 @@ from ..binding.resolver import Binding
 from ..bytecode import global_names
 
 
-class NativeUseWatcher:
+class ExtensionUseWatcher:
     """Looks for a call of one of the target's C functions, or of code that names its objects."""
 
     def __init__(self, binding: Binding, folders: tuple[str, ...]) -> None:
