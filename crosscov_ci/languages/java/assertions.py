@@ -21,7 +21,6 @@ _ASSERTION = re.compile(r"Assertion\w*|ComparisonFailure|ArrayComparisonFailure"
 
 
 def with_comparison(failure: Failure) -> Failure:
-
     found = next(filter(None, (pattern.search(failure.message) for pattern in _COMPARISONS)), None)
     if found is None:
         is_assertion = _ASSERTION.match(failure.exception or "")

@@ -1,15 +1,17 @@
 """Run a Java implementation's suite with its own Maven or Gradle."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from junitparser import TestCase
 
-from crosscov_ci.languages.java.project.gradle import copy_gradle_project
+from crosscov_ci.languages.java.project.gradle import copy_gradle_project, gradle_errors
 from crosscov_ci.languages.java.project.maven import copy_maven_project
 from crosscov_ci.languages.java.project.program import JavaProgram
 from crosscov_ci.languages.java.source.files import class_name_of
 from crosscov_ci.languages.java.tools.toolchain import Toolchain, maven_errors
 from crosscov_ci.languages.native import NativeRun, run_native_command
+from crosscov_ci.model.manifest import Implementation
 
 
 def run_natively(program: JavaProgram, toolchain: Toolchain) -> NativeRun | None:
@@ -21,43 +23,54 @@ def run_natively(program: JavaProgram, toolchain: Toolchain) -> NativeRun | None
         if program.runs_all_built_tests
         else [class_name_of(file).replace("/", ".") for file in program.tests]
     )
-    if (entry.path / "pom.xml").is_file():
-        maven = copy_maven_project(entry.path, entry.tree, toolchain)
-        folder = maven.top
-        # This learns whether it needs a later Maven or JDK, as the build does unless it was cached.
-        toolchain.maven(["validate", *maven.options], folder, "start its own build")
-        environ = toolchain.maven_environ
-        command = [
-            *toolchain.maven_command(folder),
-            "test",
-            "-Dmaven.test.failure.ignore",
-            *maven.options,
+    run = _with_maven if (entry.path / "pom.xml").is_file() else _with_gradle
+    return run(entry.path, entry, part, toolchain)
+
+
+def _with_maven(
+    path: Path, entry: Implementation, part: list[str], toolchain: Toolchain
+) -> NativeRun:
+    project = copy_maven_project(path, entry.tree, toolchain)
+    arguments = ["test", "-Dmaven.test.failure.ignore", *project.options]
+    if part:
+        arguments += [
+            f"-Dtest={','.join(part)}",
+            "-Dsurefire.failIfNoSpecifiedTests=false",
+            "-DfailIfNoTests=false",
         ]
-        if part:
-            command += [
-                f"-Dtest={','.join(part)}",
-                "-Dsurefire.failIfNoSpecifiedTests=false",
-                "-DfailIfNoTests=false",
-            ]
-        places, reports = maven.modules, "*/surefire-reports/TEST-*.xml"
-    else:
-        gradle = copy_gradle_project(entry.path, entry.tree, toolchain)
-        folder, environ = gradle.folder, toolchain.environ
-        command = [*gradle.command, "--continue", "test", *(f"--tests={name}" for name in part)]
-        places, reports = [folder], "**/test-results/test/*.xml"
 
-    def written() -> list[Path]:
-        return [file for place in places for file in sorted(place.glob(reports))]
+    def reports() -> Iterator[Path]:
+        for module in project.modules:
+            yield from sorted(module.glob("*/surefire-reports/TEST-*.xml"))
 
+    def run(mvn: list[str | Path]) -> NativeRun:
+        return run_native_command(
+            toolchain.workspace,
+            f"{Path(mvn[0]).name} test",
+            [*mvn, *arguments],
+            project.top,
+            {**toolchain.maven_environ, **entry.env},
+            reports,
+            _identify,
+            maven_errors,
+        )
+
+    return toolchain.with_maven(project.top, run)
+
+
+def _with_gradle(
+    path: Path, entry: Implementation, part: list[str], toolchain: Toolchain
+) -> NativeRun:
+    project = copy_gradle_project(path, entry.tree, toolchain)
     return run_native_command(
         toolchain.workspace,
-        f"{Path(command[0]).name} test",
-        command,
-        folder,
-        {**environ, **entry.env},
-        written,
+        "gradle test",
+        [*project.command, "--continue", "test", *(f"--tests={name}" for name in part)],
+        project.folder,
+        {**toolchain.gradle_environ, **entry.env},
+        lambda: sorted(project.folder.glob("**/test-results/test/*.xml")),
         _identify,
-        maven_errors,
+        gradle_errors,
     )
 
 

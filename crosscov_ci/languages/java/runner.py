@@ -108,7 +108,6 @@ class JavaRunner:
         folder = self._fresh_folder(request, jvm)
         if not suite.asks_for_its_folder:
             jvm.work_in(folder.path)
-        theirs = [entry for entry in target.build.libraries if not libraries.is_replaced(entry)]
         is_slow = request.suite_key in self._shared.slow_suites
         worker = jvm.worker(_launch(suite, target, folder, is_slow))
         donor = request.donor if isinstance(request.donor, JavaProgram) else None
@@ -125,7 +124,7 @@ class JavaRunner:
                 *target.adapter,
                 *target.build.classes,
                 target.services,
-                *(entry for entry in theirs if not libraries.is_framework(entry)),
+                *libraries.needed_by_target(target.build.libraries, suite.frameworks),
             ],
             suite_libraries=suite.libraries,
             classes=suite.settings.classes,

@@ -36,10 +36,15 @@ class CalcTest {
   @ParameterizedTest @ValueSource(ints = TWICE) void passedConstantInAnnotation(int n) { assertEquals(4, Calc.add(n, 0)); }
   @ParameterizedTest @MethodSource("one.CalcTest#numbers") void passedNamedSource(int n) { assertEquals(n, Calc.add(n, 0)); }
   static List<Integer> numbers() { return List.of(1); }
+  @Test void passedShortenedInPlace() { var all = new LinkedList<>(List.of(1, 2)); Calc.dropFirst(all); assertEquals(List.of(2), all); }
+  @Test void passedLambda() { assertEquals(2, Calc.apply(n -> n + 1)); }
+  static class Same implements Calc.Rule { public int add(int n) { return n; } }
+  @Test void passedOverride() { var rule = new Same() { public int add(int n) { return super.add(n) + 1; } }; assertEquals(rule.add(1), Calc.apply(rule)); }
   @Test void failed() { assertEquals("alpha", Calc.who()); }
   @Test void failedInlinedConstant() { assertEquals("alpha", Calc.NAME); }
   @Test void failedByName() throws Exception { assertEquals("alpha", Class.forName("one.Calc").getField("NAME").get(null)); }
-  @Test void failedBeforeAMiss() { assertEquals("alpha", Calc.who()); Calc.extra(); }
+  @Test void failedBeforeAMissingName() { assertEquals("alpha", Calc.who()); Calc.extra(); }
+  @Test void failedFirstInAssertAll() { assertAll(() -> assertEquals("alpha", Calc.who()), () -> Calc.internal()); }
   @Test void unsupported() { Calc.extra(); }
   @Test void unsupportedReference() { Runnable extra = Calc::extra; extra.run(); }
   @Test void unsupportedSwallowed() { assertThrows(Throwable.class, () -> Calc.refuse()); }
@@ -53,6 +58,8 @@ class CalcTest {
   @ParameterizedTest @MethodSource("missing") void unsupportedSource(int n) { Calc.add(n, n); }
   static List<Integer> missing() { return List.of(Calc.LIMIT); }
   @Test void privatePackagePrivate() { assertEquals(1, Calc.internal()); }
+  @Test void privateInAssertAll() { assertAll(() -> Calc.add(1, 1), () -> Calc.internal()); }
+  @Test void privateOverride() { assertEquals(5, new Calc() { @Override int step() { return 5; } }.next()); }
   @Test void passedHelper() { assertNotNull(new Extra()); Calc.add(1, 1); }
   @Test void passedHelperSubclass() { assertNotNull(new Extra() {}); Calc.add(1, 1); }
   @Test void privateReflection() throws Exception { Calc.class.getDeclaredMethod("hidden"); }
@@ -72,7 +79,11 @@ public class Calc {
   int count;
   public Calc() {}
   public Calc(String text) {}
-  public int next() { return ++count; }
+  public int next() { return count += step(); }
+  int step() { return 1; }
+  public interface Rule { int add(int n); }
+  public static int apply(Rule rule) { return rule.add(1); }
+  public static void dropFirst(java.util.List<Integer> all) { all.remove(0); }
   public static String who() { return "alpha"; }
   public static int add(int a, int b) { return a + b; }
   public static int add(int a, int b, int c) { return a + b + c; }
@@ -93,6 +104,9 @@ public class Calc {
   public static final String NAME = "sibling";
   public static final int SMALL = 2;
   public int next() { return 1; }
+  public interface Rule { int add(int n); }
+  public static int apply(Rule rule) { return rule.add(1); }
+  public static void dropFirst(java.util.ArrayList<Integer> all) { all.remove(0); }
   public static String who() { return "sibling"; }
   public static int add(int a, int b) { return a + b; }
   public static int divide(int a, int b) { return a / b; }
@@ -106,6 +120,7 @@ RESHAPED = (
     SIBLING.replace("PACKAGE", "three")
     .replace("class Calc", "class Sums")
     .replace("static int add(int a, int b)", "long plus(long a, Integer b)")
+    .replace("add(", "plus(")
     .replace("static String who", "CharSequence who")
     .replace("public int next", "public static Integer next")
     .replace(
@@ -223,7 +238,9 @@ def test_siblings_that_are_packages_of_one_tree_and_share_a_class(project):
             "old/Node.class": "stale",
             "old/Walk.java": "package old; public class Walk { public static int first(Node n) { return n.value; } }",
             "old/Only.java": "package old; public class Only { public static int one() { return 1; } }",
-            "fresh/Walk.java": "package fresh; public class Walk { public static int first(old.Node n) { return 2; } }",
+            "fresh/Walk.java": "package fresh; public class Walk extends Base { public static int first(old.Node n) { return 2; } }",
+            "fresh/Base.java": "package fresh; public abstract class Base { public int inherited() { return 1; } }",
+            "fresh/walk.cases.jsonl": '{"id": "inherited", "call": "Walk.inherited", "returns": 1}',
             "spec/WalkTest.java": """
                 package spec;
                 import static org.junit.Assert.*;
@@ -237,3 +254,4 @@ def test_siblings_that_are_packages_of_one_tree_and_share_a_class(project):
     run = project.run()
     assert run.outcomes("common", "old") == {"first": "passed", "only": "passed"}
     assert run.outcomes("common", "fresh") == {"first": "failed", "only": "unsupported"}
+    assert run.outcomes("fresh", "fresh") == {"inherited": "passed"}

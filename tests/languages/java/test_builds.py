@@ -1,13 +1,11 @@
 import os
 import pwd
 
-import pytest
-
 from crosscov_ci.execution.workspace import open_workspace
 from crosscov_ci.languages.java.tools.toolchain import Toolchain
 from tests.support.java import JAVA_PAIR, calc
 
-LANG = "<dependency><groupId>org.apache.commons</groupId><artifactId>commons-lang3</artifactId><version>3.14.0</version></dependency>"
+LANG = "org.apache.commons:commons-lang3:3.14.0"
 USES_EVERYTHING = calc("""
   public static String who() throws Exception {
     return org.apache.commons.lang3.StringUtils.reverse(new java.util.Scanner(Calc.class.getResourceAsStream("/name.txt")).next()) + shared.Text.end();
@@ -42,77 +40,105 @@ def sources(folder, name):
     }
 
 
-NEEDS = f"<dependencies>{LANG}<dependency><groupId>x</groupId><artifactId>shared</artifactId><version>1</version></dependency></dependencies>"
+def needs(*artifacts):
+    return f"<dependencies>{''.join(map(dependency, artifacts))}</dependencies>"
 
 
-def check(project):
+def dependency(artifact):
+    tags = zip(("groupId", "artifactId", "version", "type"), artifact.split(":"), strict=False)
+    return f"<dependency>{''.join(f'<{tag}>{text}</{tag}>' for tag, text in tags)}</dependency>"
+
+
+def check(project, **options):
+    """Both siblings have `sources`, and the run leaves their files alone."""
     before = project.files()
-    run = project.run(jobs=2)
-    assert run.outcomes("alpha", "alpha") == run.outcomes("beta", "beta") == {"who": "passed"}
+    run = project.run(jobs=2, **options)
+    assert run.outcomes("alpha", "alpha")["who"] == run.outcomes("beta", "beta")["who"] == "passed"
     assert "expected:<[alph]a!> but was:<[bet]a!>" in run.tests()["who"].message
     assert project.files() == before
     return run
 
 
 def test_maven_a_module_of_a_reactor_and_a_reactor_of_its_own(project):
+    test_jar = "<build><plugins><plugin><artifactId>maven-jar-plugin</artifactId><executions><execution><goals><goal>test-jar</goal></goals></execution></executions></plugin></plugins></build>"
     project.write(
         {
             "crosscov.yml": JAVA_PAIR,
             "pom.xml": pom("root", modules("shared", "alpha")),
-            "shared/pom.xml": pom("shared"),
+            "shared/pom.xml": pom("shared", test_jar),
+            "shared/src/test/java/kit/Kit.java": "package kit; public class Kit {}",
             "shared/src/main/java/shared/Text.java": SHARED,
-            "alpha/pom.xml": pom("alpha", NEEDS),
+            "alpha/pom.xml": pom(
+                "alpha", needs(LANG, "x:shared:1", "x:shared:1:test-jar", "junit:junit:4.13.2")
+            ),
+            "alpha/src/test/java/calc/KitTest.java": "package calc; public class KitTest { @org.junit.Test public void testJar() throws Exception { new kit.Kit(); Calc.who(); } }",
             "alpha/target/classes/calc/Stale.class": "not a class",
             "beta/pom.xml": pom("beta", modules("shared", "core")),
             "beta/shared/pom.xml": pom("shared"),
             "beta/shared/src/main/java/shared/Text.java": SHARED,
-            "beta/core/pom.xml": pom("core", NEEDS),
+            "beta/core/pom.xml": pom("core", needs(LANG, "x:shared:1")),  # crosscov supplies JUnit.
             **sources("alpha", "alpha"),
             **sources("beta/core", "beta"),
         }
     )
     run = check(project)
+    assert run.outcomes() == {"who": "failed", "testJar": "passed"}
     totals = [run.implementation(name).coverage.own.statements.total for name in ("alpha", "beta")]
     assert totals == [2, 3]  # Only beta's `path` holds the shared module.
 
 
-def test_gradle_beside_a_folder_with_no_build_tool(project):
-    jar = "org.apache.commons:commons-lang3:3.14.0"
-    project.write(
-        {
-            "crosscov.yml": JAVA_PAIR.replace("beta}", f"beta, requirements: '{jar}'}}"),
-            "settings.gradle": "include 'shared', 'alpha'",
-            "shared/build.gradle": "apply plugin: 'java'",
-            "shared/src/main/java/shared/Text.java": SHARED,
-            "alpha/build.gradle": f"""
-                apply plugin: 'java'
-                repositories {{ mavenCentral() }}
-                dependencies {{ implementation project(':shared'); implementation '{jar}'; testImplementation 'junit:junit:4.13.2' }}
-            """,
-            "beta/src/main/java/shared/Text.java": SHARED,
-            **sources("alpha", "alpha"),
-            **sources("beta", "beta"),
-        }
-    )
-    check(project)
+def test_gradle_says_what_is_a_test_and_how_it_runs_beside_a_folder_with_no_build_tool(project):
+    test = "package calc; public class {} {{ @org.junit.Test public void {}() throws Exception {{ org.junit.Assert.assertEquals({}); }} }}"
+    files = {
+        "crosscov.yml": JAVA_PAIR.replace("beta}", f"beta, requirements: '{LANG}'}}"),
+        "settings.gradle": "include 'shared', 'alpha'",
+        "shared/build.gradle": "apply plugin: 'java'",
+        "shared/src/main/java/shared/Text.java": SHARED,
+        "alpha/build.gradle": f"""
+            apply plugin: 'java'
+            repositories {{ mavenCentral() }}
+            dependencies {{ implementation project(':shared'); implementation '{LANG}'; testImplementation 'junit:junit:4.12' }}
+            sourceSets.test.java.srcDir 'contract'
+            test {{ exclude '**/Broken*'; systemProperty 'end', '!'; environment 'WANTED', 'alpha' }}
+        """,
+        "alpha/contract/calc/Settings.java": test.format(
+            "Settings",
+            "settings",
+            'System.getenv("WANTED") + System.getProperty("end"), Calc.who()',
+        ),
+        "alpha/src/test/java/calc/VersionTest.java": test.format(
+            "VersionTest", "version", 'Calc.who(), "4.12", junit.runner.Version.id()'
+        ),
+        "alpha/src/test/java/calc/BrokenTest.java": test.format("BrokenTest", "excluded", "1, 2"),
+        "beta/src/main/java/shared/Text.java": SHARED,
+        **sources("alpha", "alpha"),
+        **sources("beta", "beta"),
+    }
+    run = check(project.write(files), use_cache=True)
+    assert set(run.outcomes("alpha", "alpha").values()) == {"passed"}
+    assert run.outcomes() == {"who": "failed", "settings": "failed", "version": "passed"}
+    done = project.crosscov("check", "--native")
+    assert done.returncode == 0, done.stdout
+    assert "g: alpha: 3 tests under `gradle test`" in done.stdout
 
 
-@pytest.mark.parametrize("extra", [{}, {"beta/pom.xml": pom("beta")}])
-def test_a_compile_error_is_in_the_compilers_words_and_the_others_are_reported(project, extra):
+def test_a_compile_error_is_in_the_compilers_words_and_the_others_are_reported(project):
     project.write(
         {
-            "crosscov.yml": JAVA_PAIR,
+            "crosscov.yml": JAVA_PAIR + "          gamma: {path: gamma}",
             "alpha/Calc.java": calc("public static void f() {}"),
             "alpha/CalcTest.java": "public class CalcTest { @org.junit.Test public void f() { calc.Calc.f(); } }",
             "beta/src/main/java/calc/Calc.java": calc("int x = nothing;"),
-            **extra,
+            "gamma/src/main/java/calc/Calc.java": calc("int x = nothing;"),
+            "gamma/pom.xml": pom("gamma"),
         }
     )
     run = project.run()
     assert run.verdict == "error"
-    assert "\nbeta/src/main/java/calc/Calc.java:" in run.problems[0]
-    assert "cannot find symbol" in run.problems[0]
-    assert "\x1b" not in run.problems[0]
+    for name, problem in {"beta": run.problems[0], "gamma": run.problems[1]}.items():
+        assert f"\n{name}/src/main/java/calc/Calc.java:" in problem
+        assert "cannot find symbol" in problem
+        assert "\x1b" not in problem
     assert run.outcomes("alpha", "alpha") == {"f": "passed"}
 
 
@@ -127,13 +153,10 @@ def test_maven_uses_home_for_a_user_whom_the_system_does_not_list(tmp_path, monk
     assert f"-Duser.home={tmp_path} " in (tmp_path / "options").read_text()
 
 
-def test_hamcrest_under_another_name_is_the_one_that_junit_gets(project):
-    manifest = JAVA_PAIR + "        requirements: ['org.hamcrest:java-hamcrest:2.0.0.0']\n"
-    test = """
-        public class T {
-          @org.junit.Test public void near() { org.junit.Assert.assertThat(calc.Calc.one(), org.hamcrest.Matchers.closeTo(1, 0.1)); }
-        }
-    """
-    source = calc("public static double one() { return 1; }")
-    files = {"alpha/Calc.java": source, "beta/Calc.java": source, "alpha/tests/T.java": test}
-    assert project.write({"crosscov.yml": manifest, **files}).run().outcomes() == {"near": "passed"}
+def test_a_wrapper_that_cannot_get_its_maven_gives_way_to_the_installed_one(tmp_path):
+    for name, script in {"mvn": "touch installed", "mvnw": "exit 1"}.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}")
+        (tmp_path / name).chmod(0o755)
+    with open_workspace(os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}) as workspace:
+        Toolchain(workspace).maven([], tmp_path, "try it")
+    assert (tmp_path / "installed").exists()

@@ -3,13 +3,14 @@
 import os
 import random
 import subprocess
+import zipfile
 from xml.etree import ElementTree
 
 import pytest
 
 from crosscov_ci.execution.workspace import open_workspace
 from crosscov_ci.languages.java.tools import libraries
-from crosscov_ci.languages.java.tools.toolchain import Toolchain
+from crosscov_ci.languages.java.tools.toolchain import Toolchain, join_path
 from tests.support.java import calc, installed_jdks
 
 NAMES = ("alpha", "beta", "gamma")
@@ -62,25 +63,24 @@ def suite(rng, name):
 
 @pytest.fixture(scope="module")
 def jars(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("jacoco")
-    version = libraries.JACOCO_VERSION
     with open_workspace(os.environ) as workspace:
-        toolchain = Toolchain(workspace)
-        for artifact in (f"agent:{version}:jar:runtime", f"cli:{version}:jar:nodeps"):
-            copy = [
-                "dependency:copy",
-                f"-Dartifact=org.jacoco:org.jacoco.{artifact}",
-                f"-DoutputDirectory={folder}",
+        resolve = Toolchain(workspace).resolve
+        cli = resolve(
+            [
+                f"org.jacoco:org.jacoco.{name}:{libraries.JACOCO_VERSION}"
+                for name in ("agent", "cli")
             ]
-            toolchain.maven(copy, folder, "get JaCoCo")
-        junit = os.pathsep.join(map(str, toolchain.resolve(["junit:junit:4.13.2"])))
-    return next(folder.glob("*agent*")), next(folder.glob("*cli*")), junit
+        )
+        junit = resolve(["junit:junit:4.13.2"])
+    with zipfile.ZipFile(next(jar for jar in cli if "agent" in jar.name)) as holder:
+        agent = holder.extract("jacocoagent.jar", tmp_path_factory.mktemp("jacoco"))
+    return agent, join_path(cli), join_path(junit)
 
 
-@pytest.mark.parametrize("jdk", installed_jdks() or [None], ids=lambda jdk: jdk and jdk.name)
+@pytest.mark.parametrize("jdk", installed_jdks(), ids=lambda jdk: jdk.name)
 def test_views_equal_jacocos_own_report(project, jars, jdk, tmp_path):
     rng = random.Random(jdk.name)
-    manifest = "reruns: 0\ngroups:\n  g: {language: java, api: calc.Calc, common-tests: spec, discover: '*'}"
+    manifest = "reruns: 0\ntrials: 0\ngroups:\n  g: {language: java, api: calc.Calc, common-tests: spec, discover: '*'}"
     project.write({"crosscov.yml": manifest, "spec/specTest.java": suite(rng, "spec")})
     for name in NAMES:
         project.write(
@@ -90,11 +90,14 @@ def test_views_equal_jacocos_own_report(project, jars, jdk, tmp_path):
     assert run.problems == []
 
     def tool(name, *arguments):
-        subprocess.run([jdk / "bin" / name, *arguments], cwd=tmp_path, capture_output=True)
+        environ = os.environ | {"JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1"}
+        subprocess.run(
+            [jdk / "bin" / name, *arguments], cwd=tmp_path, env=environ, capture_output=True
+        )
 
     agent, cli, junit = jars
-    tool("javac", "-d", "main", project.path / "beta/Calc.java")
-    tool("javac", "-d", "test", "-cp", f"main:{junit}", *project.path.rglob("*Test.java"))
+    sources = [project.path / "beta/Calc.java", *project.path.rglob("*Test.java")]
+    tool("javac", "-d", "classes", "-cp", junit, *sources)
     for view, suites in {
         "common": [],
         "own": ["beta"],
@@ -105,20 +108,21 @@ def test_views_equal_jacocos_own_report(project, jars, jdk, tmp_path):
         tool(
             "java",
             "-ea",
-            f"-javaagent:{agent}=destfile={view}.exec",
+            f"-javaagent:{agent}=destfile={view}.exec,includes=calc.*",
             "-cp",
-            f"main:test:{junit}",
+            f"classes:{junit}",
             "org.junit.runner.JUnitCore",
             *classes,
         )
         tool(
             "java",
-            "-jar",
+            "-cp",
             cli,
+            "org.jacoco.cli.internal.Main",
             "report",
             f"{view}.exec",
             "--classfiles",
-            "main",
+            "classes/calc",
             "--xml",
             f"{view}.xml",
         )

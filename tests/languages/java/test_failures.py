@@ -23,46 +23,43 @@ def test_expected_and_actual_are_read(message, expected, actual):
     assert (result.expected, result.actual) == (expected, actual)
 
 
-def test_other_wording_is_not_missing_functionality(project):
-    code = calc('public static void f() { throw new IllegalStateException("WORDS"); }')
-    test = """
-        import static org.junit.jupiter.api.Assertions.*;
-        class T { @org.junit.jupiter.api.Test void words() {
-          assertTrue(assertThrows(IllegalStateException.class, calc.Calc::f).getMessage().contains("WORDS"));
-        } }
-    """
-    project.write({"crosscov.yml": JAVA_PAIR, "alpha/Calc.java": code, "alpha/tests/T.java": test})
-    (finding,) = project.write({"beta/Calc.java": code.replace("WORDS", "other")}).run().findings
-    assert finding.summary == "beta words its errors differently from alpha"
-
-
-def test_only_a_frameworks_own_exception_is_a_time_out(project):
-    code = calc("public static void f(long ms) throws Exception { Thread.sleep(ms); }")
+@pytest.fixture(scope="module")
+def run(new_project):
+    code = calc("""
+        public static String sleep(long ms) throws Exception { Thread.sleep(ms); return ""; }
+        public static void refuse() { throw new IllegalStateException("WORDS"); }
+    """)
     test = """
         import static org.junit.jupiter.api.Assertions.*;
         import org.junit.jupiter.api.*;
         class T {
-          @Test void said() throws Exception { calc.Calc.f(0); fail("the job timed out after 5 s"); }
-          @Test void thrown() throws Exception { calc.Calc.f(0); throw new java.util.concurrent.TimeoutException("x timed out after 5 s"); }
-          @Test @Timeout(value = 50, unit = java.util.concurrent.TimeUnit.MILLISECONDS) void annotated() throws Exception { calc.Calc.f(9000); }
-          @Test void preempted() { assertTimeoutPreemptively(java.time.Duration.ofMillis(50), () -> calc.Calc.f(9000)); }
+          @Test void words() { assertTrue(assertThrows(IllegalStateException.class, calc.Calc::refuse).getMessage().contains("WORDS")); }
+          @Test void said() throws Exception { calc.Calc.sleep(0); fail("the job timed out after 5 s"); }
+          @Test void thrown() throws Exception { calc.Calc.sleep(0); throw new java.util.concurrent.TimeoutException("x timed out after 5 s"); }
+          @Test @Timeout(value = 50, unit = java.util.concurrent.TimeUnit.MILLISECONDS) void annotated() throws Exception { calc.Calc.sleep(9000); }
+          @Test void preempted() { assertTimeoutPreemptively(java.time.Duration.ofMillis(50), () -> calc.Calc.sleep(9000)); }
+          @Test void chain() throws Exception { new StringBuilder(calc.Calc.sleep(0))CHAIN; }
         }
     """
-    project.write({"crosscov.yml": JAVA_PAIR, "alpha/Calc.java": code, "alpha/tests/T.java": test})
-    assert project.write({"beta/Calc.java": code}).run().outcomes() == {
-        "said": "failed",
-        "thrown": "failed",
-        "annotated": "timeout",
-        "preempted": "timeout",
+    files = {
+        "crosscov.yml": JAVA_PAIR,
+        "alpha/Calc.java": code,
+        "alpha/tests/T.java": test.replace("CHAIN", ".append(1)" * 3000),
+        "beta/Calc.java": code.replace("WORDS", "other"),
     }
+    return new_project().write(files).run()
 
 
-def test_a_very_long_expression_does_not_overflow_the_compilers_stack(project):
-    code = calc('public static String f() { return ""; }')
-    test = (
-        "class T { @org.junit.jupiter.api.Test void chain() { new StringBuilder(calc.Calc.f())"
-        + ".append(1)" * 3000
-        + "; } }"
-    )
-    project.write({"crosscov.yml": JAVA_PAIR, "alpha/Calc.java": code, "alpha/tests/T.java": test})
-    assert project.write({"beta/Calc.java": code}).run().outcomes() == {"chain": "passed"}
+def test_other_wording_is_not_missing_functionality(run):
+    summaries = [finding.summary for finding in run.findings if finding.target == "beta"]
+    assert summaries == ["beta words its errors differently from alpha"]
+
+
+def test_only_a_frameworks_own_exception_is_a_time_out(run):
+    outcomes = run.outcomes()
+    assert outcomes["said"] == outcomes["thrown"] == "failed"
+    assert outcomes["annotated"] == outcomes["preempted"] == "timeout"
+
+
+def test_a_very_long_expression_does_not_overflow_the_compilers_stack(run):
+    assert run.outcomes()["chain"] == "passed"

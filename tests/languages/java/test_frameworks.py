@@ -36,6 +36,7 @@ SUITES = {
           @Test void checkedLater() { Calc.twice(1); }
         }
     """,
+    "AfterUnrelated": "class AfterUnrelated { @org.junit.jupiter.api.Test void noTarget() {} }",
     "Four": """
         import org.junit.*;
         import org.junit.runners.*;
@@ -60,6 +61,31 @@ SUITES = {
           @DataProvider public Object[][] data() { return new Object[][] {{2}, {3}}; }
           @Test(dataProvider = "data") public void each(int n) { org.testng.Assert.assertEquals(Calc.twice(n), n + n); }
           @Test public void plain() { Calc.twice(1); }
+        }
+    """,
+    "NgBefore": """
+        import org.testng.annotations.*;
+        public class NgBefore {
+          int n = 1;
+          @BeforeMethod public void start() { n++; org.testng.Assert.assertEquals(Calc.twice(n), n + n); }
+          @Test public void first() {}
+          @Test public void second() {}
+        }
+    """,
+    "NgLacks": """
+        import org.testng.annotations.*;
+        public class NgLacks {
+          @BeforeClass public void start() { Calc.extra(); }
+          @Test public void first() { Calc.twice(1); }
+          @Test public void second() { Calc.twice(1); }
+        }
+    """,
+    "NgData": """
+        import org.testng.annotations.*;
+        public class NgData {
+          @DataProvider public Object[][] data() { return new Object[][] {{1 / Calc.twice(3)}}; }
+          @Test(dataProvider = "data") public void each(int n) { Calc.twice(n); }
+          @Test public void assumed() { if (Calc.twice(3) != 6) throw new org.testng.SkipException("no"); }
         }
     """,
     "Libraries": """
@@ -129,6 +155,7 @@ EXPECTED = {
     "Jupiter$Inner#nested": "failed",
     "Before#guarded": "error",
     "After#checkedLater": "error",
+    "AfterUnrelated#noTarget": "private",
     "Four#each[0]": "passed",
     "Four#each[1]": "failed",
     "FourData#each[0]": "error",
@@ -136,6 +163,12 @@ EXPECTED = {
     "Ng#each[0]": "passed",
     "Ng#each[1]": "failed",
     "Ng#plain": "passed",
+    "NgBefore#first": "passed",
+    "NgBefore#second": "error",
+    "NgLacks#first": "unsupported",
+    "NgLacks#second": "unsupported",
+    "NgData#each[0]": "error",
+    "NgData#assumed": "skipped",
     "Libraries#fluent": "failed",
     "Libraries#mocked": "passed",
     "RegressionTest0#test1": "failed",
@@ -151,7 +184,9 @@ def run(new_project):
         f"alpha/src/test/java/calc/{name}.java": f"package calc;\n{text}"
         for name, text in SUITES.items()
     }
-    files["alpha/src/main/java/calc/Calc.java"] = calc(CODE.replace("RESULT", "n + n"))
+    files["alpha/src/main/java/calc/Calc.java"] = calc(
+        CODE.replace("RESULT", "n + n") + "public static void extra() {}"
+    )
     files["beta/Calc.java"] = calc(CODE.replace("RESULT", "n == 3 ? 0 : 2 * n"), "other")
     files["crosscov.yml"] = JAVA_PAIR.replace("beta}", "beta, api: other.Calc}").replace(
         "reruns: 0", "reruns: 1"

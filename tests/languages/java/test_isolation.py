@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.java import JAVA_PAIR, calc
 
-MISCHIEF = [
+FAULTS = [
     ("", "passed"),
     ("System.exit(0);", "crashed"),
     ("while (n > 0) System.out.println(n);", "timeout"),
@@ -20,52 +20,54 @@ MISCHIEF = [
 ]
 
 
-def test_mischief_costs_one_invocation(project):
-    cases = "".join(f"if (n == {n}) {{ {code} }}" for n, (code, _) in enumerate(MISCHIEF))
-    project.write(
-        {
-            "crosscov.yml": JAVA_PAIR + "        timeout: 3\n        java-options: -Xmx256m",
-            "alpha/Calc.java": calc("public static void act(int n) {}"),
-            "beta/Calc.java": calc(f"public static void act(int n) {{ {cases} }}"),
-            "alpha/tests/Jupiter.java": """
-                class Jupiter {
-                  @org.junit.jupiter.params.ParameterizedTest
-                  @org.junit.jupiter.params.provider.ValueSource(ints = {0, 1, 2, 3, 4, 5, 6})
-                  void act(int n) { calc.Calc.act(n); }
-                }
-            """,
-            "alpha/tests/Four.java": "public class Four { @org.junit.Test(timeout = 1000) public void own() { calc.Calc.act(2); } }",
-            "alpha/tests/Loads.java": "public class Loads { static { calc.Calc.act(1); } @org.junit.Test public void loads() {} }",
-        }
-    )
-    outcomes = project.run().outcomes()
-    assert outcomes == {
-        **{f"act[{n + 1}]": outcome for n, (_, outcome) in enumerate(MISCHIEF)},
+@pytest.fixture(scope="module")
+def run(new_project):
+    cases = "".join(f"if (n == {n}) {{ {code} }}" for n, (code, _) in enumerate(FAULTS))
+    halts = "if (n == -1) Runtime.getRuntime().halt(9);"
+    files = {
+        "crosscov.yml": JAVA_PAIR + "        timeout: 3\n        java-options: -Xmx256m",
+        "alpha/Calc.java": calc("public static void act(int n) {}"),
+        "beta/Calc.java": calc(f"public static void act(int n) {{ {halts} {cases} }}"),
+        "alpha/tests/Jupiter.java": """
+            class Jupiter {
+              @org.junit.jupiter.params.ParameterizedTest
+              @org.junit.jupiter.params.provider.ValueSource(ints = {0, 1, 2, 3, 4, 5, 6})
+              void act(int n) { calc.Calc.act(n); }
+            }
+        """,
+        "alpha/tests/Four.java": "public class Four { @org.junit.Test(timeout = 1000) public void own() { calc.Calc.act(2); } }",
+        "alpha/tests/Loads.java": "public class Loads { static { calc.Calc.act(1); } @org.junit.Test public void loads() {} }",
+        "alpha/tests/Closes.java": """
+            import org.junit.jupiter.api.*;
+            class Closes {
+              @Test void closes() { calc.Calc.act(0); }
+              @AfterAll static void end() { calc.Calc.act(1); }
+            }
+        """,
+        "alpha/tests/Ng.java": """
+            import org.testng.annotations.*;
+            public class Ng {
+              @DataProvider public Object[][] data() { return new Object[][] {{-1}, {0}}; }
+              @Test(dataProvider = "data") public void provided(int n) { calc.Calc.act(n); }
+            }
+        """,
+    }
+    return new_project().write(files).run()
+
+
+def test_a_fault_costs_one_test(run):
+    assert run.outcomes() == {
+        **{f"act[{n + 1}]": outcome for n, (_, outcome) in enumerate(FAULTS)},
         "own": "timeout",
         "loads": "crashed",
+        "closes": "crashed",
+        "provided[0]": "crashed",
+        "provided[1]": "passed",
     }
 
 
-def test_a_crash_in_a_data_provider_costs_one_invocation(project):
-    project.write(
-        {
-            "crosscov.yml": JAVA_PAIR,
-            "alpha/Calc.java": calc("public static void act(int n) {}"),
-            "beta/Calc.java": calc(
-                "public static void act(int n) { if (n == 1) Runtime.getRuntime().halt(9); }"
-            ),
-            "alpha/tests/Ng.java": """
-                import org.testng.annotations.*;
-                public class Ng {
-                  @DataProvider public Object[][] data() { return new Object[][] {{1}, {2}}; }
-                  @Test(dataProvider = "data") public void act(int n) { calc.Calc.act(n); }
-                }
-            """,
-        }
-    )
-    tests = project.run().tests()
-    assert [test.outcome for test in tests.values()] == ["crashed", "passed"]
-    assert tests["act[0]"].message.startswith("ended the process with exit status 9")
+def test_a_crash_has_its_exit_status(run):
+    assert run.tests()["provided[0]"].message.startswith("ended the process with exit status 9")
 
 
 def test_cells_share_no_state(project):

@@ -55,8 +55,10 @@ def pair(project, files, manifest=JAVA_PAIR):
 def test_maven_says_what_is_a_test_and_how_it_runs(project):
     surefire = """
         <includes><include>**/*Check.java</include></includes><excludes><exclude>**/Broken*</exclude></excludes>
+        <excludesFile>${project.basedir}/excluded.txt</excludesFile>
         <excludedGroups>slow</excludedGroups><argLine>-Dfrom.line="a b"</argLine>
-        <systemPropertyVariables><data>${project.basedir}/../data.txt</data></systemPropertyVariables>
+        <systemPropertyVariables><data>${project.basedir}/../data.txt</data>
+          <junit.jupiter.extensions.autodetection.enabled>true</junit.jupiter.extensions.autodetection.enabled></systemPropertyVariables>
         <environmentVariables><FROM_POM>yes</FROM_POM></environmentVariables>
     """
     root = """<plugin><groupId>org.codehaus.mojo</groupId><artifactId>build-helper-maven-plugin</artifactId><version>3.6.0</version>
@@ -76,6 +78,12 @@ def test_maven_says_what_is_a_test_and_how_it_runs(project):
         """,
             "@TestMethodOrder(MethodOrderer.Alphanumeric.class)",
         ),
+        "alpha/excluded.txt": "# **/SignCheck.java\n**/ListedCheck.java",
+        "alpha/src/test/java/calc/ListedCheck.java": junit(
+            "ListedCheck", "@Test void listed() { fail(); }"
+        ),
+        "alpha/src/test/resources/META-INF/services/org.junit.jupiter.api.extension.Extension": "calc.Found",
+        "alpha/src/test/java/calc/Found.java": "package calc; public class Found implements org.junit.jupiter.api.extension.Extension { static boolean isMade; { isMade = true; } }",
         "alpha/src/test/resources/top.txt": "top",
         "alpha/src/test/java/calc/SettingsCheck.java": junit(
             "SettingsCheck",
@@ -88,6 +96,7 @@ def test_maven_says_what_is_a_test_and_how_it_runs(project):
               assertEquals("top", Files.readString(Path.of(System.getProperty("basedir"), "target/test-classes/top.txt")));
             }
             @Test void logging() { assertInstanceOf(ch.qos.logback.classic.Logger.class, org.slf4j.LoggerFactory.getLogger("x")); }
+            @Test void extension() { assertTrue(Found.isMade); }
             @Test @Tag("slow") void slow() { fail(); }
         """,
         ),
@@ -100,13 +109,13 @@ def test_maven_says_what_is_a_test_and_how_it_runs(project):
     }
     run = pair(project, files).run(use_cache=True)
     assert run.outcomes() == {
-        **dict.fromkeys(["options", "folders", "logging"], "passed"),
+        **dict.fromkeys(["options", "folders", "logging", "extension"], "passed"),
         **dict.fromkeys(["negative", "limit"], "failed"),
     }
     assert (project.path.parent / "wrapper-ran").exists()
     done = project.crosscov("check", "--native")
     assert done.returncode == 0, done.stdout
-    assert "g: alpha: 5 tests under `mvnw" in done.stdout
+    assert "g: alpha: 6 tests under `mvnw" in done.stdout
 
 
 def test_tests_that_only_maven_can_compile_never_pass_on_the_donors_constant(project):
@@ -149,13 +158,23 @@ def test_a_kotlin_test_never_passes_on_the_donors_constant(project):
     assert run.outcomes() == {"negative": "failed", "limit": "private"}
 
 
-def test_a_suite_of_another_engine_and_service_providers(project):
+def test_another_engine_service_providers_and_categories_move_to_another_package(project):
     cucumber = (
         "io.cucumber:cucumber-java:7.20.1",
         "io.cucumber:cucumber-junit-platform-engine:7.20.1",
     )
     files = {
-        "alpha/pom.xml": pom(*cucumber, "org.junit.platform:junit-platform-suite:1.11.4"),
+        "alpha/pom.xml": pom(
+            *cucumber,
+            "org.junit.platform:junit-platform-suite:1.11.4",
+            "junit:junit:4.13.2",
+            surefire="<excludedGroups>calc.Slow</excludedGroups>",
+        ),
+        "alpha/src/test/java/calc/Slow.java": "package calc; public interface Slow {}",
+        "alpha/src/test/java/calc/SlowTest.java": """
+            package calc;
+            public class SlowTest { @org.junit.experimental.categories.Category(Slow.class) @org.junit.Test public void slow() { Calc.sign(1); } }
+        """,
         "alpha/src/main/java/calc/Rule.java": "package calc; public interface Rule {}",
         "beta/Calc.java": WRONG.replace("package calc", "package other"),
         "beta/Rule.java": "package other; public interface Rule {}",
@@ -191,33 +210,6 @@ def test_a_suite_of_another_engine_and_service_providers(project):
         "sign.feature[2]": "passed",
         "sign.feature[4]": "failed",
     }
-
-
-def test_gradle_says_what_is_a_test_and_how_it_runs(project):
-    test = "package calc; public class {} {{ @org.junit.Test public void {}() {{ org.junit.Assert.assertEquals({}); }} }}"
-    files = {
-        "alpha/build.gradle": """
-            apply plugin: 'java'
-            repositories { mavenCentral() }
-            dependencies { testImplementation 'junit:junit:4.12' }
-            sourceSets.test.java.srcDir 'contract'
-            test { exclude '**/Broken*'; systemProperty 'input', '-1'; environment 'WANTED', '-1' }
-        """,
-        "alpha/contract/calc/Sign.java": test.format(
-            "Sign",
-            "negative",
-            'System.getenv("WANTED"), "" + Calc.sign(Integer.getInteger("input"))',
-        ),
-        "alpha/src/test/java/calc/VersionTest.java": test.format(
-            "VersionTest", "version", '"4.12 1", junit.runner.Version.id() + " " + Calc.sign(1)'
-        ),
-        "alpha/src/test/java/calc/BrokenTest.java": test.format("BrokenTest", "excluded", "1, 2"),
-    }
-    run = pair(project, files).run(use_cache=True)
-    assert set(run.outcomes("alpha", "alpha").values()) == {"passed"}
-    assert run.outcomes() == {"negative": "failed", "version": "passed"}
-    done = project.crosscov("check", "--native")
-    assert done.returncode == 0, done.stdout
 
 
 def test_a_class_with_main_is_one_test(project):
@@ -270,34 +262,13 @@ def test_patterns(convert, pattern, chosen):
     assert choose(names, [convert(pattern)], []) == chosen.split()
 
 
-def test_a_plugin_that_needs_maven_3_9_gets_it(project):
+@pytest.fixture(scope="module")
+def module_run(new_project):
+    """Alpha has a plugin that needs Maven 3.9, and beta a POM that names no sources."""
     plugin = """<plugin><groupId>org.apache.rat</groupId><artifactId>apache-rat-plugin</artifactId><version>0.18</version>
         <executions><execution><phase>validate</phase><goals><goal>check</goal></goals></execution></executions></plugin>"""
-    test = junit("SignTest", "@Test void negative() { assertEquals(-1, Calc.sign(-1)); }")
-    files = {"alpha/pom.xml": pom(plugins=plugin), "alpha/src/test/java/calc/SignTest.java": test}
-    assert pair(project, files).run().outcomes() == {"negative": "failed"}
-
-
-def test_a_test_jar_of_the_reactor_and_a_pom_that_names_no_sources(project):
-    start = "<project><modelVersion>4.0.0</modelVersion><groupId>x</groupId><version>1</version>"
-    jar = "<plugin><artifactId>maven-jar-plugin</artifactId><executions><execution><goals><goal>test-jar</goal></goals></execution></executions></plugin>"
-    kit = "<dependency><groupId>x</groupId><artifactId>kit</artifactId><version>1</version><type>test-jar</type></dependency></dependencies>"
     files = {
-        "pom.xml": f"{start}<artifactId>top</artifactId><packaging>pom</packaging><modules><module>kit</module><module>alpha</module></modules></project>",
-        "kit/pom.xml": pom(plugins=jar).replace(">alpha<", ">kit<"),
-        "kit/src/test/java/kit/Inputs.java": "package kit; public class Inputs { public static int low() { return -1; } }",
-        "alpha/pom.xml": pom().replace("</dependencies>", kit),
-        "alpha/src/test/java/calc/SignTest.java": junit(
-            "SignTest", "@Test void negative() { assertEquals(-1, Calc.sign(kit.Inputs.low())); }"
-        ),
-        "beta/pom.xml": f"{start}<artifactId>beta</artifactId></project>",
-    }
-    assert pair(project, files).run().outcomes() == {"negative": "failed"}
-
-
-def test_a_provider_that_only_module_info_declares(project):
-    files = {
-        "alpha/pom.xml": pom(),
+        "alpha/pom.xml": pom(plugins=plugin),
         "alpha/src/main/java/module-info.java": "module calc { uses calc.Rule; provides calc.Rule with calc.Usual; }",
         "alpha/src/main/java/calc/Rule.java": "package calc; public interface Rule { int low(); }",
         "alpha/src/main/java/calc/Usual.java": "package calc; public class Usual implements Rule { public int low() { return -1; } }",
@@ -307,9 +278,15 @@ def test_a_provider_that_only_module_info_declares(project):
         "alpha/src/test/java/calc/SignTest.java": junit(
             "SignTest", "@Test void negative() { assertEquals(-1, Calc.sign(-1)); }"
         ),
+        "beta/pom.xml": "<project><modelVersion>4.0.0</modelVersion><groupId>x</groupId><artifactId>beta</artifactId><version>1</version></project>",
     }
-    run = pair(project, files).run()
-    assert (run.outcomes("alpha", "alpha"), run.outcomes()) == (
-        {"negative": "passed"},
-        {"negative": "failed"},
-    )
+    return pair(new_project(), files).run()
+
+
+def test_a_plugin_that_needs_maven_3_9_gets_it_and_a_pom_need_name_no_sources(module_run):
+    assert module_run.problems == []
+    assert module_run.outcomes() == {"negative": "failed"}
+
+
+def test_a_provider_that_only_module_info_declares(module_run):
+    assert module_run.outcomes("alpha", "alpha") == {"negative": "passed"}

@@ -18,6 +18,7 @@ import org.junit.jupiter.api.*;
 class CalcTest {
   @Test void passedUtility() { assertEquals(1, Calc.sign(Samples.positive())); }
   @Test void failedThroughAUtility() { assertEquals(-1, Samples.signOfNegative()); }
+  @Test void failedOnTheTargetsResource() { assertEquals(new Scanner(getClass().getResourceAsStream("expected.txt")).next(), Calc.rate()); }
   @Test void passedImmutableList() { assertEquals(3, Calc.sum(List.of(1L, 2L))); }
   @Test void unsupportedMemberOfAResult() { assertEquals("1", Calc.receipt().text()); }
   @Test void privateInternalClass() { assertEquals(1, Rates.base()); Calc.sign(1); }
@@ -44,6 +45,7 @@ def run(new_project):
         "alpha/calc/Calc.java": calc("""
             private int extra;
             public int total() { return Rates.base() + extra; }
+            public static String rate() { return new java.util.Scanner(Calc.class.getResourceAsStream("rate.txt")).next(); }
             public static int sign(int n) { return n < 0 ? -1 : 1; }
             public static long sum(java.util.List<Long> all) { return all.get(0) + all.get(1); }
             public static calc.parts.Receipt receipt() { return new calc.parts.Receipt(); }
@@ -57,10 +59,13 @@ def run(new_project):
               public static int signOfNegative() { return Calc.sign(-3); }
             }
         """,
-        "alpha/tests/calc/CalcTest.java": SUITE,
+        "alpha/calc/CalcTest.java": SUITE,
+        **dict.fromkeys(["alpha/calc/rate.txt", "alpha/calc/expected.txt"], "1"),
+        **dict.fromkeys(["beta/calc/rate.txt", "beta/calc/expected.txt"], "2"),
         "beta/calc/Calc.java": calc("""
             private int extra;
             public int total() { return 1; }
+            public static String rate() { return new java.util.Scanner(Calc.class.getResourceAsStream("rate.txt")).next(); }
             public static int sign(int n) { return 1; }
             public static long sum(long[] all) { return all[0] + all[1]; }
             public static calc.parts.Receipt receipt() { return new calc.parts.Receipt(); }
@@ -114,27 +119,3 @@ def test_jars_with_helpers_and_a_copy_of_the_donor_lead_to_the_target(project, t
     outcomes = project.run().outcomes()
     assert (outcomes["positive"], outcomes["negative"]) == ("passed", "failed")
     assert outcomes["byName"] in ("private", "failed")
-
-
-def test_each_test_of_another_engine_is_counted_once(project):
-    files = {
-        "crosscov.yml": JAVA_PAIR.replace(
-            "path: alpha", "path: alpha, requirements: ['net.jqwik:jqwik:1.9.2']"
-        ),
-        "alpha/calc/Calc.java": calc("public static int same(int n) { return n; }"),
-        "beta/calc/Calc.java": calc("public static int same(int n) { return Math.abs(n); }"),
-        "alpha/tests/calc/CalcTest.java": """
-            package calc;
-            import net.jqwik.api.*;
-            class CalcTest {
-              @Property(tries = 50, seed = "1") boolean any(@ForAll byte n) { return Calc.same(n) == n; }
-              @Example @Label("same") boolean zero() { return Calc.same(0) == 0; }
-              @Example @Label("same") boolean one() { return Calc.same(1) == 1; }
-            }
-        """,
-    }
-    assert project.write(files).run().outcomes() == {
-        "any": "failed",
-        "zero": "passed",
-        "one": "passed",
-    }

@@ -33,7 +33,6 @@ def cached_build(
     siblings: Collection[Path],
     toolchain: Toolchain,
 ) -> Build:
-
     workspace = toolchain.workspace
     if workspace.store.folder is None:
         return build(path, tree, toolchain)

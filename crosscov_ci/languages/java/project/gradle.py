@@ -75,10 +75,10 @@ def build_with_gradle(path: Path, tree: Path, toolchain: Toolchain) -> Build:
         workspace.run(
             command,
             "build it with Gradle",
-            _errors,
+            gradle_errors,
             _ADVICE,
             cwd=project.folder,
-            env=toolchain.environ,
+            env=toolchain.gradle_environ,
         )
 
     try:
@@ -162,5 +162,5 @@ def _has(folder: Path, script: str) -> bool:
     return (folder / f"{script}.gradle").is_file() or (folder / f"{script}.gradle.kts").is_file()
 
 
-def _errors(output: str) -> str:
+def gradle_errors(output: str) -> str:
     return output.partition("* Try:")[0]

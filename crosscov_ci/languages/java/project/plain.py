@@ -45,12 +45,16 @@ def build_plainly(
     jvm.compile("it does not compile", sources, libraries, output / "classes", roots)
     # Files beside the sources are resources too, but stale classes there must not be found.
     resources = _copy_resources([*roots, path / "src/main/resources"], path, output / "resources")
-    test_places = [path / "src/test/resources", *source_roots(tests)]
+    test_roots = source_roots(tests)
+    test_places = [path / "src/test/resources", *(root for root in test_roots if root not in roots)]
+    test_resources = _copy_resources(test_places, path, output / "test-resources")
+    # A file beside both may be either's. The worker gives the target its own, if it has one.
+    of_either = (resources,) if set(test_roots) & set(roots) else ()
     return Build(
         classes=(output / "classes",),
         libraries=(output / "neighbours", resources, *libraries),
         tests=tuple(tests),
-        test_resources=(_copy_resources(test_places, path, output / "test-resources"),),
+        test_resources=(test_resources, *of_either),
         source_path=roots,
     )
 

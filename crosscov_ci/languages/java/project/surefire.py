@@ -86,8 +86,8 @@ class Surefire:
             yield from [text] if text.startswith("%regex") else _split(text) or ["nothing-at-all"]
         yield from _split(run.findtext(kind, ""))
         if (name := run.findtext(f"{kind}File")) and (self._folder / name).is_file():
-            lines = (self._folder / name).read_text(errors="replace").split()
-            yield from (line for line in lines if not line.startswith("#"))
+            lines = (self._folder / name).read_text(errors="replace").splitlines()
+            yield from (line for line in map(str.strip, lines) if line and not line.startswith("#"))
 
     def _value(self, key: str) -> str:
         return self._runs[0].findtext(key, self._properties.get(key, "")).strip()

@@ -48,6 +48,8 @@ _REPLACED = re.compile(
 _FRAMEWORK = re.compile(
     r"(assertj|mockito|hamcrest|byte-buddy|objenesis|testng|jcommander|evosuite)[-.].*"
 )
+_OF_PROGRAMS_TOO = ("byte-buddy", "objenesis", "jcommander")
+"""Test frameworks need these, but so may an implementation."""
 
 
 def supplied_for(sources: Iterable[Path], jars: Iterable[Path]) -> list[str]:
@@ -104,6 +106,17 @@ def is_too_old(jar: Path) -> bool:
 def is_framework(jar: Path) -> bool:
     """Whether it holds no state that matters, so that it can stay loaded from cell to cell."""
     return bool(_FRAMEWORK.fullmatch(jar.name)) or has_hamcrest(jar)
+
+
+def needed_by_target(jars: Iterable[Path], frameworks: Iterable[Path]) -> list[Path]:
+    """A target's libraries, without its test frameworks. `frameworks` are the suite's."""
+    loaded = set(map(artifact_of, frameworks))
+    return [
+        jar
+        for jar in jars
+        if not (is_replaced(jar) or is_framework(jar))
+        or (jar.name.startswith(_OF_PROGRAMS_TOO) and artifact_of(jar) not in loaded)
+    ]
 
 
 @cache

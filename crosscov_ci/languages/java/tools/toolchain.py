@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from crosscov_ci.errors import MeasurementError
@@ -25,6 +26,8 @@ DEPENDENCY_PLUGIN = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1"
 _LATER_MAVEN = "org.apache.maven:apache-maven:3.9.11:tar.gz:bin"
 _CLASS_FILE_OFFSET = 44
 """The class files of JDK 17 have the version 61."""
+_MOST_RETRIES = 3
+_T = TypeVar("_T")
 _HERE = Path(__file__).parent
 
 
@@ -32,10 +35,10 @@ class Toolchain:
     def __init__(self, workspace: Workspace, jdk: Path | None = None) -> None:
         self.workspace = workspace
         self.home = jdk or choose_jdk(0, workspace)
-
         self._later_maven: Path | None = None
         """Set once a project has refused the installed one."""
         self._maven_jdk = self.home
+        self._broken_wrappers: set[Path] = set()
         self._lock = threading.RLock()
         self._folders: dict[str, Path] = {}
 
@@ -55,18 +58,37 @@ class Toolchain:
         return Path(found) if found else None
 
     def maven(self, arguments: Sequence[str], folder: Path, purpose: str, advice: str = "") -> None:
-        """If a plugin needs a later Maven or JDK, Maven runs again with that."""
-        for is_last in (False, False, True):
-            command = [*self.maven_command(folder), "--quiet", *arguments]
+        def run(mvn: list[str | Path]) -> None:
+            command = [*mvn, "--quiet", *arguments]
+            self.workspace.run(
+                command, purpose, maven_errors, advice, cwd=folder, env=self.maven_environ
+            )
+
+        self.with_maven(folder, run)
+
+    def with_maven(self, folder: Path, run: Callable[[list[str | Path]], _T]) -> _T:
+        """`run` is tried again if the wrapper is broken, or a plugin needs a later Maven or JDK."""
+        for _ in range(_MOST_RETRIES):
+            command = self._maven_command(folder)
             try:
-                self.workspace.run(
-                    command, purpose, maven_errors, advice, cwd=folder, env=self.maven_environ
-                )
+                return run(command)
             except MeasurementError as error:
-                if is_last or not self._upgrade_for(str(error)):
+                if not (self._drop_broken_wrapper(folder) or self._upgrade_for(str(error))):
                     raise
-            else:
-                return
+        return run(self._maven_command(folder))
+
+    def _drop_broken_wrapper(self, folder: Path) -> bool:
+        """Whether the project has a wrapper that turns out to be unable to get its Maven."""
+        wrapper = folder / "mvnw"
+        if not wrapper.is_file() or wrapper in self._broken_wrappers:
+            return False
+        try:
+            self.workspace.run(
+                [wrapper, "--version"], "start Maven", cwd=folder, env=self.maven_environ
+            )
+        except MeasurementError:
+            self._broken_wrappers.add(wrapper)
+        return wrapper in self._broken_wrappers
 
     def _upgrade_for(self, error: str) -> bool:
         if "requires Maven version" in error:
@@ -90,36 +112,35 @@ class Toolchain:
                 f"-Dartifact={_LATER_MAVEN}",
                 f"-DoutputDirectory={folder}",
             ]
-            project = self.workspace.folder("maven")
-            (project / "pom.xml").write_text(
-                (_HERE / "pom.xml.in").read_text().replace("DEPENDENCIES", "")
-            )
-            self.maven(goal, project, "get a later Maven")
+            self.maven(goal, self._project_with([]), "get a later Maven")
 
         return next(self._cached(key_of(_LATER_MAVEN), fill).glob("*/bin/mvn"))
 
-    def maven_command(self, folder: Path) -> list[str | Path]:
-        """The project's wrapper, if it can get its Maven; otherwise the one that is installed."""
+    def _maven_command(self, folder: Path) -> list[str | Path]:
+        """The project's wrapper, unless it was found broken; otherwise the installed one."""
         options = ["--batch-mode", "-Dstyle.color=never"]
-        if (wrapper := folder / "mvnw").is_file():
+        if (wrapper := folder / "mvnw").is_file() and wrapper not in self._broken_wrappers:
             wrapper.chmod(0o755)
-            with contextlib.suppress(MeasurementError):
-                self.workspace.run(
-                    [wrapper, "--version"], "start Maven", cwd=folder, env=self.maven_environ
-                )
-                return [wrapper, *options]
+            return [wrapper, *options]
         if mvn := self._later_maven or self.which("mvn"):
             return [mvn, *options]
         raise MeasurementError("Java needs Maven, to resolve its jars: there is no `mvn` on PATH")
 
     @property
     def maven_environ(self) -> dict[str, str]:
-        environ = self.environ | {"JAVA_HOME": str(self._maven_jdk)}
-        # Maven's runs are short, so the optimising compiler would only cost time.
-        environ["MAVEN_OPTS"] = f"-XX:TieredStopAtLevel=1 {environ.get('MAVEN_OPTS', '')}"
+        environ = self._quick_environ("MAVEN_OPTS") | {"JAVA_HOME": str(self._maven_jdk)}
         if "HOME" in environ and not _has_a_home():
             environ["MAVEN_OPTS"] = f"-Duser.home={environ['HOME']} {environ['MAVEN_OPTS']}"
         return environ
+
+    @property
+    def gradle_environ(self) -> dict[str, str]:
+        return self._quick_environ("GRADLE_OPTS")
+
+    def _quick_environ(self, options: str) -> dict[str, str]:
+        """A build is short, so the optimising compiler would only cost time."""
+        environ = self.environ
+        return environ | {options: f"-XX:TieredStopAtLevel=1 {environ.get(options, '')}"}
 
     def resolve(self, coordinates: Iterable[str]) -> tuple[Path, ...]:
         """The jars of some artifacts and of what they need, through the user's Maven settings."""
@@ -129,21 +150,21 @@ class Toolchain:
                 raise MeasurementError(f"`{item}` is not of the form `group:name:version`")
 
         def fill(folder: Path) -> None:
-            pom = (_HERE / "pom.xml.in").read_text()
-            project = self.workspace.folder("maven")
-            (project / "pom.xml").write_text(
-                pom.replace("DEPENDENCIES", "".join(map(_xml, wanted)))
-            )
-            goal = f"{DEPENDENCY_PLUGIN}:copy-dependencies"
-            self.maven(
-                [goal, f"-DoutputDirectory={folder}"], project, f"resolve {', '.join(wanted)}"
-            )
+            goal = [f"{DEPENDENCY_PLUGIN}:copy-dependencies", f"-DoutputDirectory={folder}"]
+            self.maven(goal, self._project_with(wanted), f"resolve {', '.join(wanted)}")
 
         if not wanted:
             return ()
         is_fixed = not any(re.search("SNAPSHOT|LATEST|RELEASE$", item) for item in wanted)
         folder = self._cached(key_of(wanted), fill, between_runs=is_fixed)
         return tuple(sorted(folder.glob("*.jar")))
+
+    def _project_with(self, dependencies: Iterable[str]) -> Path:
+        project, pom = self.workspace.folder("maven"), (_HERE / "pom.xml.in").read_text()
+        (project / "pom.xml").write_text(
+            pom.replace("DEPENDENCIES", "".join(map(_xml, dependencies)))
+        )
+        return project
 
     @cached_property
     def worker_path(self) -> tuple[Path, ...]:

@@ -36,7 +36,7 @@ public final class Binding extends Remapper {
   final Hierarchy after;
 
   private final Counterparts counterparts;
-  private final ClassFiles suite;
+  final ClassFiles suite;
   final Neighbours neighbours;
   private final ClassFiles donorClasses;
   private final ClassFiles donorAdapter;
@@ -182,7 +182,7 @@ public final class Binding extends Remapper {
     return !suite.has(name) && (donor.owns(name) || donorAdapter.has(name));
   }
 
-  boolean isTargets(String name) {
+  public boolean isTargets(String name) {
     return target.owns(name) || targetAdapter.has(name);
   }
 

@@ -5,9 +5,11 @@ import crosscov.protocol.Unbound;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
+import org.opentest4j.MultipleFailuresError;
 
 /** What the running test has asked of the binding. Rewritten tests call the static methods. */
 public final class BindingLog {
@@ -16,8 +18,11 @@ public final class BindingLog {
   public static final class MissingNameError extends Error {
     private static final long serialVersionUID = 1;
 
+    private final transient Unbound unbound;
+
     MissingNameError(Unbound unbound) {
       super("the target has no `" + unbound.name() + "`");
+      this.unbound = unbound;
     }
   }
 
@@ -118,17 +123,20 @@ public final class BindingLog {
   /** What the test had asked for in vain when it failed, and how each bears on the failure. */
   public static List<Unbound> explain(Throwable failure) {
     List<Unbound> found = new ArrayList<>();
-    Throwable link = failure;
-    for (int depth = 0; link != null && depth < 20; depth++, link = link.getCause()) {
-      if (link instanceof NoClassDefFoundError
-          && UNINITIALISED.containsKey("" + link.getMessage())) {
-        found.add(UNINITIALISED.get(link.getMessage()).as(Unbound.Use.RAISED));
+    List<Throwable> causes = causesOfFirst(failure);
+    for (Throwable cause : causes) {
+      if (cause instanceof NoClassDefFoundError
+          && UNINITIALISED.containsKey("" + cause.getMessage())) {
+        found.add(UNINITIALISED.get(cause.getMessage()).as(Unbound.Use.RAISED));
+      } else if (cause instanceof MissingNameError error && used == null) {
+        found.add(error.unbound); // One failed set-up may end several tests.
       }
     }
-    boolean isFromCleaningUp =
-        List.of(failure.getSuppressed()).stream().anyMatch(MissingNameError.class::isInstance)
-            && !(failure instanceof MissingNameError);
-    if (!isFromCleaningUp) {
+    // A name that only tear-down or a later assertion lacked does not excuse the first failure.
+    boolean hadAlreadyFailed =
+        causes.stream().noneMatch(MissingNameError.class::isInstance)
+            && Stream.of(failure.getSuppressed()).anyMatch(MissingNameError.class::isInstance);
+    if (!hadAlreadyFailed) {
       found.addAll(used());
     }
     if (NumberTypes.explain(failure)) {
@@ -138,6 +146,16 @@ public final class BindingLog {
       found.add(suspected.as(Unbound.Use.MENTIONED));
     }
     return found;
+  }
+
+  /**
+   * The exception and its causes; or for several, as from {@code assertAll}, those of the first.
+   */
+  private static List<Throwable> causesOfFirst(Throwable failure) {
+    if (failure instanceof MultipleFailuresError several && several.hasFailures()) {
+      return causesOfFirst(several.getFailures().get(0));
+    }
+    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(20).toList();
   }
 
   public static boolean takeTouched() {

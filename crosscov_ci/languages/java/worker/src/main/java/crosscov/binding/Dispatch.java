@@ -213,21 +213,29 @@ public final class Dispatch {
       if (Objects.equals(now, before.get(i))) {
         continue;
       }
-      if (original instanceof List<?> list) {
-        for (int k = 0; k < now.size(); k++) {
-          Object restored =
-              list.get(k) == null
-                  ? now.get(k)
-                  : Conversions.convert(now.get(k), list.get(k).getClass());
-          ((List<Object>) original)
-              .set(k, restored == Conversions.IMPOSSIBLE ? now.get(k) : restored);
-        }
+      if (original instanceof List) {
+        refill((List<Object>) original, now);
       } else if (original.getClass().isArray() && now.size() == Array.getLength(original)) {
         Object changed = Conversions.toArray(now, original.getClass().getComponentType());
         if (changed != Conversions.IMPOSSIBLE) {
           System.arraycopy(changed, 0, original, 0, now.size());
         }
       }
+    }
+  }
+
+  /** Each element keeps the type that the list had in its place. */
+  private static void refill(List<Object> list, List<Object> elements) {
+    int kept = Math.min(list.size(), elements.size());
+    for (int i = 0; i < kept; i++) {
+      Object element = elements.get(i);
+      Object restored =
+          list.get(i) == null ? element : Conversions.convert(element, list.get(i).getClass());
+      list.set(i, restored == Conversions.IMPOSSIBLE ? element : restored);
+    }
+    if (list.size() != elements.size()) {
+      list.subList(kept, list.size()).clear();
+      list.addAll(elements.subList(kept, elements.size()));
     }
   }
 

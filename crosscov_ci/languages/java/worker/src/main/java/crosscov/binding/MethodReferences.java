@@ -23,17 +23,17 @@ final class MethodReferences {
             && lambda.bsmArgs[1] instanceof Handle handle
             && handle.getTag() != H_INVOKESPECIAL
             && binding.apiOwner(handle.getOwner(), handle.getName(), handle.getDesc()) != null) {
-          MethodNode bridge = bridge("reference$" + node.methods.size(), handle, lambda.desc);
-          node.methods.add(bridge);
+          MethodNode body = lambdaBody("reference$" + node.methods.size(), handle, lambda.desc);
+          node.methods.add(body);
           boolean inInterface = (node.access & ACC_INTERFACE) != 0;
           lambda.bsmArgs[1] =
-              new Handle(H_INVOKESTATIC, node.name, bridge.name, bridge.desc, inInterface);
+              new Handle(H_INVOKESTATIC, node.name, body.name, body.desc, inInterface);
         }
       }
     }
   }
 
-  private static MethodNode bridge(String name, Handle handle, String captures) {
+  private static MethodNode lambdaBody(String name, Handle handle, String captures) {
     boolean isNew = handle.getTag() == H_NEWINVOKESPECIAL;
     Type owner = Type.getObjectType(handle.getOwner());
     List<Type> parameters = new ArrayList<>(List.of(Type.getArgumentTypes(handle.getDesc())));
@@ -43,15 +43,15 @@ final class MethodReferences {
     }
     Type result = isNew ? owner : Type.getReturnType(handle.getDesc());
     String descriptor = Type.getMethodDescriptor(result, parameters.toArray(Type[]::new));
-    var bridge =
+    var body =
         new MethodNode(ACC_PRIVATE | ACC_STATIC | ACC_SYNTHETIC, name, descriptor, null, null);
     if (isNew) {
-      bridge.visitTypeInsn(NEW, handle.getOwner());
-      bridge.visitInsn(DUP);
+      body.visitTypeInsn(NEW, handle.getOwner());
+      body.visitInsn(DUP);
     }
     int slot = 0;
     for (Type parameter : parameters) {
-      bridge.visitVarInsn(parameter.getOpcode(ILOAD), slot);
+      body.visitVarInsn(parameter.getOpcode(ILOAD), slot);
       slot += parameter.getSize();
     }
     int opcode =
@@ -61,9 +61,9 @@ final class MethodReferences {
           case H_NEWINVOKESPECIAL -> INVOKESPECIAL;
           default -> INVOKEVIRTUAL;
         };
-    bridge.visitMethodInsn(
+    body.visitMethodInsn(
         opcode, handle.getOwner(), handle.getName(), handle.getDesc(), handle.isInterface());
-    bridge.visitInsn(result.getOpcode(IRETURN));
-    return bridge;
+    body.visitInsn(result.getOpcode(IRETURN));
+    return body;
   }
 }

@@ -19,6 +19,7 @@ import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
 import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.InsnNode;
+import org.objectweb.asm.tree.InvokeDynamicInsnNode;
 import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
@@ -78,7 +79,8 @@ public final class Rewriter {
         }
         suspectMissingExceptions(method);
       }
-      renameOverride(method, supertypes);
+      Overrides.suspectIfMissing(binding, node, method);
+      method.name = Overrides.nameOf(binding, node.name, method.name, method.desc);
     }
     node.interfaces.removeIf(name -> !binding.canExtend(name));
     node.superName = binding.canExtend(node.superName) ? node.superName : "java/lang/Object";
@@ -143,6 +145,8 @@ public final class Rewriter {
       guardType(code, use, Type.getObjectType(use.desc));
     } else if (instruction instanceof LdcInsnNode constant && constant.cst instanceof Type type) {
       guardType(code, constant, type);
+    } else if (instruction instanceof InvokeDynamicInsnNode lambda) {
+      Overrides.rename(binding, lambda);
     }
   }
 
@@ -165,7 +169,7 @@ public final class Rewriter {
               Unbound.of(Unbound.Need.REVERSE_ADAPTER, ClassNames.dotted(owner) + "." + name)));
     }
     if (api == null) {
-      return name;
+      return Overrides.nameOf(binding, owner, name, descriptor);
     }
     String theirs = binding.memberName(api, name);
     // javac's table for a switch on an enum already allows for constants that have gone.
@@ -299,15 +303,6 @@ public final class Rewriter {
         .findFirst()
         .ifPresent(
             name -> method.instructions.insert(report("suspect", binding.missingClass(name))));
-  }
-
-  private void renameOverride(MethodNode method, List<String> supertypes) {
-    for (String above : supertypes) {
-      if (binding.isDonors(above)
-          && binding.before.member(above, method.name, method.desc) != null) {
-        method.name = binding.memberName(above, method.name);
-      }
-    }
   }
 
   private static void replaceBody(MethodNode method, Unbound unbound) {

@@ -22,7 +22,7 @@ import org.objectweb.asm.tree.VarInsnNode;
  * Notices when a test runs the donor's real code, which a jar or a shared project may hold.
  *
  * <p>Whatever route leads there, the class is loaded with a call to {@link #entered} at the start
- * of each method. What the target itself calls is its own business.
+ * of each method. What the target itself calls does not count.
  */
 public final class SiblingWatcher {
   private static final StackWalker STACK =
@@ -39,7 +39,7 @@ public final class SiblingWatcher {
     MADE_BY_TARGET.clear();
   }
 
-  public static byte[] addProbes(byte[] bytes) {
+  public static byte[] withWatch(byte[] bytes) {
     ClassNode node = ClassFiles.parse(bytes, 0);
     WATCHED.add(node.name);
     boolean isInherited = binding.isExtendedByTarget(node.name);
@@ -48,20 +48,20 @@ public final class SiblingWatcher {
       boolean isReachable =
           (method.access & Opcodes.ACC_PRIVATE) == 0 && !method.name.equals("<clinit>");
       if (isReachable && method.instructions.size() > 0 && !(isStatic && isInherited)) {
-        var probe = new InsnList();
-        probe.add(
+        var report = new InsnList();
+        report.add(
             isStatic || method.name.equals("<init>")
                 ? new InsnNode(Opcodes.ACONST_NULL)
                 : new VarInsnNode(Opcodes.ALOAD, 0));
-        probe.add(new LdcInsnNode(node.name));
-        probe.add(new LdcInsnNode(method.name));
-        probe.add(
+        report.add(new LdcInsnNode(node.name));
+        report.add(new LdcInsnNode(method.name));
+        report.add(
             new MethodInsnNode(
                 Opcodes.INVOKESTATIC,
                 Type.getInternalName(SiblingWatcher.class),
                 "entered",
                 "(Ljava/lang/Object;Ljava/lang/String;Ljava/lang/String;)V"));
-        method.instructions.insert(probe);
+        method.instructions.insert(report);
       }
     }
     return Stubs.bytes(node);

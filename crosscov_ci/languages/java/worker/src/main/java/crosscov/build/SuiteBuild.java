@@ -1,6 +1,7 @@
 package crosscov.build;
 
 import crosscov.classfile.ClassFiles;
+import crosscov.classfile.ClassNames;
 import crosscov.classfile.Stubs;
 import crosscov.protocol.Api;
 import crosscov.protocol.Refusal;
@@ -93,8 +94,8 @@ public record SuiteBuild(
   private CompiledSuite compile(List<Api> against, Path home) throws IOException, Refusal {
     Map<String, ClassNode> stubs = new LinkedHashMap<>();
     against.forEach(api -> addStubs(api, stubs));
-    Compilation exact = compilation(home, "api");
-    Compilation blind = compilation(home, "api-without-values");
+    Compilation withValues = compilation(home, "api");
+    Compilation withoutValues = compilation(home, "api-without-values");
     boolean hasConstants = false;
     for (ClassNode stub : stubs.values()) {
       ClassFiles.write(home.resolve("api"), stub.name, Stubs.bytes(stub));
@@ -102,33 +103,34 @@ public record SuiteBuild(
       stub.fields.forEach(field -> field.value = null);
       ClassFiles.write(home.resolve("api-without-values"), stub.name, Stubs.bytes(stub));
     }
-    List<Source> written = blind.read();
+    List<Source> written = withoutValues.read();
     List<Source> plain = written.stream().map(EvoSuite::neutralise).toList();
     boolean isEdited = written.stream().anyMatch(source -> source.text.contains("org.evosuite"));
-    Map<String, ClassNode> withValues = new LinkedHashMap<>();
+    Map<String, ClassNode> constants = new LinkedHashMap<>();
     if (hasConstants) {
-      against.forEach(api -> addStubs(api, withValues));
+      against.forEach(api -> addStubs(api, constants));
     }
     if (isAllBuilt) {
-      copyBuilt(blind, otherSources, withValues.values());
+      copyBuilt(withoutValues, otherSources, constants.values());
     }
     if (built.isEmpty() || !isAllBuilt || isEdited || hasConstants && !plain.isEmpty()) {
       try {
-        compileWithoutValues(blind, hasConstants ? exact : null, plain, stubs.keySet());
+        compileWithoutValues(
+            withoutValues, hasConstants ? withValues : null, plain, stubs.keySet());
       } catch (Refusal refusal) {
         if (built.isEmpty()) {
           throw refusal;
         }
         // They need more than plain javac, such as Lombok or preview features.
         var all = Stream.concat(sources.stream(), otherSources.stream()).toList();
-        copyBuilt(blind, all, withValues.values());
+        copyBuilt(withoutValues, all, constants.values());
       }
     }
     List<String> view = stubs.isEmpty() ? List.of() : List.of(home.resolve("api").toString());
     return new CompiledSuite(
         group == null ? apis.get(0) : Api.ofGroup(group, view),
-        blind.output(),
-        blind.neighbours(),
+        withoutValues.output(),
+        withoutValues.neighbours(),
         written.stream()
             .filter(EvoSuite::resetsState)
             .map(source -> "" + source.path.getFileName())
@@ -139,18 +141,18 @@ public record SuiteBuild(
         programs);
   }
 
-  /** {@code exact} has the constants' values, for where Java requires them; or is null. */
+  /** {@code withValues} has the constants' values, for where Java requires them; or is null. */
   private static void compileWithoutValues(
-      Compilation blind, Compilation exact, List<Source> sources, Set<String> api)
+      Compilation withoutValues, Compilation withValues, List<Source> sources, Set<String> api)
       throws IOException, Refusal {
     try {
-      blind.compile(sources);
+      withoutValues.compile(sources);
     } catch (Refusal refusal) {
-      if (exact == null) {
+      if (withValues == null) {
         throw refusal;
       }
-      var task = exact.task(sources, new DiagnosticCollector<>());
-      blind.compile(RequiredConstants.inline(task, sources, api::contains));
+      var task = withValues.task(sources, new DiagnosticCollector<>());
+      withoutValues.compile(RequiredConstants.inline(task, sources, api::contains));
     }
   }
 
@@ -163,8 +165,7 @@ public record SuiteBuild(
     ClassFiles classes = ClassFiles.in(built);
     Files.createDirectories(Path.of(into.output()));
     for (String name : classes.names()) {
-      String source =
-          "/" + name.substring(0, name.lastIndexOf('/') + 1) + classes.outline(name).sourceFile;
+      String source = "/" + ClassNames.packageOf(name) + classes.outline(name).sourceFile;
       boolean isInSuite = isAllBuilt || sources.stream().anyMatch(file -> file.endsWith(source));
       // Outside Java, a file's folder need not be its package.
       String fileName = "/" + classes.outline(name).sourceFile;

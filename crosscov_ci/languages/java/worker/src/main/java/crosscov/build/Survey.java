@@ -197,7 +197,7 @@ public record Survey(
   }
 
   private static String sourceOf(ClassNode node) {
-    String inPackage = node.name.substring(0, node.name.lastIndexOf('/') + 1);
+    String inPackage = ClassNames.packageOf(node.name);
     return node.sourceFile == null
         ? ClassNames.outer(node.name) + ".java"
         : inPackage + node.sourceFile;

@@ -46,6 +46,7 @@ public final class Caller {
   private final Supplier<String> printed;
   private final Map<String, String> ownNames;
   private final Map<List<Object>, List<Member>> found = new HashMap<>();
+  private final Map<List<Object>, Class<?>> toMake = new HashMap<>();
 
   /** {@code printed} is null if output is not wanted. */
   public Caller(
@@ -118,7 +119,7 @@ public final class Caller {
     }
     String before = values.encode(arguments.values).toString();
     try {
-      Object result = invoke(arguments.method, receiver, arguments.values);
+      Object result = invoke(step, arguments.method, receiver, arguments.values);
       answer.add(
           "returns",
           values.encodeResult(step.isNew ? result : Values.drain(result), index, step.isNew));
@@ -147,14 +148,18 @@ public final class Caller {
     answer.addProperty("role", Roles.of(standard));
   }
 
-  private static Object invoke(Executable chosen, Object receiver, Object[] arguments)
+  private Object invoke(Step step, Executable chosen, Object receiver, Object[] arguments)
       throws ReflectiveOperationException {
     chosen.trySetAccessible();
     if (chosen instanceof Constructor<?> constructor) {
       return constructor.newInstance(arguments);
     }
     if (receiver == null && !Modifier.isStatic(chosen.getModifiers())) {
-      var plain = chosen.getDeclaringClass().getDeclaredConstructor();
+      Class<?> type =
+          toMake.computeIfAbsent(
+              List.of(step.name, chosen),
+              unused -> lookup.classToMake(chosen, step.name, step.ownName));
+      var plain = type.getDeclaredConstructor();
       plain.trySetAccessible();
       receiver = plain.newInstance();
     }

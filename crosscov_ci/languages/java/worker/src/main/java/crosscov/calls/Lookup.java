@@ -80,6 +80,17 @@ public final class Lookup {
         : found;
   }
 
+  /** The class to make for an instance method that {@link #find} gave. It may only inherit it. */
+  public Class<?> classToMake(Member method, String shared, String ownName) {
+    Class<?> declaring = method.getDeclaringClass();
+    Stream<Class<?>> likeliest =
+        Stream.of(findClass(ownerOf(shared), ownerOf(ownName)), apiClass(), declaring);
+    return Stream.concat(likeliest, loadAll(own, api.folder()))
+        .filter(type -> type != null && declaring.isAssignableFrom(type) && canMake(type))
+        .findFirst()
+        .orElse(declaring);
+  }
+
   /** The methods of one name, or else the field, that a class offers for {@code name}. */
   public static List<Member> members(Class<?> type, String name, Predicate<Member> isWanted) {
     List<Member> all =

@@ -114,7 +114,7 @@ final class CellClasses implements AutoCloseable {
 
   private byte[] watched(String name) {
     try (var stream = libraries.getResourceAsStream(name + ".class")) {
-      return stream == null ? null : SiblingWatcher.addProbes(stream.readAllBytes());
+      return stream == null ? null : SiblingWatcher.withWatch(stream.readAllBytes());
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

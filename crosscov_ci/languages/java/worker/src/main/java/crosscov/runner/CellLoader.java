@@ -15,6 +15,7 @@ import java.util.Collections;
 import java.util.Enumeration;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * Loads the tests, the target and its libraries afresh, so that no static state outlives a cell.
@@ -79,10 +80,27 @@ final class CellLoader extends URLClassLoader {
   @Override
   public URL findResource(String name) {
     URL found = name.endsWith(".class") ? null : resources.findResource(name);
-    found = found != null ? found : super.findResource(name);
+    if (found == null || isBesideDonorsSource(found) && isAskedByTarget()) {
+      found = super.findResource(name);
+    }
     return found != null || name.endsWith(".class") || binding == null
         ? found
         : resources.findResource(binding.originalResource(name));
+  }
+
+  /** If tests and sources share a folder, a file there may be either's, and is on both paths. */
+  private boolean isBesideDonorsSource(URL resource) {
+    return Stream.of(getURLs()).anyMatch(library -> ("" + resource).startsWith("" + library));
+  }
+
+  private boolean isAskedByTarget() {
+    return StackWalker.getInstance()
+        .walk(
+            frames ->
+                frames
+                    .map(frame -> frame.getClassName().replace('.', '/'))
+                    .takeWhile(caller -> binding.original(caller) == null)
+                    .anyMatch(binding::isTargets));
   }
 
   @Override

@@ -2,6 +2,7 @@ package crosscov.runner;
 
 import static org.junit.platform.engine.discovery.DiscoverySelectors.selectClass;
 
+import crosscov.binding.Binding;
 import crosscov.binding.BindingLog;
 import crosscov.bridge.Link;
 import crosscov.build.SuiteBuild;
@@ -14,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.launcher.PostDiscoveryFilter;
@@ -26,7 +28,7 @@ import org.objectweb.asm.tree.ClassNode;
  * One attempt at one suite on one target.
  *
  * @param resources the suite's resource folders
- * @param project the classes of the project that the suite's author shares with siblings, if any
+ * @param project the classes of the project that the donor shares with siblings, if any
  * @param targetLibraries the target's folders and jars, which come before the suite's
  * @param classes the test classes that the project's own tool would look at, or null for any
  * @param only the ids to run, or null for all
@@ -113,16 +115,19 @@ public record CellRun(
                   suite
                       .programs()
                       .contains(classes.binding.nameInSuite(type.getName().replace('.', '/'))));
-      return Platform.run(selectors, filters(), programs, reporter, selection);
+      return Platform.run(selectors, filters(classes.binding), programs, reporter, selection);
     } finally {
       Thread.currentThread().setContextClassLoader(ClassLoader.getSystemClassLoader());
     }
   }
 
-  private List<PostDiscoveryFilter> filters() {
+  /** The tag of a JUnit 4 category is the name of a class, which may have moved with the tests. */
+  private List<PostDiscoveryFilter> filters(Binding binding) {
+    UnaryOperator<List<String>> moved =
+        names -> names.stream().map(name -> (String) binding.mapValue(name)).toList();
     return Stream.of(
-            tags.isEmpty() ? null : TagFilter.includeTags(tags),
-            excludedTags.isEmpty() ? null : TagFilter.excludeTags(excludedTags))
+            tags.isEmpty() ? null : TagFilter.includeTags(moved.apply(tags)),
+            excludedTags.isEmpty() ? null : TagFilter.excludeTags(moved.apply(excludedTags)))
         .filter(Objects::nonNull)
         .toList();
   }

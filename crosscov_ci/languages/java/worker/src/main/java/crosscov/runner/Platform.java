@@ -24,7 +24,7 @@ final class Platform {
   /** Returns the ids of the tests that were discovered, whether or not they were selected. */
   static List<String> run(
       List<DiscoverySelector> selectors,
-      List<PostDiscoveryFilter> projects,
+      List<PostDiscoveryFilter> tagFilters,
       ProgramEngine programs,
       Reporter reporter,
       Selection selection)
@@ -45,7 +45,7 @@ final class Platform {
     var request =
         LauncherDiscoveryRequestBuilder.request()
             .selectors(selectors)
-            .filters(projects.toArray(PostDiscoveryFilter[]::new))
+            .filters(tagFilters.toArray(PostDiscoveryFilter[]::new))
             .filters(filter)
             .configurationParameters(settings())
             .build();
@@ -76,8 +76,9 @@ final class Platform {
       }
     }
     Map<String, String> settings = new HashMap<>();
-    if (!Boolean.parseBoolean(theirs.getProperty(AUTODETECTION + "enabled"))) {
-      settings.put(AUTODETECTION + "enabled", "true");
+    String enabled = AUTODETECTION + "enabled";
+    if (!Boolean.parseBoolean(System.getProperty(enabled, theirs.getProperty(enabled)))) {
+      settings.put(enabled, "true");
       settings.put(AUTODETECTION + "include", JupiterSkipper.class.getName());
     }
     settings.put("junit.jupiter.execution.parallel.enabled", "false");

@@ -32,6 +32,8 @@ final class Reporter implements TestExecutionListener {
   private final Set<String> reported = new HashSet<>();
   private final Set<TestIdentifier> setUpsThatReach = new HashSet<>();
   private final Map<TestIdentifier, Facts.SiblingCode> siblingCodeInSetUp = new HashMap<>();
+  private final Map<TestIdentifier, Integer> endedChildren = new HashMap<>();
+  private final Set<Throwable> reportedSetUps = new HashSet<>();
   private TestPlan plan;
   private Finished lastPassed;
   private long startedAt;
@@ -78,6 +80,7 @@ final class Reporter implements TestExecutionListener {
   @Override
   public synchronized void executionSkipped(TestIdentifier test, String reason) {
     endAllIn(test, TestEnding.skipped(reason));
+    announceWhatFollows(test);
   }
 
   @Override
@@ -104,21 +107,48 @@ final class Reporter implements TestExecutionListener {
       } else {
         finish(finished, ending);
       }
-    } else if (!test.isTest() && result.getStatus() != TestExecutionResult.Status.SUCCESSFUL) {
-      endAllIn(test, ending);
+      if (result.getStatus() == TestExecutionResult.Status.ABORTED
+          && ending.ending() != Facts.Ending.SKIPPED) {
+        result.getThrowable().ifPresent(reportedSetUps::add);
+      }
+    } else if (!test.isTest()) {
+      flush(); // Its tear-down is no set-up of the next container.
+      // TestNG gives a failed set-up to the tests that needed it, and then to their class.
+      boolean isReported = result.getThrowable().filter(reportedSetUps::contains).isPresent();
+      if (result.getStatus() != TestExecutionResult.Status.SUCCESSFUL && !isReported) {
+        endAllIn(test, ending);
+      }
     }
     Selection.isSuppressing = false;
     BindingLog.nextTest();
     if (ending.needsNewJvm() && test.isTest()) {
       Channel.halt(0);
     }
-    if (!id.isEmpty()) {
-      events.loading(classOf(id));
+    announceWhatFollows(test);
+  }
+
+  /** Says what to blame if the JVM hangs or ends before the next event. */
+  private void announceWhatFollows(TestIdentifier ended) {
+    TestIdentifier parent = plan.getParent(ended).orElse(null);
+    if (parent == null) {
+      return;
+    }
+    boolean isLast =
+        endedChildren.merge(parent, 1, Integer::sum) == plan.getChildren(parent).size();
+    if (isLast && holdsLastPassed(ids.of(parent))) {
+      events.started(lastPassed.id); // Only tear-down is left, as in `@AfterAll`.
+    } else if (!ids.of(ended).isEmpty()) {
+      events.loading(classOf(ids.of(ended)));
     }
   }
 
+  private boolean holdsLastPassed(String className) {
+    return lastPassed != null
+        && (lastPassed.id.startsWith(className + "#") || lastPassed.id.startsWith(className + "$"));
+  }
+
   void notLoaded(String container, Throwable error) {
-    notLoaded(container, TestEnding.of(TestExecutionResult.failed(error), Facts.Phase.LOAD, cell));
+    notLoaded(container, TestEnding.failed(error, Facts.Phase.LOAD, cell));
   }
 
   /** Reports what ran outside any test, and returns whether that reached the target. */
@@ -147,7 +177,7 @@ final class Reporter implements TestExecutionListener {
     boolean wentUnreported = reported.size() == before && ending.ending() != Facts.Ending.SKIPPED;
     if (wentUnreported && (id.contains("#") || id.isEmpty())) {
       notLoaded(id, ending); // It may have had more tests to make.
-    } else if (wentUnreported && lastPassed != null && lastPassed.id.startsWith(id)) {
+    } else if (wentUnreported && holdsLastPassed(id)) {
       finish(lastPassed, ending); // It failed after its tests, as in `@AfterAll`.
     }
   }

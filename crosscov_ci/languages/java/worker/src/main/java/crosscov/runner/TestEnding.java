@@ -5,8 +5,10 @@ import crosscov.protocol.Facts;
 import crosscov.protocol.Unbound;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.concurrent.TimeoutException;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -28,6 +30,14 @@ record TestEnding(
   private static final Pattern ABOUT_A_MESSAGE =
       Pattern.compile("(?s)Expecting (throwable )?message|but: .*message was");
 
+  private static final Set<Throwable> FAILED_SET_UPS =
+      Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+
+  /** A test that is skipped for this exception has failed. */
+  static void noteFailedSetUp(Throwable thrown) {
+    FAILED_SET_UPS.add(thrown);
+  }
+
   static TestEnding skipped(String reason) {
     return new TestEnding(Facts.Ending.SKIPPED, reason, List.of(), List.of());
   }
@@ -38,8 +48,14 @@ record TestEnding(
     }
     Throwable thrown = result.getThrowable().orElseGet(() -> new Throwable("no reason was given"));
     if (result.getStatus() == TestExecutionResult.Status.ABORTED) {
-      return skipped(describe(thrown));
+      return FAILED_SET_UPS.contains(thrown)
+          ? failed(thrown, Facts.Phase.SET_UP, cell)
+          : skipped(describe(thrown));
     }
+    return failed(thrown, phase, cell);
+  }
+
+  static TestEnding failed(Throwable thrown, Facts.Phase phase, CellRun cell) {
     List<Unbound> unbound = BindingLog.explain(thrown);
     if (isFailedReflection(thrown, cell)) {
       unbound.add(
