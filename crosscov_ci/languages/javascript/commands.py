@@ -1,9 +1,12 @@
 """The command that runs a suite under its own runner, with crosscov's hooks added."""
 
 import os
+import re
 import shlex
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 from crosscov_ci.languages.javascript.keys import TYPESCRIPT_SUFFIXES
 from crosscov_ci.languages.javascript.project.test_command import Framework, TestCommand
@@ -11,32 +14,57 @@ from crosscov_ci.languages.javascript.project.toolchain import Toolchain
 
 _NO_TIME_OUT = 2**31 - 1
 """crosscov has time-outs of its own, which allow for a slower sibling."""
-_SWITCHES = (
-    "--watch",
-    "--coverage",
-    "--experimental-test-coverage",
-    "--parallel",
-    "--bail",
-    "--fail-fast",
-)
-_WITH_VALUE = (
-    "--test-reporter",
-    "--test-concurrency",
-    "--maxWorkers",
-    "--reporters",
-    "--reporter",
-    "-R",
-)
+
+
+class _Values(NamedTuple):
+    """Those that may follow an option."""
+
+    pattern: str
+    most: int | None = 1
+
+    def count_in(self, words: list[str]) -> int:
+        return len(list(takewhile(re.compile(self.pattern).fullmatch, words[: self.most])))
+
+
+_BOOLEAN, _NUMBER = _Values("true|false"), _Values(r"\d+")
+_ONE, _SEVERAL = _Values(".*"), _Values("[^-].*", None)
+_DROPPED = {
+    Framework.MOCHA: {
+        "--watch|-w|--parallel|-p|--bail|-b": _BOOLEAN,
+        "--reporter|-R|--reporter-options?|-O": _ONE,
+    },
+    Framework.JASMINE: {"--parallel|--fail-fast": _BOOLEAN, "--reporter": _ONE},
+    Framework.JEST: {
+        "--watch|--watchAll|--coverage|--collectCoverage|--updateSnapshot|-u": _BOOLEAN,
+        "--bail|-b": _NUMBER,
+        "--maxWorkers|-w": _ONE,
+        "--reporters": _SEVERAL,
+    },
+    Framework.VITEST: {
+        r"--watch|-w|--coverage(\.enabled)?|--update|-u": _BOOLEAN,
+        "--bail": _NUMBER,
+        "--reporter|--maxWorkers": _ONE,
+    },
+    Framework.NODE: {
+        "--watch|--experimental-test-coverage|--test-update-snapshots": _BOOLEAN,
+        "--test-reporter(-destination)?|--test-concurrency|--(experimental-)?test-isolation": _ONE,
+    },
+}
+"""Options about reports, coverage, parallel runs, stopping early and rewriting snapshots."""
 
 
 def own_arguments(command: TestCommand) -> list[str]:
-    """Without those about reports, coverage, parallel runs and stopping early."""
-    kept, words = [], iter(command.arguments)
-    for word in words:
-        if word.startswith(_WITH_VALUE) and "=" not in word:
-            next(words, None)
-        elif not word.startswith((*_SWITCHES, *_WITH_VALUE)):
+    """A dropped option's values go with it, or the runner would take them for files to run."""
+    kept, waiting = [], list(command.arguments)
+    while waiting:
+        word = waiting.pop(0)
+        name, has_value, _ = word.partition("=")
+        options = _DROPPED[command.framework].items()
+        values = next((item for names, item in options if re.fullmatch(names, name)), None)
+        if values is None:
             kept.append(word)
+        elif not has_value:
+            del waiting[: values.count_in(waiting)]
     return kept
 
 

@@ -15,6 +15,7 @@ from crosscov_ci.languages.javascript.keys import REQUIREMENT_PREFIX
 from crosscov_ci.languages.javascript.project.generated_source import generate_source
 from crosscov_ci.languages.javascript.project.install import Dependencies, Installer, reset
 from crosscov_ci.languages.javascript.project.layout import Layout, bare_name, find_layout
+from crosscov_ci.languages.javascript.project.test_command import find_test_command
 from crosscov_ci.languages.javascript.project.toolchain import Toolchain
 from crosscov_ci.languages.javascript.protocol import Api, Build, Built, Survey
 from crosscov_ci.languages.javascript.source.api import offered_names
@@ -70,6 +71,16 @@ def prepare(
     shared = [
         file for file in reachable_from([*layout.files, *entry.adapters]) if file not in folders
     ]
+    command = find_test_command(entry.settings.get("test_command"), layout.package, layout.tests)
+    notes = [
+        *dependencies.notes,
+        *(
+            f"crosscov runs one test command, and so not `{text}`; "
+            "set `test-command` to one that runs all its tests"
+            for text in command.left_out
+            if layout.tests and layout.runner_finds_tests
+        ),
+    ]
     program = JavaScriptProgram(
         name=entry.name,
         location=describe_location(group, entry),
@@ -91,7 +102,7 @@ def prepare(
                 reported_path(group, entry, file.parent, layout.home) for file in layout.tests
             )
         ),
-        notes=tuple(f"{entry.name}: {note}." for note in dependencies.notes),
+        notes=tuple(f"{entry.name}: {note}." for note in notes),
         shapes_common_suite=True,
     )
     workspace = toolchain.workspace

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from crosscov_ci.languages.javascript.project.layout import is_test_file
 from crosscov_ci.languages.javascript.project.package import Package
 from crosscov_ci.languages.javascript.source.modules import imports_of
 from crosscov_ci.languages.javascript.source.syntax import read_source
@@ -16,6 +17,7 @@ _ASSIGNMENT = re.compile(r"[A-Za-z_]\w*=.*")
 _MANAGERS = ("npm", "yarn", "pnpm")
 _SEQUENCERS = ("npm-run-all", "npm-run-all2", "run-s", "run-p", "concurrently")
 _CHECKERS = re.compile(r"echo|exit|tsc|tsd|xo|.*lint|(semi)?standard|prettier|biome|rimraf|rm|flow")
+_FILE_RUNNERS = ("node", "tsx", "ts-node", "tape", "tap", "ava", "uvu")
 _DEEPEST = 5
 
 
@@ -38,6 +40,8 @@ class TestCommand:
     program: tuple[str, ...] = ()
     """Empty if the project has no command, so that one has to be made for its files."""
     arguments: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+    """The script's other commands that run tests."""
 
 
 def find_test_command(
@@ -45,21 +49,36 @@ def find_test_command(
 ) -> TestCommand:
     """`written` is the manifest's `test-command`."""
     scripts = package.table("scripts") if package else {}
-    commands = list(_commands(written or scripts.get("test", ""), scripts))
-    known = next(filter(None, map(_recognise, commands)), None)
+    commands = [
+        words
+        for words in _commands(written or scripts.get("test", ""), scripts)
+        if not _CHECKERS.fullmatch(Path(words[0]).name)
+    ]
+    testing = [words for words in commands if _recognise(words) or _runs_test_file(words)]
+    found = next(filter(None, map(_recognise, commands)), None)
     imported = {name for file in tests for name in imports_of(read_source(file))}
     installed = package.dependencies if package else {}
     is_for_node = Framework.NODE in imported and imported.isdisjoint(["vitest", "@jest/globals"])
-    if known and (written or not is_for_node or known.framework is Framework.NODE):
-        return known
+    if found and (written or not is_for_node or found.framework is Framework.NODE):
+        rest = (words for words in testing if _recognise(words) != found)
+        return replace(found, left_out=tuple(dict.fromkeys(map(" ".join, rest))))
     if is_for_node:
         return TestCommand(Framework.NODE)
-    others = [words for words in commands if not _CHECKERS.fullmatch(Path(words[0]).name)]
-    if not (written and others):
+    if not (written and commands):
         for framework in Framework:
             if framework in installed or framework in imported:
                 return TestCommand(framework, program=(framework.value,))
-    return TestCommand(Framework.SCRIPT, program=tuple(others[-1]) if others else ())
+    # The commands before the last may be those of a build, unless they name a test.
+    chosen = [*(words for words in commands[:-1] if words in testing), *commands[-1:]]
+    program = [word for words in chosen for word in ("&&", *words)][1:]
+    return TestCommand(Framework.SCRIPT, program=tuple(program))
+
+
+def _runs_test_file(words: list[str]) -> bool:
+    files = (Path(word.strip("\"'")) for word in words[1:] if word[0] != "-")
+    return Path(words[0]).name in _FILE_RUNNERS and any(
+        not file.is_absolute() and is_test_file(file, Path()) for file in files
+    )
 
 
 def _commands(script: str, scripts: Mapping[str, str], depth: int = 0) -> Iterator[list[str]]:
