@@ -35,9 +35,8 @@ def without_failures_of_the_bridge(
 
 
 def _is_same_failure(first: Result, second: Result) -> bool:
-    is_timeout = (
-        first.outcome is Outcome.TIMEOUT
-    )  # Their limits, and so their messages, may differ.
+    # The limits of two time-outs, and so their messages, may differ.
+    is_timeout = first.outcome is Outcome.TIMEOUT
     return first.reason is second.reason and (is_timeout or first.message == second.message)
 
 

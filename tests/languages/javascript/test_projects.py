@@ -6,8 +6,6 @@ import subprocess
 
 import pytest
 
-from crosscov_ci.languages.javascript.project.package import Package
-from crosscov_ci.languages.javascript.project.test_command import find_test_command
 from tests.support.project import EXAMPLES
 
 MANIFEST = """
@@ -103,6 +101,53 @@ def test_no_test_passes_on_the_donors_code_or_by_comparing_the_target_with_itsel
         "subprocess": "failed",
         "both": "private",
     }
+
+
+def test_a_missing_name_excuses_only_the_tests_that_use_it(project):
+    files = {
+        "crosscov.yml": MANIFEST,
+        "alpha/calc.js": """
+            class Range { equal() {} split() { throw new Error(); } get strict() {} size() { return 1; } }
+            module.exports = { Range, _round: 1 };
+        """,
+        "alpha/calc.test.mjs": ES_MODULE
+        + """
+            import { Range } from "./calc.js";
+            test("assertion", () => assert.strict.equal(new Range().size(), 1));
+            test("text", () => assert.ok(new Range().size() === 1, "see _round"));
+            test("any error", () => assert.throws(() => new Range().split()));
+            test("in", () => assert.ok("split" in new Range()));
+        """,
+        "beta/calc.js": "exports.Range = class Range { size() { return 2; } };",
+    }
+    assert project.write(files).run().outcomes() == {
+        **dict.fromkeys(("assertion", "text", "in"), "failed"),
+        "any error": "unsupported",
+    }
+
+
+def test_a_module_keeps_its_state_and_is_its_functions_this(project):
+    source = """
+        module.exports = {
+          step: 1,
+          count: 0,
+          add: function () { this.count = this._next(); },
+          _next: function () { return this.count + this.step; },
+          label: function () { return this.name; },
+        };
+    """
+    files = {
+        "crosscov.yml": MANIFEST,
+        "alpha/calc.js": source,
+        "alpha/calc.test.mjs": ES_MODULE
+        + """
+            import calc from "./calc.js";
+            test("state", () => { calc.step = 5; calc.add(); assert.equal(calc.count, 5); });
+            test("other this", () => assert.equal(calc.label.call({ name: "a" }), "a"));
+        """,
+        "beta/calc.js": source.replace("_next", "_following"),
+    }
+    assert project.write(files).run().outcomes() == {"state": "passed", "other this": "passed"}
 
 
 def test_a_script_is_one_test_and_common_tests_and_both_adapters_work(project):
@@ -260,29 +305,6 @@ def test_without_node_only_javascript_is_a_problem(project):
     files = {"crosscov.yml": MANIFEST, "alpha/calc.js": "", "beta/calc.js": ""}
     done = project.write(files).crosscov("run", environ={"PATH": str(project.path)})
     assert (done.returncode, "there is no `node` on PATH" in done.stdout) == (3, True)
-
-
-@pytest.mark.parametrize(
-    ("script", "expected"),
-    [
-        ("xo && c8 --100 mocha 'test/**/*.js'", ("mocha", (), ("mocha",), ("'test/**/*.js'",))),
-        ("run-s lint unit:*", ("jest", ("TZ=UTC",), ("jest",), ("src",))),
-        ("yarn unit:all -- --silent", ("jest", ("TZ=UTC",), ("jest",), ("src", "--silent"))),
-        (
-            "node --expose-gc node_modules/jest/bin/jest.js",
-            ("jest", (), ("node", "--expose-gc", "node_modules/jest/bin/jest.js"), ()),
-        ),
-        ("istanbul cover _mocha -- -u tdd", ("mocha", (), ("mocha",), ("-u", "tdd"))),
-        ("tsx --test test/*.ts; tsd", ("node:test", (), ("tsx",), ("--test", "test/*.ts"))),
-        ("npm run lint && tape test/*.js", ("script", (), ("tape", "test/*.js"), ())),
-    ],
-)
-def test_the_runner_is_found_in_the_test_script(project, script, expected):
-    scripts = {"test": script, "lint": "eslint .", "unit:all": "cross-env TZ=UTC jest src"}
-    found = find_test_command(
-        None, Package(project.write({"package.json": json.dumps({"scripts": scripts})}).path), []
-    )
-    assert (found.framework, found.variables, found.program, found.arguments) == expected
 
 
 def test_source_that_pretest_generates_is_made_in_a_copy_and_is_the_donors_own_code(project):

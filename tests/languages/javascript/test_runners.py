@@ -38,8 +38,16 @@ HOOKS = """
       it("first", () => {});
       it("second", () => {});
     });
+    describe("torn down", () => {
+      let result;
+      AFTER(() => assert.strictEqual(result, 9));
+      it("first", () => { calc.clamp(1); });
+      it("last", () => { result = calc.clamp(20); });
+    });
     it("awaits", async () => { await new Promise((done) => setTimeout(done, 5)); assert.strictEqual(calc.clamp(11), 9); });
     it("catches", () => assert.throws(() => { calc.extra(); throw new Error(); }));
+    it("forgets", () => { Promise.resolve(calc.clamp(12)).then((n) => assert.strictEqual(n, 9)); });
+    it("waits", async () => { calc.clamp(1); await new Promise((done) => setTimeout(done, 5)); });
 """
 NOT_LOADING = 'if (require("../calc.js").clamp(50) !== 9) throw new Error("too large");\nit("loads", () => {});'
 
@@ -47,10 +55,11 @@ NOT_LOADING = 'if (require("../calc.js").clamp(50) !== 9) throw new Error("too l
 @pytest.fixture(scope="module", params=RUNNERS)
 def project(request, new_project):
     package, command = RUNNERS[request.param]
-    names = "{ it, describe, before }"
+    names = "{ it, describe, before, after }"
     start = f'const {names} = require("node:test");\n' * (package is None)
     start += 'const assert = require("node:assert");\n'
-    before = "before" if request.param in ("mocha", "node") else "beforeAll"
+    ending = "" if request.param in ("mocha", "node") else "All"
+    hooks = HOOKS.replace("BEFORE", f"before{ending}").replace("AFTER", f"after{ending}")
     suite = SAMPLE.whole["tests/calc.test.js"].replace(NODE_TEST, start)
     files = {
         "whole/package.json": json.dumps(
@@ -64,7 +73,7 @@ def project(request, new_project):
         "whole/tests/calc.test.js": suite.replace(
             "it.skip", "xit" if "jasmine" in command else "it.skip"
         ),
-        "whole/tests/hooks.test.js": start + HOOKS.replace("BEFORE", before),
+        "whole/tests/hooks.test.js": start + hooks,
         "whole/tests/broken.test.js": start + NOT_LOADING,
         "partial/calc.js": SAMPLE.partial["calc.js"],
     }
@@ -86,9 +95,13 @@ def test_hooks_promises_and_a_file_that_does_not_load(run):
     outcomes = run.outcomes("whole", "partial")
     failing = {"not set up > first", "not set up > second"}
     assert all(outcomes.pop(name) in ("error", "failed") for name in failing)
+    # Runners differ in which test they blame for a promise that nothing awaits.
+    assert {outcomes.pop("forgets"), outcomes.pop("waits")} & {"error", "failed"}
     assert {name: outcome for name, outcome in outcomes.items() if name not in OUTCOMES} == {
         "set up > once": "passed",
         "set up > once [2]": "passed",
+        "torn down > first": "passed",
+        "torn down > last": "error",
         "awaits": "failed",
         "catches": "unsupported",
         "loads": "error",
@@ -103,7 +116,7 @@ def test_a_failure_has_both_values_and_coverage_is_measured(run):
 
 def test_the_runner_by_itself_agrees_and_nothing_is_installed_in_the_project(project, run):
     done = project.crosscov("check", "--native")
-    assert "16 tests under" in done.stdout
+    assert "20 tests under" in done.stdout
     assert done.returncode == 0, done.stdout
     assert not list(project.path.rglob("node_modules"))
 

@@ -11,7 +11,19 @@ function readJob() {
 class Events {
   /** @param {string} path */
   constructor(path) {
+    this.path = path;
     this.file = openSync(path, "a");
+  }
+
+  /**
+   * What all the job's processes have sent so far.
+   * @returns {any[]}
+   */
+  sent() {
+    return readFileSync(this.path, "utf8")
+      .split("\n")
+      .slice(0, -1)
+      .map((line) => JSON.parse(line));
   }
 
   /**

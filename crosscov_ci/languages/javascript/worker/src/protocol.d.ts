@@ -136,15 +136,18 @@ export interface Place {
   key: string;
 }
 
+export interface Supplied {
+  value: any;
+  /** Whether it is the donor's own, and not the target's. */
+  isLocal?: boolean;
+  /** Where the target keeps a value that it or a test may change. */
+  place?: Place;
+}
+
 /** What gives a suite the target's API: `SameLanguage`, or `StandIns`. */
 export interface Supplier {
   /** `owner` and `name` are the group's. `own` is the donor's name, if it declares one. */
-  supply(
-    owner: string,
-    name: string,
-    own: string,
-    exported?: Export,
-  ): { value: any; isLocal?: boolean } | null;
+  supply(owner: string, name: string, own: string, exported?: Export): Supplied | null;
   /** The goals executed since the last time, and whether any function of the target ran. */
   take(): { covered: bigint; reached: boolean };
   /** The donor's members that the target lacks, if they are not noticed when they are used. */

@@ -28,6 +28,10 @@ class Supervisor {
     this.isStopped = false;
     /** What each process of a script said as it ended. @type {any[]} */
     this.parts = [];
+    /** By test id, the event that said that it failed. @type {Map<string, string>} */
+    this.failed = new Map();
+    /** The same, as it was when the last file began to load. */
+    this.failedBefore = new Map();
     /** @type {number | undefined} */
     this.pid = undefined;
   }
@@ -139,7 +143,23 @@ class Supervisor {
     if (end === 0) return;
     this.position += end;
     const lines = data.toString("utf8", 0, end).split(/(?<=\n)/);
-    this.relay(lines.filter((line) => !this.isStopped && this.isForCrosscov(line)).join(""));
+    const relayed = lines.filter((line) => !this.isStopped && this.isForCrosscov(line));
+    this.relay(relayed.map((line) => this.withEarlierFailure(line)).join(""));
+  }
+
+  /**
+   * Jest and Vitest run a file once in each of their projects. A pass in one undoes no failure.
+   * @param {string} line
+   */
+  withEarlierFailure(line) {
+    const event = EVENT.exec(line)?.[1];
+    if (event === "loading") this.failedBefore = new Map(this.failed);
+    if (event !== "finished") return line;
+    const { id, ending } = JSON.parse(line);
+    if (this.failedBefore.has(id)) return this.failedBefore.get(id);
+    if (ending === "failed") this.failed.set(id, line);
+    else this.failed.delete(id); // The runner tried it again.
+    return line;
   }
 
   /** @param {string} line */

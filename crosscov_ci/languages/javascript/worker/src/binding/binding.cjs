@@ -5,6 +5,7 @@ const { unbound } = require("./missing.cjs");
 const { translate } = require("./names.cjs");
 
 /** @typedef {import("../protocol").Export} Export */
+/** @typedef {import("../protocol").Supplied} Supplied */
 
 /** @type {Export} */
 const UNKNOWN = {
@@ -48,7 +49,7 @@ class Binding {
         "default",
         { ...exported, members: { ...members, ...exported.members } },
         file,
-      );
+      ).value;
       // Nothing is known of a CommonJS module that the API does not load.
       return known || names.length ? bound : this.withAnyName(bound, file);
     });
@@ -79,7 +80,7 @@ class Binding {
     const get = (/** @type {any} */ plain, /** @type {string | symbol} */ key) =>
       isProbe(key) || key in Function
         ? plain[key]
-        : this.importing(() => this.resolve("", String(key), UNKNOWN, file));
+        : this.importing(() => this.resolve("", String(key), UNKNOWN, file).value);
     /** @type {any} */
     const any = new Proxy(main, {
       get,
@@ -88,19 +89,21 @@ class Binding {
     return any;
   }
 
-  /** @type {(owner: string, key: string, exported: Export, file: string) => any} */
+  /** @type {(owner: string, key: string, exported: Export, file: string) => Supplied} */
   resolve(owner, key, exported, file) {
     const isNamed =
       !["", "default", "exports"].includes(exported.name) && !exported.name.endsWith("_default");
     const own = key !== "default" ? key : isNamed ? exported.name : stemOf(file);
     const [groupOwner, name] = translate(this.donor.to_group, owner, own);
     const members = (/** @type {string} */ inside) =>
-      Object.entries(exported.members).map(([member, item]) => [
-        member,
-        this.resolve(inside, member, item, file),
-      ]);
+      Object.fromEntries(
+        Object.entries(exported.members).map(([member, item]) => [
+          member,
+          asProperty(this.resolve(inside, member, item, file)),
+        ]),
+      );
     if (exported.kind === "namespace")
-      return Object.fromEntries(members(key === "default" ? owner : own));
+      return { value: Object.defineProperties({}, members(key === "default" ? owner : own)) };
 
     const isAdapted = this.isAdapted(name);
     const found =
@@ -111,16 +114,15 @@ class Binding {
     const value = found ? found.value : isApi ? this.supplier.defaultExport() : undefined;
     if (found || value) {
       if (exported.kind === "constant" && !found?.isLocal) this.log.suppliedValues.add(key);
-      return exported.kind === "function" ? withMembers(value, members("")) : value;
+      if (exported.kind === "function") return { value: withMembers(value, members("")) };
+      return { ...found, value };
     }
     const isPublic =
       this.job.is_common || (exported.is_public && own[0] !== "_" && !this.donor.adapter);
     const missing = unbound("name", [groupOwner, name].filter(Boolean).join("."), isPublic);
     this.log.missingValues.set(own, missing);
-    return withMembers(
-      this.log.placeholder(missing),
-      exported.kind === "function" ? members("") : [],
-    );
+    const placeholder = this.log.placeholder(missing);
+    return { value: withMembers(placeholder, exported.kind === "function" ? members("") : {}) };
   }
 
   /**
@@ -132,7 +134,7 @@ class Binding {
     return !isOwn && Object.hasOwn(this.donor.adapter?.members ?? {}, name);
   }
 
-  /** @type {(own: string) => {value: any, isLocal?: boolean} | null} */
+  /** @type {(own: string) => Supplied | null} */
   fromReverseAdapter(own) {
     if (!this.job.has_reverse_adapter) return null;
     const place = inModule({ file: "", exports: require(this.donor.bundle).reverseAdapter() }, own);
@@ -150,17 +152,28 @@ function isProbe(key) {
 }
 
 /**
+ * After `calc.precision = 2` in a test, the target's own `precision` is 2.
+ * @type {(supplied: Supplied) => PropertyDescriptor}
+ */
+function asProperty({ value, place }) {
+  const usual = { enumerable: true, configurable: true };
+  if (!place) return { ...usual, value, writable: true };
+  const { holder, key } = place;
+  return { ...usual, get: () => holder[key], set: (given) => Reflect.set(holder, key, given) };
+}
+
+/**
  * A function that is a module too, as in `module.exports = parse; parse.format = format`.
- * @type {(value: any, members: any[][]) => any}
+ * @type {(value: any, members: PropertyDescriptorMap) => any}
  */
 function withMembers(value, members) {
-  if (members.length === 0 || typeof value !== "function") return value;
+  if (Object.keys(members).length === 0 || typeof value !== "function") return value;
   /** @this {unknown} */
   function forward(/** @type {unknown[]} */ ...given) {
     return new.target ? new value(...given) : value.apply(this, given);
   }
   forward.prototype = value.prototype;
-  return Object.assign(forward, Object.fromEntries(members));
+  return Object.defineProperties(forward, members);
 }
 
 module.exports = { Binding };

@@ -4,6 +4,9 @@ const { inspect } = require("node:util");
 
 /** @typedef {import("../protocol").Unbound} Unbound */
 
+/** The `code` of the error that a placeholder throws. */
+const MISSING = "CROSSCOV_MISSING";
+
 /** Module systems and assertion libraries look at these on anything. */
 const PROBED = [
   "then",
@@ -47,9 +50,8 @@ class BindingLog {
    */
   use(missing) {
     this.used.push(missing);
-    throw new Error(
-      `crosscov: ${missing.name ? `the target has no ${missing.name}` : missing.detail}`,
-    );
+    const what = missing.name ? `the target has no ${missing.name}` : missing.detail;
+    throw Object.assign(new Error(`crosscov: ${what}`), { code: MISSING });
   }
 
   /**
@@ -74,4 +76,4 @@ class BindingLog {
   }
 }
 
-module.exports = { BindingLog, notPortable, unbound };
+module.exports = { BindingLog, MISSING, notPortable, unbound };

@@ -12,12 +12,17 @@ const { findMember, translate, translateClass } = require("./names.cjs");
 class SameLanguage {
   /**
    * @param {import("../protocol").Job} job
+   * @param {import("./missing.cjs").BindingLog} log
+   * @param {() => string} runningSource The text of the running test.
    * @param {((name: string, value: any) => any) | null} record Wraps a function, to record its calls.
    */
-  constructor(job, record) {
+  constructor(job, log, runningSource, record) {
     this.job = job;
+    this.log = log;
+    this.runningSource = runningSource;
     this.record = record;
     this.counters = new Counters(job.target.first_goals);
+    this.words = new Set(job.target.words);
     /** The donor's members, as `Class.name`, for which the target has another name. */
     this.renamed = new Set();
     /** @type {Lookup | undefined} */
@@ -29,7 +34,7 @@ class SameLanguage {
     if (!this.loaded) {
       this.loaded = new Lookup(this.job.target);
       if (this.job.target.name !== this.job.donor.name || this.job.is_common)
-        this.renameMembers(this.loaded);
+        this.bindMembers(this.loaded);
     }
     return this.loaded;
   }
@@ -45,11 +50,11 @@ class SameLanguage {
     const place = kind ? null : this.lookup.find(owner, name);
     if (!place || isInstanceMethod(place)) return kind && { value: kind };
     const value = place.holder[place.key];
-    if (typeof value !== "function" || isClass(value)) return { value };
-    const needsHolder =
-      !place.holder.__esModule && /\bthis\b/.test(String(value)) && !value.prototype;
-    const callable = needsHolder ? value.bind(place.holder) : value;
-    return { value: this.record?.(place.key, callable) ?? callable };
+    if (typeof value !== "function") return { value, place };
+    if (isClass(value)) return { value };
+    const callable = this.record?.(place.key, value) ?? value;
+    const needsHolder = !place.holder.__esModule && /\bthis\b/.test(String(value));
+    return { value: needsHolder ? onOwnModule(callable, place.holder) : callable };
   }
 
   defaultExport() {
@@ -58,28 +63,26 @@ class SameLanguage {
   }
 
   lackedMembers() {
-    const { donor, target, is_common } = this.job;
-    const words = new Set(target.words);
-    return Object.entries(donor.declared).flatMap(([owner, { members = {} }]) =>
-      Object.entries(members)
-        .filter(([name]) => !words.has(name) && !this.renamed.has(`${owner}.${name}`))
-        .map(([name, { is_private }]) => {
-          const shared = translate(donor.to_group, owner, name);
-          return unbound(
-            "member",
-            shared.join("."),
-            is_common || !(is_private || donor.adapter),
-            shared[0],
-          );
-        }),
+    return Object.entries(this.job.donor.declared).flatMap(([owner, { members = {} }]) =>
+      Object.entries(members).flatMap(([name, member]) => this.lacked(owner, name, member) ?? []),
     );
+  }
+
+  /** @type {(owner: string, name: string, member: Declared) => import("../protocol").Unbound | null} */
+  lacked(owner, name, { is_private }) {
+    const { donor, is_common } = this.job;
+    if (this.words.has(name) || this.renamed.has(`${owner}.${name}`)) return null;
+    const shared = translate(donor.to_group, owner, name);
+    const isPublic = is_common || !(is_private || donor.adapter);
+    return unbound("member", shared.join("."), isPublic, shared[0]);
   }
 
   /**
    * Give the target's classes the donor's names too, where `names` or a getter makes them differ.
+   * Calls of the methods that they lack are noted, as a test that expects any error would pass.
    * @param {Lookup} lookup
    */
-  renameMembers(lookup) {
+  bindMembers(lookup) {
     const { donor, target } = this.job;
     const [theirs, ours] = [new DeclaredTypes(donor.declared), new DeclaredTypes(target.declared)];
     for (const [owner, declared] of theirs.declared) {
@@ -98,9 +101,45 @@ class SameLanguage {
           addOtherName(holder, name, member, own, findMember(`set_${wanted}`, names));
           this.renamed.add(`${owner}.${name}`);
         }
+        const missing =
+          member.kind === "method" && !member.is_static && this.lacked(owner, name, member);
+        if (missing && !(name in holder))
+          onReading(holder, name, () => {
+            if (this.runningSource().includes(`.${name}(`)) this.log.used.push(missing);
+          });
       }
     }
   }
+}
+
+/**
+ * The member stays absent, even for `in`.
+ * @type {(holder: object, name: string, notice: () => void) => void}
+ */
+function onReading(holder, name, notice) {
+  const watched = new Proxy(Object.create(Object.getPrototypeOf(holder)), {
+    get(plain, key, subject) {
+      if (key === name) notice();
+      return Reflect.get(plain, key, subject);
+    },
+  });
+  Reflect.setPrototypeOf(holder, watched);
+}
+
+/**
+ * In `calc.parse()`, `this` would be the donor's module, which lacks the target's other members.
+ * @type {(callable: Function, holder: any) => Function}
+ */
+function onOwnModule(callable, holder) {
+  /** @type {Function} */
+  const made = new Proxy(callable, {
+    apply(plain, subject, given) {
+      const members = Object.values(Object.getOwnPropertyDescriptors(subject ?? {}));
+      const isModule = !subject || members.some(({ value }) => value === made);
+      return Reflect.apply(plain, isModule || !plain.prototype ? holder : subject, given);
+    },
+  });
+  return made;
 }
 
 /** @type {(holder: any, name: string, declared: Declared, own: string, setter: string | null) => void} */

@@ -33,16 +33,14 @@ class Cell {
     this.filesBegun = new Set();
     /** @type {unknown[]} */
     this.calls = [];
+    const runningSource = () => this.running?.source ?? "";
     /** @type {import("../protocol").Supplier} */
     this.supplier = job.link
-      ? new (require("../bridge/stand_ins.cjs").StandIns)(
-          job,
-          job.link,
-          this.log,
-          () => this.running?.source ?? "",
-        )
+      ? new (require("../bridge/stand_ins.cjs").StandIns)(job, job.link, this.log, runningSource)
       : new (require("../binding/same_language.cjs").SameLanguage)(
           job,
+          this.log,
+          runningSource,
           job.record ? this.recorded.bind(this) : null,
         );
     this.binding = new Binding(job, this.supplier, this.log, (load) => this.importing(load));
@@ -141,6 +139,24 @@ class Cell {
     this.running = null;
   }
 
+  /**
+   * For an error that the runner gives to no test, such as that of an `afterAll` hook or of a
+   * promise that nothing awaits. The last of the chosen tests to have run fails with it.
+   * @type {(isChosen: (id: string) => boolean, error: unknown) => void}
+   */
+  failAfterwards(isChosen, error) {
+    const events = this.events.sent().filter(({ event }) => event !== "covered");
+    if (["loading", "started"].includes(events.at(-1)?.event)) return; // crosscov blames that one.
+    const last = events.findLast(
+      ({ event, id, ending }) => event === "finished" && ending !== "skipped" && isChosen(id),
+    );
+    if (!last || last.ending === "failed") return;
+    const test = { id: last.id, file: last.id.split("::")[0], source: "" };
+    const failure = describeFailure(this, test, { error, phase: "tear-down" });
+    this.log.used = [];
+    this.events.send("finished", { ...last, ending: "failed", failures: [failure] });
+  }
+
   /** @param {Test} test */
   takeFacts(test) {
     const { covered, reached } = this.take();
@@ -203,4 +219,12 @@ function currentCell(scope = globalThis) {
   return scope[KEY];
 }
 
-module.exports = { Cell, currentCell };
+/**
+ * For runners whose tests and suites each have a `parent`.
+ * @type {(item: any, suite: any) => boolean}
+ */
+function isInside(item, suite) {
+  return Boolean(item) && (item === suite || isInside(item.parent, suite));
+}
+
+module.exports = { Cell, currentCell, isInside };

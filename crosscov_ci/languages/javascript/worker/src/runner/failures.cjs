@@ -12,6 +12,11 @@ const NOT_THROWN =
   /Missing expected (exception|rejection)|did not throw|expected .* to throw( an error| [^ ]*)?$|to throw .*but it (did not|didn't)|Expected function to throw an exception\.$|instead of reject/m;
 const OTHER_WORDING =
   /Expected (substring|pattern|message):|to throw error (including|matching)|did not match the regular expression|^[+-] +message: |to throw an exception with (a )?message/m;
+/** Its group is the name in `calc["name"]`. */
+const TEXT_OR_COMMENT =
+  /\[["'](\w+)["']]|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\/\/.*|\/\*[\s\S]*?\*\//g;
+/** Its words may be those of the donor's members, as `to` and `equal` often are. */
+const ASSERTION = /(?:\bassert|\.should|(?<=\)\s*)\.(?:to|not|resolves|rejects))(?:\.\w+)+/g;
 
 /** @type {(source: string, name: string) => boolean} */
 function mentions(source, name) {
@@ -53,10 +58,12 @@ function describeFailure(cell, test, { error, phase = "body" }) {
 function suspects({ job, log, supplier }, { file, source }, error, message) {
   if (job.target_name === job.donor.name && !job.is_common) return [];
   const { actual, expected } = error?.matcherResult ?? error ?? {};
+  const code = source
+    .replace(TEXT_OR_COMMENT, (_, name) => (name ? `.${name}` : ""))
+    .replace(ASSERTION, "");
   const isUsed = (/** @type {string} */ name) =>
-    new RegExp(`\\.${name.replaceAll("$", "\\$")}(?![\\w$])`).test(
-      `${source} ${/is not a function/.test(message) ? message : ""}`,
-    );
+    message.includes(`.${name} is not a function`) ||
+    new RegExp(`\\.${name.replaceAll("$", "\\$")}(?![\\w$(])`).test(code);
   const readsSource =
     /readFile/.test(source) &&
     Object.keys(job.donor.first_goals).find((name) => source.includes(name));
@@ -66,7 +73,7 @@ function suspects({ job, log, supplier }, { file, source }, error, message) {
       (value) => (typeof value === "function" && log.placeholders.get(value)) || [],
     ),
     ...[...log.missingValues]
-      .filter(([name]) => mentions(source, name))
+      .filter(([name]) => mentions(code, name))
       .map(([, missing]) => missing),
     ...supplier.lackedMembers().filter(({ name }) => isUsed(name.slice(name.lastIndexOf(".") + 1))),
     ...(Object.hasOwn(job.patching, file) ? [unbound("patch", job.patching[file], false)] : []),

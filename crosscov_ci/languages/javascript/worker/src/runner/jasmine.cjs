@@ -49,17 +49,34 @@ function noteSpecs(node, titles, file, seen) {
   }
 }
 
+/** For the whole run and each open suite, the ids of its tests that have begun. @type {Set<string>[]} */
+const begun = [new Set()];
+
+/** @param {any} result That of a suite, or of the whole run. */
+function endSuite({ failedExpectations = [] } = {}) {
+  const ids = begun.pop();
+  for (const item of failedExpectations)
+    cell.failAfterwards((id) => Boolean(ids?.has(id)), asError(item));
+}
+
 const reporter = {
+  suiteStarted() {
+    begun.push(new Set());
+  },
   specStarted(/** @type {any} */ { id }) {
     const test = wanted.get(id);
-    if (test) cell.start(test);
+    if (!test) return;
+    for (const ids of begun) ids.add(test.id);
+    cell.start(test);
   },
   specDone(/** @type {any} */ { id, status, failedExpectations }) {
     const test = wanted.get(id);
     const thrown = failedExpectations.map((/** @type {any} */ item) => ({ error: asError(item) }));
     if (test) cell.finish(test, thrown, status !== "passed");
   },
-  jasmineDone() {
+  suiteDone: endSuite,
+  jasmineDone(/** @type {any} */ result) {
+    endSuite(result);
     cell.events.send("done");
   },
 };

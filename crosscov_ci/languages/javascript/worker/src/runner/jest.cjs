@@ -21,6 +21,9 @@ const outside = currentCell();
 /** @type {(block: any) => string[]} */
 const titlesOf = (block) => (block.parent ? [...titlesOf(block.parent), block.name] : []);
 
+/** @type {(block: any) => string[]} */
+const idsIn = (block) => block.children?.flatMap(idsIn) ?? [block.crosscov?.id];
+
 /** @param {any} error Jest pairs it with the place where the test or hook was declared. */
 const thrownIn = (error) => (Array.isArray(error) ? (error[0] ?? error[1]) : error);
 
@@ -35,7 +38,8 @@ module.exports = async (globalConfig, config, environment, runtime, path, ...res
   let ofBody;
   let isLoaded = false;
   const hooksFailed = new Map();
-  environment.handleTestEvent = async (/** @type {any} */ event, /** @type {unknown} */ state) => {
+  let errorsSeen = 0;
+  environment.handleTestEvent = async (/** @type {any} */ event, /** @type {any} */ state) => {
     await own?.(event, state);
     const cell = inside();
     if (event.name === "run_start") {
@@ -43,6 +47,11 @@ module.exports = async (globalConfig, config, environment, runtime, path, ...res
       isLoaded = true;
     } else if (event.name === "hook_failure") {
       hooksFailed.set(event.error, event.hook.type.startsWith("before") ? "set-up" : "tear-down");
+    } else if (event.name === "run_describe_finish") {
+      const ids = idsIn(event.describeBlock);
+      for (const error of state.unhandledErrors.slice(errorsSeen))
+        cell.failAfterwards((/** @type {string} */ id) => ids.includes(id), thrownIn(error));
+      errorsSeen = state.unhandledErrors.length;
     } else if (event.name === "test_fn_failure") {
       ofBody = event.error;
     } else if (event.name === "test_start") {

@@ -3,7 +3,7 @@
 const { realpathSync } = require("node:fs");
 const { createRequire } = require("node:module");
 const { dirname, resolve } = require("node:path");
-const { currentCell } = require("./cell.cjs");
+const { currentCell, isInside } = require("./cell.cjs");
 
 const home = dirname(realpathSync(process.argv[1])).replace(/(.*\/mocha)\/.*/, "$1");
 const exported = createRequire(`${home}/`)(home);
@@ -57,6 +57,8 @@ function keepWanted(suite, file) {
 function Reporter(runner) {
   /** @type {{item: any, thrown: import("./cell.cjs").Thrown[], isSkipped: boolean} | null} */
   let current = null;
+  /** By the id of each test that has begun, Mocha's object for it. @type {Map<string, any>} */
+  const begun = new Map();
   /** A test's `afterEach` hooks run after its end, so it is reported when something else begins. */
   const report = () => {
     const test = current && waiting.get(current.item);
@@ -69,7 +71,9 @@ function Reporter(runner) {
     report();
     const test = waiting.get(item);
     current = test ? { item, thrown: [], isSkipped: false } : null;
-    if (test) cell.start(test);
+    if (!test) return;
+    begun.set(test.id, item);
+    cell.start(test);
   };
   runner.on("test", begin).on("suite", report).on("suite end", report);
   runner.on("hook", (/** @type {any} */ hook) => hook.title.startsWith('"after all"') && report());
@@ -80,8 +84,14 @@ function Reporter(runner) {
   runner.on("fail", (/** @type {any} */ item, /** @type {unknown} */ error) => {
     const phase =
       item.type !== "hook" ? "body" : item.title.startsWith('"before') ? "set-up" : "tear-down";
+    const isAfterwards = !current && phase !== "set-up";
+    if (isAfterwards)
+      cell.failAfterwards(
+        (id) => item.type !== "hook" || isInside(begun.get(id), item.parent),
+        error,
+      );
     current?.thrown.push({ error, phase });
-    if (item.type !== "hook") return;
+    if (item.type !== "hook" || isAfterwards) return;
     // Mocha now leaves out the rest of the hook's suite.
     const used = cell.log.used;
     report();
@@ -94,14 +104,10 @@ function Reporter(runner) {
   });
   runner.on("end", () => {
     report();
+    if (runner._abort && waiting.size) return; // After an uncaught error. crosscov resumes.
     for (const test of waiting.values()) cell.finish(test, [], true); // As beside a test with `only`.
     cell.events.send("done");
   });
-}
-
-/** @type {(item: any, suite: any) => boolean} */
-function isInside(item, suite) {
-  return Boolean(item) && (item === suite || isInside(item.parent, suite));
 }
 
 Mocha.prototype.loadFilesAsync = function (/** @type {unknown} */ options) {

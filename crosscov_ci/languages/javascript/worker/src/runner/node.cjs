@@ -22,19 +22,24 @@ const errorsIn = (test) => {
 };
 
 function watchTests() {
-  const cell = require("./cell.cjs").currentCell();
+  const { currentCell, isInside } = require("./cell.cjs");
+  const cell = currentCell();
   const file = cell.fileId(process.argv[1]);
   if (!cell.wantsFile(file)) process.exit();
-  /** Those that have been declared and have not run. @type {Set<any>} */
-  const waiting = new Set();
+  /** The tests that `node:test` has tried to run, wanted or not. @type {Set<any>} */
+  const tried = new Set();
+  /** By the id of each test that has begun, `node:test`'s object for it. @type {Map<string, any>} */
+  const begun = new Map();
   /** A subtest is part of the test that makes it. @param {any} test */
   const isCounted = (test) =>
     test.constructor.name === "Test" &&
     test.parent &&
     (!test.parent.parent || isSuite(test.parent));
-  let [isLoaded, isWrapped] = [false, false];
-  /** @type {unknown} */
-  let uncaught;
+  let isLoaded = false;
+  /** @type {unknown[]} */
+  const uncaught = [];
+  /** Every test, subtest, suite and hook. @type {any[]} */
+  const declared = [];
 
   /** @param {any} prototype */
   function wrap(prototype) {
@@ -42,12 +47,13 @@ function watchTests() {
     /** @this {any} */
     prototype.run = async function (/** @type {unknown[]} */ ...given) {
       if (!isCounted(this)) return run.apply(this, given);
-      waiting.delete(this);
+      tried.add(this);
       if (!isLoaded) cell.loaded(file);
       isLoaded = true;
       const test = cell.test(file, titlesOf(this), this.fn);
       if (!cell.wants(test.id))
         return run.apply(Object.assign(this, { fn() {}, skipped: true }), given);
+      begun.set(test.id, this);
       cell.start(test);
       // `postRun` starts the next test, before `run` has returned.
       const { postRun } = this;
@@ -64,31 +70,39 @@ function watchTests() {
     };
   }
 
+  /** @param {number} status */
+  function reportTheRest(status) {
+    const broken = declared.find((test) => isSuite(test) && test.error && !test.subtests.length);
+    if (broken || (!isLoaded && (uncaught.length || status)))
+      cell.notLoaded(file, causeOf(broken?.error) ?? uncaught[0] ?? `exit status ${status}`);
+    else if (!isLoaded) cell.loaded(file);
+    for (const item of declared.filter((test) => isCounted(test) && !tried.has(test))) {
+      const test = cell.test(file, titlesOf(item), item.fn);
+      const error = causeOf(item.parent.error ?? item.error) ?? uncaught[0];
+      if (cell.wants(test.id)) cell.finish(test, error ? [{ error, phase: "set-up" }] : [], true);
+    }
+    for (const suite of declared.filter((test) => !test.parent || isSuite(test))) {
+      const hook = suite.hooks.after.find((/** @type {any} */ item) => item.error);
+      if (hook) cell.failAfterwards((id) => isInside(begun.get(id), suite), causeOf(hook.error));
+    }
+    const explained = new Set(declared.map((test) => causeOf(test.error)));
+    for (const error of status ? uncaught : [])
+      if (!explained.has(error)) cell.failAfterwards((id) => begun.has(id), error);
+  }
+
   createHook({
     init(_id, type, _trigger, /** @type {any} */ test) {
       if (type !== "Test") return;
-      if (!isWrapped) wrap(Object.getPrototypeOf(test));
-      isWrapped = true;
-      waiting.add(test);
+      if (declared.length === 0) {
+        wrap(Object.getPrototypeOf(test));
+        process.on("unhandledRejection", (error) => uncaught.push(error)); // As `node:test` now does.
+      }
+      declared.push(test);
     },
   }).enable();
-  process.on("uncaughtExceptionMonitor", (error) => {
-    uncaught ??= error;
-  });
-  process.on("exit", (status) => {
-    if (cell.running) return; // crosscov blames that test.
-    const broken = [...waiting].find(
-      (test) => isSuite(test) && test.error && !test.subtests.length,
-    );
-    if (!isLoaded && !(uncaught || status)) cell.loaded(file);
-    else if (!isLoaded || broken || uncaught)
-      cell.notLoaded(file, uncaught ?? causeOf(broken?.error) ?? `exit status ${status}`);
-    for (const item of [...waiting].filter(isCounted)) {
-      const test = cell.test(file, titlesOf(item), item.fn);
-      const error = causeOf(item.parent.error ?? item.error) ?? uncaught;
-      if (cell.wants(test.id)) cell.finish(test, error ? [{ error, phase: "set-up" }] : [], true);
-    }
-  });
+  process.on("uncaughtExceptionMonitor", (error) => uncaught.push(error));
+  // If a test is running, crosscov blames it.
+  process.on("exit", (status) => cell.running || reportTheRest(status));
   cell.loading(file);
 }
 

@@ -21,6 +21,8 @@ exports.extend = (Base) => {
   const cell = currentCell();
   /** The tests that are to run, until each is reported. @type {Map<any, import("./cell.cjs").Test>} */
   const waiting = new Map();
+  /** The ids of all those tests. @type {WeakMap<any, string>} */
+  const ids = new WeakMap();
 
   return class extends Base {
     /** @type {(path: string, kind: string) => any} */
@@ -41,6 +43,7 @@ exports.extend = (Base) => {
         else cell.loaded(file);
         for (const item of testsIn(task)) {
           const test = cell.test(file, titlesOf(item), bodyOf(item));
+          ids.set(item, test.id);
           if (cell.wants(test.id)) waiting.set(item, test);
           else item.mode = "skip";
         }
@@ -61,6 +64,16 @@ exports.extend = (Base) => {
       await super.onAfterRunTask?.(task);
       const test = waiting.get(task);
       if (test) this.report(test);
+    }
+
+    /** @param {any} task */
+    async onAfterRunSuite(task) {
+      await super.onAfterRunSuite?.(task);
+      const [error] = errorsOf(task);
+      if (!error) return;
+      if (cell.running) this.report(cell.running);
+      const inside = testsIn(task).map((item) => ids.get(item));
+      cell.failAfterwards((id) => inside.includes(id), error);
     }
 
     /** @param {any[]} files */
@@ -100,10 +113,13 @@ exports.extend = (Base) => {
  */
 function bodyOf(task) {
   const text = readFileSync(task.file.filepath, "utf8");
-  const start = ['"', "'", "`"]
-    .map((quote) => text.indexOf(quote + task.name + quote))
-    .find((index) => index >= 0);
-  return start === undefined
-    ? ""
-    : text.slice(start + task.name.length + 2).split(/^\s*(?:it|test|describe)\b/m)[0];
+  let start = 0;
+  let isFound = false;
+  // Tests of different suites often have one title.
+  for (const title of titlesOf(task)) {
+    const places = ['"', "'", "`"].map((quote) => text.indexOf(quote + title + quote, start));
+    isFound = places.some((index) => index >= 0);
+    if (isFound) start = Math.min(...places.filter((index) => index >= 0)) + title.length + 2;
+  }
+  return isFound ? text.slice(start).split(/^\s*(?:it|test|describe)\b/m)[0] : "";
 }

@@ -4,6 +4,7 @@ const { writeFileSync } = require("node:fs");
 const { createRequire } = require("node:module");
 const { join, resolve } = require("node:path");
 const { pathToFileURL } = require("node:url");
+const { MISSING } = require("../binding/missing.cjs");
 const { currentCell } = require("./cell.cjs");
 
 /** They lie in the scratch copy, where `vitest` is the project's. */
@@ -49,8 +50,14 @@ async function main() {
     reporters: [{}],
   };
   const vitest = await startVitest("test", [...new Set(chosen)], settings, { plugins: [plugin] });
+  for (const error of vitest?.state.getUnhandledErrors() ?? []) {
+    console.error(error);
+    const isIgnored = vitest.config.dangerouslyIgnoreUnhandledErrors || error.code === MISSING;
+    if (isIgnored || !error.VITEST_TEST_PATH) continue;
+    const file = cell.fileId(error.VITEST_TEST_PATH);
+    cell.failAfterwards((id) => id.startsWith(`${file}::`), { ...error, isText: true });
+  }
   cell.events.send("done");
-  for (const error of vitest?.state.getUnhandledErrors() ?? []) console.error(error);
   process.exit();
 }
 
