@@ -35,7 +35,13 @@ from crosscov_ci.model.signatures import Signature
 if TYPE_CHECKING:
     from crosscov_ci.languages.native import NativeRun
 
-_PRELOADED = {Framework.NODE: ["runner/node.cjs"], Framework.SCRIPT: ["runner/script.cjs"]}
+_PRELOADED = {
+    Framework.MOCHA: ["runner/module_cache.cjs"],
+    Framework.JASMINE: ["runner/module_cache.cjs"],
+    Framework.JEST: ["runner/module_cache.cjs"],
+    Framework.NODE: ["runner/node.cjs"],
+    Framework.SCRIPT: ["runner/script.cjs"],
+}
 
 
 class JavaScriptRunner:

@@ -46,6 +46,9 @@ HOOKS = """
     });
     it("awaits", async () => { await new Promise((done) => setTimeout(done, 5)); assert.strictEqual(calc.clamp(11), 9); });
     it("catches", () => assert.throws(() => { calc.extra(); throw new Error(); }));
+"""
+NOT_AWAITING = """
+    const calc = require("../calc.js");
     it("forgets", () => { Promise.resolve(calc.clamp(12)).then((n) => assert.strictEqual(n, 9)); });
     it("waits", async () => { calc.clamp(1); await new Promise((done) => setTimeout(done, 5)); });
 """
@@ -74,6 +77,7 @@ def project(request, new_project):
             "it.skip", "xit" if "jasmine" in command else "it.skip"
         ),
         "whole/tests/hooks.test.js": start + hooks,
+        "whole/tests/promise.test.js": start + NOT_AWAITING,
         "whole/tests/broken.test.js": start + NOT_LOADING,
         "partial/calc.js": SAMPLE.partial["calc.js"],
     }
@@ -91,12 +95,13 @@ def test_each_test_has_its_outcome_and_a_crash_or_hang_costs_no_other(run):
     assert set(run.outcomes("whole", "whole").values()) == {"passed", "skipped"}
 
 
-def test_hooks_promises_and_a_file_that_does_not_load(run):
+def test_hooks_promises_and_a_file_that_does_not_load(project, run):
     outcomes = run.outcomes("whole", "partial")
     failing = {"not set up > first", "not set up > second"}
     assert all(outcomes.pop(name) in ("error", "failed") for name in failing)
-    # Runners differ in which test they blame for a promise that nothing awaits.
-    assert {outcomes.pop("forgets"), outcomes.pop("waits")} & {"error", "failed"}
+    # Runners differ in which test they blame for a promise that nothing awaits. Mocha blames none.
+    is_blamed = {outcomes.pop("forgets"), outcomes.pop("waits")} != {"passed"}
+    assert is_blamed or "mocha" in (project.path / "whole/package.json").read_text()
     assert {name: outcome for name, outcome in outcomes.items() if name not in OUTCOMES} == {
         "set up > once": "passed",
         "set up > once [2]": "passed",

@@ -5,7 +5,7 @@ const fs = require("node:fs");
 const { constants } = require("node:os");
 const { join } = require("node:path");
 
-const POLL_MILLISECONDS = 3;
+const POLL_MILLISECONDS = 10;
 const KEPT_OUTPUT = 4000;
 const EVENT = /^\{"event":"([\w-]+)"/;
 

@@ -147,8 +147,15 @@ class Cell {
   failAfterwards(isChosen, error) {
     const events = this.events.sent().filter(({ event }) => event !== "covered");
     if (["loading", "started"].includes(events.at(-1)?.event)) return; // crosscov blames that one.
+    const started = new Set(events.filter(({ event }) => event === "started").map(({ id }) => id));
+    // A test that asked for something in vain would excuse the error.
     const last = events.findLast(
-      ({ event, id, ending }) => event === "finished" && ending !== "skipped" && isChosen(id),
+      (item) =>
+        item.event === "finished" &&
+        item.ending !== "skipped" &&
+        started.has(item.id) &&
+        isChosen(item.id) &&
+        [item, ...item.failures].every(({ unbound }) => unbound.length === 0),
     );
     if (!last || last.ending === "failed") return;
     const test = { id: last.id, file: last.id.split("::")[0], source: "" };

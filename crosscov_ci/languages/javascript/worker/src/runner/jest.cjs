@@ -21,8 +21,8 @@ const outside = currentCell();
 /** @type {(block: any) => string[]} */
 const titlesOf = (block) => (block.parent ? [...titlesOf(block.parent), block.name] : []);
 
-/** @type {(block: any) => string[]} */
-const idsIn = (block) => block.children?.flatMap(idsIn) ?? [block.crosscov?.id];
+/** @type {(block: any) => any[]} */
+const testsIn = (block) => block.children?.flatMap(testsIn) ?? [block];
 
 /** @param {any} error Jest pairs it with the place where the test or hook was declared. */
 const thrownIn = (error) => (Array.isArray(error) ? (error[0] ?? error[1]) : error);
@@ -38,7 +38,19 @@ module.exports = async (globalConfig, config, environment, runtime, path, ...res
   let ofBody;
   let isLoaded = false;
   const hooksFailed = new Map();
+  /** @type {any[]} */
+  const passed = [];
   let errorsSeen = 0;
+  /** @type {(tests: any[], error: unknown) => void} */
+  const failAfterwards = (tests, error) => {
+    const ids = new Set(tests.map((item) => item.crosscov?.id));
+    inside().failAfterwards(ids.has.bind(ids), thrownIn(error));
+  };
+  /** @type {(state: any, block: any) => void} */
+  const reportUnhandled = ({ unhandledErrors }, block) => {
+    for (const error of unhandledErrors.slice(errorsSeen)) failAfterwards(testsIn(block), error);
+    errorsSeen = unhandledErrors.length;
+  };
   environment.handleTestEvent = async (/** @type {any} */ event, /** @type {any} */ state) => {
     await own?.(event, state);
     const cell = inside();
@@ -48,10 +60,11 @@ module.exports = async (globalConfig, config, environment, runtime, path, ...res
     } else if (event.name === "hook_failure") {
       hooksFailed.set(event.error, event.hook.type.startsWith("before") ? "set-up" : "tear-down");
     } else if (event.name === "run_describe_finish") {
-      const ids = idsIn(event.describeBlock);
-      for (const error of state.unhandledErrors.slice(errorsSeen))
-        cell.failAfterwards((/** @type {string} */ id) => ids.includes(id), thrownIn(error));
-      errorsSeen = state.unhandledErrors.length;
+      reportUnhandled(state, event.describeBlock);
+    } else if (event.name === "teardown") {
+      reportUnhandled(state, state.rootDescribeBlock);
+      // Jest gives a test the errors of its promises even after its end.
+      for (const item of passed) if (item.errors.length) failAfterwards([item], item.errors[0]);
     } else if (event.name === "test_fn_failure") {
       ofBody = event.error;
     } else if (event.name === "test_start") {
@@ -70,6 +83,7 @@ module.exports = async (globalConfig, config, environment, runtime, path, ...res
         phase: hooksFailed.get(error),
       }));
       cell.finish(test, thrown, event.name !== "test_done");
+      if (thrown.length === 0) passed.push(event.test);
       test = null;
     }
   };

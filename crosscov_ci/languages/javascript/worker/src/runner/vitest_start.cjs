@@ -10,6 +10,26 @@ const { currentCell } = require("./cell.cjs");
 /** They lie in the scratch copy, where `vitest` is the project's. */
 const [ENTRY, RUNNER] = [resolve(".crosscov-vitest.mjs"), resolve(".crosscov-runner.mjs")];
 
+/** A reporter. It does not wait for the end of the run, which a later crash would prevent. */
+class UnhandledErrors {
+  /** @type {any} */
+  vitest;
+
+  onInit(/** @type {any} */ vitest) {
+    this.vitest = vitest;
+  }
+
+  onTestModuleEnd() {
+    if (!this.vitest || this.vitest.config.dangerouslyIgnoreUnhandledErrors) return;
+    const cell = currentCell();
+    for (const error of this.vitest.state.getUnhandledErrors()) {
+      if (error.code === MISSING || !error.VITEST_TEST_PATH) continue;
+      const file = cell.fileId(error.VITEST_TEST_PATH);
+      cell.failAfterwards((id) => id.startsWith(`${file}::`), { ...error, isText: true });
+    }
+  }
+}
+
 async function main() {
   const { version } = createRequire(ENTRY)("vitest/package.json");
   const [major, minor] = version.split(".").map(Number);
@@ -39,6 +59,7 @@ async function main() {
       for (const project of vitest.projects) Object.assign(project.config, own);
     },
   };
+  const reporter = new UnhandledErrors();
   const settings = {
     ...options,
     ...own,
@@ -47,16 +68,11 @@ async function main() {
     update: false,
     coverage: { enabled: false },
     typecheck: { enabled: false },
-    reporters: [{}],
+    reporters: [reporter],
   };
   const vitest = await startVitest("test", [...new Set(chosen)], settings, { plugins: [plugin] });
-  for (const error of vitest?.state.getUnhandledErrors() ?? []) {
-    console.error(error);
-    const isIgnored = vitest.config.dangerouslyIgnoreUnhandledErrors || error.code === MISSING;
-    if (isIgnored || !error.VITEST_TEST_PATH) continue;
-    const file = cell.fileId(error.VITEST_TEST_PATH);
-    cell.failAfterwards((id) => id.startsWith(`${file}::`), { ...error, isText: true });
-  }
+  reporter.onTestModuleEnd();
+  for (const error of vitest?.state.getUnhandledErrors() ?? []) console.error(error);
   cell.events.send("done");
   process.exit();
 }
