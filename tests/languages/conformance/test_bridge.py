@@ -203,3 +203,28 @@ def test_classes_beside_the_api_cross_if_the_target_has_them_too(project):
     }
     run = project.write(files).run()
     assert run.outcomes("java", "node") == run.outcomes("node", "java") == {"score": "passed"}
+
+
+def test_a_test_that_the_bridge_makes_too_slow_is_no_finding(project):
+    entries = {
+        "python": {"path": "python", "api": "calc"},
+        "node": {"path": "node", "language": "javascript"},
+    }
+    manifest = {"timeout": 2, "reruns": 0, "groups": {"g": {"implementations": entries}}}
+    files = {
+        "crosscov.yml": yaml.safe_dump(manifest),
+        "python/calc.py": "def same(n): return n",
+        "python/test_it.py": """
+            from calc import same
+            def test_many_calls(): assert all(same(n % 2) < 2 for n in range(300_000))
+            def test_hang(): assert same(2) == 2
+            def test_wrong(): assert same(3) == 3
+        """,
+        "node/index.js": "exports.same = (n) => { while (n === 2); return n % 3; };",
+    }
+    run = project.write(files).run()
+    assert run.outcomes("python", "node") == {
+        "test_many_calls": "private",
+        "test_hang": "timeout",
+        "test_wrong": "failed",
+    }

@@ -84,7 +84,8 @@ class Binding {
     /** @type {any} */
     const any = new Proxy(main, {
       get,
-      construct: (plain, given, kind) => Reflect.construct(plain, given, kind === any ? plain : kind),
+      construct: (plain, given, kind) =>
+        Reflect.construct(plain, given, kind === any ? plain : kind),
     });
     return any;
   }
