@@ -113,6 +113,7 @@ def wait_until(condition):
         time.sleep(0.05)
 
 
+@pytest.mark.experiments
 def test_the_java_example_shows_what_tokens_forgot(project):
     shutil.copytree(EXAMPLES / "semver", project.path, dirs_exist_ok=True)
     run = project.run(jobs=2)

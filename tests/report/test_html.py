@@ -15,6 +15,7 @@ def show(page, report, folder):
     assert len(requests) == 1
 
 
+@pytest.mark.experiments
 def test_a_real_run_is_explored_by_keyboard_and_markup_stays_text(project, page, tmp_path):
     files = {
         "crosscov.yml": PAIR,

@@ -73,7 +73,7 @@ class Explorer:
         for_removals = self._seconds_for_removals()
         siblings.deadline = deadline = deadline - for_removals
         self._next = self._source.valid(self._source.seeds)
-        batch, since_progress, spent = _FIRST_BATCH, 0, 0.0
+        batch, since_progress, drawn_in_vain, spent = _FIRST_BATCH, 0, 0, 0.0
         # With a generator a rare fault need not take a new path, so the whole budget is used.
         patience = math.inf if most or rules.generator else _MOST_WITHOUT_PROGRESS
         for round_number in itertools.count():
@@ -93,7 +93,8 @@ class Explorer:
             siblings.deadline = deadline - min(replay, self._effort.seconds / 4)
             debug_log.log("tried %d inputs in %.2f s", len(trials), time.monotonic() - started)
             progress(self._tried)
-            if not self._tried and since_progress >= _MOST_WITHOUT_PROGRESS:
+            drawn_in_vain = 0 if trials else drawn_in_vain + batch
+            if drawn_in_vain >= _MOST_WITHOUT_PROGRESS:  # No valid input is left to try.
                 break
         noticing = self._noticing_removals(deadline + for_removals) if for_removals else {}
         siblings.deadline = max(deadline, time.monotonic()) + self._effort.seconds / 10
