@@ -1,5 +1,7 @@
 """report.html, in a browser."""
 
+import pytest
+
 from crosscov_ci.report.files import write_report
 from tests.support.project import PAIR
 from tests.support.reports import failing_report
