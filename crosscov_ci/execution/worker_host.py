@@ -20,9 +20,11 @@ class WorkerHost:
         stop: Callable[[], None],
         original: Callable[[Path], Path] = Path,
         may_use_anything: bool = False,
+        afterwards: Callable[[], None] = lambda: None,
     ) -> None:
         """`original` gives the user's file for one in a scratch copy."""
         self._worker, self._stop, self._original = worker, stop, original
+        self._afterwards = afterwards
         self._report = HostReport(uses={None} if may_use_anything else set())
         answer = worker.receive(START_TIMEOUT)
         if not isinstance(answer, Reply):
@@ -31,6 +33,11 @@ class WorkerHost:
             raise MeasurementError(f"loading it {how}")
 
     def finish(self, wait: float) -> HostReport:
+        report = self._read_to_the_end(wait)
+        self._afterwards()
+        return report
+
+    def _read_to_the_end(self, wait: float) -> HostReport:
         report, is_done = self._report, False
         while True:
             event = self._worker.receive(START_TIMEOUT if is_done else wait)

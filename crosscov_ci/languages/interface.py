@@ -61,8 +61,11 @@ class Runner(SuiteRunner, Protocol):
     ) -> Calls:
         """Make each case's calls, in order, until one hangs or ends the process."""
 
-    def host(self, group: Group, target: Program, pipes: Path) -> Host:
-        """Hold `target` for one attempt of a suite in another language."""
+    def host(self, group: Group, target: Program, pipes: Path, home: Path) -> Host:
+        """Hold `target` for one attempt of a suite in another language.
+
+        `home` is a copy of the suite's working folder, where relative paths mean the same.
+        """
 
     def declarations(self, group: Group, program: Program) -> list[Declaration]:
         """All that it declares, under its own names, for `bind`."""

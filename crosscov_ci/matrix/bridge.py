@@ -2,14 +2,16 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 
+from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.bridge import PIPES
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.matrix.argument_orders import argument_orders
 from crosscov_ci.model.attempts import Attempt, Bridge, HostReport, Request
 from crosscov_ci.model.facts import Ending, Facts
-from crosscov_ci.model.manifest import Group
+from crosscov_ci.model.manifest import Group, folder_of
 from crosscov_ci.model.matrix import Program
 
 _SECONDS_TO_END = 5
@@ -33,10 +35,12 @@ class BridgedSuite:
     def attempt(self, request: Request) -> Attempt:
         hosted = self._author if self._authors_host else request.target
         orders = self._argument_orders(request.group, hosted)
-        with self._workspace.temporary_folder("pipes") as pipes:
+        temporary = self._workspace.temporary_folder
+        with temporary("pipes") as pipes, temporary("code") as folder:
+            copy, home = _copy_working_folder(request, folder)
             for name in PIPES:
                 os.mkfifo(pipes / name)
-            host = (self._authors_host or self._runner).host(request.group, hosted, pipes)
+            host = (self._authors_host or self._runner).host(request.group, hosted, pipes, home)
             try:
                 attempt = self._runner.attempt(
                     replace(request, bridge=Bridge(self._author, pipes, orders))
@@ -46,6 +50,7 @@ class BridgedSuite:
                 raise
             has_hung = any(item.ending is Ending.TIMED_OUT for item in _last_facts(attempt))
             report = host.finish(wait=0 if has_hung else _SECONDS_TO_END)
+        report.uses = {path and copy.original(path) for path in report.uses}
         _add(attempt, report)
         return attempt
 
@@ -57,6 +62,18 @@ class BridgedSuite:
             group.implementation(target.name),
             self._runner.declarations(group, target),
         )
+
+
+def _copy_working_folder(request: Request, destination: Path) -> tuple[ScratchCopy, Path]:
+    """For the target, to which a test may pass the relative path of its data."""
+    group = request.group
+    tree, home, copied = group.tree, group.home, list(group.common_tests)
+    if request.donor and (entry := group.implementation(request.donor.name)).path:
+        tree, copied = entry.tree, [entry.path]
+        home = entry.working_directory or folder_of(entry.path)
+    copy = ScratchCopy(tree, copied, destination, through=home)
+    copy.reset()
+    return copy, copy.locate(home)
 
 
 def _last_facts(attempt: Attempt) -> list[Facts]:

@@ -37,8 +37,8 @@ class WorkerSlot:
     def attempt(self, request: Request) -> Attempt:
         return self._runner(request.group, request.home_program.name).attempt(request)
 
-    def host(self, group: Group, target: Program, pipes: Path) -> Host:
-        return self._runner(group, target.name).host(group, target, pipes)
+    def host(self, group: Group, target: Program, pipes: Path, home: Path) -> Host:
+        return self._runner(group, target.name).host(group, target, pipes, home)
 
     def declarations(self, group: Group, program: Program) -> list[Declaration]:
         return self._runner(group, program.name).declarations(group, program)

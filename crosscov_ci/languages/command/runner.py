@@ -88,7 +88,7 @@ class CommandRunner:
         calls.complete = True
         return calls
 
-    def host(self, group: Group, target: Program, pipes: Path) -> CommandHost:
+    def host(self, group: Group, target: Program, pipes: Path, home: Path) -> CommandHost:
         assert isinstance(target, CommandProgram)
         # The suite's own time-out comes first.
         timeout = 2 * max(group.timeout, _LEAST_START_TIMEOUT)

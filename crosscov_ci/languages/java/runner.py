@@ -170,9 +170,10 @@ class JavaRunner:
         calls.uses = {None} if target.may_read_outside else set()
         return calls
 
-    def host(self, group: Group, target: Program, pipes: Path) -> WorkerHost:
+    def host(self, group: Group, target: Program, pipes: Path, home: Path) -> WorkerHost:
         assert isinstance(target, JavaProgram)
-        worker = self._worker_for(group, target)
+        worker, jvm = self._worker_for(group, target), self._jvm(group)
+        jvm.work_in(home)
         run = HostRun(
             do="host",
             target=target.api,
@@ -181,7 +182,9 @@ class JavaRunner:
             link=describe_link(pipes, target.implementation.names),
         )
         worker.send(run)
-        return WorkerHost(worker, worker.close, may_use_anything=target.may_read_outside)
+        return WorkerHost(
+            worker, worker.close, may_use_anything=target.may_read_outside, afterwards=jvm.leave
+        )
 
     def declarations(self, group: Group, program: Program) -> list[Declaration]:
         assert isinstance(program, JavaProgram)

@@ -115,7 +115,7 @@ class JavaScriptRunner:
         calls.uses = {None} if target.may_read_outside else set()
         return calls
 
-    def host(self, group: Group, target: Program, pipes: Path) -> WorkerHost:
+    def host(self, group: Group, target: Program, pipes: Path, home: Path) -> WorkerHost:
         assert isinstance(target, JavaScriptProgram)
         entry = target.implementation
         self._start(
@@ -123,6 +123,7 @@ class JavaScriptRunner:
             entry,
             pipes,
             Job(target=target.api, link=describe_link(pipes, entry.names)),
+            home,
         )
         return WorkerHost(self._worker, self._stop, may_use_anything=target.may_read_outside)
 
@@ -165,8 +166,11 @@ class JavaScriptRunner:
             raise MeasurementError(f"{what} did not finish; raise `timeout` if it is only slow")
         return answer.value
 
-    def _start(self, script: str, entry: Implementation, scratch: Path, job: Job) -> None:
-        (home := scratch / "home").mkdir()
+    def _start(
+        self, script: str, entry: Implementation, scratch: Path, job: Job, home: Path | None = None
+    ) -> None:
+        if home is None:
+            (home := scratch / "home").mkdir()
         run = Run(
             do="run",
             command=" ".join(

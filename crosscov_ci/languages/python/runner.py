@@ -166,10 +166,9 @@ class PythonRunner:
         calls.uses = {path and _original(path, target.copy) for path in calls.uses}
         return calls
 
-    def host(self, group: Group, target: Program, pipes: Path) -> WorkerHost:
+    def host(self, group: Group, target: Program, pipes: Path, home: Path) -> WorkerHost:
         assert isinstance(target, PythonProgram)
-        worker, home = self._worker(target.environment), pipes / "home"
-        home.mkdir()
+        worker = self._worker(target.environment)
         link = describe_link(pipes, target.implementation.names)
         worker.send(
             RunHost(

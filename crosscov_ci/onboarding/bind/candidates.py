@@ -131,6 +131,7 @@ class Candidates:
             if canonical_name(name)
             in map(canonical_name, (item.item.name, item.shared.rpartition(".")[2]))
             and (item.item.kind is kind or kind is None or item.item.written)
+            and not (item.item.is_constructor and outer and name[:1].islower())
         ]
 
         def unlikeness(item: _Declared) -> tuple[bool, ...]:

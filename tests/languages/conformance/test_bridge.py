@@ -129,7 +129,9 @@ def test_javascripts_one_type_of_number_and_its_patterns_are_no_difference(proje
     assert run.outcomes("node", "python") == {"pattern": "passed"}
 
 
-def test_a_map_stands_for_getters_and_a_relative_path_does_not_cross(project):
+def test_a_map_stands_for_getters_and_a_relative_path_crosses_unless_the_test_made_the_file(
+    project,
+):
     entries = {
         "java": {"path": "java", "language": "java", "api": "Places"},
         "node": {"path": "node", "language": "javascript", "api": "places.ts"},
@@ -152,6 +154,8 @@ def test_a_map_stands_for_getters_and_a_relative_path_does_not_cross(project):
             public class T {
               @org.junit.Test public void data() { assertEquals("Pisa", Places.find().getCityName()); assertTrue(Places.find().getStreet().isEmpty()); }
               @org.junit.Test public void file() throws Exception { assertEquals("x", Places.read("x.txt")); }
+              @org.junit.Test public void shared() throws Exception { assertEquals("y", Places.read("../y.txt")); }
+              @org.junit.Test public void made() throws Exception { assertEquals("", Places.read("" + java.nio.file.Files.createFile(java.nio.file.Path.of("z")))); }
             }
         """,
         "node/places.ts": """
@@ -163,19 +167,41 @@ def test_a_map_stands_for_getters_and_a_relative_path_does_not_cross(project):
         "node/places.test.ts": """
             import { test } from "node:test";
             import { deepStrictEqual } from "node:assert";
+            import { writeFileSync } from "node:fs";
             import { find, read } from "./places.ts";
             test("data", () => deepStrictEqual(find(), { cityName: "Pisa" }));
             test("file", () => deepStrictEqual(read("x.txt"), "x"));
+            test("shared", () => deepStrictEqual(read("../y.txt"), "y"));
+            test("made", () => { writeFileSync("z", ""); deepStrictEqual(read("z"), ""); });
         """,
         "python/places.py": """
             def find(): return {"city_name": "Pisa"}
             def read(file): return open(file).read()
         """,
         **dict.fromkeys(("java/x.txt", "node/x.txt"), "x"),
+        "y.txt": "y",
     }
     run = project.write(files).run()
+    expected = {"data": "passed", "file": "passed", "shared": "passed", "made": "private"}
     for cell in [("java", "node"), ("java", "python"), ("node", "java"), ("node", "python")]:
-        assert run.outcomes(*cell) == {"data": "passed", "file": "private"}, cell
+        assert run.outcomes(*cell) == expected, cell
+
+
+def test_a_file_that_only_the_target_reads_is_part_of_the_cached_result(project):
+    entries = {
+        "node": {"path": "node", "language": "javascript"},
+        "python": {"path": "python", "api": "calc"},
+    }
+    files = {
+        "crosscov.yml": yaml.safe_dump({"groups": {"g": {"implementations": entries}}}),
+        "node/index.js": "exports.rate = () => 2;",
+        "node/it.test.js": 'require("node:test")("rate", () => require("node:assert").equal(require(".").rate(), 2));',
+        "python/calc.py": "def rate(): return int(open('../rate.txt').read())",
+        "rate.txt": "2",
+    }
+    assert project.write(files).run(use_cache=True).outcomes("node", "python") == {"rate": "passed"}
+    run = project.write({"rate.txt": "3"}).run(use_cache=True)
+    assert run.outcomes("node", "python") == {"rate": "failed"}
 
 
 def test_classes_beside_the_api_cross_if_the_target_has_them_too(project):

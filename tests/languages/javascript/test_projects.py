@@ -332,3 +332,8 @@ def test_source_that_pretest_generates_is_made_in_a_copy_and_is_the_donors_own_c
 
     project.write({"rate.txt": "5"})
     assert project.run(use_cache=True).outcomes("alpha", "alpha")["tax"] == "failed"
+
+    project.edit("alpha/package.json", "make.js", "make.js && exit 1")
+    assert any("`npm run pretest` failed" in note for note in project.run().notes)
+    project.edit("alpha/package.json", "node ../make.js && ", "")
+    assert "could not generate its source" in project.run().problems[0]

@@ -143,3 +143,24 @@ def test_a_release_of_jasmine_that_loads_its_files_at_once(new_project):
     }
     outcomes = new_project().write(files).run().outcomes("whole", "partial")
     assert outcomes == {"half > even": "passed", "half > odd": "failed"}
+
+
+def test_each_of_vitests_projects_runs_and_a_pass_in_one_undoes_no_failure(new_project):
+    package = {"scripts": {"test": "vitest --globals"}, "devDependencies": {"vitest": "3"}}
+    files = {
+        "crosscov.yml": MANIFEST,
+        "whole/package.json": json.dumps(package),
+        "whole/vitest.config.mjs": """
+            const projects = ["3", "4"].map((n) => ({ test: { name: `with ${n}`, globals: true, env: { N: n } } }));
+            export default { test: { projects } };
+        """,
+        "whole/index.js": "exports.half = (n) => n / 2;",
+        "partial/index.js": "exports.half = (n) => n >> 1;",
+        "whole/half.test.js": """
+            const { half } = require(".");
+            it("half", () => expect(2 * half(+process.env.N)).toBe(+process.env.N));
+        """,
+    }
+    run = new_project().write(files).run()
+    assert run.outcomes("whole", "whole") == {"half": "passed"}
+    assert run.outcomes("whole", "partial") == {"half": "failed"}

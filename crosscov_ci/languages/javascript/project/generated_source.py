@@ -6,7 +6,9 @@ import shutil
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.build_copy import build_inputs, copy_for_build
 from crosscov_ci.execution.digests import digest_files
 from crosscov_ci.execution.store import key_of
@@ -21,6 +23,13 @@ from crosscov_ci.model.manifest import Group, Implementation
 _SCRIPTS = ("pretest", "build", "prepare")
 _BUILD_FILES = re.compile(r"package\.json|.*\.[cm]?js")
 _ADVICE = "Make that work in the project's folder, or generate the source before crosscov runs."
+_FAILED = "script-failed"
+
+
+class GeneratedSource(NamedTuple):
+    files: dict[Path, Path]
+    """Where each would be in the repository, and where it is in the cache."""
+    notes: tuple[str, ...]
 
 
 def generate_source(
@@ -29,24 +38,30 @@ def generate_source(
     layout: Layout,
     dependencies: Dependencies,
     workspace: Workspace,
-) -> dict[Path, Path]:
-    """Where each file would be in the repository, and where it is in the cache."""
+) -> GeneratedSource | None:
     declared = layout.package.table("scripts") if layout.package else {}
     script = next((name for name in _SCRIPTS if name in declared), None)
     if script is None or all(path.exists() for path in _imported_paths(layout.imported)):
-        return {}
+        return None
 
     def fill(folder: Path) -> None:
         projects = [dependencies.root, *dependencies.members, layout.home]
         copy = copy_for_build(entry.tree, projects, workspace)
         reset(copy, {}, dependencies.link(copy, workspace.folder("builds")))
-        workspace.run(
-            ["npm", "run", script],
-            "generate its source",
-            advice=_ADVICE,
-            cwd=copy.locate(layout.home),
-            env=workspace.environ | dict(entry.env),
-        )
+        try:
+            workspace.run(
+                ["npm", "run", script],
+                "generate its source",
+                advice=_ADVICE,
+                cwd=copy.locate(layout.home),
+                env=workspace.environ | dict(entry.env),
+            )
+        except MeasurementError:
+            # A later step, such as a linter, may fail when the source is already there.
+            needed = _imported_paths(reachable_from(map(copy.locate, layout.imported)))
+            if not all(path.exists() and path.stat().st_size for path in needed):
+                raise
+            (folder / _FAILED).touch()
         for file in _imported_paths(reachable_from(map(copy.locate, layout.files))):
             original = copy.original(file)
             if file.is_file() and original.is_relative_to(entry.tree) and not original.exists():
@@ -65,10 +80,12 @@ def generate_source(
         digest_files(inputs.files, entry.tree),
     )
     folder = workspace.store.cached_folder("builds", key, fill, partial(workspace.folder, "builds"))
-    return {
+    files = {
         entry.tree / file.relative_to(folder / "files"): file
         for file in all_files(folder / "files")
     }
+    note = f"{entry.name}: `npm run {script}` failed, but had generated the missing source by then."
+    return GeneratedSource(files, (note,) if (folder / _FAILED).exists() else ()) if files else None
 
 
 def _imported_paths(files: Iterable[Path]) -> set[Path]:

@@ -111,8 +111,10 @@ def prepare(
     except MeasurementError:
         if not (generated := generate_source(group, entry, layout, dependencies, workspace)):
             raise
-    digest = key_of(program.digest, digest_source(list(generated.values())))
-    program = replace(program, generated=generated, digest=digest)
+    digest = key_of(program.digest, digest_source(list(generated.files.values())))
+    program = replace(
+        program, generated=generated.files, digest=digest, notes=program.notes + generated.notes
+    )
     return build(group, program, workspace.folder("code"), builder)
 
 

@@ -31,7 +31,7 @@ def serve_as_host(request: RunHost, tracer: Tracer, events: Events) -> None:
     target.install()
     used: set[str | None] = set()  # Kept until the end, as nobody reads events before then.
     pipes = os.path.dirname(request["link"]["calls"])
-    report_external_reads([request["home"], request["table"], pipes], used.add)
+    report_external_reads([request["table"], pipes], used.add)
     tracer.start(target.root or "", request["table"])
     coverage = _Coverage(tracer)
     with coverage.importing():

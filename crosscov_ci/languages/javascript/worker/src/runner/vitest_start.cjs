@@ -10,15 +10,29 @@ const { currentCell } = require("./cell.cjs");
 /** They lie in the scratch copy, where `vitest` is the project's. */
 const [ENTRY, RUNNER] = [resolve(".crosscov-vitest.mjs"), resolve(".crosscov-runner.mjs")];
 
-/** A reporter. It does not wait for the end of the run, which a later crash would prevent. */
-class UnhandledErrors {
+const OWN_SETTINGS = {
+  runner: RUNNER,
+  testTimeout: 0,
+  hookTimeout: 0,
+  bail: 0,
+  fileParallelism: false,
+  maxConcurrency: 1,
+};
+
+class Reporter {
   /** @type {any} */
   vitest;
 
+  /** The `projects` of a workspace inherit neither the settings nor the plugins of its root. */
   onInit(/** @type {any} */ vitest) {
     this.vitest = vitest;
+    vitest.projects = vitest.projects.filter(
+      (/** @type {any} */ project) => !project.config.browser?.enabled,
+    );
+    for (const project of vitest.projects) Object.assign(project.config, OWN_SETTINGS);
   }
 
+  /** Unhandled errors do not wait for the end of the run, which a later crash would prevent. */
   onTestModuleEnd() {
     if (!this.vitest || this.vitest.config.dangerouslyIgnoreUnhandledErrors) return;
     const cell = currentCell();
@@ -44,25 +58,10 @@ async function main() {
   const { filter, options } = parseCLI(["vitest", ...process.argv.slice(2)]);
   const cell = currentCell();
   const chosen = cell.job.only?.map((id) => id.split("::")[0]) ?? filter;
-  const own = {
-    runner: RUNNER,
-    testTimeout: 0,
-    hookTimeout: 0,
-    bail: 0,
-    fileParallelism: false,
-    maxConcurrency: 1,
-  };
-  // A plugin reaches each project of a workspace too.
-  const plugin = {
-    name: "crosscov",
-    configureVitest: (/** @type {any} */ { vitest }) => {
-      for (const project of vitest.projects) Object.assign(project.config, own);
-    },
-  };
-  const reporter = new UnhandledErrors();
+  const reporter = new Reporter();
   const settings = {
     ...options,
-    ...own,
+    ...OWN_SETTINGS,
     run: true,
     watch: false,
     update: false,
@@ -70,7 +69,7 @@ async function main() {
     typecheck: { enabled: false },
     reporters: [reporter],
   };
-  const vitest = await startVitest("test", [...new Set(chosen)], settings, { plugins: [plugin] });
+  const vitest = await startVitest("test", [...new Set(chosen)], settings);
   reporter.onTestModuleEnd();
   for (const error of vitest?.state.getUnhandledErrors() ?? []) console.error(error);
   cell.events.send("done");
