@@ -91,6 +91,8 @@ def test_no_test_passes_on_the_donors_code_or_by_comparing_the_target_with_itsel
             test("deep import", () => assert.equal(require("../core.js").f(), 1));
             test("module beside the API", () => assert.equal(require("../extra.js").g(), 1));
             test("subprocess", () => assert.equal(require("node:child_process").execSync("node -p 'require(`./calc`).f()'"), 1));
+            test("internal in a subprocess", () => assert.equal(require("node:child_process").spawnSync("node", ["-p", "require('./extra').g()"]).stdout, 1));
+            test("after it", () => assert.equal(require("../calc.js").f(), 1));
         """,
         "alpha/test/both.js": 'require("node:test")("both", () => require("node:assert").equal(require("../calc").f(), require("../../beta/calc").f()));',
         "beta/calc.js": "exports.f = () => 2;",
@@ -99,6 +101,8 @@ def test_no_test_passes_on_the_donors_code_or_by_comparing_the_target_with_itsel
         "deep import": "failed",
         "module beside the API": "private",
         "subprocess": "failed",
+        "internal in a subprocess": "private",
+        "after it": "failed",
         "both": "private",
     }
 

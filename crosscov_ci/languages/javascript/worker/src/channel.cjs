@@ -1,6 +1,6 @@
 // The job of a process that the server started, and the file to which it writes its events.
 
-const { openSync, readFileSync, writeSync } = require("node:fs");
+const { fstatSync, openSync, readFileSync, readSync, writeSync } = require("node:fs");
 
 /** @returns {import("./protocol").Job} */
 function readJob() {
@@ -45,4 +45,32 @@ class Events {
   }
 }
 
-module.exports = { Events, readJob };
+/** What the processes that a test starts have asked for in vain, on its way to the test's own process. */
+class ChildUses {
+  /** @param {import("./protocol").Job} job */
+  constructor(job) {
+    this.file = openSync(`${job.events}.children`, "a+");
+    this.position = 0;
+  }
+
+  /** @param {import("./protocol").Unbound} missing */
+  add(missing) {
+    writeSync(this.file, `${JSON.stringify(missing)}\n`);
+  }
+
+  /**
+   * Those that were added since the last call.
+   * @returns {import("./protocol").Unbound[]}
+   */
+  take() {
+    const data = Buffer.alloc(fstatSync(this.file).size - this.position);
+    if (data.length) this.position += readSync(this.file, data, 0, data.length, this.position);
+    return data
+      .toString()
+      .split("\n")
+      .slice(0, -1)
+      .map((line) => JSON.parse(line));
+  }
+}
+
+module.exports = { ChildUses, Events, readJob };

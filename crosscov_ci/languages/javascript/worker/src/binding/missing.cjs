@@ -31,7 +31,9 @@ function notPortable(why) {
 }
 
 class BindingLog {
-  constructor() {
+  /** @param {(missing: Unbound) => void} onUse */
+  constructor(onUse) {
+    this.onUse = onUse;
     /** By the running test. @type {Unbound[]} */
     this.used = [];
     /** What would explain a failure of the running test, and means nothing if it passes. @type {Unbound[]} */
@@ -50,6 +52,7 @@ class BindingLog {
    */
   use(missing) {
     this.used.push(missing);
+    this.onUse(missing);
     const what = missing.name ? `the target has no ${missing.name}` : missing.detail;
     throw Object.assign(new Error(`crosscov: ${what}`), { code: MISSING });
   }

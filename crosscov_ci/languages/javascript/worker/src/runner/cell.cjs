@@ -4,7 +4,7 @@ const { createHash } = require("node:crypto");
 const { relative } = require("node:path");
 const { Binding } = require("../binding/binding.cjs");
 const { BindingLog, unbound } = require("../binding/missing.cjs");
-const { Events, readJob } = require("../channel.cjs");
+const { ChildUses, Events, readJob } = require("../channel.cjs");
 const { describeFailure, mentions } = require("./failures.cjs");
 
 const KEY = Symbol.for("crosscov");
@@ -18,7 +18,9 @@ class Cell {
   constructor(job) {
     this.job = job;
     this.events = new Events(job.events);
-    this.log = new BindingLog();
+    this.childUses = new ChildUses(job);
+    // No test is ever running in a process that a test has started.
+    this.log = new BindingLog((missing) => this.running || this.childUses.add(missing));
     this.only = job.only && new Set(job.only);
     this.skip = new Set(job.skip);
     /** How often each id has been given out. @type {Map<string, number>} */
@@ -118,6 +120,7 @@ class Cell {
     if (reached) this.filesThatReach.add(test.file);
     if (covered) this.events.send("covered", { goals: covered.toString(16) });
     this.events.send("started", { id: test.id });
+    this.childUses.take(); // What came before the test explains nothing.
     this.running = test;
     this.startedAt = now();
   }
@@ -125,6 +128,7 @@ class Cell {
   /** @type {(test: Test, thrown: Thrown[], isSkipped?: boolean) => void} */
   finish(test, thrown, isSkipped = false) {
     const seconds = this.running ? Number((now() - this.startedAt) / 100_000n) / 10_000 : 0;
+    if (this.running) this.log.used.push(...this.childUses.take());
     const failures = thrown.map((item) => describeFailure(this, test, item));
     this.events.send("finished", {
       id: test.id,
