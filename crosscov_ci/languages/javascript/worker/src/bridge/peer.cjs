@@ -2,7 +2,7 @@
 
 const { types } = require("node:util");
 const { classKey, lastPart, translate, translateClass } = require("../binding/names.cjs");
-const { DeclaredTypes } = require("../calls/declared_types.cjs");
+const { DeclaredTypes, isRuledOut } = require("../calls/declared_types.cjs");
 const errors = require("../calls/errors.cjs");
 const { classesOf } = require("../calls/objects.cjs");
 const { BridgeValues, isMutable, refill } = require("./bridge_values.cjs");
@@ -228,6 +228,17 @@ class Peer {
       ? [...given.slice(0, -1), ...given.at(-1)]
       : [...given, ...values.decode(request.defaults.slice(0, Math.max(0, needed)))];
     const fitted = this.declared.fitArguments(all, declared);
+    // JavaScript would take these, and go wrong later. A test may pass a wrong value on purpose,
+    // but it is another signature that lacks arguments too, or has an object in a function's place.
+    const isShort = fitted.length < given.length + needed;
+    const isOtherSignature = fitted.some((item, index) => {
+      const shape = parameters[index]?.shape;
+      const isForFunction =
+        shape?.kind === "nothing" &&
+        classesOf(item).some((kind) => this.declared.declared.has(kind.name));
+      return (isShort || isForFunction) && isRuledOut(item, shape);
+    });
+    if (isOtherSignature) throw new Lacking("signature", declared?.written);
     const passed = isSpread ? [] : fitted.slice(0, given.length);
     const before = passed.some(isMutable) && JSON.stringify(values.encode(passed));
     /** @param {any} result */
@@ -252,8 +263,7 @@ class Peer {
       return types.isPromise(result) ? result.then(reply) : reply(result);
     } catch (error) {
       // JavaScript takes any number of arguments, so too few show only when one is used.
-      if (fitted.length < given.length + needed && errors.isAccident(error))
-        throw new Lacking("signature", declared?.written);
+      if (isShort && errors.isAccident(error)) throw new Lacking("signature", declared?.written);
       throw error;
     }
   }

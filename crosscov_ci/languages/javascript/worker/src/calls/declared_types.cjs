@@ -133,4 +133,16 @@ class DeclaredTypes {
   }
 }
 
-module.exports = { DeclaredTypes };
+/**
+ * Whether the declared type is a plain one, and the value is clearly of another.
+ * @type {(value: any, shape: Shape | undefined) => boolean}
+ */
+function isRuledOut(value, shape) {
+  if (value == null || types.isProxy(value)) return false;
+  const written = (shape?.written ?? "").replace(/(\s*\|\s*(null|undefined))+$/, "");
+  if (["number", "string", "boolean"].includes(written)) return typeof value !== written;
+  if (shape?.kind === "nothing" && /^\([^|]*=>/.test(written)) return typeof value !== "function";
+  return shape?.kind === "list" && ["number", "boolean"].includes(typeof value);
+}
+
+module.exports = { DeclaredTypes, isRuledOut };

@@ -124,16 +124,29 @@ function addRules(plugin, request, files) {
     { filter: /^[^./]/ },
     async ({ path, importer, resolveDir, kind, pluginData }) => {
       if (pluginData || isBuiltin(path)) return undefined;
-      if (importer === request.reverse_adapter && request.group_api_names.includes(path)) {
+      const isOwnName = request.api_names.includes(path);
+      if (
+        importer === request.reverse_adapter &&
+        (isOwnName || request.group_api_names.includes(path))
+      ) {
         return { path, namespace: "group-api" };
       }
       const found = await plugin.resolve(path, { importer, resolveDir, kind, pluginData: true });
-      const isOwnName = request.api_names.includes(path);
       if (isOwnName && (importer === request.adapter || !found.path.includes("/node_modules/"))) {
         return { path: join(request.home, request.entry) };
       }
       if (found.errors.length) return { path, external: true }; // It may be optional.
       return { path: found.path, external: isCommonJsPackage(found.path) };
+    },
+  );
+  plugin.onResolve(
+    { filter: /^[./]/ },
+    async ({ path, importer, resolveDir, kind, pluginData }) => {
+      if (pluginData || importer !== request.reverse_adapter) return undefined;
+      const found = await plugin.resolve(path, { importer, resolveDir, kind, pluginData: true });
+      if (!Object.hasOwn(request.files, relative(request.home, found.path))) return undefined;
+      const text = `a reverse adapter may not import ${path}: tests would run that, and not the target. Import "${request.group_api_names[0]}"`;
+      return { errors: [{ text }] };
     },
   );
   plugin.onLoad({ filter: /.*/, namespace: "group-api" }, () => ({
