@@ -177,6 +177,20 @@ def test_where_no_renaming_will_do_it_starts_an_adapter(project, files, adapter,
     assert list(project.run().outcomes().values()) == ["failed"]  # It loads, and is not filled in.
 
 
+def test_an_adapter_defines_a_function_once_however_many_suites_want_it(project):
+    test = "import calc\ndef test_it(): assert calc.gain([1, 3]) == 2"
+    project.write(
+        {
+            "crosscov.yml": PAIR.replace("beta:", "gamma: {path: gamma}\n          beta:"),
+            "alpha/calc.py": "def gain(track): return track[1] - track[0]",
+            "gamma/calc.py": "def gain(heights): return heights[1] - heights[0]",
+            "beta/calc.py": "def gain(start, end): return end - start",
+            **dict.fromkeys(("alpha/tests/test_it.py", "gamma/tests/test_it.py"), test),
+        }
+    ).crosscov("bind", "--write")
+    assert (project.path / "beta_adapter.py").read_text().count("def gain(") == 1
+
+
 def test_the_class_that_is_the_api_comes_before_classes_with_likelier_names():
     def implementation(name, api):
         return SimpleNamespace(name=name, language=name, api=api, names={})

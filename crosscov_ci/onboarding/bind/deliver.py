@@ -56,7 +56,13 @@ def write(results: Sequence[Suggestions], manifest: Path) -> Iterator[str]:
             if names:
                 add_names(manifest, group, item, names)
                 yield f"Added {count(len(names), 'name')} for {item.name} to {manifest}."
-            pairs = list(found.signatures.get(item.name, ()))
+            # Several suites may want one function, which an adapter can define only once.
+            pairs = list(
+                {
+                    (pair.own.owner, pair.own.name): pair
+                    for pair in found.signatures.get(item.name, ())
+                }.values()
+            )
             skeleton = (
                 language_named(item.language).adapter_skeleton(group, item, pairs)
                 if pairs
