@@ -1,3 +1,4 @@
+from textwrap import dedent
 from types import SimpleNamespace
 
 import pytest
@@ -225,3 +226,19 @@ def test_a_class_that_lets_only_some_tests_run_does_not_end_the_search(project):
         }
     )
     assert "Dice: Cup  # 2 more tests would pass" in project.crosscov("bind").stdout
+
+
+def test_a_candidate_that_hangs_does_not_get_the_whole_time_limit(project):
+    beta = """
+        def doubled(n):
+            while True: pass
+        def twice(n): return 2 * n
+    """
+    files = {
+        # The test would itself time out if `bind` waited that long.
+        "crosscov.yml": "timeout: 3600\n" + dedent(PAIR),
+        "alpha/calc.py": "def double(n): return 2 * n",
+        "alpha/tests/test_it.py": "import calc\ndef test_it(): assert calc.double(3) == 6",
+        "beta/calc.py": beta,
+    }
+    assert "double: twice" in project.write(files).crosscov("bind").stdout

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 from crosscov_ci.languages.interface import Runner
@@ -66,6 +67,8 @@ class _Search:
             and self._first.is_evidence(cell, test.id)
         }
         self._measured = {frozenset[NameEntry](): self._blocked_at_first}
+        self._tried = {frozenset[NameEntry](): set(self._blocked_at_first)}
+        self._trial_numbers = count(1)
         self._declarations: dict[str, list[Declaration]] = {}
         self._unblocks: dict[NameEntry, set[CellTest]] = {}
 
@@ -90,11 +93,12 @@ class _Search:
             blocked = {key: blocked[key] for key in classes} or blocked
             tried |= blocked.keys()
             kept += self._stage(kept, blocked, candidates)
-        while doubtful := [entry for entry in kept if not self._tally(entry, kept).is_borne_out]:
-            kept = [entry for entry in kept if entry not in doubtful]
-        found = Suggestions(
-            self._group, first.problems, {entry: self._tally(entry, kept) for entry in kept}
-        )
+        while True:
+            tallies = {entry: self._tally(entry, self._measure(kept)) for entry in kept}
+            if all(tally.is_borne_out for tally in tallies.values()):
+                break
+            kept = [entry for entry in kept if tallies[entry].is_borne_out]
+        found = Suggestions(self._group, first.problems, tallies)
         self._add_what_is_left(found, self._measure(kept))
         return found
 
@@ -116,7 +120,9 @@ class _Search:
         tallies: dict[NameEntry, Tally] = {}
         for _ in range(_MOST_TRIALS_IN_A_STAGE):
             trial = _compatible(_next_candidates(choices.values(), tallies))
-            tallies |= {entry: self._tally(entry, [*kept, *trial]) for entry in trial}
+            at_stake = {test for entry in trial for test in self._unblocks[entry]}
+            results = self._measure([*kept, *trial], at_stake)
+            tallies |= {entry: self._tally(entry, results) for entry in trial}
 
         def merit(entry: NameEntry) -> int:
             return tallies[entry].passed - tallies[entry].failed
@@ -129,8 +135,8 @@ class _Search:
         hopeful = (entry for entry in best if entry and merit(entry) >= 0)
         return _compatible(sorted(hopeful, key=merit, reverse=True))
 
-    def _tally(self, entry: NameEntry, entries: Sequence[NameEntry]) -> Tally:
-        results = list(map(self._measure(entries).get, self._unblocks[entry]))
+    def _tally(self, entry: NameEntry, measured: Results) -> Tally:
+        results = list(map(measured.get, self._unblocks[entry]))
         passed = sum(bool(item and item.outcome is Outcome.PASSED) for item in results)
         blocked = sum(bool(item and _is_blocked_again(item)) for item in results)
         return Tally(passed, len(results) - passed - blocked, blocked)
@@ -147,15 +153,17 @@ class _Search:
             elif example.lacks:
                 found.unmatched[cell.target, name] += len(tests)
 
-    def _measure(self, entries: Iterable[NameEntry]) -> Results:
+    def _measure(self, entries: Iterable[NameEntry], tests: set[CellTest] | None = None) -> Results:
+        """By default, every test that was blocked at first. None runs twice with the same names."""
         key = frozenset(entries)
-        if key not in self._measured:
+        results, tried = self._measured.setdefault(key, {}), self._tried.setdefault(key, set())
+        if new := (set(self._blocked_at_first) if tests is None else tests) - tried:
             # Runners keep a compiled suite under its group's name.
-            group = replace(
-                self._with(sorted(key)), name=f"{self._group.name} {len(self._measured)}"
-            )
-            self._measured[key] = run_trial(group, self._blocked_at_first, self._first, self._pool)
-        return self._measured[key]
+            name = f"{self._group.name} {next(self._trial_numbers)}"
+            group = replace(self._with(sorted(key)), name=name)
+            results |= run_trial(group, sorted(new), self._first, self._pool)
+            tried |= new
+        return results
 
     def _with(self, entries: Iterable[NameEntry]) -> Group:
         names = {item.name: dict(item.names) for item in self._group.implementations}

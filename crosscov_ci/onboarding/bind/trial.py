@@ -13,6 +13,7 @@ from crosscov_ci.matrix.cache import CellCache
 from crosscov_ci.matrix.cell import run_to_completion
 from crosscov_ci.matrix.measure import GroupRun
 from crosscov_ci.matrix.pool import Pool, Task
+from crosscov_ci.matrix.time_limits import with_limits_from
 from crosscov_ci.model.manifest import Group
 from crosscov_ci.model.matrix import Cell, Matrix
 from crosscov_ci.model.outcomes import Result
@@ -30,7 +31,10 @@ def run_trial(group: Group, tests: Collection[CellTest], first: Matrix, pool: Po
     def run_cell(cell: Cell, runner: Runner) -> list[Task]:
         wanted = frozenset(test for where, test in tests if where == cell)
         on_donor = first.cells[Cell(cell.suite, cell.suite)] if cell.is_cross else None
-        request = replace(run.request(cell), only=wanted if on_donor else None)
+        request = run.request(cell)
+        if on_donor:
+            # The wrong function may never return.
+            request = with_limits_from(on_donor, replace(request, only=wanted))
         with contextlib.suppress(MeasurementError):
             attempt = run_to_completion(run.suites.suite_runner(runner, request), request)
             for facts in facts_for_all(attempt, on_donor, ()):
