@@ -1,15 +1,22 @@
 """Tell a difference that comes only from a language's limits from one in what the code means."""
 
 import re
+import struct
+from collections.abc import Sequence
 from enum import StrEnum
 
+from crosscov_ci.cases.answers import agree
 from crosscov_ci.experiments.augment.literals import Literals
 from crosscov_ci.experiments.augment.strangeness import LARGE
 from crosscov_ci.experiments.augment.trials import Trial
+from crosscov_ci.model.cases import Answer
 from crosscov_ci.model.values import Tag, Value, scalars_in, tag_of
 
 _LARGEST_INT = 2**31 - 1
 _LARGEST_LONG = 2**63 - 1
+_LARGEST_FLOAT = 3.4e38
+_SINGLE_PRECISION_TOLERANCE = 1e-6
+"""About ten roundings of a 32-bit float."""
 _SQUARE_OVERFLOWS = 46_341
 _LONG_DIGITS = re.compile(r"\d{10}")
 _OUT_OF_ROOM = re.compile(
@@ -21,6 +28,7 @@ class Limit(StrEnum):
     NOT_A_NUMBER = "NaN or infinity"
     OVERFLOW = "overflow"
     SURROGATES = "a character outside the Basic Multilingual Plane"
+    SINGLE_PRECISION = "the rounding of a 32-bit float"
     WRONG_TYPE = "a value of the wrong type"
 
 
@@ -52,8 +60,34 @@ def language_limit(trial: Trial, literals: Literals, is_ordinary: bool) -> Limit
         or any(_OUT_OF_ROOM.search(answer.get("raises", "")) for answer in answers)
     ):
         return Limit.OVERFLOW
+    if differs_by_single_precision(trial):
+        return Limit.SINGLE_PRECISION
     has_type_error = any(answer.get("role") == "type" for answer in answers)
     return Limit.WRONG_TYPE if has_type_error and not is_ordinary else None
+
+
+def differs_by_single_precision(trial: Trial) -> bool:
+    """Whether the answers would agree if some of them had been calculated with more digits."""
+    first, *others = sides = [trial.facts(side[0]).answers or () for side in trial.sides]
+    return (
+        bool(others)
+        and all(agree(first, other, _SINGLE_PRECISION_TOLERANCE) for other in others)
+        and any(map(_has_only_32_bit_floats, sides))
+    )
+
+
+def _has_only_32_bit_floats(answers: Sequence[Answer]) -> bool:
+    results = scalars_in([[answer.get("returns"), answer.get("after")] for answer in answers])
+    floats = [value for value in results if type(value) is float]
+    return bool(floats) and all(map(_is_32_bit_float, floats))
+
+
+def _is_32_bit_float(value: float) -> bool:
+    """Java writes one with the few digits that tell it from the next."""
+    if abs(value) > _LARGEST_FLOAT:
+        return False
+    (single,) = struct.unpack("f", struct.pack("f", value))
+    return value == single or any(value == float(f"{single:.{digits}g}") for digits in (7, 8, 9))
 
 
 def _is_large(value: Value, literals: Literals) -> bool:

@@ -7,7 +7,11 @@ from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
 from crosscov_ci.experiments.augment.input_source import InputSource
-from crosscov_ci.experiments.augment.language_limits import Limit, language_limit
+from crosscov_ci.experiments.augment.language_limits import (
+    Limit,
+    differs_by_single_precision,
+    language_limit,
+)
 from crosscov_ci.experiments.augment.shrink import size
 from crosscov_ci.experiments.augment.trials import Siblings, Trial
 
@@ -96,6 +100,16 @@ class Witnesses:
         """Only two siblings are asked: the one that is blamed, and one that decides."""
         trial, pair = witness.trial, (name, witness.trial.sides[0][0])
         endings, limit = list(map(trial.ending, pair)), witness.strangeness
+        is_rounding = differs_by_single_precision(trial)
+
+        def shows_the_same(item: Trial) -> bool:
+            # A real difference that shrank to one of rounding would be set apart.
+            return (
+                bool(item.blamed)
+                and list(map(item.ending, pair)) == endings
+                and (is_rounding or not differs_by_single_precision(item))
+            )
+
         deadline = time.monotonic() + min(self._time_to_shrink, self._siblings.time_left / 3)
         for _ in range(_SHRINK_ROUNDS):
             if time.monotonic() > deadline:
@@ -112,10 +126,7 @@ class Witnesses:
             )
             cases = self._source.valid(list(islice(ordinary, _TRIED_IN_A_ROUND)))
             tried = self._siblings.run(cases if trial.finished else cases[:6], quick_limit, pair)
-            found = next(
-                (item for item in tried if item.blamed and list(map(item.ending, pair)) == endings),
-                None,
-            )
+            found = next(filter(shows_the_same, tried), None)
             if found is None:
                 break
             trial, limit = found, self._source.strangeness(found.case)

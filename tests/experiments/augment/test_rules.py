@@ -126,20 +126,26 @@ def test_a_languages_limits_are_set_apart_from_real_differences(project, is_requ
         def size(text: str): return len(text)
         def ratio(a: float, b: float): return a / b
         def half(n: int): return n // 2
+        def third(n: int): return abs(n) % 99 / 3
+        def seventh(n: int): return abs(n) % 99 / (7 if abs(n) % 99 < 60 else 7.001)
     """
     java = calc("""
         public static int square(int n) { return n * n; }
         public static int size(String text) { return text.length(); }
         public static double ratio(double a, double b) { return a / b; }
         public static int half(int n) { return n / 2; }
+        public static float third(int n) { return Math.abs(n % 99) / 3f; }
+        public static float seventh(int n) { return Math.abs(n % 99) / 7f; }
     """)
     manifest = PORTS.replace("LIMITS", str(is_requested))
     project.write({"crosscov.yml": manifest, "alpha/calc.py": python, "beta/Calc.java": java})
-    said = augment(project, "--inputs=1500", budget=60)
+    said = augment(project, "--inputs=2000", budget=60)
     assert all(
         f"(a language's limit: {limit})" in said for limit in Limit if limit is not Limit.WRONG_TYPE
     )
-    expected = {"square", "size", "ratio", "half"} if is_requested else {"half"}
+    expected = {"half", "seventh"} | (
+        {"square", "size", "ratio", "third"} if is_requested else set()
+    )
     assert {vote["call"].rpartition(".")[2] for vote in votes(project)} == expected
 
 
