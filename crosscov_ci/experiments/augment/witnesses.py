@@ -93,7 +93,11 @@ class Witnesses:
             for confirmed in self._siblings.repeatable([trial], self._soft_timeout):
                 if confirmed.blamed and self._source.counts(confirmed):
                     witness = self._describe(confirmed, candidate.trial)
-                    self._found += [witness] * bool(_unexplained(witness, self._found))
+                    if confirmed.finished and not trial.finished and name in confirmed.blamed:
+                        # It was only slow, and so far it has been shrunk as a hang.
+                        self._investigate(witness, name, quick_limit)
+                    if _unexplained(witness, self._found):
+                        self._found.append(witness)
                     return
 
     def _shrink(self, witness: Witness, name: str, quick_limit: float) -> Trial:

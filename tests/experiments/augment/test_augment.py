@@ -180,3 +180,19 @@ def test_junit_source_compiles_and_passes(project):
     (project.path / "alpha/generated.cases.jsonl").unlink()
     shutil.copytree(project.path.parent / "source/g/alpha", project.path / "alpha/tests")
     assert list(project.run().outcomes().values()) == ["passed"] * count
+
+
+def test_a_witness_is_shrunk_though_a_busy_machine_made_it_look_like_a_hang(project, tmp_path):
+    slow_until_an_input_comes_again = f"""
+        import pathlib, time
+        def f(x: int):
+            if x <= len("a" * 37) * 19:
+                return 0
+            seen, quick = pathlib.Path(r"{tmp_path}", str(x)), pathlib.Path(r"{tmp_path}", "quick")
+            (quick if seen.exists() else seen).touch()
+            if not quick.exists():
+                time.sleep(0.5)
+            return 1
+    """
+    augment(pair(project, "def f(x: int): return 0", slow_until_an_input_comes_again))
+    assert votes(project)[0]["args"] == [704]
