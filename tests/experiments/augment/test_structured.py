@@ -126,3 +126,58 @@ def test_an_error_that_is_raised_on_purpose_keeps_its_role(project):
     project.edit("beta/calc.py", "ValueError", "KeyError")
     (finding,) = (item for item in project.run().findings if item.kind != "own-failure")
     assert finding.tests[0].expected == "an error with the role `argument`"
+
+
+LIBRARY_VALUES = {
+    "python": (
+        "calc",
+        "calc.py",
+        """
+        import array, ipaddress, pathlib, types
+        def number(n: bool): return complex(n, EXTRA)
+        def path(n: bool): return pathlib.Path("EXTRA")
+        def address(n: bool): return ipaddress.ip_address(EXTRA)
+        def items(n: bool): return array.array("i", [EXTRA])
+        def fields(n: bool): return types.SimpleNamespace(size=EXTRA)
+        def same_place(n: bool): return pathlib.Path(__file__).resolve()
+        def same_number(n: bool): return complex(1 + EXTRA * 1e-13, 0)
+        """,
+        {"number", "path", "address", "items", "fields"},
+    ),
+    "java": (
+        "calc.Calc",
+        "Calc.java",
+        calc("""
+        public static Object bits(boolean n) { return java.util.BitSet.valueOf(new long[] {EXTRA}); }
+        public static Object address(boolean n) { return java.net.URI.create("urn:x:EXTRA"); }
+        public static Object day(boolean n) { return new java.util.GregorianCalendar(2020, 1, EXTRA); }
+        public static Object number(boolean n) { return java.util.OptionalDouble.of(EXTRA); }
+        public static Object sameplace(boolean n) { return new java.io.File("EXTRA").getAbsoluteFile(); }
+        public static Object samenumber(boolean n) { return java.util.OptionalDouble.of(1 + EXTRA * 1e-13); }
+        public static Object samelock(boolean n) { return new java.util.concurrent.Semaphore(1); }
+        """),
+        {"bits", "address", "day", "number"},
+    ),
+    "javascript": (
+        "calc.js",
+        "calc.js",
+        """
+        /** @param {boolean} n */
+        exports.address = (n) => new URL("urn:x:EXTRA");
+        /** @param {boolean} n */
+        exports.query = (n) => new URLSearchParams({ size: "EXTRA" });
+        /** @param {boolean} n */
+        exports.same = (n) => new URL("urn:x:0");
+        """,
+        {"address", "query"},
+    ),
+}
+
+
+@pytest.mark.parametrize("language", LIBRARY_VALUES)
+def test_values_of_the_standard_library_are_compared(project, language):
+    api, file, source, differing = LIBRARY_VALUES[language]
+    files = {f"s{extra}/{file}": source.replace("EXTRA", extra) for extra in "12"}
+    manifest = f"groups:\n  g: {{language: {language}, api: {api}, discover: 's*'}}"
+    augment(project.write({"crosscov.yml": manifest, **files}))
+    assert {case["call"] for case in votes(project, "s1")} == differing

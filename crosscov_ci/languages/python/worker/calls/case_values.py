@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import array
 import contextlib
 import functools
 import inspect
 import random
+from pathlib import PurePath
+from types import SimpleNamespace
 from typing import Any
 
 from ..binding.names import find_member
@@ -59,18 +62,31 @@ class CaseValues(Objects):
             # A generator may write a tagged value, whose key must stay as it is.
             return {key: self.encode(item, depth) for key, item in value.items()}
         encoded = super()._encode_parts(value, depth)
-        if (
-            encoded is not None
-            or self._states_entered >= _DEEPEST_STATE
-            or not self._target.defines(type(value))
-        ):
+        if encoded is not None or self._states_entered >= _DEEPEST_STATE:
             return encoded
+        if self._target.defines(type(value)):
+            fields = public_state(value)
+        else:
+            fields = _library_state(value) if self._is_sibling else {}
         self._states_entered += 1
         try:
-            state = {name: self.encode(item, depth) for name, item in public_state(value).items()}
+            state = {name: self.encode(item, depth) for name, item in fields.items()}
         finally:
             self._states_entered -= 1
         return {"$state": state} if state else None
+
+
+def _library_state(value: object) -> dict[str, object]:
+    """For a value of the standard library that cases have no notation for."""
+    if isinstance(value, complex):
+        return {"real": value.real, "imag": value.imag}
+    if isinstance(value, array.array):
+        return {"items": value.tolist()}
+    if isinstance(value, SimpleNamespace):
+        return public_state(value)
+    # An absolute path may lead into the sibling's own folder.
+    is_relative_path = isinstance(value, PurePath) and not value.is_absolute()
+    return {"str": str(value)} if is_relative_path or type(value).__module__ == "ipaddress" else {}
 
 
 def public_state(value: object) -> dict[str, object]:

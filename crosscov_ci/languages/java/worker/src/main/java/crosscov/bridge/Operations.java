@@ -23,14 +23,14 @@ final class Operations {
   static Object perform(String name, Object receiver, Object argument) {
     switch (name) {
       case "$text":
-        if (overrides(receiver, "toString")) {
+        if (Lookup.overrides(receiver, "toString")) {
           return receiver.toString();
         }
         throw Lacking.member();
       case "$equals":
         return areEqual(receiver, argument, 0);
       case "$hash":
-        return overrides(receiver, "hashCode") ? receiver.hashCode() : 0;
+        return Lookup.overrides(receiver, "hashCode") ? receiver.hashCode() : 0;
       case "$state":
         return fieldsOf(receiver);
       case "$iterate":
@@ -75,7 +75,7 @@ final class Operations {
           && IntStream.range(0, first.size())
               .allMatch(i -> areEqual(first.get(i), second.get(i), depth + 1));
     }
-    if (Lookup.isOfJdk(left.getClass()) || overrides(left, "equals", Object.class)) {
+    if (Lookup.isOfJdk(left.getClass()) || Lookup.overrides(left, "equals", Object.class)) {
       return Objects.deepEquals(left, right);
     }
     return left.getClass() == right.getClass()
@@ -110,13 +110,5 @@ final class Operations {
       }
     }
     return fields;
-  }
-
-  private static boolean overrides(Object receiver, String name, Class<?>... parameters) {
-    try {
-      return receiver.getClass().getMethod(name, parameters).getDeclaringClass() != Object.class;
-    } catch (NoSuchMethodException e) {
-      throw new IllegalStateException(e);
-    }
   }
 }

@@ -4,6 +4,7 @@ import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonPrimitive;
+import java.io.File;
 import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Executable;
@@ -12,9 +13,12 @@ import java.lang.reflect.Member;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Type;
+import java.nio.file.Path;
+import java.util.Calendar;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 import java.util.Random;
 import java.util.stream.Stream;
 
@@ -78,8 +82,11 @@ final class CaseValues extends Values {
   JsonElement encodeObject(Object value, int depth) {
     if (value instanceof Class<?> type) {
       return new JsonPrimitive(type.getName());
-    } else if (statesEntered >= DEEPEST_STATE || Lookup.isOfJdk(value.getClass())) {
+    } else if (statesEntered >= DEEPEST_STATE) {
       return object(null);
+    } else if (Lookup.isOfJdk(value.getClass())) {
+      Map<String, Object> state = libraryState(value);
+      return state.isEmpty() ? object(null) : tag(Tags.STATE, encode(state, depth));
     }
     var state = new JsonObject();
     statesEntered++;
@@ -95,6 +102,24 @@ final class CaseValues extends Values {
     }
     statesEntered--;
     return state.isEmpty() ? object(null) : tag(Tags.STATE, state);
+  }
+
+  /** For an object of the JDK. One that defines equality is a value, which its text shows. */
+  private static Map<String, Object> libraryState(Object value) {
+    if (value instanceof Calendar calendar) {
+      var copy = (Calendar) calendar.clone(); // Reading a calendar changes it, or may throw.
+      copy.setLenient(true);
+      return Map.of("timeInMillis", copy.getTimeInMillis());
+    } else if (value instanceof OptionalDouble number && number.isPresent()) {
+      return Map.of("toString", number.getAsDouble()); // As a number, so that tolerance applies.
+    }
+    // An absolute path may lead into the sibling's own folder.
+    boolean isAbsolutePath =
+        value instanceof Path path && path.isAbsolute()
+            || value instanceof File file && file.isAbsolute();
+    boolean isValue =
+        Lookup.overrides(value, "equals", Object.class) && Lookup.overrides(value, "toString");
+    return isValue && !isAbsolutePath ? Map.of("toString", value.toString()) : Map.of();
   }
 
   /** Its public fields and getters. */

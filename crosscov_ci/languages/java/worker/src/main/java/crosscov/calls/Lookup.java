@@ -152,6 +152,14 @@ public final class Lookup {
     return type.getModule().isNamed();
   }
 
+  public static boolean overrides(Object receiver, String name, Class<?>... parameters) {
+    try {
+      return receiver.getClass().getMethod(name, parameters).getDeclaringClass() != Object.class;
+    } catch (NoSuchMethodException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
   /** Such as {@code Cart.add(String, int)}, or several joined by "or". */
   public static String written(List<? extends Member> overloads) {
     return overloads.stream()
