@@ -16,6 +16,8 @@ from crosscov_ci.languages.registry import language_named
 from crosscov_ci.matrix.worker_slot import WorkerSlot
 
 T = TypeVar("T")
+_SIGNAL_CHECK_SECONDS = 0.2
+"""Only the main thread handles signals, and one that reaches another thread does not wake it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,8 @@ class Pool:
             for thread in threads:
                 thread.start()
             for thread in threads:
-                thread.join()
+                while thread.is_alive():
+                    thread.join(_SIGNAL_CHECK_SECONDS)
         except BaseException as interruption:
             self._fail(interruption)
             for thread in filter(threading.Thread.is_alive, threads):
