@@ -1,22 +1,11 @@
 """Binding a suite to a JavaScript sibling: names, signatures and adapters."""
 
-MANIFEST = """
-    reruns: 0
-    trials: 0
-    groups:
-      g:
-        language: javascript
-        api: calc
-        implementations:
-          alpha: {path: alpha}
-          beta: {path: beta}
-"""
-ES_MODULE = 'import assert from "node:assert";\nimport { test } from "node:test";\n'
+from tests.support.javascript import ES_MODULE, JAVASCRIPT_PAIR
 
 
 def test_typescript_modules_are_bound_to_a_common_js_sibling_with_other_names(project):
     files = {
-        "crosscov.yml": MANIFEST.replace(
+        "crosscov.yml": JAVASCRIPT_PAIR.replace(
             "{path: beta}", "{path: beta, names: {Cart: Basket, Cart.add: put}}"
         ),
         "alpha/package.json": '{"name": "calc", "type": "module", "main": "dist/index.js"}',
@@ -64,7 +53,7 @@ def test_typescript_modules_are_bound_to_a_common_js_sibling_with_other_names(pr
 
 def test_no_test_passes_on_the_donors_code_or_by_comparing_the_target_with_itself(project):
     files = {
-        "crosscov.yml": MANIFEST,
+        "crosscov.yml": JAVASCRIPT_PAIR,
         "alpha/calc.js": 'exports.f = require("./core.js").f;',
         "alpha/core.js": "exports.f = () => 1;",
         "alpha/extra.js": 'exports.g = () => require("./core.js").f();',
@@ -91,7 +80,7 @@ def test_no_test_passes_on_the_donors_code_or_by_comparing_the_target_with_itsel
 
 def test_a_missing_name_excuses_only_the_tests_that_use_it(project):
     files = {
-        "crosscov.yml": MANIFEST,
+        "crosscov.yml": JAVASCRIPT_PAIR,
         "alpha/calc.js": """
             class Range { equal() {} split() { throw new Error(); } get strict() {} size() { return 1; } }
             module.exports = { Range, _round: 1 };
@@ -123,7 +112,7 @@ def test_a_module_keeps_its_state_and_is_its_functions_this(project):
         };
     """
     files = {
-        "crosscov.yml": MANIFEST,
+        "crosscov.yml": JAVASCRIPT_PAIR,
         "alpha/calc.js": source,
         "alpha/calc.test.mjs": ES_MODULE
         + """
@@ -139,7 +128,7 @@ def test_a_module_keeps_its_state_and_is_its_functions_this(project):
 def test_a_script_is_one_test_and_common_tests_and_both_adapters_work(project):
     adapted = "{path: beta, api: span.mjs, adapter: to_beta.mjs, reverse-adapter: from_beta.mjs}"
     files = {
-        "crosscov.yml": MANIFEST.replace("{path: beta}", adapted).replace(
+        "crosscov.yml": JAVASCRIPT_PAIR.replace("{path: beta}", adapted).replace(
             "api: calc", "api: calc\n        common-tests: spec"
         ),
         "spec/it.mjs": ES_MODULE
@@ -161,7 +150,7 @@ def test_a_script_is_one_test_and_common_tests_and_both_adapters_work(project):
 
 def test_a_default_class_is_not_taken_for_its_static_method_of_the_same_name(project):
     files = {
-        "crosscov.yml": MANIFEST,
+        "crosscov.yml": JAVASCRIPT_PAIR,
         "alpha/calc.js": "module.exports = class Money { static money(n) { return 2 * n; } };",
         "alpha/calc.test.mjs": ES_MODULE
         + 'import Money from "./calc.js";\ntest("money", () => assert.equal(Money.money(2), 4));',
@@ -172,7 +161,7 @@ def test_a_default_class_is_not_taken_for_its_static_method_of_the_same_name(pro
 
 def test_a_static_method_that_reads_its_arguments_is_called_on_an_instance(project):
     files = {
-        "crosscov.yml": MANIFEST.replace("path: alpha", "path: alpha, language: python"),
+        "crosscov.yml": JAVASCRIPT_PAIR.replace("path: alpha", "path: alpha, language: python"),
         "alpha/calc.py": "class Dice:\n    @staticmethod\n    def count(*dice): return len(dice)",
         "alpha/test_it.py": "from calc import Dice\ndef test_it(): assert Dice().count(4, 4) == 2",
         "beta/calc.js": "exports.Dice = class Dice { static count() { return arguments.length; } };",
@@ -182,7 +171,7 @@ def test_a_static_method_that_reads_its_arguments_is_called_on_an_instance(proje
 
 def test_an_object_of_names_crosses_as_the_targets_enum(project):
     files = {
-        "crosscov.yml": MANIFEST.replace("path: beta", "path: beta, language: python"),
+        "crosscov.yml": JAVASCRIPT_PAIR.replace("path: beta", "path: beta, language: python"),
         "alpha/calc.mjs": """
             export const Size = { SMALL: "small", LARGE: "large" };
             export const price = (size, note) => (size === Size.LARGE ? 9 : 5) + note.length;
@@ -203,7 +192,7 @@ def test_a_reverse_adapter_cannot_reach_its_own_siblings_code(project):
     adapted = "{path: beta, api: span.mjs, reverse-adapter: from_beta.mjs}"
     adapter = 'import {{ minus }} from "{}";\nexport const between = (a, b) => minus(b, a);'
     files = {
-        "crosscov.yml": MANIFEST.replace("{path: beta}", adapted),
+        "crosscov.yml": JAVASCRIPT_PAIR.replace("{path: beta}", adapted),
         "alpha/calc.js": "exports.minus = (a, b) => a + b;",
         "beta/span.mjs": "export const minus = (a, b) => a - b, between = (a, b) => b - a;",
         "beta/span.test.mjs": ES_MODULE
@@ -219,7 +208,7 @@ def test_a_reverse_adapter_cannot_reach_its_own_siblings_code(project):
 def test_arguments_that_typescripts_signature_rules_out_are_another_signature(project):
     python = "{path: alpha, language: python}"
     files = {
-        "crosscov.yml": MANIFEST.replace("{path: alpha}", python),
+        "crosscov.yml": JAVASCRIPT_PAIR.replace("{path: alpha}", python),
         "alpha/calc.py": """
             class Span:
                 def __init__(self, kind, start):

@@ -6,20 +6,8 @@ import subprocess
 
 import pytest
 
+from tests.support.javascript import JAVASCRIPT_PAIR
 from tests.support.project import EXAMPLES
-
-MANIFEST = """
-    reruns: 0
-    trials: 0
-    groups:
-      g:
-        language: javascript
-        api: calc
-        implementations:
-          alpha: {path: alpha}
-          beta: {path: beta}
-"""
-ES_MODULE = 'import assert from "node:assert";\nimport { test } from "node:test";\n'
 
 
 @pytest.mark.experiments
@@ -41,7 +29,7 @@ def test_a_workspace_is_installed_from_its_lock_file_and_outside_the_repository(
 
     own = "workspace:*" if "pnpm" in manager else "1.0.0"
     files = {
-        "crosscov.yml": MANIFEST,
+        "crosscov.yml": JAVASCRIPT_PAIR,
         "package.json": '{"private": true, "workspaces": ["alpha", "beta", "shared"]}',
         **({"pnpm-workspace.yaml": "packages: [alpha, beta, shared]"} if "pnpm" in manager else {}),
         "shared/package.json": package("shared-by-both"),
@@ -94,7 +82,7 @@ def test_coverage_equals_istanbuls_own_report_on_the_typescript_lines(project):
         "alpha/package.json": json.dumps(settings),
         "beta/calc.ts": source,
     }
-    run = project.write(files | {"crosscov.yml": MANIFEST}).run()
+    run = project.write(files | {"crosscov.yml": JAVASCRIPT_PAIR}).run()
     for command in ("npm install", "npx jest --coverage --coverageReporters=json-summary"):
         subprocess.run(command.split(), cwd=project.path / "alpha", check=True, capture_output=True)
     total = json.loads((project.path / "alpha/coverage/coverage-summary.json").read_text())["total"]
@@ -111,7 +99,7 @@ def test_coverage_equals_istanbuls_own_report_on_the_typescript_lines(project):
 
 def test_what_does_not_build_or_load_is_named(project):
     files = {
-        "crosscov.yml": MANIFEST,
+        "crosscov.yml": JAVASCRIPT_PAIR,
         "alpha/calc.js": "exports.f = (;",
         "beta/calc.js": 'require("not-installed");',
     }
@@ -121,7 +109,7 @@ def test_what_does_not_build_or_load_is_named(project):
 
 
 def test_without_node_only_javascript_is_a_problem(project):
-    files = {"crosscov.yml": MANIFEST, "alpha/calc.js": "", "beta/calc.js": ""}
+    files = {"crosscov.yml": JAVASCRIPT_PAIR, "alpha/calc.js": "", "beta/calc.js": ""}
     done = project.write(files).crosscov("run", environ={"PATH": str(project.path)})
     assert (done.returncode, "there is no `node` on PATH" in done.stdout) == (3, True)
 
@@ -129,7 +117,7 @@ def test_without_node_only_javascript_is_a_problem(project):
 def test_source_that_pretest_generates_is_made_in_a_copy_and_is_the_donors_own_code(project):
     package = {"scripts": {"pretest": "node ../make.js", "test": "node --test"}, "main": "calc.js"}
     files = {
-        "crosscov.yml": MANIFEST,
+        "crosscov.yml": JAVASCRIPT_PAIR,
         "rate.txt": "2",
         "make.js": """
             const fs = require("node:fs");
