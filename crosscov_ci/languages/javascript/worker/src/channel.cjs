@@ -45,17 +45,34 @@ class Events {
   }
 }
 
-/** What the processes that a test starts have asked for in vain, on its way to the test's own process. */
+/** A file to which other processes add lines. */
+class SharedLines {
+  /** @param {string} path */
+  constructor(path) {
+    this.file = openSync(path, "a+");
+    this.position = 0;
+  }
+
+  /** The whole lines that were added since the last call, each with its line end. */
+  readNew() {
+    const data = Buffer.allocUnsafe(fstatSync(this.file).size - this.position);
+    const size = data.length && readSync(this.file, data, 0, data.length, this.position);
+    const end = data.subarray(0, size).lastIndexOf("\n") + 1;
+    this.position += end;
+    return end ? data.toString("utf8", 0, end).split(/(?<=\n)/) : [];
+  }
+}
+
+/** Tells a test's process of the missing names that its child processes used. */
 class ChildUses {
   /** @param {import("./protocol").Job} job */
   constructor(job) {
-    this.file = openSync(`${job.events}.children`, "a+");
-    this.position = 0;
+    this.lines = new SharedLines(`${job.events}.children`);
   }
 
   /** @param {import("./protocol").Unbound} missing */
   add(missing) {
-    writeSync(this.file, `${JSON.stringify(missing)}\n`);
+    writeSync(this.lines.file, `${JSON.stringify(missing)}\n`);
   }
 
   /**
@@ -63,14 +80,8 @@ class ChildUses {
    * @returns {import("./protocol").Unbound[]}
    */
   take() {
-    const data = Buffer.alloc(fstatSync(this.file).size - this.position);
-    if (data.length) this.position += readSync(this.file, data, 0, data.length, this.position);
-    return data
-      .toString()
-      .split("\n")
-      .slice(0, -1)
-      .map((line) => JSON.parse(line));
+    return this.lines.readNew().map((line) => JSON.parse(line));
   }
 }
 
-module.exports = { ChildUses, Events, readJob };
+module.exports = { ChildUses, Events, SharedLines, readJob };

@@ -4,6 +4,7 @@ const { spawn } = require("node:child_process");
 const fs = require("node:fs");
 const { constants } = require("node:os");
 const { join } = require("node:path");
+const { SharedLines } = require("./channel.cjs");
 
 const POLL_MILLISECONDS = 10;
 const KEPT_OUTPUT = 4000;
@@ -20,8 +21,7 @@ class Supervisor {
     this.jobFile = join(request.scratch, "job.json");
     const events = join(request.scratch, "events");
     fs.writeFileSync(this.jobFile, JSON.stringify({ ...request.job, events }));
-    this.events = fs.openSync(events, "a+");
-    this.position = 0;
+    this.events = new SharedLines(events);
     this.output = "";
     /** Whether a test or a file has started, and not finished. */
     this.isBusy = false;
@@ -45,7 +45,7 @@ class Supervisor {
       ? [fs.openSync(link.calls, O_RDWR), fs.openSync(link.answers, O_RDONLY | O_NONBLOCK)]
       : [];
     const status = command ? await this.execute(command) : await this.runScripts(scripts);
-    for (const file of [this.events, ...pipes]) fs.closeSync(file);
+    for (const file of [this.events.file, ...pipes]) fs.closeSync(file);
     return { status, output: this.output };
   }
 
@@ -137,12 +137,8 @@ class Supervisor {
   }
 
   readEvents() {
-    const data = Buffer.allocUnsafe(fs.fstatSync(this.events).size - this.position);
-    const size = data.length && fs.readSync(this.events, data, 0, data.length, this.position);
-    const end = data.subarray(0, size).lastIndexOf("\n") + 1;
-    if (end === 0) return;
-    this.position += end;
-    const lines = data.toString("utf8", 0, end).split(/(?<=\n)/);
+    const lines = this.events.readNew();
+    if (lines.length === 0) return;
     const relayed = lines.filter((line) => !this.isStopped && this.isForCrosscov(line));
     this.relay(relayed.map((line) => this.withEarlierFailure(line)).join(""));
   }
