@@ -52,7 +52,7 @@ def _simpler(shape: Shape, value: Value) -> Iterator[Value]:
     if type(value) is int:
         magnitude, sign = abs(value), -1 if value < 0 else 1
         smaller = [magnitude >> bits for bits in (32, 16, 8, 4, 2, 1)]
-        smaller += [magnitude - max(1, magnitude >> bits) for bits in (2, 4, 6)] + [magnitude - 1]
+        smaller += [magnitude - (magnitude >> bits) for bits in (2, 4, 6)] + [magnitude - 1]
         others = dict.fromkeys((0, 1, -1, *(sign * other for other in smaller)))
         yield from (other for other in others if abs(other) < magnitude)
     elif isinstance(value, float) or tag_of(value) is Tag.FLOAT:

@@ -94,12 +94,13 @@ class _Search:
             tried |= blocked.keys()
             kept += self._stage(kept, blocked, candidates)
         while True:
-            tallies = {entry: self._tally(entry, self._measure(kept)) for entry in kept}
+            results = self._measure(kept)
+            tallies = {entry: self._tally(entry, results) for entry in kept}
             if all(tally.is_borne_out for tally in tallies.values()):
                 break
             kept = [entry for entry in kept if tallies[entry].is_borne_out]
         found = Suggestions(self._group, first.problems, tallies)
-        self._add_what_is_left(found, self._measure(kept))
+        self._add_what_is_left(found, results)
         return found
 
     def _stage(

@@ -39,11 +39,12 @@ class CaseValues extends Values {
   /** @type {(value: any, depth: number) => any} */
   encodeObject(value, depth) {
     const step = [...this.byStep].find(([, known]) => known === value)?.[0];
-    if (step === undefined && (value instanceof URL || value instanceof URLSearchParams)) {
+    if (step !== undefined) return { $object: step };
+    if (value instanceof URL || value instanceof URLSearchParams) {
       return { $state: { text: String(value) } };
     }
     const isOwn = this.declared.declared.has(value.constructor?.name) && typeof value === "object";
-    if (step !== undefined || !isOwn || depth > DEEPEST_STATE) return { $object: step ?? null };
+    if (!isOwn || depth > DEEPEST_STATE) return { $object: null };
     const state = namesOf(value).filter((name) => {
       const isMethod = typeof descriptorOf(value, name)?.value === "function";
       return name[0] !== "_" && !isMethod && !this.declared.at(value, name)?.is_private;
