@@ -167,14 +167,16 @@ class Siblings:
             for case, *each in zip(cases, *rows.values(), strict=False)
         ]
 
-    def repeatable(self, trials: Sequence[Trial], soft_timeout: float) -> list[Trial]:
+    def repeatable(
+        self, trials: Sequence[Trial], soft_timeout: float, times: int = 3
+    ) -> list[Trial]:
         """Replay, and drop whatever a sibling does not answer as it did before.
 
-        Each case runs once, and then three times in a row in freshly loaded code, with the cases
+        Each case runs once, and then `times` in a row in freshly loaded code, with the cases
         in reverse order. That exposes both randomness and a dependence on earlier calls.
         """
         first = self.run([trial.case for trial in trials], soft_timeout)
-        repeats = [trial.case for trial in first for _ in range(1 + 2 * trial.finished)]
+        repeats = [trial.case for trial in first for _ in range(times if trial.finished else 1)]
         replays: dict[int, list[Trial]] = {}
         for trial in self.run(repeats[::-1], soft_timeout):
             replays.setdefault(id(trial.case), []).append(trial)

@@ -20,6 +20,8 @@ _MOST_FOR_A_SIBLING = 3
 _MOST_INVESTIGATIONS = 4
 _MOST_LOOKED_AT = 200
 """In one batch."""
+_REPLAYS = 12
+"""Shrinking leaves random code with only two answers, of which one often comes a few times."""
 _SHRINK_ROUNDS = 40
 _MOST_CANDIDATES = 2000
 _TRIED_IN_A_ROUND = 200
@@ -90,7 +92,7 @@ class Witnesses:
     def _investigate(self, candidate: Witness, name: str, quick_limit: float) -> None:
         shrunk = self._shrink(candidate, name, quick_limit)
         for trial in (shrunk, candidate.trial)[: 1 + (shrunk is not candidate.trial)]:
-            for confirmed in self._siblings.repeatable([trial], self._soft_timeout):
+            for confirmed in self._siblings.repeatable([trial], self._soft_timeout, _REPLAYS):
                 if confirmed.blamed and self._source.counts(confirmed):
                     witness = self._describe(confirmed, candidate.trial)
                     if confirmed.finished and not trial.finished and name in confirmed.blamed:

@@ -196,3 +196,16 @@ def test_a_witness_is_shrunk_though_a_busy_machine_made_it_look_like_a_hang(proj
     """
     augment(pair(project, "def f(x: int): return 0", slow_until_an_input_comes_again))
     assert votes(project)[0]["args"] == [704]
+
+
+def test_an_answer_that_repeats_only_a_few_times_is_no_witness(project):
+    like_a_lucky_coin = """
+        import collections
+        calls = collections.Counter()
+        def f(x: int):
+            calls[x] += 1
+            return int(x == 3 and calls[x] <= 6)
+    """
+    augment(pair(project, "def f(x: int): return 0", like_a_lucky_coin))
+    assert cases(project)
+    assert votes(project) == []
