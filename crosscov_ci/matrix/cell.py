@@ -1,17 +1,19 @@
 """Run one cell to the end: resume after a hang or crash, and rerun failures to find flaky ones."""
 
+import time
 from collections.abc import Collection
 from dataclasses import replace
 
 from crosscov_ci.analysis.outcomes.judge import judge, ran_cleanly
 from crosscov_ci.analysis.outcomes.unreported import facts_for_all
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution import debug_log
 from crosscov_ci.languages.interface import SuiteRunner
 from crosscov_ci.matrix.time_limits import with_limits_from
 from crosscov_ci.model.attempts import Attempt, Request
-from crosscov_ci.model.facts import Ending
+from crosscov_ci.model.facts import Ending, Facts
 from crosscov_ci.model.manifest import matches
-from crosscov_ci.model.matrix import CellResult
+from crosscov_ci.model.matrix import CellResult, describe_cell
 from crosscov_ci.model.outcomes import Outcome, Result
 
 WORTH_RERUNNING = (Outcome.FAILED, Outcome.ERROR, Outcome.CRASHED, Outcome.TIMEOUT)
@@ -45,7 +47,12 @@ def run_cell(
         # One gets the whole limit. If it then ends, the target is only slow, and they all do.
         again = run_to_completion(runner, replace(with_whole_limit, only=frozenset(hung[:1])))
         if hung[0] in again.tests and again.tests[hung[0]].ending is not Ending.TIMED_OUT:
-            return run_cell(runner, with_whole_limit, on_donor, is_slow=True)
+            if hung[1:]:
+                rest = replace(with_whole_limit, only=frozenset(hung[1:]))
+                again.add(run_to_completion(runner, rest))
+            if not all(_passed_slowly(again.tests.get(test), request) for test in hung):
+                return run_cell(runner, with_whole_limit, on_donor, is_slow=True)
+            tests |= {test: judge(again.tests[test], cell) for test in hung}
         suspects = [test for test in suspects if test not in hung]
     for test in _flaky(runner, request, attempt, suspects):
         tests[test] = judge(replace(attempt.tests[test], passed_on_rerun=True), cell)
@@ -55,12 +62,21 @@ def run_cell(
     return CellResult(tests, attempt.loaded, uses)
 
 
+def _passed_slowly(facts: Facts | None, request: Request) -> bool:
+    """Any other result of a test by itself may differ from what it does after the other tests."""
+    if facts is None or not ran_cleanly(facts, request.cell):
+        return False
+    return facts.seconds >= request.limits.get(facts.id, request.timeout)
+
+
 def run_to_completion(runner: SuiteRunner, request: Request) -> Attempt:
     """Make attempts until every test has reported, leaving out whatever ended the last one."""
     total = Attempt()
     while not total.complete:
         skip = request.skip | total.reported
+        started = time.monotonic()
         attempt = runner.attempt(replace(request, skip=skip))
+        _log_attempt(request, attempt, time.monotonic() - started)
         total.add(attempt)
         if attempt.complete:
             total.complete = True
@@ -74,6 +90,15 @@ def run_to_completion(runner: SuiteRunner, request: Request) -> Attempt:
         if not total.complete and skip >= reported:
             raise MeasurementError(f"the tests keep ending early: {attempt.output}")
     return total
+
+
+def _log_attempt(request: Request, attempt: Attempt, seconds: float) -> None:
+    text = (
+        f"{describe_cell(request.group, request.cell)}: {len(attempt.tests)} ran in {seconds:.1f} s"
+    )
+    if slowest := max(attempt.tests.values(), key=lambda test: test.seconds, default=None):
+        text += f"; the slowest took {slowest.seconds:.1f} s: {slowest.id}"
+    debug_log.log("%s", text)
 
 
 def _flaky(

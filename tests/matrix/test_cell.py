@@ -84,6 +84,14 @@ def test_a_target_that_is_only_slow_gets_the_whole_time_out(project):
     assert run.outcomes() == {"test_it": "passed"}
 
 
+def test_a_test_that_hangs_only_after_another_is_not_taken_for_a_slow_one(project):
+    beta = "import time\nseen = []\ndef f():\n    time.sleep(99 * len(seen))\n    seen.append(1)\n    return 1"
+    project.write({"crosscov.yml": PAIR + "        timeout: 4\n        reruns: 0"})
+    project.write({"alpha/calc.py": "def f(): return 1", "beta/calc.py": beta})
+    run = project.write({"alpha/tests/test_it.py": TEST}).run()
+    assert list(run.outcomes().values()) == ["passed", "timeout"]
+
+
 def test_only_the_first_hang_of_a_common_cell_gets_the_whole_time_out(project):
     project.write(
         {
