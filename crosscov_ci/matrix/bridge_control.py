@@ -19,6 +19,7 @@ from crosscov_ci.model.matrix import CellResult
 from crosscov_ci.model.outcomes import Outcome, Result
 
 _TIME_OF_DAY = re.compile(r"(?<=\d[T ])\d\d:\d\d:\d\d(\.\d+)?")
+_NUMBER = re.compile(r"\d[\d.]*(e-?\d+)?")
 _SLOW_SECONDS = 0.25
 """A test that is quicker on its donor makes too few calls for their cost to matter."""
 
@@ -75,15 +76,30 @@ def _without_failures_of_the_bridge(
     )
     if not failing:
         return result
-    control = run_to_completion(to_donor, replace(request, only=failing)).tests
+
+    def on_donor_itself(tests: Collection[str]) -> dict[str, Result]:
+        found = run_to_completion(to_donor, replace(request, only=frozenset(tests))).tests
+        return {test: judge(found[test], request.cell) for test in tests if test in found}
+
+    control = on_donor_itself(failing)
+    same = {test for test in control if _is_same_failure(result.tests[test], control[test])}
+    close = {test for test in control if _differ_in_numbers(result.tests[test], control[test])}
+    if close - same:
+        # A test that measures time shows other numbers in every run, on the donor too.
+        again = on_donor_itself(close - same)
+        same |= {test for test in again if _differ_in_numbers(control[test], again[test])}
     excused = {
         test: judge(
             _as_not_portable(test, result.tests[test].outcome is Outcome.TIMEOUT), request.cell
         )
-        for test in failing & control.keys()
-        if _is_same_failure(result.tests[test], judge(control[test], request.cell))
+        for test in same
     }
     return replace(result, tests={**result.tests, **excused})
+
+
+def _differ_in_numbers(first: Result, second: Result) -> bool:
+    ours, theirs = (_NUMBER.sub("", item.message) for item in (first, second))
+    return first.reason is second.reason and first.message != second.message and ours == theirs
 
 
 def _is_same_failure(first: Result, second: Result) -> bool:

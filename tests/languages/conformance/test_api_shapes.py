@@ -200,6 +200,16 @@ def one_function(new_project):
               const now = require("./index.js")("now");
               if (!now.startsWith("1970")) throw new Error(now.slice(0, 23));
             });
+            test("speed", () => {
+              const render = require("./index.js");
+              const times = Array.from({ length: 200 }, () => {
+                const start = process.hrtime.bigint();
+                render({ $key: 1 });
+                return Number(process.hrtime.bigint() - start);
+              });
+              const total = times.reduce((sum, time) => sum + time);
+              if (Math.min(...times) > 3000) throw new Error(`took ${total} ns`);
+            });
         """,
     }
     return new_project().write(files).run()
@@ -211,6 +221,10 @@ def test_a_default_export_with_no_name_takes_an_object_whose_key_looks_like_a_ta
 
 def test_a_mocked_clock_is_no_finding_though_each_failure_shows_another_time(one_function):
     assert one_function.tests("node", "python")["clock"].reason == "not-portable"
+
+
+def test_a_test_of_speed_is_no_finding_if_the_donor_is_too_slow_through_the_bridge(one_function):
+    assert one_function.tests("node", "python")["speed"].reason == "not-portable"
 
 
 def test_a_module_beside_the_api_is_a_helper_only_if_the_port_has_nothing_of_it(project):
