@@ -164,7 +164,9 @@ def judged(matrix: Matrix, fault: Fault, suites: Suites, pool: Pool) -> Iterator
     with (
         mock.patch.object(diagnosis, "_by_text", return_value=None),
         mock.patch.object(candidates, "_surplus", return_value=Counter()),
-        mock.patch.object(candidates, "diff_functions", return_value=SourceDiff(False, None)),
+        mock.patch.object(
+            candidates, "diff_functions", return_value=SourceDiff(False, None, frozenset())
+        ),
     ):
         blind = trial("text ignored")
     yield blind

@@ -32,15 +32,20 @@ class SourceDiff:
     is_near_copy: bool
     """Whether the target has a near copy of every donor function that the failing tests enter."""
     difference: Difference | None
+    shared: frozenset[tuple[str, int]]
+    """The donor's files and lines that the target has too, in the same function."""
 
 
 def diff_functions(donor: GoalScores, target: GoalScores) -> SourceDiff:
     differences: list[Difference] = []
+    shared: set[tuple[str, int]] = set()
     unmatched = 0
     for file, function in donor.functions:
         source = donor.spectrum.program.sources[file]
         if counterpart := find_counterpart(source, function, target):
             differences += _differences(donor, file, function, target, *counterpart)
+            theirs = target.spectrum.program.sources[counterpart[0]]
+            shared |= {(file, n) for n in _shared_lines(source, function, theirs, counterpart[1])}
         else:
             unmatched += 1
     has_few = len(differences) <= _MOST_DIFFERENCES_IN_COPY
@@ -48,7 +53,7 @@ def diff_functions(donor: GoalScores, target: GoalScores) -> SourceDiff:
     best = max(differences, key=lambda item: (item.score, item.is_missing), default=None)
     # Among many differences, one only counts if it alone sets the failing tests apart.
     stands_out = [item.score for item in differences].count(1) == 1
-    return SourceDiff(is_near_copy, best if is_near_copy or stands_out else None)
+    return SourceDiff(is_near_copy, best if is_near_copy or stands_out else None, frozenset(shared))
 
 
 def find_counterpart(
@@ -67,6 +72,16 @@ def find_counterpart(
                 if size >= _LEAST_SIMILARITY * len(lines) and size:
                     ranks[file, other] = (own[:1] == lines[:1], other.name == function.name, size)
     return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _shared_lines(
+    source: SourceFile, function: Function, theirs: SourceFile, counterpart: Function
+) -> set[int]:
+    left, right = _code_lines(source, function), _code_lines(theirs, counterpart)
+    matcher = SequenceMatcher(None, list(left.values()), list(right.values()), autojunk=False)
+    blocks = matcher.get_matching_blocks()
+    same = {line for start, _, size in blocks for line in list(left)[start : start + size]}
+    return set(function.lines) - (left.keys() - same)
 
 
 def _differences(

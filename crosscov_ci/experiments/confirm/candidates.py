@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from crosscov_ci.analysis.findings.source_diff import Difference, diff_functions
+from crosscov_ci.analysis.findings.source_diff import Difference, SourceDiff, diff_functions
 from crosscov_ci.analysis.findings.spectrum import GoalScores
 from crosscov_ci.languages.registry import language_named
 from crosscov_ci.model.experiments import Explanation
@@ -79,6 +79,7 @@ def removals(donor: GoalScores, target: GoalScores) -> list[Candidate]:
 
     sites = [site for site in _sites(donor, []) if site.candidate.edit.kind.is_removal]
     diff = diff_functions(donor, target)
+    sites = [site for site in sites if not _is_shared(site.candidate, diff, donor)]
     if diff.is_near_copy:  # A fork's text says what it lacks, if anything.
         sites = [
             site for site in sites if _is_in_missing_part(site.candidate, diff.difference, donor)
@@ -121,6 +122,12 @@ def mends(
         )
         ranked.append((likelihood * (1, 1.2, 3)[hints], site.candidate))
     return [candidate for _, candidate in sorted(ranked, key=lambda pair: -pair[0])]
+
+
+def _is_shared(candidate: Candidate, diff: SourceDiff, donor: GoalScores) -> bool:
+    """Removing such code may break the same tests, but the target does not lack it."""
+    lines = candidate.edit.lines(donor.spectrum.program.sources[candidate.file].text)
+    return all((candidate.file, line) in diff.shared for line in lines)
 
 
 def _is_in_missing_part(candidate: Candidate, found: Difference | None, donor: GoalScores) -> bool:

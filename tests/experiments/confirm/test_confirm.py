@@ -196,3 +196,21 @@ def test_a_forks_branch_behind_a_wrong_condition_is_not_missing(project):
     files = {"alpha/calc.py": ALPHA, "beta/calc.py": wrong, "alpha/tests/test_it.py": TESTS}
     (finding,) = project.write({"crosscov.yml": PAIR, **files}).run().findings
     assert finding.kind == "divergence"
+
+
+def test_code_that_a_fork_has_too_is_not_confirmed_as_missing(project):
+    alpha = """
+        def find(pairs, key):
+            table = {}
+            for name, value in pairs:
+                table[name] = value
+            if key in table:
+                return table[key]
+            return None
+    """
+    beta = alpha.replace("{}", "dict()").replace("[name]", "[str(name)]").replace(" None", "")
+    test = "from calc import find\ndef test_it(): assert find([(1, 'a')], 1) == 'a'"
+    files = {"alpha/calc.py": alpha, "beta/calc.py": beta, "alpha/tests/test_it.py": test}
+    run = project.write({"crosscov.yml": PAIR, **files}).run()
+    assert "`alpha/calc.py:5-6`" not in render_markdown(run.report)
+    assert [finding.kind for finding in run.findings] == ["divergence"]
