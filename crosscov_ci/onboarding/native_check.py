@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from rich.console import Console
@@ -96,7 +96,10 @@ def _as_native(test: Result) -> NativeTest:
 
 def differences(native: Iterable[NativeTest], ours: Iterable[NativeTest]) -> Iterator[str]:
     """By function, because each tool writes parameters in its own way."""
-    theirs, own = _by_function(native), _by_function(ours)
+    theirs = _by_function(native)
+    if theirs and not any(container for container, _ in theirs):  # tape names no files.
+        ours = (replace(test, container="") for test in ours)
+    own = _by_function(ours)
     # A report may have only a display name. Those of one class, or else all, are counted together.
     for is_beside in (str.__eq__, lambda *containers: True):
         for container in {key[0] for key in theirs.keys() - own.keys() if not key[1]}:

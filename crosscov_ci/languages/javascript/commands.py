@@ -9,7 +9,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crosscov_ci.languages.javascript.keys import TYPESCRIPT_SUFFIXES
-from crosscov_ci.languages.javascript.project.test_command import Framework, TestCommand
+from crosscov_ci.languages.javascript.project.test_command import (
+    REQUIRE_OPTIONS,
+    Framework,
+    TestCommand,
+    options_in,
+)
 from crosscov_ci.languages.javascript.project.toolchain import Toolchain
 
 _NO_TIME_OUT = 2**31 - 1
@@ -61,7 +66,7 @@ def own_arguments(command: TestCommand) -> list[str]:
     while waiting:
         word = waiting.pop(0)
         name, has_value, _ = word.partition("=")
-        options = _DROPPED[command.framework].items()
+        options = _DROPPED.get(command.framework, {}).items()
         values = next((item for names, item in options if re.fullmatch(names, name)), None)
         if values is None:
             kept.append(word)
@@ -86,8 +91,15 @@ def node_for(files: Sequence[Path], toolchain: Toolchain) -> list[str]:
 
 def program_of(command: TestCommand, node: list[str]) -> list[str]:
     """The project's own; or else `node`, which can load TypeScript, with the runner."""
+    if command.framework is Framework.TAPE:
+        return [*_node_for_tape(command, node), '"$(command -v tape)"']
     runner = ['"$(command -v mocha)"'] * (command.framework is Framework.MOCHA)
     return list(command.program) or [*node, *runner]
+
+
+def _node_for_tape(command: TestCommand, node: list[str]) -> list[str]:
+    """A project that has a loader of its own needs none for TypeScript."""
+    return node[:1] if options_in(command.arguments, REQUIRE_OPTIONS) else node
 
 
 def quoted(words: Sequence[str | Path]) -> list[str]:
@@ -123,6 +135,9 @@ def hooked_command(
             ]
         case Framework.VITEST:
             program, added = ["node", *quoted([hooks / "vitest_start.cjs"])], list(files)
+        case Framework.TAPE:
+            program = [*_node_for_tape(command, node), *quoted([hooks / "tape.cjs"])]
+            own, added = options_in(own, REQUIRE_OPTIONS) if files else own, list(files)
         case _:
             options = ["--test-concurrency=1", f"--test-reporter={hooks}/node_reporter.cjs"]
             program = [*program, *quoted(options), *["--test"] * (not command.program)]

@@ -40,6 +40,7 @@ def run_natively(suite: Suite, environ: dict[str, str], toolchain: Toolchain) ->
     options = {
         Framework.MOCHA: [f"--reporter={reporters}/mocha.cjs"],
         Framework.JASMINE: [f"--helper={reporters}/jasmine.cjs"],
+        Framework.TAPE: ["-r", f"{reporters}/tape.cjs"],
         Framework.NODE: [
             f"--test-reporter={reporters}/node.cjs",
             *["--test"] * (not command.program),

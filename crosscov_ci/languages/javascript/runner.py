@@ -40,7 +40,8 @@ _PRELOADED = {
     Framework.JASMINE: ["runner/module_cache.cjs"],
     Framework.JEST: ["runner/module_cache.cjs"],
     Framework.NODE: ["runner/node.cjs"],
-    Framework.SCRIPT: ["runner/script.cjs"],
+    Framework.TAPE: ["runner/before_loaders.cjs"],
+    Framework.SCRIPT: ["runner/before_loaders.cjs", "runner/script.cjs"],
 }
 
 

@@ -27,7 +27,7 @@ class Stubs:
         return {file: self._stub(file, file) for file in (*self._layout.files, *generated)}
 
     def of_build_output(self) -> dict[Path, bytes]:
-        """For tests that import what a build makes, such as `dist/index.js`."""
+        """For tests that import what a build makes, such as `dist/index.js` or `index.min.js`."""
         layout, found = self._layout, {}
         for name in layout.package.entries if layout.package and layout.home == layout.path else ():
             parts, built = Path(name).parts, layout.home / name
@@ -40,6 +40,8 @@ class Stubs:
                     )
                     found[place] = file
                 found[built] = layout.entry
+        minified = {file.with_stem(f"{file.stem}.min"): file for file in layout.entries}
+        found |= {place: file for place, file in minified.items() if place.exists()}
         return {
             place: self._stub(file, place)
             for place, file in found.items()

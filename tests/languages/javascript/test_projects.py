@@ -299,3 +299,38 @@ def test_a_member_of_the_workspace_that_is_not_built_is_taken_from_its_source(pr
     run = project.write(files).run()
     assert run.outcomes("alpha", "alpha") == run.outcomes() == {"doubles": "passed"}
     assert not (project.path / "factors/dist").exists()
+
+
+def test_an_entry_that_only_passes_on_what_a_build_wrote_is_measured_there(project):
+    scripts = {
+        "build": "mkdir made && sed s/TWO/2/ half.txt > made/half.js",
+        "test": "node test.js",
+    }
+    files = {
+        "crosscov.yml": "groups: {g: {language: javascript, discover: '*a'}}",
+        "alpha/package.json": json.dumps({"scripts": scripts}),
+        "alpha/half.txt": "exports.half = (n) => n / TWO;",
+        "alpha/index.js": 'exports.half = require("./made/half.js").half;',
+        "alpha/test.js": 'require("node:assert").equal(require("./made/half.js").half(3), 1.5);',
+        "beta/index.js": "exports.half = (n) => n >> 1;",
+    }
+    run = project.write(files).run()
+    assert [run.outcomes("alpha", name)["test"] for name in ("alpha", "beta")] == [
+        "passed",
+        "failed",
+    ]
+
+
+def test_a_test_of_the_minified_copy_runs_on_each_sibling(project):
+    files = {
+        "crosscov.yml": "groups: {g: {language: javascript, discover: '*a'}}",
+        "alpha/package.json": '{"scripts": {"test": "node test.js"}}',
+        **dict.fromkeys(("alpha/index.js", "alpha/index.min.js"), "exports.half = (n) => n / 2;"),
+        "alpha/test.js": 'require("node:assert").equal(require("./index.min.js").half(3), 1.5);',
+        "beta/index.js": "exports.half = (n) => n >> 1;",
+    }
+    run = project.write(files).run()
+    assert [run.outcomes("alpha", name)["test"] for name in ("alpha", "beta")] == [
+        "passed",
+        "failed",
+    ]

@@ -11,7 +11,7 @@ from crosscov_ci.execution.digests import digest_source
 from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.store import key_of
 from crosscov_ci.languages.bridge import describe_link
-from crosscov_ci.languages.javascript.keys import REQUIREMENT_PREFIX
+from crosscov_ci.languages.javascript.keys import REQUIREMENT_PREFIX, SUFFIXES
 from crosscov_ci.languages.javascript.project.generated_source import generate_source
 from crosscov_ci.languages.javascript.project.install import Dependencies, Installer, reset
 from crosscov_ci.languages.javascript.project.layout import Layout, bare_name, find_layout
@@ -49,7 +49,7 @@ class JavaScriptProgram(Program):
     instrumented: Mapping[Path, bytes]
     may_read_outside: bool
     edited: Mapping[Path, str] = field(default_factory=dict)
-    """The files in which it is a variant of the original."""
+    """Texts that are not the repository's: an experiment's edit, or a build's output."""
     generated: Mapping[Path, Path] = field(default_factory=dict)
     """Source that its scripts wrote: where each file would be, and where it is."""
     members_entries: Mapping[Path, Path] = field(default_factory=dict)
@@ -129,7 +129,21 @@ def prepare(
     program = replace(
         program, generated=generated.files, digest=digest, notes=program.notes + generated.notes
     )
-    return build(group, program, workspace.folder("code"), builder)
+    return build(group, _with_build_output_measured(program), workspace.folder("code"), builder)
+
+
+def _with_build_output_measured(program: JavaScriptProgram) -> JavaScriptProgram:
+    """If the entry only passes on what a build wrote, then that is the implementation."""
+    layout = program.layout
+    if any(outline(read_source(file)).functions for file in layout.imported):
+        return program
+    built = {
+        file: read_source(kept)
+        for file, kept in program.generated.items()
+        if file.suffix in SUFFIXES
+    }
+    layout = replace(layout, files=(*layout.imported, *built), imported=(*layout.imported, *built))
+    return replace(program, layout=layout, edited=built)
 
 
 def build(
@@ -205,7 +219,8 @@ def copy_project(
     whole = (
         [dependencies.root, *dependencies.members, layout.home] if layout.package else [layout.path]
     )
-    copied = [*whole, *data, *reachable_from([*layout.files, *more])]
+    written = (file for file in layout.files if file not in program.generated)
+    copied = [*whole, *data, *reachable_from([*written, *more])]
     added = {**program.members_entries, **program.generated}
     return ScratchCopy(program.implementation.tree, copied, folder, through, added)
 

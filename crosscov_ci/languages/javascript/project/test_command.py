@@ -21,7 +21,9 @@ _CHECKERS = re.compile(r"echo|exit|tsc|tsd|xo|.*lint|(semi)?standard|prettier|bi
 _FILE_RUNNERS = ("node", "tsx", "ts-node", "tape", "tap", "ava", "uvu")
 _NO_LOADER = {"--test", "--experimental-strip-types", "--no-warnings"}
 _NEED_THEIR_RUNNER = ("ava", "nodeunit", "qunit", "lab", "vows")
-_LOADER_OPTIONS = ("-r", "--require", "--import", "--loader")
+_TAPE_RUNNERS = ("tape", "node", "tsx", "ts-node")
+REQUIRE_OPTIONS = ("-r", "--require")
+_LOADER_OPTIONS = (*REQUIRE_OPTIONS, "--import", "--loader")
 _SETTINGS_FILE = re.compile(r"(?<!\S)(-c|-r|--config|--require|--file|--import)[ =](?!source-map)")
 _FOR_ANY_FILES = re.compile(
     r"(?<!\S)(?:--(?:dom|globals|recursive|expose-gc)|(?:--ui|--env(?:ironment)?)[ =]\w\S*"
@@ -36,8 +38,12 @@ class Framework(StrEnum):
     MOCHA = "mocha"
     JASMINE = "jasmine"
     NODE = "node:test"
+    TAPE = "tape"
     SCRIPT = "script"
     """Anything else: the command, or each file, is one test."""
+
+
+_WITH_OWN_COMMAND = (Framework.VITEST, Framework.JEST, Framework.MOCHA, Framework.JASMINE)
 
 
 @dataclass(frozen=True)
@@ -84,8 +90,10 @@ def find_test_command(
         return found
     if is_for_node:
         return TestCommand(Framework.NODE)
+    if Framework.TAPE in imported and (found := _as_tape(testing or commands[-1:])):
+        return found
     if not (written and commands):
-        for framework in Framework:
+        for framework in _WITH_OWN_COMMAND:
             if framework in installed or framework in imported:
                 return TestCommand(framework, program=(framework.value,))
     # The commands before the last may be those of a build, unless they name a test.
@@ -101,13 +109,37 @@ def command_for_file(command: TestCommand, node: list[str]) -> list[str]:
     if runner := next((word for word in words if word in _NEED_THEIR_RUNNER), None):
         return [runner]
     words = words[max((at for at, word in enumerate(words) if word in _FILE_RUNNERS), default=0) :]
-    loaders = (
+    return [*node, *options_in(words, _LOADER_OPTIONS)]
+
+
+def options_in(words: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Each of those options, with its value."""
+    return [
         word
         for at, option in enumerate(words)
-        if option.partition("=")[0] in _LOADER_OPTIONS
+        if option.partition("=")[0] in names
         for word in words[at : at + (1 if "=" in option else 2)]
+    ]
+
+
+def _as_tape(commands: Sequence[list[str]]) -> TestCommand | None:
+    """One command for `tape test/*.js` or `node test/a.js && node test/b.js`; None for others."""
+    variables: list[str] = []
+    arguments: list[str] = []
+    for words in commands:
+        starts = [at for at, word in enumerate(words) if Path(word).name in _TAPE_RUNNERS]
+        if not starts:
+            return None
+        rest = [word for word in words[starts[-1] + 1 :] if word != "--"]
+        loaders = options_in(rest, REQUIRE_OPTIONS)
+        paths = [word for word in rest if word not in loaders]
+        if not paths or any(word[0] in "-<>" for word in paths):
+            return None
+        variables += filter(_ASSIGNMENT.fullmatch, words[: starts[-1]])
+        arguments += [*loaders, *paths]
+    return TestCommand(
+        Framework.TAPE, tuple(variables), ("tape",) * bool(commands), tuple(arguments)
     )
-    return [*node, *loaders]
 
 
 def _has_settings_file(command: TestCommand) -> bool:
@@ -137,7 +169,7 @@ def _cannot_run_source(command: TestCommand, tests: Sequence[Path]) -> bool:
 
 def _runs_test_file(words: list[str]) -> bool:
     files = (Path(word.strip("\"'")) for word in words[1:] if word[0] != "-")
-    return Path(words[0]).name in _FILE_RUNNERS and any(
+    return any(Path(word).name in _FILE_RUNNERS for word in words) and any(
         not file.is_absolute() and is_test_file(file, Path()) for file in files
     )
 
@@ -185,7 +217,7 @@ def _recognise(words: list[str]) -> TestCommand | None:
             return TestCommand(Framework.NODE, variables, (name,), rest)
         if name == "ts-mocha":
             return _as_plain_mocha(variables, rest)
-        if name in tuple(Framework)[:4] and word[0] != "-" and not _ASSIGNMENT.fullmatch(word):
+        if name in _WITH_OWN_COMMAND and word[0] != "-" and not _ASSIGNMENT.fullmatch(word):
             node = words[words.index("node") : at] if "node" in words[:at] else []
             return TestCommand(Framework(name), variables, (*node, word if node else name), rest)
     return None

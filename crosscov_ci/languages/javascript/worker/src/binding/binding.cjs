@@ -96,15 +96,19 @@ class Binding {
       !["", "default", "exports"].includes(exported.name) && !exported.name.endsWith("_default");
     const own = key !== "default" ? key : isNamed ? exported.name : stemOf(file);
     const [groupOwner, name] = translate(this.donor.to_group, owner, own);
-    const members = (/** @type {string} */ inside) =>
+    /** @param {object} holder The target's function, as `seal` for `seal.nonceLength`. */
+    const members = (holder = {}) =>
       Object.fromEntries(
         Object.entries(exported.members).map(([member, item]) => [
           member,
-          asProperty(this.resolve(inside, member, item, file)),
+          asProperty(
+            key !== "default" && Object.hasOwn(holder, member)
+              ? { value: undefined, place: { holder, key: member } }
+              : this.resolve(key === "default" ? owner : own, member, item, file),
+          ),
         ]),
       );
-    if (exported.kind === "namespace")
-      return { value: Object.defineProperties({}, members(key === "default" ? owner : own)) };
+    if (exported.kind === "namespace") return { value: Object.defineProperties({}, members()) };
 
     const isAdapted = this.isAdapted(name);
     const found =
@@ -115,7 +119,7 @@ class Binding {
     const value = found ? found.value : isApi ? this.supplier.defaultExport() : undefined;
     if (found || value) {
       if (exported.kind === "constant" && !found?.isLocal) this.log.suppliedValues.add(key);
-      if (exported.kind === "function") return { value: withMembers(value, members("")) };
+      if (exported.kind === "function") return { value: withMembers(value, members(value)) };
       return { ...found, value };
     }
     const isPublic =
@@ -123,7 +127,7 @@ class Binding {
     const missing = unbound("name", [groupOwner, name].filter(Boolean).join("."), isPublic);
     this.log.missingValues.set(own, missing);
     const placeholder = this.log.placeholder(missing);
-    return { value: withMembers(placeholder, exported.kind === "function" ? members("") : {}) };
+    return { value: withMembers(placeholder, exported.kind === "function" ? members() : {}) };
   }
 
   /**

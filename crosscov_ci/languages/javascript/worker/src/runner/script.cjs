@@ -3,10 +3,6 @@
 const { readFileSync } = require("node:fs");
 const { describeFailure } = require("./failures.cjs");
 
-// Before a project's loader, such as `esm`, which cannot parse them.
-for (const part of ["binding/stub", "binding/same_language", "bridge/stand_ins"])
-  require(`../${part}.cjs`);
-
 const id = process.env.CROSSCOV_SCRIPT ?? "";
 /** @type {unknown} */
 let uncaught;
