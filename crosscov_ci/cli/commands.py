@@ -57,8 +57,8 @@ def crosscov() -> None:
     "--sibling",
     "siblings",
     multiple=True,
-    type=click.Path(exists=True, path_type=Path),
-    help="A sibling's folder or file, in place of searching. Give it once for each.",
+    type=click.Path(path_type=Path),
+    help="A sibling's folder, file, module or class, in place of searching. Give it once for each.",
 )
 def init(folder: Path, action: str, siblings: tuple[Path, ...]) -> None:
     """Look for siblings, and write a manifest and a workflow. Overwrites nothing."""

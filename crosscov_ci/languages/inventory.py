@@ -76,6 +76,8 @@ class Inventory:
     """Candidates that their language can tell are siblings, though their names do not show it."""
     for_ports: list[Candidate] = field(default_factory=list)
     """Candidates too wide to compare with others of their language, such as the root's package."""
+    on_request: list[Candidate] = field(default_factory=list)
+    """Candidates that are siblings only if the user names them, such as private modules."""
     passed_over: list[NearMiss] = field(default_factory=list)
 
     @property

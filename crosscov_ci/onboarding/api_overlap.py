@@ -21,8 +21,16 @@ def api_keys(candidate: Candidate) -> frozenset[str]:
     """`Bitmap32` in the package `ewah32` counts as `Bitmap`."""
     number = re.search(r"\d*$", candidate.api)
     suffix = rf"(?<=\D){number[0]}(?=\.|$)" if number and number[0] else "^$"
-    names = (canonical_name(re.sub(suffix, "", name)) for name in candidate.offers)
+    offers = list(candidate.offers)
+    if _only_holds_its_class(candidate):
+        offers = [name.partition(".")[2] for name in offers if "." in name]
+    names = (canonical_name(re.sub(suffix, "", name)) for name in offers)
     return frozenset(name for name in names if name.rpartition(".")[2] not in _TOO_COMMON)
+
+
+def _only_holds_its_class(item: Candidate) -> bool:
+    """As `ListCache.js` may. Such a module is compared as a class is, by its methods."""
+    return len(item.offers) > 1 and {name.partition(".")[0] for name in item.offers} == {item.api}
 
 
 @cache
@@ -44,7 +52,8 @@ def has_one_name(*candidates: Candidate) -> bool:
 
 def is_library(item: Candidate) -> bool:
     """Whether it is imported as a whole, and offers enough that a match is no accident."""
-    return item.scope is not Scope.CLASS and item.is_top_level and len(api_keys(item)) > 1
+    is_class = item.scope is Scope.CLASS or _only_holds_its_class(item)
+    return not is_class and item.is_top_level and len(api_keys(item)) > 1
 
 
 def is_comparable(first: Candidate, second: Candidate) -> bool:

@@ -16,8 +16,8 @@ from crosscov_ci.execution.digests import repository_files
 from crosscov_ci.languages.inventory import Candidate, Inventory, Scope
 from crosscov_ci.languages.registry import all_languages, language_named
 from crosscov_ci.manifest.load import FILE_NAMES, repository_top
+from crosscov_ci.onboarding.chosen import chosen_by_user
 from crosscov_ci.onboarding.grouping import find_siblings
-from crosscov_ci.onboarding.ports import chosen_by_user
 from crosscov_ci.onboarding.proposal import Proposal, propose, propose_back_ends
 from crosscov_ci.onboarding.versions import base_name
 from crosscov_ci.report.files import write_files
@@ -84,9 +84,9 @@ def init(folder: Path, action: str, siblings: Sequence[Path] = ()) -> Iterator[s
 
 def scan_repository(root: Path, siblings: Sequence[Path] = ()) -> Inventory:
     """`siblings` are searched even if they lie in a folder such as `examples`."""
-    named = [path.resolve() for path in siblings]
-    for given, path in zip(siblings, named, strict=True):
-        if not path.is_relative_to(root):
+    named = [path.resolve() for path in siblings if path.exists()]
+    for given in filter(Path.exists, siblings):
+        if not given.resolve().is_relative_to(root):
             raise UsageError(f"`{given}` is outside {root}; pass a folder that holds every sibling")
 
     def is_searched(file: Path) -> bool:
@@ -111,13 +111,13 @@ def scan_repository(root: Path, siblings: Sequence[Path] = ()) -> Inventory:
         found.back_ends += part.back_ends
         found.known_siblings += part.known_siblings
         found.for_ports += part.for_ports
+        found.on_request += part.on_request
         found.passed_over += part.passed_over
     return found
 
 
 def find_groups(found: Inventory, root: Path, siblings: Sequence[Path] = ()) -> list[Proposal]:
-    candidates = [*found.candidates, *found.for_ports]
-    sets = [chosen_by_user(siblings, candidates)] if siblings else find_siblings(found)
+    sets = [chosen_by_user(siblings, found)] if siblings else find_siblings(found)
     places = [
         item.code for members in sets if not _are_only_neighbours(members) for item in members
     ]
@@ -179,8 +179,6 @@ def _missing_in_container(groups: Sequence[Proposal], root: Path) -> str:
 def _next_step(groups: Sequence[Proposal]) -> str:
     if not groups[0].tests:
         return "No test was found. Next: `crosscov augment` generates some, then `crosscov run`."
-    if any(len({entry.language for entry in group.entries}) > 1 for group in groups):
-        return "Next: `crosscov bind --write` matches the ports' names, then `crosscov run`."
     return "Next: `crosscov run`."
 
 

@@ -1,13 +1,12 @@
-"""Choose the API in each of some folders: those named for languages, or by the user."""
+"""Find folders that hold one program in different languages, and choose the API in each."""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from crosscov_ci.errors import UsageError
 from crosscov_ci.languages.inventory import Candidate, NearMiss, Scope
 from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.model.names import class_key, words_of
@@ -37,7 +36,7 @@ def find_ports(
             map(_is_collection, chosen.values())
         ):
             continue
-        best = _most_alike(chosen)
+        best = most_alike(chosen)
         ports = [item for item in best if _is_port(item, best)]
         passed_over += (
             NearMiss(f"`{folder.name}`: {_TOO_FEW_NAMES}", (folder,))
@@ -75,24 +74,27 @@ def _named_for_languages(candidates: Sequence[Candidate]) -> Iterator[_Folders]:
 
 def _built_in_one_folder(candidates: Sequence[Candidate]) -> Iterator[_Folders]:
     """The largest package of each language, where `pom.xml` lies beside `package.json`."""
-    homes: defaultdict[Path, dict[str, Candidate]] = defaultdict(dict)
-    for item in sorted(filter(_is_outer_package, candidates), key=lambda item: len(item.offers)):
-        homes[item.homes[0]][item.language] = item
-    for packages in homes.values():
-        yield {item.code: _within(item, candidates) for item in packages.values()}
+    return _largest_packages(candidates, lambda item: item.homes[0])
 
 
 def _with_one_name(candidates: Sequence[Candidate]) -> Iterator[_Folders]:
     """A package of one name in each language, wherever they are: `cli/codec`, `packages/codec`."""
-    by_name: defaultdict[str, dict[str, Candidate]] = defaultdict(dict)
-    for item in sorted(filter(_is_outer_package, candidates), key=lambda item: len(item.offers)):
-        by_name[_name(item)][item.language] = item
-    for packages in by_name.values():
-        folders = {item.code: _within(item, candidates) for item in packages.values()}
+    for folders in _largest_packages(candidates, _name):
         # A server and its client often have one name too, so here the name is not enough.
-        best = _most_alike(folders)
+        best = most_alike(folders)
         if any(_share_names(item, other) for item in best for other in best if other is not item):
             yield folders
+
+
+def _largest_packages(
+    candidates: Sequence[Candidate], key: Callable[[Candidate], object]
+) -> Iterator[_Folders]:
+    """For each key, the largest package that each language has."""
+    by_key: defaultdict[object, dict[str, Candidate]] = defaultdict(dict)
+    for item in sorted(filter(_is_outer_package, candidates), key=lambda item: len(item.offers)):
+        by_key[key(item)][item.language] = item
+    for packages in by_key.values():
+        yield {item.code: _within(item, candidates) for item in packages.values()}
 
 
 def _is_outer_package(item: Candidate) -> bool:
@@ -105,42 +107,6 @@ def _within(package: Candidate, candidates: Sequence[Candidate]) -> list[Candida
         for item in candidates
         if item.language == package.language and item.code.is_relative_to(package.code)
     ]
-
-
-def chosen_by_user(paths: Sequence[Path], candidates: Sequence[Candidate]) -> list[Candidate]:
-    inside = {}
-    for given in paths:
-        path = _meant_by(given)
-        others = [other for other in map(_meant_by, paths) if path in other.parents]
-        inside[path] = [
-            item
-            for item in candidates
-            if item.code.is_relative_to(path) and not any(map(item.code.is_relative_to, others))
-        ]
-        if not inside[path]:
-            known = ", ".join(item.name for item in all_languages() if item.suffixes)
-            raise UsageError(f"`{given}` holds no code to compare; crosscov reads {known}")
-    if len(inside) < 2:
-        raise UsageError("give `--sibling` once for each of two or more different paths")
-    chosen = [
-        replace(item, project=path)
-        if path.is_dir() and not path.is_relative_to(item.project or item.code)
-        else item
-        for path, item in zip(inside, _most_alike(inside), strict=True)
-    ]
-    # A module beside an extension needs the same build. Nor are all the tests the extension's.
-    built = {(item.language, item.project) for item in chosen}
-    return [
-        replace(item, project=item.homes[0])
-        if item.project is None and (item.language, item.homes[0]) in built
-        else item
-        for item in chosen
-    ]
-
-
-def _meant_by(given: Path) -> Path:
-    """A Python package's `__init__.py` stands for the package."""
-    return (given.parent if given.stem == "__init__" else given).resolve()
 
 
 def language_of(folder: str) -> str | None:
@@ -199,7 +165,7 @@ def _is_collection(items: Sequence[Candidate]) -> bool:
     return len(programs) > _MOST_PROGRAMS and not any(item.scope is Scope.PACKAGE for item in items)
 
 
-def _most_alike(folders: _Folders) -> list[Candidate]:
+def most_alike(folders: _Folders) -> list[Candidate]:
     """From each, the one with the most names that the other folders have too."""
     best = []
     for folder, items in folders.items():

@@ -5,7 +5,9 @@ other. `Md5Test` and `Sha1Test` look alike too, but expect other values.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,16 +30,17 @@ class _Content(NamedTuple):
 
 class SameTests:
     def __init__(self, candidates: Sequence[Candidate], tests: Mapping[Path, str]) -> None:
-        by_subject: dict[str, list[str]] = {}
+        by_name: defaultdict[str, list[Candidate]] = defaultdict(list)
+        for item in candidates:
+            by_name["".join(words_of(_last_name(item)))].append(item)
+        self._contents: dict[Candidate, list[_Content]] = {}
         for file, text in tests.items():
-            by_subject.setdefault(subject_of(file), []).append(text)
-        self._contents = {
-            item: _content(text, name)
-            for item in candidates
-            for name in [item.api.rpartition(".")[2]]
-            for text in by_subject.get("".join(words_of(name)), ())
-            if item.mention.search(text)
-        }
+            named = (
+                [item for item in by_name.get(name, ()) if item.mention.search(text)]
+                for name in _possible_subjects(file)
+            )
+            for item in next(filter(None, named), ()):
+                self._contents.setdefault(item, []).append(_content(text, _last_name(item)))
 
     def has_tests(self, candidate: Candidate) -> bool:
         """Whether a test file is named for it."""
@@ -56,16 +59,15 @@ class SameTests:
         return any(not _has_most(ours.literals, theirs.literals) for ours, theirs in copies)
 
     def _copies(self, first: Candidate, second: Candidate) -> Iterator[tuple[_Content, _Content]]:
-        """Their two test files, if one began as a copy of the other."""
-        ours, theirs = self._contents.get(first), self._contents.get(second)
-        if ours and theirs:
+        """Pairs of their test files, of which one began as a copy of the other."""
+        for ours, theirs in product(self._contents.get(first, ()), self._contents.get(second, ())):
             shared, either = ours.words & theirs.words, ours.words | theirs.words
             yield from [(ours, theirs)] * (len(shared) > _LEAST_SHARED * len(either))
 
 
 def _uses_more_of_its_own(words: frozenset[str], first: Candidate, second: Candidate) -> bool:
     """The tests of `GzipReader` and `LzfReader` differ in `GzipWriter` and `LzfWriter`."""
-    ours, theirs = (set(words_of(item.api.rpartition(".")[2])) for item in (first, second))
+    ours, theirs = (set(words_of(_last_name(item))) for item in (first, second))
     used = {part for word in words for part in words_of(word)}
     return bool(used & (ours - theirs) and used & (theirs - ours))
 
@@ -77,7 +79,17 @@ def _has_most(first: frozenset[str], second: frozenset[str]) -> bool:
 
 def subject_of(test: Path) -> str:
     """`HeapSortTest.java` and `test_heap_sort.py` both give `heapsort`."""
-    return "".join(word for word in words_of(test.stem) if word not in _TEST_WORDS)
+    return next(_possible_subjects(test), "")
+
+
+def _possible_subjects(test: Path) -> Iterator[str]:
+    """The longest first: `SkewHeapMergeTest` may be about `SkewHeapMerge`, or `SkewHeap`."""
+    words = [word for word in words_of(test.stem) if word not in _TEST_WORDS]
+    return ("".join(words[:end]) for end in range(len(words), 0, -1))
+
+
+def _last_name(item: Candidate) -> str:
+    return item.api.rpartition(".")[2]
 
 
 def _content(text: str, name: str) -> _Content:

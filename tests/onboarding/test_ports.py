@@ -23,7 +23,7 @@ def test_ports_in_folders_named_for_their_languages(project):
     }
     assert "python2" not in str(group)
     assert "Passed over `python2`: it looks like a variant of `python3`." in said
-    assert said.splitlines()[-1].startswith("Next: `crosscov bind --write`")
+    assert said.splitlines()[-1] == "Next: `crosscov run`."
 
 
 @pytest.mark.parametrize("entry", ["index.js", "src/index.js"])

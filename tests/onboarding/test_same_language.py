@@ -215,3 +215,48 @@ def test_a_fallback_that_the_package_needs_anyway_is_not_replaced(project):
         "tests/test_codec.py": TEST,
     }
     assert init(project, files)[0]["implementations"]["pure"]["without"] == "codec.wrapper"
+
+
+def test_a_tests_name_may_go_on_after_that_of_its_class(project):
+    files = {
+        name.replace("Test.java", "StableTest.java") if "SortTest" not in name else name: text
+        for name, text in sorts(Heap="", Merge="").items()
+    }
+    assert groups_of(project, files) == [["Heap", "Merge"]]
+
+
+def test_modules_of_one_class_are_compared_by_its_methods(project):
+    source = "export class NAME {\n  get(key) { return key }\n  clear() {}\n}"
+    test = "import { NAME } from '../src/NAME.js'\nit('gets', () => new NAME().get(1))"
+    files = {"package.json": '{"type": "module"}'}
+    for name in ("ListCache", "TreeCache"):
+        files[f"src/{name}.js"] = source.replace("NAME", name)
+        files[f"test/{name}.spec.js"] = test.replace("NAME", name)
+    group, _ = init(project, files)
+    assert group["implementations"]["TreeCache"]["names"] == {"ListCache": "TreeCache"}
+
+
+REGISTERS = {
+    "crc/__init__.py": "from ._core import Plain, Table",
+    "crc/_core.py": "class Plain:\n _n = 1\n def sum(self): return self._n\nclass Table(Plain):\n _n = 2",
+    "tests/test_it.py": "from crc import Plain\ndef test_it(): assert Plain().sum() == 1",
+}
+
+
+def test_two_classes_of_one_file_can_be_named_as_siblings(project):
+    init(project, REGISTERS, "--sibling", "crc.Plain", "--sibling", "Table")
+    assert project.run().outcomes("common", "Table") == {"test_it": "failed"}
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("Tabel", "`Tabel` is no folder or file, and no module or class has that name"),
+        ("Table", "`Table` fits `crc._core.Table` and `crc.old.Table`; give one in full"),
+        ("crc._core.Plain", "two or more different siblings"),
+    ],
+)
+def test_a_siblings_name_must_fit_one_other_class(project, name, said):
+    project.write({**REGISTERS, "crc/old.py": "class Table:\n def sum(self): return 3"})
+    done = project.crosscov("init", "--sibling", "Plain", "--sibling", name)
+    assert (done.returncode, said in done.stderr) == (2, True), done.stderr

@@ -68,6 +68,9 @@ def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
         if not file.stem.startswith("_") and file.stem != "setup":
             inner |= {f"{file.stem}.{name}": offers[name] for name in offers if "." not in name}
             found.candidates += _in_module(file, top_of(file), offers)
+        elif not file.stem.startswith("__"):
+            found.on_request += _in_module(file, top_of(file), offers)
+        found.on_request += _classes_without_methods(file, top_of(file), offers)
     for folder, inner in folders.items():
         exported = modules.get(folder / "__init__.py")
         # Without `__init__.py`, only the way that tests import it makes a folder a package.
@@ -174,6 +177,14 @@ def _in_module(file: Path, top: Path, offers: Offers) -> Iterator[Candidate]:
             name.removeprefix(prefix): offers[name] for name in offers if name.startswith(prefix)
         }
         yield _candidate(Scope.CLASS, file, top, methods, owner)
+
+
+def _classes_without_methods(file: Path, top: Path, offers: Offers) -> Iterator[Candidate]:
+    """They inherit their public methods."""
+    owners = {name.partition(".")[0] for name in offers if "." in name}
+    for name in re.findall(r"(?m)^class (\w+)", file.read_text(errors="replace")):
+        if name not in owners:
+            yield _candidate(Scope.CLASS, file, top, {}, name)
 
 
 def _candidate(
