@@ -24,7 +24,9 @@ from crosscov_ci.languages.java.tools.jvm import Jvm
 from crosscov_ci.languages.java.tools.toolchain import Toolchain
 from crosscov_ci.model.manifest import Group
 
-_ASKS_FOR_FOLDER = re.compile(r"user\.dir|basedir|toAbsolutePath|getAbsolute(Path|File)")
+_ASKS_FOR_FOLDER = re.compile(
+    r"user\.dir|basedir|toAbsolutePath|getAbsolute(Path|File)|getCodeSource"
+)
 
 
 @dataclass(frozen=True)

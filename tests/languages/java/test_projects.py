@@ -327,3 +327,23 @@ def test_a_test_with_main_that_the_pom_leaves_out_is_the_suite_if_there_is_no_ot
     }
     (test,) = project.write(files).run().tests().values()
     assert (test.id, test.outcome) == ("calc.CalcTest#main", "failed")
+
+
+def test_a_test_finds_its_data_by_a_path_from_its_classes(project):
+    body = """@Test void reads() throws Exception {
+      var classes = getClass().getProtectionDomain().getCodeSource().getLocation().getPath();
+      var number = Files.readString(Path.of(classes + "../../data/number.txt")).strip();
+      assertEquals(-1, Calc.sign(Integer.parseInt(number)));
+    }"""
+    files = {
+        "crosscov.yml": JAVA_PAIR,
+        "alpha/pom.xml": pom(),
+        "alpha/data/number.txt": "-5",
+        "alpha/src/main/java/calc/Calc.java": SIGN,
+        "alpha/src/test/java/calc/CalcTest.java": junit("CalcTest", body),
+        "beta/calc/Calc.java": WRONG,
+    }
+    run = project.write(files).run()
+    assert run.outcomes("alpha", "alpha") == {"reads": "passed"}
+    assert run.outcomes() == {"reads": "failed"}
+    assert not (project.path / "alpha/target").exists()

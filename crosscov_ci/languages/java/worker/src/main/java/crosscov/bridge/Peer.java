@@ -256,10 +256,11 @@ public abstract class Peer implements Closeable {
       if (type instanceof ParameterizedType) { // Java itself looks at an item only when it is used.
         return decodeResult(value, Arguments.erase(type), name);
       }
+      boolean isHandle = value.isJsonObject() && value.getAsJsonObject().has(BridgeValues.HANDLE);
       throw new AssertionError(
           name.replace("get$", "")
               + " gave "
-              + value
+              + (isHandle ? "an object of another kind" : value)
               + ", where Java needs "
               + Arguments.erase(type).getSimpleName());
     } catch (RaisedWhileDecoding raised) {

@@ -10,6 +10,8 @@ import java.net.URLClassLoader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.CodeSigner;
+import java.security.CodeSource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Enumeration;
@@ -58,7 +60,7 @@ final class CellLoader extends URLClassLoader {
       String internal = name.replace('.', '/');
       byte[] bytes = generated.apply(internal);
       if (bytes != null) {
-        return defineClass(name, bytes, 0, bytes.length);
+        return defineClass(name, bytes, 0, bytes.length, codeSourceFor(bytes));
       }
       // A framework that scans for classes, as Cucumber does, finds the suite's by their old names.
       if (binding != null && binding.hasMoved(internal)) {
@@ -68,6 +70,19 @@ final class CellLoader extends URLClassLoader {
           findResource(internal + ".class") != null
               && getPlatformClassLoader().getResource(internal + ".class") == null;
       return isOurs ? findClass(name) : getParent().loadClass(name);
+    }
+  }
+
+  /** A test may find its data by a path from its classes' folder. Null if it does not ask. */
+  private CodeSource codeSourceFor(byte[] bytes) {
+    if (!new String(bytes, StandardCharsets.ISO_8859_1).contains("getCodeSource")) {
+      return null;
+    }
+    try {
+      Path folder = Files.createDirectories(Path.of("target/test-classes").toAbsolutePath());
+      return new CodeSource(url(folder.toString()), (CodeSigner[]) null);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
   }
 
