@@ -284,6 +284,24 @@ def test_a_script_keeps_its_loader_and_says_what_it_printed_on_failing(project):
     assert message.startswith("ended with exit status 1, and printed: ✗ doubles\n")
 
 
+def test_a_script_that_needs_a_missing_program_names_it(project):
+    settings = {"scripts": {"test": "no-such-runner test"}}
+    run = project.write(calc_pair(settings, ES_CHECK, *ES_CALC)).run()
+    (test,) = run.tests("alpha", "alpha").values()
+    assert "no-such-runner" in test.message.partition("\n")[0]
+
+
+def test_a_project_that_pins_a_pnpm_for_a_later_node_is_installed_all_the_same(project):
+    settings = {"scripts": {"test": "node test/calc.test.js"}, "dependencies": {"ms": "2.1.3"}}
+    tests = ES_CHECK + "assert.equal(f(2), 4);"
+    project.write(calc_pair(settings | {"type": "module"}, tests, *ES_CALC))
+    lock = ["npx", "--yes", "pnpm@10", "install", "--lockfile-only"]
+    subprocess.run(lock, cwd=project.path / "alpha", check=True, capture_output=True)
+    project.edit("alpha/package.json", '"scripts"', '"packageManager": "pnpm@11.9.0", "scripts"')
+    run = project.run()
+    assert (list(run.outcomes("alpha", "alpha").values()), run.notes) == (["passed"], [])
+
+
 def test_a_member_of_the_workspace_that_is_not_built_is_taken_from_its_source(project):
     settings = {"dependencies": {"factors": "file:../factors"}}
     tests = (

@@ -27,6 +27,7 @@ _SETTINGS = (
     *("yarn.lock", ".yarnrc", ".yarnrc.yml", ".yarn/releases", ".yarn/plugins", ".yarn/patches"),
 )
 _FROM_GIT = re.compile(r"(git|github|gitlab|bitbucket|https?)[+:].*|[\w-]+/[\w.-]+(#.*)?")
+_NODE_FOR_PNPM_11 = 22
 _NOTES = "crosscov-notes.json"
 _ADVICE = "Make that work in the project's folder, or set `requirements` in the manifest."
 
@@ -142,7 +143,7 @@ class Installer:
             )
 
         try:
-            install(_install_command(folder, packages[0]))
+            install(_install_command(folder, packages[0], self._toolchain.node_release))
         except MeasurementError as error:
             # Often it is only a linter's settings or a browser that cannot be had.
             declared = (pair for item in packages for pair in item.table("devDependencies").items())
@@ -169,15 +170,18 @@ def _circus_for_old_jest(packages: Sequence[Package]) -> list[str]:
     return ["jest-circus@26"] if is_old and "jest-circus" not in declared else []
 
 
-def _install_command(folder: Path, package: Package) -> list[str]:
+def _install_command(folder: Path, package: Package, node_release: int) -> list[str]:
     manager, _, version = (
         str(package.data.get("packageManager", "")).partition("+")[0].partition("@")
     )
     with_npx = ["npx", "--yes"]
     if (lock := folder / "pnpm-lock.yaml").exists():
         is_old = re.match(r"lockfileVersion: '?[56]", lock.read_text(errors="replace"))
-        version = version if manager == "pnpm" else "8" if is_old else "10"
-        return [*with_npx, f"pnpm@{version}", "install", "--frozen-lockfile"]
+        needs_later_node = re.match(r"1[1-9]", version) and node_release < _NODE_FOR_PNPM_11
+        if manager != "pnpm" or needs_later_node:
+            version = "8" if is_old else "10"
+        options = ["--frozen-lockfile", "--config.manage-package-manager-versions=false"]
+        return [*with_npx, f"pnpm@{version}", "install", *options]
     if any((folder / name).exists() for name in _NPM_LOCKS):
         return ["npm", "ci", "--include=dev", *NPM_OPTIONS]
     if (lock := folder / "yarn.lock").exists():
@@ -235,6 +239,8 @@ def _first_errors(output: str) -> str:
     causes = [
         line
         for line in lines
-        if not re.match("code |syscall |errno |npm warn|warning |A complete log", line)
+        if not re.match(
+            "code |syscall |errno |npm warn|warning |yarn install v|A complete log", line
+        )
     ]
     return "\n".join(causes[:20])

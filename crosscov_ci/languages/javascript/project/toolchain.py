@@ -37,11 +37,15 @@ class Toolchain:
     def identity(self) -> str:
         asked = "`${process.version} ${process.platform} ${process.arch}`"
         said = self.workspace.run([self.node, "--print", asked], "run node").splitlines()[-1]
-        if int(said[1:].partition(".")[0]) < LEAST_NODE:
+        if _release_of(said) < LEAST_NODE:
             raise MeasurementError(
                 f"JavaScript needs Node {LEAST_NODE} or later, and this is {said.split()[0]}"
             )
         return said
+
+    @property
+    def node_release(self) -> int:
+        return _release_of(self.identity)
 
     @property
     def packages(self) -> Path:
@@ -74,3 +78,8 @@ class Toolchain:
         """`NODE_OPTIONS` that also load some of the worker's files."""
         options = (f"--require {json.dumps(os.fspath(self.worker / name))}" for name in required)
         return " ".join([*options, environ.get("NODE_OPTIONS", "")]).strip()
+
+
+def _release_of(version: str) -> int:
+    """`v20.1.0` gives 20."""
+    return int(version[1:].partition(".")[0])

@@ -8,7 +8,7 @@ const { SharedLines } = require("./channel.cjs");
 
 const POLL_MILLISECONDS = 10;
 const KEPT_OUTPUT = 4000;
-const FAILURE_LINE = /^[ \t]*(?:not ok\b|[✗✘✖❌×]|\[?FAIL(?:ED)?\b).*\S/m;
+const FAILURE_LINE = /^[ \t]*(?:not ok\b|[✗✘✖❌×]|\[?FAIL(?:ED)?\b|.*sh: (?=.*not found$)).*\S/m;
 const EVENT = /^\{"event":"([\w-]+)"/;
 
 class Supervisor {
