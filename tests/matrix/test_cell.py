@@ -92,6 +92,14 @@ def test_a_test_that_hangs_only_after_another_is_not_taken_for_a_slow_one(projec
     assert list(run.outcomes().values()) == ["passed", "timeout"]
 
 
+def test_an_own_test_that_times_out_may_only_need_a_higher_limit(project):
+    project.write({"crosscov.yml": PAIR + "        timeout: 1\n        reruns: 0"})
+    files = dict.fromkeys(("alpha/calc.py", "beta/calc.py"), "import time\ndef f(): time.sleep(99)")
+    test = "import calc\ndef test_it(): calc.f()"
+    (finding,) = project.write({**files, "alpha/tests/test_it.py": test}).run().findings
+    assert "raise `timeout`" in finding.advice
+
+
 def test_only_the_first_hang_of_a_common_cell_gets_the_whole_time_out(project):
     project.write(
         {

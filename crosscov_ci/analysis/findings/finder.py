@@ -146,6 +146,9 @@ class _Finder:
             summary += f", and {self._lack(found)}"
         elif found.summary:
             summary += f": it{found.summary.removeprefix(self._target)}"
+        if not found.experiment and all(f.result.outcome is Outcome.TIMEOUT for f in failures):
+            advice = "If the test is only slow, raise `timeout`. If not, look for an endless loop."
+            found = replace(found, advice=advice)
         confidence = Confidence.HIGH if found.experiment else Confidence.MEDIUM
         reasons = found.reasons if found.experiment or found.places or found.summary else ()
         return self._finding(

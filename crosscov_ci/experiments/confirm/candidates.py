@@ -11,7 +11,7 @@ from crosscov_ci.languages.registry import language_named
 from crosscov_ci.model.experiments import Explanation
 from crosscov_ci.model.goals import GoalKind, bits, union
 from crosscov_ci.model.names import canonical_name
-from crosscov_ci.model.source import Edit, EditKind
+from crosscov_ci.model.source import Edit, EditKind, Function
 
 _AS_REMOVAL = {
     EditKind.BRANCH: 1.0,
@@ -36,6 +36,8 @@ _MUCH_UNREACHED = 5
 """Statements. Code behind a wrong condition acts as if it had been removed, but it is there."""
 _LIKE_THE_REMOVAL = 3.0
 """If a line of the target looks like what was removed, the target may have it wrong."""
+_EQUALITY = re.compile("equals|__eq__|__ne__")
+"""An edit that makes everything equal would pass any test, and mend nothing."""
 _WORD = re.compile(r"\w+")
 _FEATURE = re.compile(
     r"""\w+(?=(?:<>)?\()|\b(?:if|elif|and|or|not|for|while|raise|throw|\d+)\b|"[^"]*"|'[^']*'|&&|\|\||[-+*/%<>=!&|^]+"""
@@ -66,6 +68,7 @@ class _Site(NamedTuple):
     score: float
     old: str
     has_untaken_branch: bool
+    function: Function
 
 
 def removals(donor: GoalScores, target: GoalScores) -> list[Candidate]:
@@ -107,6 +110,8 @@ def mends(
     ranked = []
     for site in _sites(target, literals):
         edit = site.candidate.edit
+        if _EQUALITY.fullmatch(site.function.short_name):
+            continue
         likelihood = (
             site.score * _AS_MEND[edit.kind] * (_UNTAKEN_BRANCH if site.has_untaken_branch else 1)
         )
@@ -208,4 +213,5 @@ def _sites(scored: GoalScores, literals: list[int | float | str]) -> Iterator[_S
                     score,
                     source.text[edit.start : edit.end],
                     has_untaken,
+                    function,
                 )

@@ -214,3 +214,20 @@ def test_code_that_a_fork_has_too_is_not_confirmed_as_missing(project):
     run = project.write({"crosscov.yml": PAIR, **files}).run()
     assert "`alpha/calc.py:5-6`" not in render_markdown(run.report)
     assert [finding.kind for finding in run.findings] == ["divergence"]
+
+
+def test_making_everything_equal_is_no_mend(project):
+    alpha = """
+        class Point:
+            def __init__(self, x):
+                self.x = x
+            def __eq__(self, other):
+                return self.x == other.x
+        def double(point):
+            return Point(point.x + point.x)
+    """
+    beta = alpha.replace("point.x + point.x", "len(str(point.x))")
+    test = "from calc import *\ndef test_it(): assert double(Point(7)) == Point(14)"
+    files = {"alpha/calc.py": alpha, "beta/calc.py": beta, "alpha/tests/test_it.py": test}
+    (finding,) = project.write({"crosscov.yml": PAIR, **files}).run().findings
+    assert finding.experiment is None
