@@ -1,5 +1,6 @@
 """Find folders that hold one program in different languages, and choose the API in each."""
 
+import os
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -39,7 +40,7 @@ def find_ports(
         best = most_alike(chosen)
         ports = [item for item in best if _is_port(item, best)]
         passed_over += (
-            NearMiss(f"`{folder.name}`: {_TOO_FEW_NAMES}", (folder,))
+            NearMiss(f"`{os.path.relpath(folder)}`: {_TOO_FEW_NAMES}", (folder,))
             for folder, item in zip(chosen, best, strict=True)
             if item not in ports
         )

@@ -260,3 +260,9 @@ def test_a_siblings_name_must_fit_one_other_class(project, name, said):
     project.write({**REGISTERS, "crc/old.py": "class Table:\n def sum(self): return 3"})
     done = project.crosscov("init", "--sibling", "Plain", "--sibling", name)
     assert (done.returncode, said in done.stderr) == (2, True), done.stderr
+
+
+def test_an_abstract_class_is_no_sibling_of_its_subclass(project):
+    methods = " def save(self): pass\n def load(self): pass\n"
+    source = f"class Store:\n @abc.abstractmethod\n{methods}class SimpleStore(Store):\n{methods}"
+    assert groups_of(project, {"store.py": source}) == []

@@ -171,12 +171,26 @@ def _support(test: Path, text: str, conftests: Mapping[Path, str]) -> str:
 
 def _in_module(file: Path, top: Path, offers: Offers) -> Iterator[Candidate]:
     yield _candidate(Scope.MODULE, file, top, offers)
+    abstract = _abstract_classes(file)
     for owner in dict.fromkeys(name.partition(".")[0] for name in offers if "." in name):
+        if owner in abstract:
+            continue
         prefix = f"{owner}."
         methods = {
             name.removeprefix(prefix): offers[name] for name in offers if name.startswith(prefix)
         }
         yield _candidate(Scope.CLASS, file, top, methods, owner)
+
+
+def _abstract_classes(file: Path) -> set[str]:
+    return {
+        node.name
+        for node in _statements(file)
+        if isinstance(node, ast.ClassDef)
+        for item in node.body
+        if isinstance(item, _Function)
+        if any(ast.unparse(mark).endswith("abstractmethod") for mark in item.decorator_list)
+    }
 
 
 def _classes_without_methods(file: Path, top: Path, offers: Offers) -> Iterator[Candidate]:
