@@ -293,7 +293,7 @@ def test_a_script_that_needs_a_missing_program_names_it(project):
 
 def test_a_project_that_pins_a_pnpm_for_a_later_node_is_installed_all_the_same(project):
     settings = {"scripts": {"test": "node test/calc.test.js"}, "dependencies": {"ms": "2.1.3"}}
-    tests = ES_CHECK + "assert.equal(f(2), 4);"
+    tests = ES_CHECK.replace("/calc", "/calc.js") + "assert.equal(f(2), 4);"
     project.write(calc_pair(settings | {"type": "module"}, tests, *ES_CALC))
     lock = ["npx", "--yes", "pnpm@10", "install", "--lockfile-only"]
     subprocess.run(lock, cwd=project.path / "alpha", check=True, capture_output=True)
