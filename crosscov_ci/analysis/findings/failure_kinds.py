@@ -1,4 +1,4 @@
-"""What failing tests say by themselves: an error of another type, or a result's shape."""
+"""What failing tests say by themselves: an error of another type, or a missing package."""
 
 import re
 from collections.abc import Sequence
@@ -12,14 +12,6 @@ RAISES = re.compile(r"\b(raise|throw)\b")
 _NOT_INSTALLED = re.compile(
     r"(?:ModuleNotFoundError: No module named|Error: Cannot find (?:module|package)) '([\w@][^']*)'"
 )
-_SHAPES = {
-    "a list": r"[\[(].*",
-    "a map": r"\{.*",
-    "text": r"['\"].*",
-    "a number": r"-?[\d.]+(e[-+]?\d+)?",
-    "a truth value": r"(?i:true|false)",
-    "an object": r"<(?![\w.]+: ).*>",  # Not an enum's member.
-}
 
 
 def error_types(result: Result) -> tuple[str | None, str | None]:
@@ -56,27 +48,3 @@ def shared_accident(program: Program, failures: Sequence[FailedTest]) -> str | N
     is_accident = not any(raises_on_purpose(program, item.result) for item in failures)
     has_text = re.match(r"raises (?!\w*Assertion)[\w$]+: \S", error)
     return error if has_text and is_accident and not errors else None
-
-
-def other_shapes(failures: Sequence[FailedTest]) -> tuple[str, str] | None:
-    """Such as `a list` and `a map`, if every test expected the one and got the other."""
-    pairs = {
-        (_shape(item.result.expected), _shape(item.result.actual), item.result.where)
-        for item in failures
-    }
-    expected, actual, where = next(iter(pairs))
-    is_other = len(pairs) == 1 and not where and expected != actual
-    return (expected, actual) if expected and actual and is_other else None
-
-
-def _shape(shown: str | None) -> str | None:
-    if shown and shown.startswith("type "):
-        return f"`{shown.removeprefix('type ')}`"
-    return next(
-        (
-            name
-            for name, pattern in _SHAPES.items()
-            if re.fullmatch(pattern, shown or "", re.DOTALL)
-        ),
-        None,
-    )

@@ -13,10 +13,10 @@ from crosscov_ci.analysis.findings.explained import diagnose_by_experiment
 from crosscov_ci.analysis.findings.failure_kinds import (
     error_types,
     missing_package,
-    other_shapes,
     raises_on_purpose,
     shared_accident,
 )
+from crosscov_ci.analysis.findings.result_shapes import other_shapes, ports_with_other_shapes
 from crosscov_ci.analysis.findings.spectrum import FailedTest, Spectrum
 from crosscov_ci.analysis.findings.spelling import other_spelling
 from crosscov_ci.model.manifest import COMMON, Acceptance
@@ -97,6 +97,10 @@ class _Finder:
                 identity = diagnose(same, self._siblings, self._own).identity
                 yield replace(found, identity=identity), same
         merged: dict[object, tuple[Diagnosis, list[FailedTest]]] = {}
+        for shapes, same in ports_with_other_shapes(self._matrix, self._target, failures).items():
+            found, taken = self._by_shapes(shapes), set(same)
+            merged[found.summary] = (found, same)
+            failures = [item for item in failures if item not in taken]
         wording = [failure for failure in failures if failure.result.wording and not are_own]
         others = [failure for failure in failures if are_own or not failure.result.wording]
         spectra = [self._own, *self._siblings] if are_own else [*self._siblings, self._own]
@@ -113,12 +117,7 @@ class _Finder:
         target, types = self._target, {error_types(item.result) for item in failures}
         who = words.listing(self._passing_and_failing(failures)[0]) or "the test"
         if shapes := other_shapes(failures):
-            summary = f"{target} gives {shapes[1]} where the tests expect {shapes[0]}"
-            reason = "Every one of these results has another shape, so no line is to blame."
-            advice = f"If that is intended, give {target} an `adapter` that converts its results."
-            return Diagnosis(
-                Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), (), summary=summary, advice=advice
-            )
+            return self._by_shapes(shapes)
         expected, actual = next(iter(types))
         is_on_purpose = all(raises_on_purpose(self._own.program, item.result) for item in failures)
         if (
@@ -136,6 +135,17 @@ class _Finder:
                 Kind.DIVERGENCE, Confidence.MEDIUM, (reason,), (), summary=summary, advice=advice
             )
         return None
+
+    def _by_shapes(self, shapes: str) -> Diagnosis:
+        target = self._target
+        return Diagnosis(
+            Kind.DIVERGENCE,
+            Confidence.MEDIUM,
+            ("Every one of these results has another shape, so no line is to blame.",),
+            (),
+            summary=f"{target} gives {shapes}",
+            advice=f"If that is intended, give {target} an `adapter` that converts its results.",
+        )
 
     def _own_failure(self, found: Diagnosis, failures: list[FailedTest]) -> Finding:
         whose = "the common" if failures[0].suite == COMMON else "its own"

@@ -51,6 +51,8 @@ class Spectrum:
             if (on_target := matrix.cells.get(Cell(suite, target)))
             for test in on_target.tests.values()
             if test.outcome is Outcome.PASSED and test.id in run.tests
+            # One that fails here may have stopped early, and says nothing of the code after that.
+            if not run.tests[test.id].outcome.failing
         )
         self.passes: Counter[int] = Counter()
         """For each goal that a failing test executes, how many passing tests do."""

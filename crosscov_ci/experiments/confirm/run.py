@@ -9,10 +9,10 @@ from pydantic import TypeAdapter
 from crosscov_ci.analysis.findings.causes import group_by_cause
 from crosscov_ci.analysis.findings.failure_kinds import (
     missing_package,
-    other_shapes,
     shared_accident,
 )
 from crosscov_ci.analysis.findings.finder import failures_of
+from crosscov_ci.analysis.findings.result_shapes import other_shapes, ports_with_other_shapes
 from crosscov_ci.analysis.findings.spectrum import FailedTest, GoalScores, Spectrum
 from crosscov_ci.analysis.outcomes.common_row import reconcile_common_row
 from crosscov_ci.analysis.outcomes.votes import decide_votes
@@ -143,15 +143,16 @@ def _judged(matrix: Matrix) -> Matrix:
 
 
 def _open_failures(matrix: Matrix) -> dict[str, list[FailedTest]]:
-    """By target. Those over a missing name or package need no experiment, nor do accepted ones."""
-    found = {
-        name: [
+    """By target. No edit explains a missing name or package, or a port's other shapes."""
+    found = {}
+    for name in matrix.programs:
+        not_accepted = failures_of(matrix, name).get(None, [])
+        reshaped = set().union(*ports_with_other_shapes(matrix, name, not_accepted).values())
+        found[name] = [
             item
-            for item in failures_of(matrix, name).get(None, ())
-            if not (item.result.lacks or missing_package(item.result))
+            for item in not_accepted
+            if not (item.result.lacks or missing_package(item.result) or item in reshaped)
         ]
-        for name in matrix.programs
-    }
     return {name: failures for name, failures in found.items() if failures}
 
 

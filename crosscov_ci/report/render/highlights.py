@@ -175,8 +175,10 @@ def new_failures(report: Report) -> list[FailureRow]:
     return list(filter(None, chain.from_iterable(zip_longest(*columns))))
 
 
-def _rank(finding: Finding) -> tuple[int, int]:
-    return _ORDER.index(finding.confidence), list(Kind).index(finding.kind)
+def _rank(finding: Finding) -> tuple[bool, int, int]:
+    """Other parameters or spellings come last, as they say nothing about behaviour."""
+    only_fits_badly = bool(finding.lacks) and not finding.is_missing_name
+    return only_fits_badly, _ORDER.index(finding.confidence), list(Kind).index(finding.kind)
 
 
 def _signs_of_cause(finding: Finding) -> Iterator[Hashable]:

@@ -9,6 +9,7 @@ import crosscov.calls.Allocation;
 import crosscov.calls.Arguments;
 import crosscov.calls.Lookup;
 import crosscov.calls.Names;
+import crosscov.calls.Tags;
 import crosscov.calls.Values;
 import crosscov.classfile.ClassNames;
 import crosscov.protocol.Channel;
@@ -256,16 +257,24 @@ public abstract class Peer implements Closeable {
       if (type instanceof ParameterizedType) { // Java itself looks at an item only when it is used.
         return decodeResult(value, Arguments.erase(type), name);
       }
-      boolean isHandle = value.isJsonObject() && value.getAsJsonObject().has(BridgeValues.HANDLE);
       throw new AssertionError(
           name.replace("get$", "")
               + " gave "
-              + (isHandle ? "an object of another kind" : value)
+              + describe(value)
               + ", where Java needs "
               + Arguments.erase(type).getSimpleName());
     } catch (RaisedWhileDecoding raised) {
       throw Errors.rethrow(raised.getCause());
     }
+  }
+
+  /** For a message, in which the tags that the two halves exchange would mean nothing. */
+  private static String describe(JsonElement value) {
+    JsonObject tagged = value.isJsonObject() ? value.getAsJsonObject() : new JsonObject();
+    if (tagged.has(BridgeValues.HANDLE)) {
+      return "an object";
+    }
+    return tagged.has(Tags.BYTES) ? "bytes" : value.toString();
   }
 
   // Answering the other half.

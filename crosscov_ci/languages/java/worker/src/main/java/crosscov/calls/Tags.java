@@ -3,7 +3,7 @@ package crosscov.calls;
 /** The keys that mark the values which JSON cannot say. docs/cases.md has them. */
 public final class Tags {
   static final String FLOAT = "$float";
-  static final String BYTES = "$bytes";
+  public static final String BYTES = "$bytes";
   static final String SET = "$set";
   static final String MAP = "$map";
   static final String FIELDS = "$fields";
