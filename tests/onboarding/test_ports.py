@@ -168,3 +168,14 @@ def test_tests_that_lie_among_the_source_do_not_make_it_all_tests(project):
     run = project.run()
     assert run.outcomes("java", "python") == {"five": "passed"}
     assert run.outcomes("python", "java") == {"test_it": "failed"}
+
+
+def test_a_port_whose_pom_lies_above_its_folder_is_built_from_there(project):
+    files = {
+        "pom.xml": "<project><build><sourceDirectory>${basedir}/java/src</sourceDirectory></build></project>",
+        "java/src/calc/Calc.java": JAVA,
+        "python/codec.py": PYTHON,
+        "python/test_codec.py": TEST,
+    }
+    group, _ = init(project, files)
+    assert group["implementations"]["java"]["path"] == "."

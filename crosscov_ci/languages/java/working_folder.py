@@ -10,7 +10,7 @@ from crosscov_ci.model.manifest import Group, folder_of
 
 class WorkingFolder:
     def __init__(self, group: Group, donor: JavaProgram | None, destination: Path) -> None:
-        tree, home, copied = group.tree, group.home, list(group.common_tests)
+        tree, home, copied = group.tree, _home_of_common_tests(group), list(group.common_tests)
         outputs: dict[Path, Path] = {}
         if donor and (path := donor.implementation.path):
             tree, home, copied = (
@@ -38,3 +38,12 @@ class WorkingFolder:
         for folder in self._made:
             if folder.resolve().is_relative_to(self.destination):
                 folder.mkdir(parents=True, exist_ok=True)
+
+
+def _home_of_common_tests(group: Group) -> Path:
+    """The manifest's folder; or a sibling's, if its own build would run them all from there."""
+    for path in filter(None, (item.path for item in group.implementations)):
+        tests = group.common_tests
+        if tests and all(test.is_relative_to(path / "src/test") for test in tests):
+            return path
+    return group.home

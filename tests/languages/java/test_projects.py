@@ -347,3 +347,23 @@ def test_a_test_finds_its_data_by_a_path_from_its_classes(project):
     assert run.outcomes("alpha", "alpha") == {"reads": "passed"}
     assert run.outcomes() == {"reads": "failed"}
     assert not (project.path / "alpha/target").exists()
+
+
+def test_common_tests_in_a_modules_test_folder_work_in_that_module(project):
+    body = """@Test void reads() throws Exception {
+      assertEquals(-1, Calc.sign(Integer.parseInt(Files.readString(Path.of("number.txt")).strip())));
+    }"""
+    files = {
+        "crosscov.yml": JAVA_PAIR.replace("{path: alpha}", "{path: alpha, tests: []}")
+        + "        common-tests: alpha/src/test/java",
+        "alpha/pom.xml": pom(),
+        "alpha/number.txt": "-5",
+        "alpha/src/main/java/calc/Calc.java": SIGN,
+        "alpha/src/test/java/calc/CalcTest.java": junit("CalcTest", body),
+        "beta/calc/Calc.java": WRONG,
+    }
+    run = project.write(files).run()
+    assert [run.outcomes("common", name)["reads"] for name in ("alpha", "beta")] == [
+        "passed",
+        "failed",
+    ]

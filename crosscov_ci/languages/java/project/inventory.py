@@ -73,6 +73,8 @@ def _candidate(scope: Scope, code: Path, file: Path, offers: Offers, root: Path)
     outer = top.parents[2] if is_standard else top.parent if top.name == "src" else top
     outer = root / package.partition(".")[0] if top == root else outer
     has_build = is_standard and ((outer / "pom.xml").is_file() or is_gradle_project(outer))
+    if not is_standard and (builder := _project_that_builds(top, root)):
+        outer, has_build = builder, True
     return Candidate(
         "java",
         scope,
@@ -83,6 +85,15 @@ def _candidate(scope: Scope, code: Path, file: Path, offers: Offers, root: Path)
         (outer,),
         outer if has_build else None,
     )
+
+
+def _project_that_builds(source: Path, root: Path) -> Path | None:
+    """A folder further up whose `pom.xml` names `source` as its source, as in `java/src`."""
+    for folder in (up for up in source.parents[1:] if up.is_relative_to(root)):
+        text = read_source(pom) if (pom := folder / "pom.xml").is_file() else ""
+        if re.search(rf"[>/]{re.escape(str(source.relative_to(folder)))}/?</sourceDirectory", text):
+            return folder
+    return None
 
 
 def _methods(text: str, owner: str) -> Iterator[tuple[str, tuple[str, ...]]]:
