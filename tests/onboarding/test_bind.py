@@ -242,3 +242,39 @@ def test_a_candidate_that_hangs_does_not_get_the_whole_time_limit(project):
         "beta/calc.py": beta,
     }
     assert "double: twice" in project.write(files).crosscov("bind").stdout
+
+
+def test_a_name_that_works_both_ways_outranks_one_that_only_raises_errors(project):
+    refusals = "\n".join(
+        f"@Test(expected = RuntimeException.class) public void no{n}() {{ Calc.convert(null); }}"
+        for n in range(3)
+    )
+    files = {
+        "crosscov.yml": """
+            groups:
+              g:
+                api: calc
+                implementations:
+                  python: {path: python}
+                  java: {path: java, language: java, api: calc.Calc}
+        """,
+        "python/calc.py": """
+            from sys import intern
+            def calc(text): return str(text).upper()
+            def refuse(text): raise ValueError(text)
+        """,
+        "python/test_calc.py": "from calc import calc\ndef test_it(): assert calc('a') == 'A'",
+        "java/src/calc/Calc.java": calc(
+            "public static String convert(String text) { return text.toUpperCase(); }"
+        ),
+        "java/test/calc/CalcTest.java": f"""
+            package calc;
+            import org.junit.*;
+            public class CalcTest {{
+              @Test public void upper() {{ Assert.assertEquals("A", Calc.convert("a")); }}
+              {refusals}
+            }}
+        """,
+    }
+    project.write(files).crosscov("bind", "--write")
+    assert names_in(project) == {"python": None, "java": {"calc": "convert"}}

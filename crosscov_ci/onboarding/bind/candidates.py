@@ -44,7 +44,11 @@ class Candidates:
             name: [self._describe(name, item) for item in items]
             for name, items in declarations.items()
         }
-        self._keys = {name: set(map(self._key, items)) for name, items in self._declared.items()}
+        self._spellings: dict[tuple[str, DeclarationKind], str] = {}
+        self._keys = {
+            name: {(self._key(item), item.item.is_constructor) for item in items}
+            for name, items in self._declared.items()
+        }
 
     def entries_for(self, blocked: str, suite: str, target: str) -> list[NameEntry]:
         if parameter := _PARAMETER.fullmatch(blocked):
@@ -54,7 +58,8 @@ class Candidates:
         spare = [
             item
             for item in self._declared[target]
-            if self._key(item) not in known and self._may_stand_for(item, wanted)
+            if (self._key(item), item.item.is_constructor) not in known
+            and self._may_stand_for(item, wanted)
         ]
         spare.sort(key=lambda item: -self._similarity(wanted, item))
         entries = (self._entry(*self._oriented(wanted, item, suite)) for item in spare)
@@ -217,15 +222,16 @@ class Candidates:
         is_donors = suite not in self._declared or authority(wanted) > authority(own)
         return (wanted, own) if is_donors else (own, wanted)
 
-    @staticmethod
-    def _entry(model: _Declared, other: _Declared) -> NameEntry:
+    def _entry(self, model: _Declared, other: _Declared) -> NameEntry:
         item = other.item
         own = (
             f"{item.owner}.{item.name}"
             if other.is_member and not model.is_member
             else item.path or item.name
         )
-        return NameEntry(other.implementation, model.shared, own)
+        # Between languages, one entry serves `anyAscii` and `any_ascii` alike.
+        key = (canonical_name(model.shared) if self._is_mixed else model.shared, model.item.kind)
+        return NameEntry(other.implementation, self._spellings.setdefault(key, model.shared), own)
 
 
 def _spelling(first: str, second: str) -> float:

@@ -31,10 +31,15 @@ class Tally(NamedTuple):
     passed: int
     failed: int
     blocked: int
+    is_mutual: bool
+    """Whether two siblings each pass a test of the other, which a wrong name seldom allows.
+
+    Tests that expect an error pass with many a wrong function, so their number can mislead.
+    """
 
     @property
     def is_borne_out(self) -> bool:
-        return self.passed > 0 and self.passed >= self.failed
+        return self.is_mutual or (self.passed > 0 and self.passed >= self.failed)
 
 
 @dataclass
@@ -125,22 +130,24 @@ class _Search:
             results = self._measure([*kept, *trial], at_stake)
             tallies |= {entry: self._tally(entry, results) for entry in trial}
 
-        def merit(entry: NameEntry) -> int:
-            return tallies[entry].passed - tallies[entry].failed
+        def merit(entry: NameEntry) -> tuple[bool, int]:
+            return tallies[entry].is_mutual, tallies[entry].passed - tallies[entry].failed
 
         # One that only leads on to another name is kept for now, and judged at the end.
         best = (
             max((entry for entry in entries if entry in tallies), key=merit, default=None)
             for entries in choices.values()
         )
-        hopeful = (entry for entry in best if entry and merit(entry) >= 0)
+        hopeful = (entry for entry in best if entry and merit(entry) >= (False, 0))
         return _compatible(sorted(hopeful, key=merit, reverse=True))
 
     def _tally(self, entry: NameEntry, measured: Results) -> Tally:
-        results = list(map(measured.get, self._unblocks[entry]))
-        passed = sum(bool(item and item.outcome is Outcome.PASSED) for item in results)
-        blocked = sum(bool(item and _is_blocked_again(item)) for item in results)
-        return Tally(passed, len(results) - passed - blocked, blocked)
+        tests = self._unblocks[entry]
+        results = [(test[0], measured[test]) for test in tests if test in measured]
+        passed = [cell for cell, item in results if item.outcome is Outcome.PASSED]
+        blocked = sum(_is_blocked_again(item) for _, item in results)
+        is_mutual = any(Cell(cell.target, cell.suite) in passed for cell in set(passed))
+        return Tally(len(passed), len(tests) - len(passed) - blocked, blocked, is_mutual)
 
     def _add_what_is_left(self, found: Suggestions, results: Results) -> None:
         candidates = Candidates(self._with(found.entries), self._declarations)

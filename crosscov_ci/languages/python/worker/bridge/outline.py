@@ -62,7 +62,7 @@ class _Outliner:
         return ApiOutline(modules=modules, declared=self._declared)
 
     def _is_imported(self, item: object) -> bool:
-        is_code = isinstance(item, type) or inspect.isfunction(item)
+        is_code = isinstance(item, type) or inspect.isroutine(item)
         is_from_typing = type(item).__module__ in ("typing", "__future__")
         return is_from_typing or (is_code and not self._target.defines(item))
 
