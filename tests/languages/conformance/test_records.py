@@ -99,3 +99,35 @@ def test_a_function_that_the_port_lacks_is_not_taken_for_the_module_of_its_name(
     }
     outcomes = project.write(files).run().outcomes("python", "javascript")
     assert outcomes == {"test_page": "unsupported", "test_size": "passed"}
+
+
+def port_pair(project, files):
+    entries = "{python: {path: python}, node: {path: node, language: javascript}}"
+    manifest = f"groups: {{g: {{api: shop, implementations: {entries}}}}}"
+    return project.write({"crosscov.yml": manifest, **files}).run()
+
+
+def test_javascript_gets_a_records_fields_as_it_spells_them(project):
+    files = {
+        "python/shop.py": """
+            from dataclasses import dataclass
+            @dataclass
+            class Style:
+                empty_text: str
+            def show(style): return style.empty_text
+        """,
+        "python/test_shop.py": "import shop\ndef test_it(): assert shop.show(shop.Style('-')) == '-'",
+        "node/index.js": "exports.show = (style) => style.emptyText;",
+    }
+    assert port_pair(project, files).outcomes("python", "node") == {"test_it": "passed"}
+
+
+@pytest.mark.parametrize("exported", ["TypeCode", "TypeCode, type_code"])
+def test_a_function_is_not_taken_for_the_class_of_the_same_name(project, exported):
+    files = {
+        "python/shop/__init__.py": f"from .kinds import {exported}",
+        "python/shop/kinds.py": "class TypeCode: pass\ndef type_code(kind): return len(kind)",
+        "node/index.js": "exports.typeCode = (kind) => kind.length;",
+        "node/test.js": 'require("node:assert").equal(require("./index.js").typeCode("ab"), 2);',
+    }
+    assert port_pair(project, files).outcomes("node", "python") == {"test.js": "passed"}

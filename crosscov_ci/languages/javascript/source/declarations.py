@@ -39,7 +39,7 @@ def declarations_in(texts: Sequence[tuple[str, str]]) -> dict[str, Declared]:
         named |= {name: node} if (node := type_from_comment(written)) else {}
     reader, found = _Reader(Shapes(named)), dict[str, Declared]()
     for stem, node in nodes:
-        name = name_of(_frozen(node))
+        name = name_of(_frozen(node) if node.type == "object" else node)
         is_default = name == "exports" or (
             not name and node.parent and node.parent.type == "export_statement"
         )

@@ -50,7 +50,9 @@ def _replace_prefix(path: Dotted, table: Mapping[Dotted, Dotted]) -> Dotted:
 
 def find_member(wanted: str, names: Iterable[str]) -> str | None:
     """The one of `names` that a case means: `total_due`, `totalDue` and `getTotalDue` are alike."""
-    by_key = {canonical(name): name for name in reversed(list(names)) if not name.startswith("_")}
+    # Of `type_code` and `TypeCode`, the one that starts in the same case wins.
+    ranked = sorted(names, key=lambda name: name[:1].isupper() != wanted[:1].isupper())
+    by_key = {canonical(name): name for name in reversed(ranked) if not name.startswith("_")}
     key = canonical(wanted)
     bare = _GETTER.sub("", wanted)
     choices = (key, f"get{key}", f"is{key}", canonical(bare), f"is{canonical(bare)}")

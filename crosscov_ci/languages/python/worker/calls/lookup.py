@@ -43,18 +43,26 @@ class Lookup:
 
     def find(self, shared: str, own: str) -> Place | None:
         """A function or constant. Another language's class is often a module here, or nothing."""
+        is_function = own.rpartition(".")[2][:1].islower()
+        first = None
+        for place in filter(None, self._places(shared, own)):
+            # `typeCode` means `type_code`, in any module, before it means the class `TypeCode`.
+            if not (is_function and place.name[:1].isupper() and isinstance(place.value, type)):
+                return place
+            first = first or place
+        return first
+
+    def _places(self, shared: str, own: str) -> Iterator[Place | None]:
+        """The likeliest first."""
         *owner, name = own.split(".")
-        last = shared.rpartition(".")[2]
-        adapted = self._walk(self._adapter, shared) or self._walk(self._adapter, last)
-        if adapted or (found := self._walk(self.api, own)):
-            return adapted or found
+        yield self._walk(self._adapter, shared)
+        yield self._walk(self._adapter, shared.rpartition(".")[2])
+        yield self._walk(self.api, own)
         owners = [self.find_class(shared.rpartition(".")[0], ".".join(owner))] if owner else []
         for start in (*owners, *self._modules_named(owner[-1] if owner else ""), self.api):
-            if found := self._walk(start, name):
-                return found
-        is_of_a_class = bool(owner) and owner[-1][:1].isupper()
-        modules = () if is_of_a_class else self._modules_with(name)
-        return next(filter(None, (self._walk(module, name) for module in modules)), None)
+            yield self._walk(start, name)
+        if not (owner and owner[-1][:1].isupper()):
+            yield from (self._walk(module, name) for module in self._modules_with(name))
 
     def find_class(self, shared: str, own: str) -> type | None:
         """`Node.Type` may also be `NodeType`, or `Type`."""

@@ -118,6 +118,13 @@ class BridgeValues extends Values {
         this.foreignObjects.get(content.id) ?? this.adopt(this.peer.objectFor(content), content)
       );
     if (tag === "$type") return TYPES[content];
+    if (tag === "$fields") {
+      const fields = Object.entries(content).map(([name, item]) => [
+        this.peer.fieldName(name),
+        item,
+      ]);
+      return this.decodeFields(Object.fromEntries(fields));
+    }
     if (tag === "$enum") return this.enumMember(content[0], content[1], content[2]);
     if (tag === "$decimal") this.decimalPlaces = content.split(".")[1]?.length ?? 0;
     if (tag !== "$regex") return super.decodeTagged(tag, content);

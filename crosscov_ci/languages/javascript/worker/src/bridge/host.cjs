@@ -7,7 +7,7 @@ const { Events, readJob } = require("../channel.cjs");
 const { Counters } = require("../measure/counters.cjs");
 const { ONE_NUMBER_TYPE, isNumberType } = require("./bridge_values.cjs");
 const { Lacking, kindOfMember } = require("./members.cjs");
-const { withKeywordsPlaced, withOptions } = require("./options.cjs");
+const { spelledIn, withKeywordsPlaced, withOptions } = require("./options.cjs");
 const { Peer } = require("./peer.cjs");
 
 /** @typedef {Required<import("./peer.cjs").Request>} Request */
@@ -51,6 +51,8 @@ class Host extends Peer {
     this.places = new Map();
     /** Each stands for the static state of another language's class. @type {Map<object, object>} */
     this.instances = new Map();
+    /** @type {Map<string, string>} */
+    this.fieldNames = new Map();
   }
 
   async serve() {
@@ -63,6 +65,13 @@ class Host extends Peer {
       const doubt = isNumberType(reply.returns) && { doubt: ONE_NUMBER_TYPE };
       this.pipes.send({ ...reply, ...doubt, ...(output && { output }) });
     }
+  }
+
+  /** @param {string} name */
+  fieldName(name) {
+    if (!this.fieldNames.has(name))
+      this.fieldNames.set(name, spelledIn(this.lookup.target.words, name) ?? name);
+    return this.fieldNames.get(name) ?? name;
   }
 
   /** @param {any} error */

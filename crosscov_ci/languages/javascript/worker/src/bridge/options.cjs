@@ -72,4 +72,4 @@ function spelledIn(words, name) {
   return [camelCase(name), name].find((word) => spellings.includes(word)) ?? spellings[0];
 }
 
-module.exports = { isOptions, withKeywordsPlaced, withOptions };
+module.exports = { isOptions, spelledIn, withKeywordsPlaced, withOptions };

@@ -76,6 +76,14 @@ class Peer {
   }
 
   /**
+   * What this half calls a field of the other half's record.
+   * @param {string} name
+   */
+  fieldName(name) {
+    return name;
+  }
+
+  /**
    * What the source says of a member of a foreign object.
    * @type {(receiver: any, name: string) => Declared | undefined}
    */
