@@ -4,6 +4,7 @@ A file such as `requirements-dev.txt` also has linters and release tools, often 
 longer install. So only the packages that the project imports are taken, and exact pins are dropped.
 """
 
+import contextlib
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -22,7 +23,8 @@ _NOT_RUN_BY_TESTS = {"doc", "docs", "bench", "benchmark", "benchmarks", "example
 
 
 def development_requirements(project: Path, tox_dependencies: str) -> Iterator[str]:
-    listed = list(_parsed(_listed_lines(project, tox_dependencies)))
+    lines = _listed_lines(project, tox_dependencies)
+    listed = [item for item in requirements_among(lines) if not item.url]
     imported = _imported_names(project) if listed else set()
     for item in listed:
         name = canonicalize_name(item.name).replace("-", "_")
@@ -44,13 +46,11 @@ def _listed_lines(project: Path, tox_dependencies: str) -> Iterator[str]:
         yield from (found[2] for found in re.finditer(r"""(["'])(.+?)\1""", items))
 
 
-def _parsed(lines: Iterable[str]) -> Iterator[Requirement]:
+def requirements_among(lines: Iterable[str]) -> Iterator[Requirement]:
+    """Without comments, options and whatever else is no requirement."""
     for line in lines:
-        try:
-            item = Requirement(line.partition(" #")[0].strip())
-        except InvalidRequirement:
-            continue
-        yield from [] if item.url else [item]
+        with contextlib.suppress(InvalidRequirement):
+            yield Requirement(line.partition(" #")[0].strip())
 
 
 def _imported_names(project: Path) -> set[str]:

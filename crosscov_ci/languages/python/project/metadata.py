@@ -10,11 +10,14 @@ from pathlib import Path
 from typing import Any
 
 import dependency_groups
-from packaging.requirements import InvalidRequirement, Requirement
+from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.languages.python.project.development_requirements import development_requirements
+from crosscov_ci.languages.python.project.development_requirements import (
+    development_requirements,
+    requirements_among,
+)
 from crosscov_ci.languages.python.project.poetry import poetry_requirements, poetry_specifier
 from crosscov_ci.manifest.text import decode
 
@@ -98,7 +101,7 @@ class Metadata:
             *dependency_groups.resolve(groups, *(name for name in chosen if name in groups)),
         ]
         if not (files or lines or any(_is_in_extra(item, name) for item in own for name in chosen)):
-            lines += _plain_requirements(tox.get("deps", ""))
+            lines += map(str, requirements_among(tox.get("deps", "").splitlines()))
             lines += self._for_tests_of_workspace()
             lines += development_requirements(self.folder, tox.get("deps", ""))
         lines += dependency_groups.resolve(groups, *(name for name in for_tox if name in groups))
@@ -214,12 +217,6 @@ def _tox_settings(file: Path) -> dict[str, str]:
     with contextlib.suppress(configparser.Error, UnicodeDecodeError):
         parser.read(file, encoding="utf-8")
     return dict(parser["testenv"]) if parser.has_section("testenv") else {}
-
-
-def _plain_requirements(text: str) -> Iterator[str]:
-    for line in text.splitlines():
-        with contextlib.suppress(InvalidRequirement):
-            yield str(Requirement(line.partition(" #")[0]))
 
 
 def _is_in_extra(requirement: Requirement, extra: str) -> bool:
