@@ -154,3 +154,18 @@ def test_what_the_api_imports_is_source(flat):
 @pytest.mark.parametrize("test", ["should_work", "test_made"])
 def test_a_file_of_tests_is_not_taken_for_a_script(flat, test):
     assert flat.outcomes()[test] == "failed"
+
+
+def test_a_packages_test_module_is_run_and_a_script_that_only_starts_it_is_not(project):
+    source = "def double(n): return 2 * n"
+    files = {
+        "crosscov.yml": "groups: {g: {api: calc, discover: '*a'}}",
+        **dict.fromkeys(("alpha/calc/__init__.py", "beta/calc/__init__.py"), source),
+        "alpha/calc/test.py": """
+            import unittest, calc
+            class Doubling(unittest.TestCase):
+                def test_it(self): self.assertEqual(calc.double(2), 4)
+        """,
+        "alpha/test_all.py": "import unittest, calc.test\nunittest.main(module=calc.test)",
+    }
+    assert project.write(files).run().outcomes()["test_it"] == "passed"

@@ -20,6 +20,8 @@ _TEST = re.compile(
     rb"def test|class Test|TestCase|pytest|unittest|import \*|\b[Tt]est\w* *="
     rb"|import .*(Test|(?<![a-z])test)|\n *assert\b"
 )
+_TEST_CASE = re.compile(rb"(?ms)^class \w+\([\w.]*TestCase\):.*?^\s+def test_")
+_RUNS_OTHER_TESTS = re.compile(rb"(?m)^unittest\.main\(module=(?!None|__name__)\w")
 _TEST_HELPER = re.compile(r"test(utils?|helpers?|support)\.py|conftest\.py")
 _TOOLING = {
     *("setup", "conftest", "noxfile", "fabfile", "tasks", "__init__"),
@@ -152,8 +154,12 @@ def has_tests(file: Path) -> bool:
     """A script that is only named like a test has none."""
     if file.name == "test.py":  # In a package it is often API, as `werkzeug.test` is.
         is_apart = file.parent.name in _TEST_FOLDERS or not file.with_name("__init__.py").exists()
-        return is_apart and b"def test" in file.read_bytes()
-    return bool(_TEST_FILE.fullmatch(file.name) and _TEST.search(file.read_bytes()))
+        text = file.read_bytes()
+        return (is_apart and b"def test" in text) or bool(_TEST_CASE.search(text))
+    if not _TEST_FILE.fullmatch(file.name):
+        return False
+    text = file.read_bytes()
+    return bool(_TEST.search(text)) and not _RUNS_OTHER_TESTS.search(text)
 
 
 def is_test_code(file: Path, root: Path, tests: Collection[Path]) -> bool:
