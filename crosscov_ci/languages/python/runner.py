@@ -114,6 +114,7 @@ class PythonRunner:
             target=description,
             table=str(target.table),
             stubs=stubs,
+            rest_of_package=suite.rest_of_package(target, siblings),
             siblings=beside,
             target_imports=target.imported if beside else [],
             target_in_suite_copy=str(suite.copy.locate(root))

@@ -23,6 +23,7 @@ from crosscov_ci.languages.python.project.layout import (
 )
 from crosscov_ci.languages.python.project.program import PythonProgram
 from crosscov_ci.languages.python.project.pytest_settings import pytest_settings
+from crosscov_ci.languages.python.project.rest_of_package import rest_of_package
 from crosscov_ci.languages.python.source.scripts import is_script
 from crosscov_ci.languages.python.worker.binding.donor import group_as_donor
 from crosscov_ci.languages.python.worker.protocol import DonorInfo, OpenSuite, SiblingInfo
@@ -143,6 +144,14 @@ class Suite:
                 if sharing_root(item, siblings)
             },
         )
+
+    def rest_of_package(
+        self, target: PythonProgram, siblings: Sequence[PythonProgram]
+    ) -> dict[str, str | None]:
+        """Common tests are written for the package of the sibling that has the group's API."""
+        with_groups_api = (item for item in siblings if item.implementation.api == self.group.api)
+        author = self.donor or next(with_groups_api, None)
+        return dict(rest_of_package(author, target, self._tests)) if author else {}
 
     def pytest_arguments(self, copy: ScratchCopy) -> list[str]:
         """What to collect, in a scratch copy of the suite."""

@@ -168,6 +168,8 @@ class RunCell(TypedDict):
     """The file from which `Tracer` reads the target's goals."""
     stubs: dict[str, str]
     """The donor's files in the scratch copy, each with its original."""
+    rest_of_package: dict[str, str | None]
+    """Modules that share the donor's package: a helper's file, or None for one that is internal."""
     siblings: list[str]
     """Those that share the target's root."""
     target_imports: list[str]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 
 from ..protocol import ApiNames, DonorInfo
@@ -44,6 +45,10 @@ class Donor:
             description["group_api"],
         )
         self._has_only_adapter = description["has_adapter"] and not self.reverse_adapter
+
+    def add_modules(self, helper_files: Mapping[str, str | None]) -> None:
+        self.modules.update(map(split, helper_files))
+        self.helpers.update({split(name): file for name, file in helper_files.items() if file})
 
     def canonical(self, path: Dotted) -> Dotted:
         for alias in self.aliases:

@@ -160,7 +160,7 @@ class Binding:
         module = next(modules, ()) if self.donor.helpers and not self.is_own else ()
         return (
             module in self.donor.helpers
-            and not self.donor.is_public(module, target_has_parent=False)
+            and not (self.donor.name and self.donor.is_public(module, target_has_parent=False))
             and self._resolve_in_target(module) is ABSENT
         )
 
@@ -255,6 +255,9 @@ class Binding:
         if not (is_api or getattr(home, "__file__", None) in self._donor_files):
             return None
         own_name = getattr(found, "__name__", "")
+        has_class_api = self.donor.name is None and self.donors_module != self.donor.module
+        if has_class_api and not is_api and own_name != self.donor.api[-1]:
+            return None  # A common test names another sibling's class, and means that one.
         # A common test may compare two siblings that the package offers under different names.
         is_bound = getattr(home, own_name, None) is found and (self.donor.name or own_name == name)
         return own_name if is_bound else None

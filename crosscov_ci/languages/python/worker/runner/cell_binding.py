@@ -13,6 +13,7 @@ from ..protocol import OpenSuite, RunCell
 
 def bind(suite: OpenSuite, request: RunCell, log: BindingLog) -> tuple[Binding, Neighbours]:
     donor, bridge = Donor(suite["donor"]), request["bridge"]
+    donor.add_modules(request["rest_of_package"])
     target = (
         StandInTarget(request["target"], bridge, donor, log)
         if bridge
