@@ -1,11 +1,11 @@
 """Find the candidates that the user means by `--sibling`: folders, files, modules or classes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from crosscov_ci.errors import UsageError
-from crosscov_ci.languages.inventory import Candidate, Inventory
+from crosscov_ci.languages.inventory import Candidate, Inventory, Scope
 from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.onboarding.ports import most_alike
 from crosscov_ci.report.words import listing
@@ -31,11 +31,20 @@ def chosen_by_user(siblings: Sequence[Path], found: Inventory) -> list[Candidate
     # A module beside an extension needs the same build. Nor are all the tests the extension's.
     built = {(item.language, item.project) for item in chosen}
     return [
-        replace(item, project=item.homes[0])
-        if item.project is None and (item.language, item.homes[0]) in built
-        else item
-        for item in chosen
+        replace(item, project=item.project or _project_for(item, path, built, found))
+        for path, item in zip(choices, chosen, strict=True)
     ]
+
+
+def _project_for(
+    item: Candidate, given: Path, built: Collection[tuple[str, Path | None]], found: Inventory
+) -> Path | None:
+    if (item.language, item.homes[0]) in built:
+        return item.homes[0]
+    # A file among unrelated scripts is not widened to their folder.
+    beside = {other.code for other in found.candidates if other.code.parent == given.parent}
+    is_loose = item.scope is Scope.MODULE and item.homes[0] == given.parent
+    return given if given == item.code and is_loose and len(beside) > 1 else None
 
 
 def _inside(given: Path, siblings: Sequence[Path], found: Inventory) -> list[Candidate]:

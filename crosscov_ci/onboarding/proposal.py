@@ -1,6 +1,7 @@
 """Propose a manifest group for some siblings: their names, their paths and their tests."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -56,6 +57,7 @@ def propose(siblings: list[Candidate], found: Inventory, root: Path) -> Proposal
         siblings,
         key=lambda item: (
             bool(item.mention.search(common)),
+            bool(re.search(rf"(from|import) {re.escape(item.api.partition('.')[0])}\b", common)),
             apis[item.api],
             -all_languages().index(language_named(item.language)),
             -len(item.api),

@@ -266,3 +266,15 @@ def test_an_abstract_class_is_no_sibling_of_its_subclass(project):
     methods = " def save(self): pass\n def load(self): pass\n"
     source = f"class Store:\n @abc.abstractmethod\n{methods}class SimpleStore(Store):\n{methods}"
     assert groups_of(project, {"store.py": source}) == []
+
+
+def test_a_named_file_among_other_scripts_is_not_widened_to_their_folder(project):
+    files = {
+        "app/__init__.py": "",
+        "app/codec.py": PYTHON,
+        "app/test_app.py": "from app import codec\ndef test_it(): assert codec.encode(1)",
+        "misc/fast.py": PYTHON,
+        "misc/report.py": "def show(): pass",
+    }
+    group, _ = init(project, files, "--sibling", "app/codec.py", "--sibling", "misc/fast.py")
+    assert group["implementations"]["fast"]["path"] == "misc/fast.py"
