@@ -11,7 +11,7 @@ from crosscov_ci.execution import debug_log
 from crosscov_ci.languages.interface import SuiteRunner
 from crosscov_ci.matrix.time_limits import with_limits_from
 from crosscov_ci.model.attempts import Attempt, Request
-from crosscov_ci.model.facts import Ending, Facts
+from crosscov_ci.model.facts import Ending
 from crosscov_ci.model.manifest import matches
 from crosscov_ci.model.matrix import CellResult, describe_cell
 from crosscov_ci.model.outcomes import Outcome, Result
@@ -47,12 +47,8 @@ def run_cell(
         # One gets the whole limit. If it then ends, the target is only slow, and they all do.
         again = run_to_completion(runner, replace(with_whole_limit, only=frozenset(hung[:1])))
         if hung[0] in again.tests and again.tests[hung[0]].ending is not Ending.TIMED_OUT:
-            if hung[1:]:
-                rest = replace(with_whole_limit, only=frozenset(hung[1:]))
-                again.add(run_to_completion(runner, rest))
-            if not all(_passed_slowly(again.tests.get(test), request) for test in hung):
-                return run_cell(runner, with_whole_limit, on_donor, is_slow=True)
-            tests |= {test: judge(again.tests[test], cell) for test in hung}
+            # The other tests run again too, as a slow test may leave state that breaks them.
+            return run_cell(runner, with_whole_limit, on_donor, is_slow=True)
         suspects = [test for test in suspects if test not in hung]
     for test in _flaky(runner, request, attempt, suspects):
         tests[test] = judge(replace(attempt.tests[test], passed_on_rerun=True), cell)
@@ -60,13 +56,6 @@ def run_cell(
         _check_it_tested_something(request, tests.values(), attempt)
     uses = None if None in attempt.uses else frozenset(filter(None, attempt.uses))
     return CellResult(tests, attempt.loaded, uses)
-
-
-def _passed_slowly(facts: Facts | None, request: Request) -> bool:
-    """Any other result of a test by itself may differ from what it does after the other tests."""
-    if facts is None or not ran_cleanly(facts, request.cell):
-        return False
-    return facts.seconds >= request.limits.get(facts.id, request.timeout)
 
 
 def run_to_completion(runner: SuiteRunner, request: Request) -> Attempt:

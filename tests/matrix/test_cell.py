@@ -92,6 +92,20 @@ def test_a_test_that_hangs_only_after_another_is_not_taken_for_a_slow_one(projec
     assert list(run.outcomes().values()) == ["passed", "timeout"]
 
 
+def test_a_failure_that_follows_from_a_slow_test_is_not_lost(project):
+    beta = "import time\nseen = []\ndef f():\n    time.sleep(0 if seen else 3.3)\n    seen.append(1)\n    return len(seen)"
+    test = (
+        "import calc\ndef test_slow(): assert calc.f() == 1\ndef test_next(): assert calc.g() == 0"
+    )
+    files = {
+        "alpha/calc.py": "def f(): return 1\ndef g(): return 0",
+        "beta/calc.py": beta + "\ndef g(): return len(seen)",
+        "alpha/tests/test_it.py": test,
+    }
+    run = project.write({"crosscov.yml": PAIR + "        reruns: 0", **files}).run()
+    assert run.outcomes() == {"test_slow": "passed", "test_next": "failed"}
+
+
 def test_an_own_test_that_times_out_may_only_need_a_higher_limit(project):
     project.write({"crosscov.yml": PAIR + "        timeout: 1\n        reruns: 0"})
     files = dict.fromkeys(("alpha/calc.py", "beta/calc.py"), "import time\ndef f(): time.sleep(99)")
