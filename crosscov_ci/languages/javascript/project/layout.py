@@ -22,6 +22,7 @@ _NOT_CODE = re.compile(
 _OTHER_FOLDERS = re.compile(
     r"\..*|bench(marks?)?|coverage|docs?|examples?|scripts|__(mocks|fixtures)__"
 )
+_RUN_BY_NODE = re.compile(r"(?<![\w-])(?:node|tsx|ts-node|tape|mocha) ([^&|;]*)")
 OUTPUT_FOLDERS = {"dist", "build", "out", "lib", "esm", "cjs", "es", "umd", "commonjs"}
 _OWN_FOLDERS = ("ts", "js", "typescript", "javascript", "ts_src", "js_src", "src/ts", "src/js")
 _SOURCE_FOLDERS = ("src", "source", "lib", ".")
@@ -78,7 +79,8 @@ def find_layout(group: Group, entry: Implementation) -> Layout:
         other is not entry and other.path == path for other in group.implementations
     )
     beside = (file for file in inside if not shares_folder and _is_beside(file, main, path))
-    files = dict.fromkeys([main, *own, *(file for file in beside if file not in tests)])
+    not_source = {*tests, *_run_by_test_scripts(entry, package)}
+    files = dict.fromkeys([main, *own, *(file for file in beside if file not in not_source)])
     names = [package.name if package and package.folder == path else "", bare_name(entry.api)]
     return Layout(
         path,
@@ -91,6 +93,16 @@ def find_layout(group: Group, entry: Implementation) -> Layout:
         entry.tests is None and home == path,
         tuple(dict.fromkeys(filter(None, names))),
     )
+
+
+def _run_by_test_scripts(entry: Implementation, package: Package | None) -> Iterator[Path | None]:
+    """As `verify.js` in `node verify.js`. A stub in its place would check nothing, and pass."""
+    scripts = package.table("scripts") if package else {}
+    texts = [entry.settings.get("test_command") or ""]
+    texts += [text for name, text in scripts.items() if re.search("test|check|verify", name)]
+    folder = package.folder if package else folder_of(entry.path or entry.tree)
+    for arguments in _RUN_BY_NODE.findall(";".join(texts)):
+        yield from (resolve(folder, word) for word in re.findall(r"[\w./-]+", arguments))
 
 
 def code_files(paths: Iterable[Path]) -> list[Path]:

@@ -18,6 +18,7 @@ _ASSIGNMENT = re.compile(r"[A-Za-z_]\w*=.*")
 _MANAGERS = ("npm", "yarn", "pnpm")
 _SEQUENCERS = ("npm-run-all", "npm-run-all2", "run-s", "run-p", "concurrently")
 _CHECKERS = re.compile(r"echo|exit|tsc|tsd|xo|.*lint|(semi)?standard|prettier|biome|rimraf|rm|flow")
+_TAP_FORMATTERS = re.compile(r"faucet|tnyan|tspec|tap-[\w-]+")
 _FILE_RUNNERS = ("node", "tsx", "ts-node", "tape", "tap", "ava", "uvu")
 _NO_LOADER = {"--test", "--experimental-strip-types", "--no-warnings"}
 _NEED_THEIR_RUNNER = ("ava", "nodeunit", "qunit", "lab", "vows")
@@ -75,7 +76,7 @@ def find_test_command(
     commands = [
         words
         for words in _commands(written or scripts.get("test", ""), scripts)
-        if not _CHECKERS.fullmatch(Path(words[0]).name)
+        if not any(kind.fullmatch(Path(words[0]).name) for kind in (_CHECKERS, _TAP_FORMATTERS))
     ]
     testing = [words for words in commands if _recognise(words) or _runs_test_file(words)]
     found = next(filter(None, map(_recognise, commands)), None)
@@ -90,14 +91,15 @@ def find_test_command(
         return found
     if is_for_node:
         return TestCommand(Framework.NODE)
-    if Framework.TAPE in imported and (found := _as_tape(testing or commands[-1:])):
+    # The commands before the last may be those of a build, unless they name a test.
+    chosen = [*(words for words in commands[:-1] if words in testing), *commands[-1:]]
+    is_only_tests = chosen == testing or not testing
+    if Framework.TAPE in imported and is_only_tests and (found := _as_tape(chosen)):
         return found
     if not (written and commands):
         for framework in _WITH_OWN_COMMAND:
             if framework in installed or framework in imported:
                 return TestCommand(framework, program=(framework.value,))
-    # The commands before the last may be those of a build, unless they name a test.
-    chosen = [*(words for words in commands[:-1] if words in testing), *commands[-1:]]
     program = [word for words in chosen for word in ("&&", *words)][1:]
     return TestCommand(Framework.SCRIPT, program=tuple(program))
 

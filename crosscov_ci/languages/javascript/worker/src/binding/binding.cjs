@@ -102,7 +102,7 @@ class Binding {
         Object.entries(exported.members).map(([member, item]) => [
           member,
           asProperty(
-            key !== "default" && Object.hasOwn(holder, member)
+            key !== "default" && holder && Object.hasOwn(holder, member)
               ? { value: undefined, place: { holder, key: member } }
               : this.resolve(key === "default" ? owner : own, member, item, file),
           ),

@@ -17,6 +17,7 @@ const files = new Map();
 const waiting = new Map();
 /** @type {{item: any, thrown: import("./cell.cjs").Thrown[]} | null} */
 let current = null;
+let isOver = false;
 
 /** @param {string[]} words */
 function filesNamedBy(words) {
@@ -60,8 +61,20 @@ async function loadEach(paths) {
       else cell.loaded(file);
       isWanted = false;
     }
+    if (isWanted && tape.getHarness()._tests.length === files.size) reportAsOneTest(file);
     noteNewTests(isWanted ? file : null);
   }
+}
+
+/**
+ * A file with none of tape's tests may have made plain assertions while it loaded.
+ * @param {string} file
+ */
+function reportAsOneTest(file) {
+  const test = cell.test(file, ["the whole file"]);
+  if (!cell.filesThatReach.has(file) || !cell.wants(test.id)) return;
+  cell.start(test);
+  cell.finish(test, []);
 }
 
 /** @param {string | null} file */
@@ -147,21 +160,25 @@ process.prependListener("beforeExit", () => {
   if (current && !current.item.ended) {
     endWith(new Error("the test never ended, or made fewer assertions than it planned"));
     setImmediate(() => {});
-  } else finish();
+  } else {
+    isOver = true;
+    process.exit();
+  }
 });
+// A suite may also end the process itself, once all its tests are over.
+process.prependListener("exit", () => isOver && finish());
 
 function finish() {
   report();
   for (const test of waiting.values()) cell.finish(test, [], true); // As beside a test with `only`.
   cell.events.send("done");
-  process.exit();
 }
 
 // tape starts its tests at once. This one keeps the others waiting until all files are loaded.
 const LOADING = "crosscov loads the files";
 tape(LOADING, (/** @type {any} */ first) => {
-  loadEach(filesNamedBy(process.argv.slice(2))).then(() => {
-    tape.onFinish(() => setImmediate(finish));
-    first.end();
+  tape.onFinish(() => {
+    isOver = true;
   });
+  loadEach(filesNamedBy(process.argv.slice(2))).then(() => first.end());
 });
