@@ -99,3 +99,13 @@ def test_a_difference_in_behaviour_is_shown_before_other_parameters(project):
     """
     comment = render_markdown(run_with(project, python, node, tests).report)
     assert comment.index("test_half") < comment.index("test_cut")
+
+
+def test_each_shape_that_one_test_gets_has_an_id_of_its_own(project):
+    tests = """
+        import codec, pytest
+        @pytest.mark.parametrize("n", [0, 1])
+        def test_it(n): assert codec.wrap(n) == [n]
+    """
+    run = run_with(project, "def wrap(n): return [n]", 'exports.wrap = (n) => n || "x";', tests)
+    assert len({finding.id for finding in run.findings}) == 2

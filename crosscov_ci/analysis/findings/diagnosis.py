@@ -42,6 +42,8 @@ class Diagnosis:
     advice: str | None = None
     identity: Place | None = None
     """What the finding's id is made from, even if it is too vague to show."""
+    shapes: str | None = None
+    """The same for a port whose results have other shapes, as one test may show several."""
 
 
 def diagnose(

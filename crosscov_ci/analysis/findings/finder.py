@@ -98,7 +98,7 @@ class _Finder:
                 yield replace(found, identity=identity), same
         merged: dict[object, tuple[Diagnosis, list[FailedTest]]] = {}
         for shapes, same in ports_with_other_shapes(self._matrix, self._target, failures).items():
-            found, taken = self._by_shapes(shapes), set(same)
+            found, taken = replace(self._by_shapes(shapes), shapes=shapes), set(same)
             merged[found.summary] = (found, same)
             failures = [item for item in failures if item not in taken]
         wording = [failure for failure in failures if failure.result.wording and not are_own]
@@ -280,6 +280,7 @@ class _Finder:
     def _id(self, found: Diagnosis, failures: Sequence[FailedTest], lacks: str | None) -> str:
         """Made from the code's text and not its line number, so it stays the same if lines move."""
         what: object = lacks or min(function_of(failure.result.id) for failure in failures)
+        what = found.shapes or what
         if found.identity and found.kind is not Kind.OWN_FAILURE:
             first = self._evidence(found.identity)
             tokens = first.code.get(first.lines[0], str(what)).split()
