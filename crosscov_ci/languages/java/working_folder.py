@@ -1,11 +1,16 @@
 """The scratch copy in which a suite's tests work."""
 
+import os
+import re
 from pathlib import Path
 
 from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.file_walk import all_files
 from crosscov_ci.languages.java.project.program import JavaProgram
+from crosscov_ci.languages.java.source.files import java_files, read_source
 from crosscov_ci.model.manifest import Group, folder_of
+
+_PATH = re.compile(r'"([\w./-]*\w[\w./-]*)"')
 
 
 class WorkingFolder:
@@ -41,9 +46,16 @@ class WorkingFolder:
 
 
 def _home_of_common_tests(group: Group) -> Path:
-    """The manifest's folder; or a sibling's, if its own build would run them all from there."""
+    """The manifest's folder; or that of the sibling which holds them, if their data is there."""
+    tests = group.common_tests
     for path in filter(None, (item.path for item in group.implementations)):
-        tests = group.common_tests
         if tests and all(test.is_relative_to(path / "src/test") for test in tests):
-            return path
+            named = {
+                name for file in java_files(tests) for name in _PATH.findall(read_source(file))
+            }
+            in_home, in_sibling = (
+                {name for name in named if os.path.exists(folder / name)}
+                for folder in (group.home, path)
+            )
+            return path if in_home < in_sibling else group.home
     return group.home

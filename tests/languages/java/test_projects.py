@@ -349,7 +349,8 @@ def test_a_test_finds_its_data_by_a_path_from_its_classes(project):
     assert not (project.path / "alpha/target").exists()
 
 
-def test_common_tests_in_a_modules_test_folder_work_in_that_module(project):
+@pytest.mark.parametrize("data", ["alpha/number.txt", "number.txt"])
+def test_common_tests_in_a_modules_test_folder_work_where_their_data_is(project, data):
     body = """@Test void reads() throws Exception {
       assertEquals(-1, Calc.sign(Integer.parseInt(Files.readString(Path.of("number.txt")).strip())));
     }"""
@@ -357,7 +358,7 @@ def test_common_tests_in_a_modules_test_folder_work_in_that_module(project):
         "crosscov.yml": JAVA_PAIR.replace("{path: alpha}", "{path: alpha, tests: []}")
         + "        common-tests: alpha/src/test/java",
         "alpha/pom.xml": pom(),
-        "alpha/number.txt": "-5",
+        data: "-5",
         "alpha/src/main/java/calc/Calc.java": SIGN,
         "alpha/src/test/java/calc/CalcTest.java": junit("CalcTest", body),
         "beta/calc/Calc.java": WRONG,
