@@ -25,6 +25,7 @@ class Difference:
     is_missing: bool
     """Whether the target has less code here, and not just different code."""
     score: float
+    """0 if no failing test executes the lines."""
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,10 @@ def diff_functions(donor: GoalScores, target: GoalScores) -> SourceDiff:
     for file, function in donor.functions:
         source = donor.spectrum.program.sources[file]
         if counterpart := find_counterpart(source, function, target):
-            differences += _differences(donor, file, function, target, *counterpart)
-            theirs = target.spectrum.program.sources[counterpart[0]]
-            shared |= {(file, n) for n in _shared_lines(source, function, theirs, counterpart[1])}
+            found = list(_differences(donor, file, function, target, *counterpart))
+            differences += (item for item in found if item.score)
+            differing = {line for item in found for line in item.lines}
+            shared |= {(file, line) for line in function.lines if line not in differing}
         else:
             unmatched += 1
     has_few = len(differences) <= _MOST_DIFFERENCES_IN_COPY
@@ -74,16 +76,6 @@ def find_counterpart(
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
-def _shared_lines(
-    source: SourceFile, function: Function, theirs: SourceFile, counterpart: Function
-) -> set[int]:
-    left, right = _code_lines(source, function), _code_lines(theirs, counterpart)
-    matcher = SequenceMatcher(None, list(left.values()), list(right.values()), autojunk=False)
-    blocks = matcher.get_matching_blocks()
-    same = {line for start, _, size in blocks for line in list(left)[start : start + size]}
-    return set(function.lines) - (left.keys() - same)
-
-
 def _differences(
     donor: GoalScores,
     file: str,
@@ -107,8 +99,7 @@ def _differences(
         )
         score = max(donor.lines.get((file, line), 0) for line in (start, *lines))
         is_missing = tag == "delete" or _atoms(source, lines) > _atoms(theirs, target_lines)
-        if score:
-            yield Difference(file, lines, target_file, counterpart, target_lines, is_missing, score)
+        yield Difference(file, lines, target_file, counterpart, target_lines, is_missing, score)
 
 
 def _code_lines(source: SourceFile, function: Function) -> dict[int, str]:

@@ -15,9 +15,11 @@ _PATH = re.compile(r'"([\w./-]*\w[\w./-]*)"')
 
 class WorkingFolder:
     def __init__(self, group: Group, donor: JavaProgram | None, destination: Path) -> None:
-        tree, home, copied = group.tree, _home_of_common_tests(group), list(group.common_tests)
+        tree, home, copied = group.tree, group.home, list(group.common_tests)
         outputs: dict[Path, Path] = {}
-        if donor and (path := donor.implementation.path):
+        if donor is None:
+            home = _home_of_common_tests(group)
+        elif path := donor.implementation.path:
             tree, home, copied = (
                 donor.implementation.tree,
                 donor.build.home or folder_of(path),

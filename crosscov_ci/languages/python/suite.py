@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.deletion import remove
 from crosscov_ci.execution.digests import files_in
 from crosscov_ci.execution.scratch_copy import ScratchCopy
@@ -48,6 +49,7 @@ class Suite:
             if layout
             else tuple(path for path in group.common_tests if holds_source(path, SUFFIXES))
         )
+        self._rest_of_package = ComputeOnce[dict[str, str | None]]()
         self._folder = workspace.folder("code")
         self.temporary = workspace.folder("temporary")
         if donor and layout:
@@ -151,7 +153,11 @@ class Suite:
         """Common tests are written for the package of the sibling that has the group's API."""
         with_groups_api = (item for item in siblings if item.implementation.api == self.group.api)
         author = self.donor or next(with_groups_api, None)
-        return dict(rest_of_package(author, target, self._tests)) if author else {}
+        if author is None:
+            return {}
+        return self._rest_of_package.get(
+            target.name, lambda: dict(rest_of_package(author, target, self._tests))
+        )
 
     def pytest_arguments(self, copy: ScratchCopy) -> list[str]:
         """What to collect, in a scratch copy of the suite."""

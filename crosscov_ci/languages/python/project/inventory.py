@@ -64,13 +64,13 @@ def take_inventory(files: Sequence[Path], root: Path) -> Inventory:
     extensions = list(extension_sources(file for file in files if not in_test_folder(file, root)))
     folders: dict[Path, dict[str, tuple[str, ...] | None]] = {}
     for file, offers in modules.items():
-        inner = folders.setdefault(file.parent, {})
+        inner, top = folders.setdefault(file.parent, {}), top_of(file)
         if not file.stem.startswith("_") and file.stem != "setup":
             inner |= {f"{file.stem}.{name}": offers[name] for name in offers if "." not in name}
-            found.candidates += _in_module(file, top_of(file), offers)
+            found.candidates += _in_module(file, top, offers)
         elif not file.stem.startswith("__"):
-            found.on_request += _in_module(file, top_of(file), offers)
-        found.on_request += _classes_without_methods(file, top_of(file), offers)
+            found.on_request += _in_module(file, top, offers)
+        found.on_request += _classes_without_methods(file, top, offers)
     for folder, inner in folders.items():
         exported = modules.get(folder / "__init__.py")
         # Without `__init__.py`, only the way that tests import it makes a folder a package.
