@@ -62,7 +62,7 @@ def assert_contains(now, released, place="top"):
 def test_a_manifest_with_every_key_means_what_it_meant(release):
     manifest = load_manifest(release / "every-key", all_languages())
     (group,) = manifest.groups
-    old, upstream, jar, box, shell, new = group.implementations
+    old, upstream, jar, box, shell, *_, new = group.implementations
     assert manifest.fail_on == "missing-functionality"
     assert (group.timeout, group.reruns, group.compare) == (7, 0, ("error", "output"))
     assert vars(group.gates).items() >= {"min_statements": 50, "min_branches": 45}.items()
@@ -77,6 +77,17 @@ def test_a_manifest_with_every_key_means_what_it_meant(release):
         "python",
     ]
     assert new.path == release / "project/new"
+
+
+def test_the_keys_that_came_with_the_second_release_mean_what_they_meant():
+    folder = Path(__file__).parent / "39d2f2e"
+    (group,) = load_manifest(folder / "every-key", all_languages()).groups
+    old, web = map(group.implementation, ("old", "web"))
+    assert (group.trials, group.reference, group.gates.min_compared) == (5, "old", 80)
+    assert (group.augment.generator.name, group.augment.language_limits) == ("echo", True)
+    assert (old.env, old.working_directory) == ({"FARE_ZONE": "1"}, folder / "project")
+    assert (old.reverse_adapter.name, old.settings["without"]) == ("fare.py", ["fare_speedups"])
+    assert (web.language, web.settings["test_command"]) == ("javascript", "node --test")
 
 
 def test_the_schema_keeps_every_key(release, project):
