@@ -52,12 +52,12 @@ def project_entries(folder: Path, avoided: Collection[Path] = ()) -> Iterator[Wa
     """Follows links, but enters neither downloaded packages nor a folder that holds `avoided`."""
 
     def enter(path: Path) -> bool:
-        if path.name in _DOWNLOADS or not os.access(path, os.R_OK | os.X_OK):
+        if is_download(path) or not os.access(path, os.R_OK | os.X_OK):
             return False
         # A link to a folder that is being listed would never end.
         above = path.parents[: len(path.parts) - len(folder.parts)] if path.is_symlink() else ()
         outer, real = (*avoided, *map(Path.resolve, above)), path.resolve()
-        return not (is_environment(path) or any(item.is_relative_to(real) for item in outer))
+        return not any(item.is_relative_to(real) for item in outer)
 
     return walk(folder, enter, TOOL_STATE)
 
@@ -65,6 +65,11 @@ def project_entries(folder: Path, avoided: Collection[Path] = ()) -> Iterator[Wa
 def project_files(folder: Path) -> Iterator[Path]:
     """The files that a scratch copy of the folder has."""
     return (entry.path for entry in project_entries(folder) if is_readable_file(entry.path))
+
+
+def is_download(folder: Path) -> bool:
+    """Whether it holds installed packages."""
+    return folder.name in _DOWNLOADS or is_environment(folder)
 
 
 def is_environment(folder: Path) -> bool:

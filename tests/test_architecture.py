@@ -34,7 +34,7 @@ def test_no_code_outside_a_languages_folder_names_it():
 
 
 def test_only_the_judge_makes_results():
-    """The codec reads stored ones, and a vote can only fail or skip a case that passed."""
+    """The codec reads stored ones, and a vote can only fail or leave out a case that passed."""
     assert modules_matching(r"\bResult\(") == {"analysis/outcomes/judge.py", "matrix/codec.py"}
     assert modules_matching(r"\breason=Reason\.") == {
         "analysis/outcomes/votes.py",

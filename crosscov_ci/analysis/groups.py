@@ -8,7 +8,8 @@ from crosscov_ci.analysis.findings.finder import find
 from crosscov_ci.analysis.findings.ties import tie_finding
 from crosscov_ci.analysis.notes import notes_on
 from crosscov_ci.analysis.outcomes.common_row import reconcile_common_row
-from crosscov_ci.analysis.outcomes.votes import decide_votes
+from crosscov_ci.analysis.outcomes.refusals import settle_refusals
+from crosscov_ci.analysis.outcomes.votes import Tie, decide_votes
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.matrix import Matrix, Problem
@@ -26,8 +27,14 @@ from crosscov_ci.report.model import (
 _PASSED = Reason.PASSED
 
 
-def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
+def judged(matrix: Matrix) -> tuple[Matrix, list[Tie]]:
+    """With the outcomes that follow only from other tests or other siblings."""
     matrix, ties = decide_votes(reconcile_common_row(matrix))
+    return settle_refusals(matrix), ties
+
+
+def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
+    matrix, ties = judged(matrix)
     findings = [*(finding for target in matrix.programs for finding in find(matrix, target))]
     findings += [tie_finding(matrix, tie) for tie in ties]
     implementations = [_implementation(matrix, item.name) for item in matrix.group.implementations]
@@ -52,6 +59,7 @@ def report_group(matrix: Matrix, fail_on: FailOn) -> GroupReport:
             gates=matrix.group.gates,
             fail_on=fail_on,
             reference=matrix.group.reference,
+            compare=list(matrix.group.compare),
         ),
         least_covered=advice.least_covered(implementations),
         ranking=advice.ranking(implementations, findings),
@@ -63,8 +71,9 @@ def _result(test: Result) -> ResultReport:
     message = (
         test.message if reason or test.answers is None else ""
     )  # A vote's message is its call.
+    symptoms = list(test.symptoms) if reason and reason.outcome.failing else None
     return ResultReport(
-        test.id, test.reason.outcome, message, test.seconds, test.fingerprint, reason
+        test.id, test.reason.outcome, message, test.seconds, test.fingerprint, reason, symptoms
     )
 
 
@@ -77,7 +86,8 @@ def _implementation(matrix: Matrix, name: str) -> ImplementationReport:
         location=program.location,
         digest=program.digest,
         coverage=coverage_views(matrix, name),
-        sources=sources_by_reach(matrix, name),
+        # Another repository may be private, and this one's reports public.
+        sources=[] if matrix.group.implementation(name).git else sources_by_reach(matrix, name),
         cross_suites=advice.cross_suites(matrix, name),
         tests_to_adopt=advice.tests_to_adopt(matrix, name),
         private_tests=list(matrix.group.implementation(name).private_tests),

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from crosscov_ci.analysis.findings.acceptance import TIE
+from crosscov_ci.analysis.findings.acceptance import TIE, accepting_entries
 from crosscov_ci.analysis.findings.spelling import own_names
 from crosscov_ci.model.matrix import Cell, Matrix
 from crosscov_ci.model.outcomes import Outcome, Reason
@@ -15,7 +15,9 @@ def notes_on(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
     yield from _uncompared_cells(matrix)
     yield from _back_ends_that_ran_alike(matrix)
     yield from (Note(text=text) for item in matrix.programs.values() for text in item.notes)
+    yield from (Note(text=text) for text in matrix.notes)
     yield from _stale_acceptances(matrix, findings)
+    yield from _failures_past_the_control(matrix)
     yield from _flaky_tests(matrix)
     yield from _failures_of_skipped_tests(matrix)
     yield from _unportable_tests(matrix)
@@ -59,8 +61,9 @@ def _back_ends_that_ran_alike(matrix: Matrix) -> Iterator[Note]:
 
 
 def _stale_acceptances(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
+    in_use = [rule for cell in matrix.cells for rule in accepting_entries(matrix, cell).values()]
     for rule in matrix.group.accepted if not matrix.problems else ():
-        if not any(
+        if rule not in in_use and not any(
             rule.covers(f.target or TIE, test.suite, test.id, f.lacks)
             for f in findings
             for test in f.tests
@@ -68,6 +71,19 @@ def _stale_acceptances(matrix: Matrix, findings: list[Finding]) -> Iterator[Note
             globs = listing(f"`{glob}`" for glob in (*rule.tests, *rule.lacks))
             entry = f"The `accepted` entry for {globs} on {rule.target}"
             yield Note(text=f"{entry} is stale: nothing that it matches fails.")
+
+
+def _failures_past_the_control(matrix: Matrix) -> Iterator[Note]:
+    """The target got further than the control, so the fault may well be its own."""
+    failing = [
+        f"`{test.id}` on {cell.target}"
+        for cell, run in matrix.cells.items()
+        for test in run.tests.values()
+        if test.reason is Reason.CONTROL_FAILS_EARLIER
+    ]
+    if failing:
+        text = f"{count(len(failing), 'failure')} did not count, as the control fails earlier"
+        yield Note(text=f"{text}: {listing(failing)}.", warning=True)
 
 
 def _flaky_tests(matrix: Matrix) -> Iterator[Note]:

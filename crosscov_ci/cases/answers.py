@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
-from crosscov_ci.cases.equality import same
+from crosscov_ci.cases.equality import Comparison, same
 from crosscov_ci.model.calls import Row
 from crosscov_ci.model.cases import Answer, Case, Step
-from crosscov_ci.model.facts import Ending, Facts, Need, Unbound
+from crosscov_ci.model.facts import Ending, Facts, Need, Refusal, Unbound
 from crosscov_ci.model.values import Tag, show, unpack_large_integer
 
 _LARGE_INTEGER = Tag.LARGE_INTEGER.encode()
@@ -46,8 +46,26 @@ def _agree(tolerance: float, one: Answer, other: Answer) -> bool:
     if any(one.get(key) != other.get(key) for key in in_both):
         return False
     if "raises" in one or "raises" in other:
-        return "raises" in one and "raises" in other
+        if not ("is_deliberate" in one and "is_deliberate" in other):
+            return "raises" in one and "raises" in other
+        return refusal_in(one).agrees_with(refusal_in(other))
     return all(same(one.get(key), other.get(key), tolerance) for key in ("returns", "after"))
+
+
+def are_whole(first: Sequence[Answer], second: Sequence[Answer]) -> bool:
+    """For answers that agree, whether every part of them could be compared."""
+    comparison = Comparison(tolerance=1)
+    for one, other in zip(first, second, strict=False):
+        comparison.is_whole &= not (one.get("is_opaque") or other.get("is_opaque"))
+        for key in ("returns", "after"):
+            if isinstance(value := one.get(key), list | dict):
+                comparison.same(value, other.get(key))
+    return comparison.is_whole
+
+
+def refusal_in(answer: Answer, function: str = "") -> Refusal:
+    error = answer["raises"].partition(":")[0]
+    return Refusal(function, error, answer.get("role"), answer.get("is_deliberate", True))
 
 
 def group_by_answer(results: Mapping[str, T], alike: Callable[[T, T], bool]) -> list[dict[str, T]]:

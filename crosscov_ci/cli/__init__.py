@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
 import gc
+import os
 import signal
 import sys
 
@@ -20,7 +21,9 @@ def main() -> None:
         gc.freeze()  # Python then exits without going through a large report object by object.
         sys.exit(status)
     except CrosscovError as error:
-        click.echo(f"error: {error}", err=True)
+        from crosscov_ci.execution.secrets import Secrets
+
+        click.echo(f"error: {Secrets(os.environ).mask(str(error))}", err=True)
         sys.exit(error.status)
     except click.ClickException as error:
         error.show()

@@ -1,6 +1,7 @@
 """The commands and their options."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,6 +34,13 @@ _fail_on = click.option(
 )
 _jobs = click.option(
     "--jobs", "-j", type=click.IntRange(min=1), help="Cells at a time.  [default: one a core]"
+)
+
+
+_unconfined = click.option(
+    "--unconfined",
+    is_flag=True,
+    help="Let edited code and made-up calls write anywhere, and use the network.",
 )
 
 
@@ -96,7 +104,8 @@ def check(manifest: Path, native: bool) -> int:
 @_manifest
 @click.option("--write", is_flag=True, help="Add the names to the manifest, and start adapters.")
 @_jobs
-def bind(manifest: Path, write: bool, jobs: int | None) -> int:
+@_unconfined
+def bind(manifest: Path, write: bool, jobs: int | None, unconfined: bool) -> int:
     """Find the names that would let more tests run on siblings, by trying them."""
     from crosscov_ci.cli.display import progress_bar
     from crosscov_ci.matrix.pool import open_pool
@@ -105,7 +114,7 @@ def bind(manifest: Path, write: bool, jobs: int | None) -> int:
     from crosscov_ci.report.render.escape import printable
 
     loaded = _load(manifest)
-    with progress_bar() as progress, open_pool(os.environ, jobs) as pool:
+    with progress_bar() as progress, open_pool(os.environ, jobs, is_unconfined=unconfined) as pool:
         results = [find_names(group, pool, progress) for group in loaded.groups]
     for text in (text for found in results for text in deliver.describe(found)):
         click.echo("\n".join(map(printable, text.splitlines())))
@@ -165,6 +174,7 @@ def schema() -> None:
     help="The most edits to try for one finding; 0 for none.  [default: the manifest's, or 60]",
 )
 @click.option("--shard", metavar="K/N", help="Measure one of N parts, for `merge` to join.")
+@_unconfined
 def run(
     manifest: Path,
     base: str | None,
@@ -174,6 +184,7 @@ def run(
     no_cache: bool,
     shard: str | None,
     trials: int | None,
+    unconfined: bool,
 ) -> int:
     """Run every suite on every sibling, and write the report."""
     from crosscov_ci.cli.display import progress_bar
@@ -184,7 +195,16 @@ def run(
     output = OutputFolder(out, manifest, base)
     with output.errors_replace_report():
         part = Shard.parse(shard) if shard else None
-        job = Job(manifest, base, fail_on, jobs, use_cache=not no_cache, shard=part, trials=trials)
+        job = Job(
+            manifest,
+            base,
+            fail_on,
+            jobs,
+            use_cache=not no_cache,
+            shard=part,
+            trials=trials,
+            is_unconfined=unconfined,
+        )
         if part:
             from crosscov_ci.pipeline.shards import run_shard, write_shard
 
@@ -268,7 +288,11 @@ def repro(
     with open_pool(os.environ, jobs=1) as pool:
         chosen = with_case(chosen, suite, case, pool) if case else chosen
         found = reproduce(chosen, cell, test, pool)
-    print_results(found.results, found.output, console())
+    mask = pool.workspace.secrets.mask
+    results = [
+        replace(item, id=mask(item.id), message=mask(item.message)) for item in found.results
+    ]
+    print_results(results, mask(found.output), console())
     return ExitStatus.GATE_FAILED if found.has_failed else ExitStatus.PASSED
 
 
@@ -278,16 +302,26 @@ def repro(
 @click.option("--no-baseline", is_flag=True, help="Do not call the code with random inputs.")
 @_out
 @_jobs
-def audit(manifest: Path, first_only: bool, no_baseline: bool, out: Path, jobs: int | None) -> int:
+@_unconfined
+def audit(
+    manifest: Path,
+    first_only: bool,
+    no_baseline: bool,
+    out: Path,
+    jobs: int | None,
+    unconfined: bool,
+) -> int:
     """Remove functionality on purpose, and measure what the tests catch."""
     from crosscov_ci.cli.display import console, progress_bar
     from crosscov_ci.experiments.audit import run
     from crosscov_ci.experiments.audit.render import print_audit, write_audit
     from crosscov_ci.matrix.pool import open_pool
+    from crosscov_ci.report.masking import mask_report
 
     loaded = _load(manifest)
-    with progress_bar() as progress, open_pool(os.environ, jobs) as pool:
+    with progress_bar() as progress, open_pool(os.environ, jobs, is_unconfined=unconfined) as pool:
         result = run.audit(loaded, pool, first_only, not no_baseline, progress)
+    result = mask_report(result, pool.workspace.secrets)
     write_audit(result, out)
     print_audit(result, console())
     return ExitStatus.NOT_MEASURED if result.problems else ExitStatus.PASSED
@@ -308,19 +342,22 @@ def audit(manifest: Path, first_only: bool, no_baseline: bool, out: Path, jobs: 
     type=click.Path(file_okay=False, path_type=Path),
     help="A folder for the same cases as tests in each sibling's language.",
 )
+@_unconfined
 def augment(
-    manifest: Path, budget: float | None, inputs: int | None, seed: int, source: Path | None
+    manifest: Path,
+    budget: float | None,
+    inputs: int | None,
+    seed: int,
+    source: Path | None,
+    unconfined: bool,
 ) -> int:
-    """Generate cases that cover more of each sibling, and find where siblings disagree.
-
-    This calls your code with made-up inputs. Do not use it on code with side effects.
-    """
+    """Generate cases that cover more of each sibling, and find where siblings disagree."""
     from crosscov_ci.cli.display import console, progress_bar
     from crosscov_ci.experiments.augment import explore, render, run
     from crosscov_ci.matrix.pool import open_pool
 
     groups = _load(manifest).groups
-    with progress_bar() as progress, open_pool(os.environ, None) as pool:
+    with progress_bar() as progress, open_pool(os.environ, None, is_unconfined=unconfined) as pool:
         effort = explore.Effort(budget or (_A_YEAR if inputs else 30), seed, inputs)
         results = run.augment(groups, pool, effort, progress)
     render.deliver(results, source, console())

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from crosscov_ci.cli.display import console
 from crosscov_ci.errors import ExitStatus, describe_error
-from crosscov_ci.execution.secrets import secrets_in
+from crosscov_ci.execution.secrets import Secrets
 from crosscov_ci.manifest.load import FILE_NAMES, locate_manifest
 from crosscov_ci.pipeline.job import EXIT_STATUS
 from crosscov_ci.report.files import REPORT_FILES, SHARD_NAME, write_error_report, write_report
@@ -32,7 +32,7 @@ class OutputFolder:
             if any(os.path.exists(self.path / name) for name in (*REPORT_FILES, SHARD_NAME)):
                 manifest = os.path.relpath(locate_manifest(self.manifest))
                 report = Report.of_error(manifest, describe_error(error))
-                report = mask_report(report, secrets_in(os.environ))
+                report = mask_report(report, Secrets(os.environ))
                 write_error_report(report, self.path, self.base, self.shard_folders)
             raise
 

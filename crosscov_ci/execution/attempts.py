@@ -1,11 +1,12 @@
 """Read a worker's events for one attempt, and account for a hang or a crash."""
 
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.worker_process import START_TIMEOUT, Worker, describe_exit
-from crosscov_ci.model.attempts import Attempt
+from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.calls import Calls, Row
 from crosscov_ci.model.facts import Ending, Facts
 from crosscov_ci.model.messages import (
@@ -26,29 +27,27 @@ _FEW_BYTES = 16_000
 _QUICKEST_TEST_SECONDS = 0.0002
 
 
-def read_attempt(
-    worker: Worker,
-    timeout: float,
-    stop: Callable[[], None],
-    limits: Mapping[str, float] | None = None,
-) -> Attempt:
-    """`stop` must make a hanging worker send `ended`. `limits` are time-outs for single tests."""
-    attempt = Attempt()
+def read_attempt(worker: Worker, request: Request, stop: Callable[[], None]) -> Attempt:
+    """`stop` must make a hanging worker send `ended`."""
+    attempt, since = Attempt(), time.monotonic()
+    to_load = max(request.load_timeout or request.group.timeout, LEAST_LOAD_TIMEOUT)
     running: Loading | Started | None = None
     limit: float = START_TIMEOUT
     while True:
         event = worker.receive(limit)
         waited = None if event else limit
+        if isinstance(running, Loading):
+            attempt.load_seconds = max(attempt.load_seconds, time.monotonic() - since)
         match event := event or stop_worker(worker, stop):
             case Started():
-                running, limit = event, (limits or {}).get(event.id, timeout)
+                running, limit = event, request.limits.get(event.id, request.timeout)
                 waiting = len(attempt.collected or ()) - len(attempt.tests)
                 worker.let_events_gather(waiting * _QUICKEST_TEST_SECONDS)
             case Finished():
                 attempt.tests[event.facts.id] = event.facts
-                running, limit = None, max(timeout, LEAST_LOAD_TIMEOUT)
+                running, limit = None, to_load
             case Loading():
-                running, limit = event, max(timeout, LEAST_LOAD_TIMEOUT)
+                running, limit, since = event, to_load, time.monotonic()
             case NotLoaded():
                 attempt.not_loaded.append(event.facts)
             case Collected():

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from crosscov_ci.execution.digests import files_in, repository_files
+from crosscov_ci.execution.digests import files_in, ignored_files, repository_files
 from crosscov_ci.execution.git import share_history
 from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.workspace import Workspace
@@ -15,7 +15,7 @@ _OUTPUT_FOLDERS = {"target", "build", "dist"}
 
 
 def copy_for_build(tree: Path, projects: Iterable[Path], workspace: Workspace) -> ScratchCopy:
-    copy = ScratchCopy(tree, projects, workspace.folder("builds"))
+    copy = ScratchCopy(workspace, tree, projects, workspace.folder("builds"))
     copy.reset()
     share_history(copy.tree, copy.root)
     return copy
@@ -41,10 +41,15 @@ def build_inputs(
         for file in files_in(path)
         if _OUTPUT_FOLDERS.isdisjoint(file.relative_to(path).parts[:1])
     )
+    ignored = (
+        file
+        for file in ignored_files(tree)
+        if _OUTPUT_FOLDERS.isdisjoint(file.relative_to(tree).parts)
+    )
     store = workspace.store.folder
     files = sorted(
         file
-        for file in {*repository_files(tree), *own}
+        for file in {*repository_files(tree), *ignored, *own}
         if file.name not in FILE_NAMES and not (store and file.is_relative_to(store))
     )
     others = [sibling for sibling in siblings if not path.is_relative_to(sibling)]

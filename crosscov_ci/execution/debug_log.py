@@ -2,11 +2,11 @@
 
 import logging
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TextIO
 
-from crosscov_ci.execution.secrets import secrets_in, without_credentials
+from crosscov_ci.execution.secrets import Secrets, without_credentials
 
 PREFIX = "debug: "
 
@@ -19,20 +19,18 @@ log = _logger.debug
 class _SafeFormatter(logging.Formatter):
     """Hides secrets, and leaves nothing that GitHub's runner would read as a command."""
 
-    def __init__(self, secrets: Iterable[str]) -> None:
+    def __init__(self, secrets: Secrets) -> None:
         super().__init__()
-        self._secrets = sorted(secrets, key=len, reverse=True)
+        self._secrets = secrets
 
     def format(self, record: logging.LogRecord) -> str:
-        text = without_credentials(record.getMessage())
-        for secret in self._secrets:
-            text = text.replace(secret, "***")
+        text = self._secrets.mask(without_credentials(record.getMessage()))
         return "\n".join(PREFIX + line for line in text.replace("##[", "## [").splitlines())
 
 
 def enable(environ: Mapping[str, str], stream: TextIO | None = None) -> None:
     handler = logging.StreamHandler(stream)
-    handler.setFormatter(_SafeFormatter(secrets_in(environ)))
+    handler.setFormatter(_SafeFormatter(Secrets(environ)))
     _logger.handlers[:] = [handler]
     _logger.setLevel(logging.DEBUG)
 

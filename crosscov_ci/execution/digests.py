@@ -9,14 +9,26 @@ from pathlib import Path
 from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.git import GitError, run_git
 from crosscov_ci.execution.store import key_of
-from crosscov_ci.file_walk import BYTECODE_FOLDER, project_files
+from crosscov_ci.file_walk import (
+    BYTECODE_FOLDER,
+    TOOL_STATE,
+    is_download,
+    is_readable_file,
+    project_files,
+)
 
-# These differ in every shell or CI job. A test whose result rests on one needs `--no-cache`.
+# What a shell or a CI runner sets anew for each job. A user's own `GITHUB_…` or `CI_…` is not here.
 _IGNORED_ENV = re.compile(
-    r"(GITHUB|RUNNER|ACTIONS|CROSSCOV|SSH|XDG_SESSION|GIT_CONFIG|.*_XDIST|CI|BUILDKITE|CIRCLE)_.*"
-    r"|TERM(_PROGRAM.*|_SESSION_ID)?|TMUX(_PANE)?"
-    r"|_|(OLD)?PWD|SHLVL|HOSTNAME|COLUMNS|LINES|TMPDIR|INVOCATION_ID|JOURNAL_STREAM|SYSTEMD_EXEC_PID"
-    r"|.*_CURRENT_TEST|Image(OS|Version)"
+    r"GITHUB_(ACTION(_PATH|_REF|_REPOSITORY)?|(TRIGGERING_)?ACTOR(_ID)?|(BASE_|HEAD_|WORKFLOW_)?REF"
+    r"|REF_(NAME|PROTECTED|TYPE)|RUN_(ATTEMPT|ID|NUMBER)|(WORKFLOW_)?SHA|EVENT_(NAME|PATH)|JOB"
+    r"|WORKFLOW|ENV|OUTPUT|PATH|STATE|STEP_SUMMARY|TOKEN)|RUNNER_(NAME|TRACKING_ID|DEBUG)"
+    r"|ACTIONS_(RUNTIME_(TOKEN|URL)|(CACHE|RESULTS)_URL|ID_TOKEN_REQUEST_(TOKEN|URL)|ORCHESTRATION_ID)"
+    r"|Image(OS|Version)|INVOCATION_ID|JOURNAL_STREAM|SYSTEMD_EXEC_PID"
+    r"|CI_(COMMIT|CONCURRENT|JOB|MERGE_REQUEST|PIPELINE|RUNNER)_.*|CI_(REGISTRY_PASSWORD|REPOSITORY_URL)"
+    r"|BUILDKITE_(AGENT|BUILD|JOB|PULL|STEP)_.*|BUILDKITE_(BRANCH|COMMIT|MESSAGE)"
+    r"|CIRCLE_(BUILD|PIPELINE|PULL|WORKFLOW)_.*|CIRCLE_(BRANCH|SHA1)"
+    r"|SSH_(AGENT_PID|AUTH_SOCK|CLIENT|CONNECTION|TTY)|XDG_SESSION_ID|TERM_SESSION_ID|TMUX(_PANE)?"
+    r"|_|SHLVL|HOSTNAME|TMPDIR|CROSSCOV_CACHE(_MB)?|.*_XDIST_(WORKER|TESTRUNUID)|.*_CURRENT_TEST"
 )
 _OUTPUTS = ("report.md", "audit.md", "shard.json")
 _TOOL_DIGEST = ComputeOnce[str]()
@@ -76,6 +88,26 @@ def repository_files(tree: Path) -> list[Path]:
     return _without_outputs(
         [file for file in files if file.is_file() and BYTECODE_FOLDER not in file.parts]
     )
+
+
+def ignored_files(tree: Path) -> list[Path]:
+    """Those that git ignores, but for installed packages and tools' own state."""
+    if not (tree / ".git").exists():
+        return []
+    try:
+        options = ("--others", "--ignored", "--exclude-standard", "--directory")
+        names = run_git(tree, "ls-files", "-z", *options)
+    except GitError:
+        return []
+    paths = (tree / name for name in names.split("\0") if name)
+    wanted = (path for path in paths if not (path.name in TOOL_STATE or is_download(path)))
+    files = {file for path in wanted for file in (project_files(path) if path.is_dir() else [path])}
+    return _without_outputs(sorted(filter(is_readable_file, files)))
+
+
+def outside(files: Iterable[Path], places: Iterable[Path | None]) -> list[Path]:
+    starts = tuple(f"{place}/" for place in places if place)
+    return [file for file in files if not f"{file}/".startswith(starts)]
 
 
 def _without_outputs(files: list[Path]) -> list[Path]:

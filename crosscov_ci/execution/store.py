@@ -7,6 +7,7 @@ miss. If the folder cannot be written, nothing is stored.
 import contextlib
 import hashlib
 import os
+import shutil
 import tempfile
 import threading
 import time
@@ -17,17 +18,23 @@ from pathlib import Path
 
 from crosscov_ci.execution import debug_log
 from crosscov_ci.execution.deletion import remove
+from crosscov_ci.execution.secrets import Secrets
 from crosscov_ci.file_walk import all_files
 
 _CHECKSUM_FILE = ".crosscov-seal"
 _LARGEST_CHECKSUMMED = 1 << 20
 _IN_USE_SECONDS = 6 * 3600
+_SHORTEST_SECRET_IN_PACKAGES = 16
+"""A shorter one, such as `postgres`, is a word that many packages have anyway."""
 
 
 class Store:
-    def __init__(self, folder: Path | None, most_bytes: int = 0) -> None:
-        """With no `folder`, it keeps nothing."""
+    def __init__(
+        self, folder: Path | None, most_bytes: int = 0, secrets: Secrets | None = None
+    ) -> None:
+        """With no `folder`, it keeps nothing. Nor does it keep what holds one of the `secrets`."""
         self.folder = folder
+        self._secrets = secrets
         self._most_bytes = most_bytes
         self._has_grown = False
         self._checked: set[Path] = set()
@@ -45,6 +52,9 @@ class Store:
         return content.removeprefix(key.encode()) if content.startswith(key.encode()) else None
 
     def put(self, kind: str, key: str, content: bytes) -> None:
+        if self._secrets and self._secrets.are_in(content.decode(errors="replace")):
+            debug_log.log("not cached: %s/%s holds a secret", kind, key)
+            return
         with contextlib.suppress(OSError), self._draft_folder(kind) as draft:
             if draft:
                 (draft / key).write_bytes(zlib.compress(key.encode() + content, 1))
@@ -70,6 +80,9 @@ class Store:
                 fill(folder)
                 if not (draft and path):
                     return folder
+                if self._holds_secret(kind, folder):
+                    debug_log.log("not cached: %s/%s holds a secret", kind, key)
+                    return Path(shutil.move(folder, otherwise()))
                 (folder / _CHECKSUM_FILE).write_text(_checksum(folder))
                 if not _is_intact(path):  # Else another run was first, and may be using it.
                     with contextlib.suppress(OSError):
@@ -96,6 +109,14 @@ class Store:
                 remove(path)
                 remove(_size_file(path))
                 total -= size
+
+    def _holds_secret(self, kind: str, folder: Path) -> bool:
+        least = _SHORTEST_SECRET_IN_PACKAGES if kind == "environments" else 0
+        return bool(self._secrets) and any(
+            self._secrets.are_whole_in(file.read_bytes(), least)
+            for file in all_files(folder)
+            if self._secrets and file.is_file() and not file.is_symlink()
+        )
 
     @contextlib.contextmanager
     def _draft_folder(self, kind: str) -> Iterator[Path | None]:

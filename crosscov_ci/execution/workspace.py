@@ -10,33 +10,43 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution import debug_log
 from crosscov_ci.execution.deletion import remove
+from crosscov_ci.execution.mirror import Mirror
+from crosscov_ci.execution.scratch_folder import remove_abandoned_folders, scratch_folder
+from crosscov_ci.execution.secrets import Secrets
 from crosscov_ci.execution.store import Store
 
 TOOL_TIMEOUT = 1800
 _GRACE_SECONDS = 5
 _LONGEST_ERROR = 4000
+_PATHS_OF_THE_CHECKOUT = ("PWD", "OLDPWD", "INIT_CWD")
 
 
 class Workspace:
-    def __init__(self, scratch: Path, environ: Mapping[str, str], use_cache: bool) -> None:
+    def __init__(
+        self, scratch: Path, mirror: Path, environ: Mapping[str, str], use_cache: bool
+    ) -> None:
         self.scratch = scratch
-        self.environ = dict(environ)
+        self.environ = {k: v for k, v in environ.items() if k not in _PATHS_OF_THE_CHECKOUT}
         """What builds and tests see."""
+        self.secrets = Secrets(environ)
         home = Path(environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "crosscov").resolve()
         self.tools = Store(home)
         """What crosscov itself needs for a language, and libraries of fixed versions."""
         results = Path(environ.get("CROSSCOV_CACHE") or home / "results").resolve()
         megabytes = environ.get("CROSSCOV_CACHE_MB", "")
-        self.store = Store(
-            results if use_cache else None, (int(megabytes) if megabytes.isdigit() else 1024) << 20
-        )
+        most_bytes = (int(megabytes) if megabytes.isdigit() else 1024) << 20
+        self.store = Store(results if use_cache else None, most_bytes, self.secrets)
         """Cells, builds and environments."""
+        self.mirror = Mirror(mirror, avoided=[scratch, home, results])
+        self.confinement: Executor | None = None
+        """While there is one, it starts the processes that run the user's code."""
         self._processes: dict[subprocess.Popen[bytes], float] = {}
         """Each with the time at which it started."""
         self._lock = threading.Lock()
@@ -60,14 +70,23 @@ class Workspace:
         if not debug_log.is_enabled():
             remove(folder)
 
-    def spawn(self, command: Sequence[str | Path], **options: Any) -> subprocess.Popen[bytes]:
+    def spawn(
+        self, command: Sequence[str | Path], is_tool: bool = False, **options: Any
+    ) -> subprocess.Popen[bytes]:
         """Start a process in a group of its own, which ends with the workspace at the latest."""
         options = {"env": self.environ, "stdin": subprocess.DEVNULL, **options}
+        confinement = None if is_tool else self.confinement
+        if confinement:
+            options["env"] = {**options["env"], "TMPDIR": str(self.folder("temporary"))}
+
+        def start() -> subprocess.Popen[bytes]:
+            return subprocess.Popen(command, start_new_session=True, **options)
+
         with self._lock:
             if self._cancelled:
                 raise MeasurementError("the run was interrupted")
             try:
-                process = subprocess.Popen(command, start_new_session=True, **options)
+                process = confinement.submit(start).result() if confinement else start()
             except OSError as error:
                 raise MeasurementError(f"cannot start {command[0]}: {error.strerror}") from None
             self._processes[process] = time.monotonic()
@@ -88,7 +107,7 @@ class Workspace:
         to do, the error also has the command.
         """
         with tempfile.TemporaryFile(dir=self.scratch) as output:
-            process = self.spawn(command, stdout=output, stderr=output, **options)
+            process = self.spawn(command, is_tool=True, stdout=output, stderr=output, **options)
             try:
                 status = process.wait(TOOL_TIMEOUT)
             except subprocess.TimeoutExpired:
@@ -136,14 +155,15 @@ class Workspace:
 
 @contextlib.contextmanager
 def open_workspace(environ: Mapping[str, str], use_cache: bool = True) -> Iterator[Workspace]:
-    workspace = Workspace(Path(tempfile.mkdtemp(prefix="crosscov-")).resolve(), environ, use_cache)
-    try:
-        yield workspace
-        workspace.store.prune()
-    finally:
-        workspace.cancel()
-        workspace.discard(workspace.scratch)
-        debug_log.log("the scratch folder is kept: %s", workspace.scratch)
+    remove_abandoned_folders()
+    with scratch_folder() as scratch, scratch_folder() as mirror:
+        workspace = Workspace(scratch, mirror, environ, use_cache)
+        try:
+            yield workspace
+            workspace.store.prune()
+        finally:
+            workspace.cancel()
+            debug_log.log("the scratch folder is kept: %s", workspace.scratch)
 
 
 def _signal_group(process: subprocess.Popen[bytes], number: int) -> None:

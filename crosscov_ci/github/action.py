@@ -9,7 +9,7 @@ from rich.console import Console
 
 from crosscov_ci.errors import CrosscovError, ExitStatus, UsageError, describe_error
 from crosscov_ci.execution.git import GitError, git_settings
-from crosscov_ci.execution.secrets import secrets_in
+from crosscov_ci.execution.secrets import Secrets
 from crosscov_ci.github import workflow
 from crosscov_ci.github.container import variables_of_the_host
 from crosscov_ci.github.events import pull_request, refuse_unsafe_event, unless_cut_short
@@ -98,7 +98,7 @@ def _measure(context: Context, inputs: Inputs, environ: Mapping[str, str]) -> Re
         # As JSON, because tests share that process's user and so could forge what it sends.
         report = Report.model_validate_json(content)
     pull = pull_request(context)
-    report = mask_report(report, secrets_in(environ))
+    report = mask_report(report, Secrets(environ))
     report = report.model_copy(update={"head": pull and pull.head})
     write_report(report, inputs.out)
     return report
@@ -106,7 +106,7 @@ def _measure(context: Context, inputs: Inputs, environ: Mapping[str, str]) -> Re
 
 def _error_report(inputs: Inputs, message: str, environ: Mapping[str, str]) -> Report:
     report = Report.of_error(os.path.relpath(locate_manifest(inputs.manifest)), message)
-    return mask_report(report, secrets_in(environ))
+    return mask_report(report, Secrets(environ))
 
 
 def _job(context: Context, inputs: Inputs, manifest: Path, environ: Mapping[str, str]) -> Job:

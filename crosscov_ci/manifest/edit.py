@@ -18,6 +18,9 @@ from crosscov_ci.model.manifest import Group, Implementation
 _NOT_TEXT = re.compile("null|true|false|yes|no|on|off", re.IGNORECASE)
 
 
+_LONGEST_PLAIN_KEY = 1000
+
+
 def add_names(
     path: Path, group: Group, implementation: Implementation, names: Mapping[str, str]
 ) -> None:
@@ -108,8 +111,14 @@ def _extend(text: str, keys: Sequence[str], items: Sequence[str]) -> str:
 
 def _inline(value: Any) -> str:
     if isinstance(value, Mapping):
-        return f"{{{', '.join(f'{key}: {_inline(item)}' for key, item in value.items())}}}"
+        pairs = (f"{_key(key)}: {_inline(item)}" for key, item in value.items())
+        return f"{{{', '.join(pairs)}}}"
     return f"[{', '.join(map(_inline, value))}]" if isinstance(value, list) else _scalar(value)
+
+
+def _key(text: str) -> str:
+    """YAML takes a long key only after a question mark."""
+    return "? " * (len(_scalar(text)) > _LONGEST_PLAIN_KEY) + _scalar(text)
 
 
 def _newline(text: str) -> str:
@@ -179,5 +188,7 @@ def _flow(keys: Sequence[str], value: str) -> str:
 
 
 def _scalar(text: str) -> str:
-    is_plain = re.fullmatch(r"[^\W\d][\w./-]*", text) and not _NOT_TEXT.fullmatch(text)
+    is_plain = re.fullmatch(r"[^\W\d][\w./-]*|0|[1-9][0-9]*", text) and not _NOT_TEXT.fullmatch(
+        text
+    )
     return text if is_plain else json.dumps(text, ensure_ascii=not text.isprintable())

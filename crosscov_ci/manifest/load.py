@@ -23,6 +23,7 @@ from crosscov_ci.model.manifest import (
     UserFunction,
     folder_of,
 )
+from crosscov_ci.model.symptoms import Symptom
 
 FILE_NAMES = ("crosscov.yml", "crosscov.yaml")
 
@@ -109,7 +110,15 @@ class _GroupResolver:
             implementations=tuple(implementations),
             accepted=tuple(
                 Acceptance(
-                    item.target, tuple(item.tests), tuple(item.lacks), item.suite, item.reason
+                    item.target,
+                    tuple(item.tests),
+                    tuple(item.lacks),
+                    item.suite,
+                    item.reason,
+                    {
+                        test: tuple(Symptom(**dict(symptom)) for symptom in symptoms)
+                        for test, symptoms in item.symptoms.items()
+                    },
                 )
                 for item in entry.accepted
             ),

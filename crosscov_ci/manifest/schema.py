@@ -12,6 +12,7 @@ from pydantic import (
     model_validator,
 )
 
+from crosscov_ci.model.facts import Phase
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import Implementation
 from crosscov_ci.model.names import as_dotted
@@ -108,6 +109,25 @@ class ImplementationEntry(Entry):
     """The working folder of its suite, relative to the manifest."""
 
 
+class SymptomEntry(Entry):
+    subtest: str = ""
+    """Which of the test's subtests fails."""
+    phase: Phase = Phase.BODY
+    """The part of the test that fails."""
+    step: Annotated[int, Field(ge=0)] = 0
+    """How far the test had come."""
+    statement: Annotated[int, Field(ge=0)] = 0
+    """Which statement of the test fails."""
+    exception: str = ""
+    """The name of the exception's type."""
+    expected: str = ""
+    """What the test expected."""
+    actual: str = ""
+    """What it got. `<varies>` stands for any text."""
+    body: str = ""
+    """The test's fingerprint."""
+
+
 class AcceptedEntry(Entry):
     target: Text
     """The implementation that differs; a glob."""
@@ -119,6 +139,8 @@ class AcceptedEntry(Entry):
     """Only this donor's tests, or `common`."""
     reason: Text
     """Shown in the report."""
+    symptoms: dict[Text, list[SymptomEntry]] = {}
+    """By a test's id, the failures that are accepted. `crosscov accept` writes these."""
 
     @model_validator(mode="after")
     def _says_what(self) -> Self:

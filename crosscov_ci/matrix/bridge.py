@@ -26,21 +26,21 @@ class BridgedSuite:
         runner: Runner,
         author: Program,
         workspace: Workspace,
-        authors_host: Runner | None = None,
+        control: tuple[Runner, Program] | None = None,
     ) -> None:
-        """With `authors_host`, the calls go to the author there, and not to the target."""
+        """With a `control`, the calls go to that sibling in that runner, and not to the target."""
         self._runner, self._author, self._workspace = runner, author, workspace
-        self._authors_host = authors_host
+        self._control = control
 
     def attempt(self, request: Request) -> Attempt:
-        hosted = self._author if self._authors_host else request.target
+        hosts_runner, hosted = self._control or (self._runner, request.target)
         orders = self._argument_orders(request.group, hosted)
         temporary = self._workspace.temporary_folder
         with temporary("pipes") as pipes, temporary("code") as folder:
-            copy, home = _copy_working_folder(request, folder)
+            copy, home = self._copy_working_folder(request, folder)
             for name in PIPES:
                 os.mkfifo(pipes / name)
-            host = (self._authors_host or self._runner).host(request.group, hosted, pipes, home)
+            host = hosts_runner.host(request.group, hosted, pipes, home)
             try:
                 attempt = self._runner.attempt(
                     replace(request, bridge=Bridge(self._author, pipes, orders))
@@ -63,17 +63,16 @@ class BridgedSuite:
             self._runner.declarations(group, target),
         )
 
-
-def _copy_working_folder(request: Request, destination: Path) -> tuple[ScratchCopy, Path]:
-    """For the target, to which a test may pass the relative path of its data."""
-    group = request.group
-    tree, home, copied = group.tree, group.home, list(group.common_tests)
-    if request.donor and (entry := group.implementation(request.donor.name)).path:
-        tree, copied = entry.tree, [entry.path]
-        home = entry.working_directory or folder_of(entry.path)
-    copy = ScratchCopy(tree, copied, destination, through=home)
-    copy.reset()
-    return copy, copy.locate(home)
+    def _copy_working_folder(self, request: Request, destination: Path) -> tuple[ScratchCopy, Path]:
+        """For the target, to which a test may pass the relative path of its data."""
+        group = request.group
+        tree, home, copied = group.tree, group.home, list(group.common_tests)
+        if request.donor and (entry := group.implementation(request.donor.name)).path:
+            tree, copied = entry.tree, [entry.path]
+            home = entry.working_directory or folder_of(entry.path)
+        copy = ScratchCopy(self._workspace, tree, copied, destination, through=home)
+        copy.reset()
+        return copy, copy.locate(home)
 
 
 def _last_facts(attempt: Attempt) -> list[Facts]:

@@ -1,14 +1,16 @@
 """Keep cells between runs. A stale hit would be a false green, so anything in doubt is run.
 
 A cell's key covers its suite's and its target's files, what their runner built or installed, the
-manifest's settings for them, the environment, crosscov itself, and all the rest of the repository.
-Only other siblings' folders are left out, and a cell that turns out to use one is not kept.
+manifest's settings for them, the environment, crosscov itself, and all the rest of the repository,
+ignored files included. Only other siblings' folders are left out, and a cell that turns out to use
+one is not kept.
 """
 
 import json
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 
@@ -17,6 +19,8 @@ from crosscov_ci.execution.digests import (
     digest_file,
     digest_path,
     environ_digest,
+    ignored_files,
+    outside,
     repository_files,
     tool_digest,
 )
@@ -69,6 +73,7 @@ class CellCache:
         self._programs: dict[int, str] = {}
         self._index = key_of("latest keys", [group.name for group in groups])
         self._new_keys: dict[str, dict[str, str]] = {}
+        self._new_results: dict[str, bytes] = {}
 
     def key(self, request: Request, on_donor: CellResult | None) -> CellKey | None:
         if self._store.folder is None:
@@ -101,7 +106,7 @@ class CellCache:
         if key is None:
             return None
         known = self._head and self._head._results.get(key.without_the_rest)
-        if known and not self._changes.may_affect(*known):
+        if known and not self.changes.may_affect(*known):
             debug_log.log("cache hit: %s: as at the head", key.label)
             return known[0]
         if result := self._stored(key):
@@ -132,19 +137,23 @@ class CellCache:
         if obstacle := self._why_not_stored(result, own_files):
             debug_log.log("not cached: %s: %s", key.label, obstacle)
             return False
-        # A file that git ignores may appear where a test looked, and leave the key as it was.
+        # What the key leaves out may appear where a test looked.
         listings = {
             self._name(path): _listing(path)
             for path in result.uses or ()
             if not path.is_file()
             and not any(path.is_relative_to(p) or p.is_relative_to(path) for p in own_files)
         }
-        self._store.put("cells", key.digest, json.dumps([listings, encode_cell(result)]).encode())
+        self._new_results[key.digest] = json.dumps([listings, encode_cell(result)]).encode()
         return True
 
-    def remember_keys(self) -> None:
-        """So that a later `--debug` can say why a cell is not in the cache."""
-        if self._new_keys:
+    def forget_new_results(self) -> None:
+        self._new_results.clear()
+
+    def store_new_results(self) -> None:
+        while self._new_results:
+            self._store.put("cells", *self._new_results.popitem())
+        if self._new_keys:  # So that a later `--debug` can say why a cell is not in the cache.
             self._store.put(
                 "cells", self._index, json.dumps(self._old_keys | self._new_keys).encode()
             )
@@ -165,8 +174,8 @@ class CellCache:
         for test in result.tests.values():
             if test.outcome in _UNREPEATABLE:
                 return f"{test.id} has the outcome {test.outcome}"
-        outside = (path for path in result.uses if not self._is_in_key(path, own_files))
-        return next((f"a test read {path}, which the key does not cover" for path in outside), None)
+        beyond = (path for path in result.uses if not self._is_in_key(path, own_files))
+        return next((f"a test read {path}, which the key does not cover" for path in beyond), None)
 
     def _is_in_key(self, path: Path, own_files: list[Path]) -> bool:
         if any(map(path.is_relative_to, own_files)):
@@ -186,17 +195,20 @@ class CellCache:
 
     @cached_property
     def _files(self) -> list[Path]:
-        """The manifest is left out, as a key has the entries that matter to it."""
-        skipped = {*(self._home / name for name in FILE_NAMES), self._store.folder}
-        files = repository_files(self._tree)
-        return [file for file in files if skipped.isdisjoint((file, *file.parents))]
+        """Those that git does not ignore."""
+        return self._without_manifest(repository_files(self._tree))
+
+    def _without_manifest(self, files: list[Path]) -> list[Path]:
+        """A key has the entries that matter to it."""
+        return outside(files, [*(self._home / name for name in FILE_NAMES), self._store.folder])
 
     @cached_property
     def _rest_of_repository(self) -> set[Path]:
-        return {file for file in self._files if self._siblings.isdisjoint((file, *file.parents))}
+        ignored = self._without_manifest(ignored_files(self._tree))
+        return set(outside([*self._files, *ignored], self._siblings))
 
     @cached_property
-    def _changes(self) -> Changes:
+    def changes(self) -> Changes:
         assert self._head
         head, base = (dict(map(side._name_and_digest, side._files)) for side in (self._head, self))
         return Changes.between(head, base, self._head._tree, self._head._siblings)
@@ -210,6 +222,7 @@ class CellCache:
     def _shared_parts(self) -> dict[str, str]:
         return {
             "crosscov itself": tool_digest(),
+            "the date": str(date.today()),
             "the environment variables": environ_digest(self._environ),
             _REST: key_of(sorted(map(self._name_and_digest, self._rest_of_repository))),
             "the siblings' paths": key_of(

@@ -32,6 +32,7 @@ class CaseSuite:
                 facts = found[case.id] = Facts(case.id, known.ending, known.message, known.failures)
                 facts.unbound, facts.fingerprint = known.unbound, known.fingerprint
                 facts.answers, facts.tolerance = known.answers, known.tolerance
+                facts.refusals, facts.answered = known.refusals, known.answered
                 facts.covered, facts.seconds, facts.reached = row.covered, row.seconds, True
         return found
 

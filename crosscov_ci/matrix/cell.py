@@ -5,18 +5,21 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from crosscov_ci.analysis.outcomes.judge import judge, ran_cleanly
+from crosscov_ci.analysis.outcomes.patches import with_patches_that_mattered
 from crosscov_ci.analysis.outcomes.unreported import facts_for_all
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution import debug_log
+from crosscov_ci.execution.secrets import Secrets
 from crosscov_ci.languages.interface import SuiteRunner
 from crosscov_ci.matrix.time_limits import with_limits_from
 from crosscov_ci.model.attempts import Attempt, Request
-from crosscov_ci.model.facts import Ending
+from crosscov_ci.model.facts import Ending, Facts
 from crosscov_ci.model.manifest import matches
 from crosscov_ci.model.matrix import CellResult, describe_cell
 from crosscov_ci.model.outcomes import Outcome, Result
+from crosscov_ci.model.symptoms import VARIES, without_what_varies
 
-WORTH_RERUNNING = (Outcome.FAILED, Outcome.ERROR, Outcome.CRASHED, Outcome.TIMEOUT)
+_WORTH_RERUNNING = (Outcome.FAILED, Outcome.ERROR, Outcome.CRASHED, Outcome.TIMEOUT)
 
 
 def run_cell(
@@ -27,14 +30,19 @@ def run_cell(
     private = request.group.implementation(cell.suite).private_tests if on_donor else ()
     excluded = [test for test in (on_donor.tests if on_donor else ()) if matches(test, private)]
     with_whole_limit = request = replace(request, skip=request.skip.union(excluded))
-    if on_donor and not is_slow:
+    if on_donor:
         request = with_limits_from(on_donor, request)
+        with_whole_limit = replace(with_whole_limit, load_timeout=request.load_timeout)
+        request = with_whole_limit if is_slow else request
     attempt = run_to_completion(runner, request)
-    tests = {facts.id: judge(facts, cell) for facts in facts_for_all(attempt, on_donor, private)}
+    tests = {
+        facts.id: judge(_as_seen_from_donor(facts, request, on_donor), cell)
+        for facts in facts_for_all(attempt, on_donor, private)
+    }
     suspects = [
         test
         for test in attempt.tests
-        if tests[test].reason.outcome in WORTH_RERUNNING
+        if tests[test].reason.outcome in _WORTH_RERUNNING
         and (on_donor is None or on_donor.passes(test))
     ]
     hung = [
@@ -50,12 +58,40 @@ def run_cell(
             # The other tests run again too, as a slow test may leave state that breaks them.
             return run_cell(runner, with_whole_limit, on_donor, is_slow=True)
         suspects = [test for test in suspects if test not in hung]
-    for test in _flaky(runner, request, attempt, suspects):
+    reruns: list[Facts] = []
+    for test in _flaky(runner, request, attempt, suspects, reruns):
         tests[test] = judge(replace(attempt.tests[test], passed_on_rerun=True), cell)
+    for facts in reruns:
+        first = tests[facts.id]
+        first.symptoms = without_what_varies(first.symptoms, judge(facts, cell).symptoms)
     if on_donor is None:
         _check_it_tested_something(request, tests.values(), attempt)
     uses = None if None in attempt.uses else frozenset(filter(None, attempt.uses))
-    return CellResult(tests, attempt.loaded, uses)
+    return CellResult(tests, attempt.loaded, uses, attempt.load_seconds)
+
+
+def _as_seen_from_donor(facts: Facts, request: Request, on_donor: CellResult | None) -> Facts:
+    at_home = on_donor and on_donor.tests.get(facts.id)
+    if not (at_home and request.donor) or (facts.ending is Ending.PASSED and not facts.unbound):
+        return facts
+    facts = with_patches_that_mattered(facts, at_home.covered, request.donor, request.target)
+    facts.body = at_home.fingerprint
+    return facts
+
+
+def without_secrets(result: CellResult, secrets: Secrets) -> CellResult:
+    """A manifest stores symptoms, and must still match once the secrets have changed."""
+    for test in result.tests.values() if secrets and result.has_failure else ():
+        test.symptoms = tuple(
+            replace(
+                item,
+                subtest=secrets.mask(item.subtest, VARIES),
+                expected=secrets.mask(item.expected, VARIES),
+                actual=secrets.mask(item.actual, VARIES),
+            )
+            for item in test.symptoms
+        )
+    return result
 
 
 def run_to_completion(runner: SuiteRunner, request: Request) -> Attempt:
@@ -91,9 +127,9 @@ def _log_attempt(request: Request, attempt: Attempt, seconds: float) -> None:
 
 
 def _flaky(
-    runner: SuiteRunner, request: Request, first: Attempt, suspects: list[str]
+    runner: SuiteRunner, request: Request, first: Attempt, suspects: list[str], reruns: list[Facts]
 ) -> Collection[str]:
-    """Those of `suspects` whose reruns disagree.
+    """Those of `suspects` whose reruns disagree. What each does by itself is added to `reruns`.
 
     Failures are rerun by themselves, which is quick. But a test that then passes may fail every
     time it follows the others, which is a real fault, so that is tried before it is excused.
@@ -107,20 +143,22 @@ def _flaky(
             and (rerun == 0 or first.tests[test].ending is not Ending.TIMED_OUT)
         }
         if chosen:
-            passed_alone |= _passing(runner, replace(request, only=frozenset(chosen)))
+            again = run_to_completion(runner, replace(request, only=frozenset(chosen)))
+            reruns += [facts for test, facts in again.tests.items() if test in chosen]
+            passed_alone |= _passing(again, request)
     order = list(first.tests)
     flaky: set[str] = set()
     for _ in range(max(request.group.reruns, 2)):
         if doubtful := passed_alone - flaky:
             # Every file is loaded again, as a later one may be what disturbs it.
             later = order[max(map(order.index, doubtful)) + 1 :]
-            flaky |= doubtful & _passing(runner, replace(request, skip=request.skip.union(later)))
+            again = run_to_completion(runner, replace(request, skip=request.skip.union(later)))
+            flaky |= doubtful & _passing(again, request)
     return flaky
 
 
-def _passing(runner: SuiteRunner, request: Request) -> set[str]:
-    tests = run_to_completion(runner, request).tests
-    return {test for test, facts in tests.items() if ran_cleanly(facts, request.cell)}
+def _passing(attempt: Attempt, request: Request) -> set[str]:
+    return {test for test, facts in attempt.tests.items() if ran_cleanly(facts, request.cell)}
 
 
 def _check_it_tested_something(

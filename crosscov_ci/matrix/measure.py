@@ -1,5 +1,6 @@
 """Measure groups: prepare every implementation, then run every suite on every target."""
 
+import contextlib
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,15 +12,16 @@ from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.digests import digest_path
 from crosscov_ci.execution.store import key_of
 from crosscov_ci.languages.interface import Runner
-from crosscov_ci.matrix.bridge_control import run_across_languages, too_slow_to_cross
+from crosscov_ci.manifest.load import repository_top
 from crosscov_ci.matrix.cache import CellCache
-from crosscov_ci.matrix.cell import run_cell
+from crosscov_ci.matrix.cell import without_secrets
+from crosscov_ci.matrix.control import Control, run_controlled
 from crosscov_ci.matrix.git_siblings import fetch_sibling
 from crosscov_ci.matrix.pool import Pool, Task
 from crosscov_ci.matrix.suites import Suites
 from crosscov_ci.matrix.time_limits import ShorterLimitsAfterHang
 from crosscov_ci.model.attempts import Request
-from crosscov_ci.model.manifest import COMMON, Group, Implementation
+from crosscov_ci.model.manifest import COMMON, Group, Implementation, folder_of
 from crosscov_ci.model.matrix import (
     Cell,
     CellResult,
@@ -44,16 +46,8 @@ class Shard:
         return cls(int(found[1]), int(found[2]))
 
 
-def measure(
-    groups: Sequence[Group],
-    pool: Pool,
-    progress: Progress,
-    shard: Shard | None = None,
-    head: CellCache | None = None,
-) -> list[Matrix]:
-    """For the base, `head` is the cache that the head was measured with."""
-    runs = run_groups(groups, pool, progress, shard, CellCache(groups, pool.workspace, head))
-    return [run.matrix(is_shard=shard is not None) for run in runs]
+def measure(groups: Sequence[Group], pool: Pool, progress: Progress) -> list[Matrix]:
+    return [run.matrix() for run in run_groups(groups, pool, progress)]
 
 
 def run_groups(
@@ -80,9 +74,24 @@ def run_groups(
             [Cell(cell.suite, cell.suite), cell] if cell.is_cross else [cell]
         )
     advance()
-    pool.run(task for run in runs for task in run.first_cells())
-    cache.remember_keys()
+    _undisturbed(runs, pool, cache, lambda: pool.run(t for run in runs for t in run.first_cells()))
     return runs
+
+
+def _undisturbed(
+    runs: Sequence["GroupRun"], pool: Pool, cache: CellCache, run_cells: Callable[[], None]
+) -> None:
+    """Run cells again if one wrote to the mirror, where it may have changed another's result."""
+    ways_back = [run.checkpoint() for run in runs]
+    pool.workspace.mirror.notice_writes()  # Those of builds.
+    run_cells()
+    while pool.workspace.mirror.notice_writes():
+        debug_log.log("a test wrote outside its own folders, so the cells run again")
+        cache.forget_new_results()
+        for go_back in ways_back:
+            go_back()
+        run_cells()
+    cache.store_new_results()
 
 
 def prepare_groups(groups: Sequence[Group], pool: Pool) -> list["GroupRun"]:
@@ -116,7 +125,19 @@ class GroupRun:
         self._advance = advance
         self._cache = cache
         self._cells: dict[Cell, CellResult | None] = {}
-        self._too_slow = ComputeOnce[set[str]]()
+        self._controls = ComputeOnce[Control]()
+        pool.workspace.mirror.protect(group.tree)
+        for path in filter(None, (item.path for item in group.implementations)):
+            pool.workspace.mirror.protect(repository_top(folder_of(path)))
+
+    def checkpoint(self) -> Callable[[], None]:
+        """Returns a function that forgets the cells which are run from now on."""
+        cells, problems = dict(self._cells), list(self.problems)
+
+        def go_back() -> None:
+            self._cells, self.problems, self._controls = dict(cells), list(problems), ComputeOnce()
+
+        return go_back
 
     @property
     def done(self) -> int:
@@ -134,14 +155,28 @@ class GroupRun:
         """Returns whether any of them is in the plan and had not been run."""
         chosen = set(cells) - self._cells.keys()
         new = [cell for cell in plan_cells(self.group, self.programs) if cell in chosen]
-        self._pool.run(self._task(cell) for cell in new if not cell.is_cross)
-        self._pool.run(
-            self._task(cell)
-            for cell in new
-            if cell.is_cross and self._cells.get(Cell(cell.suite, cell.suite))
-        )
+
+        def run_cells() -> None:
+            self._pool.run(self._task(cell) for cell in new if not cell.is_cross)
+            self._pool.run(
+                self._task(cell)
+                for cell in new
+                if cell.is_cross and self._cells.get(Cell(cell.suite, cell.suite))
+            )
+
+        if new:
+            _undisturbed([self], self._pool, self._cache, run_cells)
         self._cells |= {cell: None for cell in new if cell not in self._cells}
         return bool(new)
+
+    def run_again(self, cell: Cell) -> CellResult | None:
+        """Without the cache, and without changing the matrix."""
+        on_donor = self._cells.get(Cell(cell.suite, cell.suite)) if cell.is_cross else None
+        with contextlib.suppress(MeasurementError):
+            return self._pool.run_each(
+                [partial(self._measure, request=self.request(cell), on_donor=on_donor)]
+            )[0]
+        return None
 
     def request(self, cell: Cell) -> Request:
         donor = None if cell.suite == COMMON else self.programs[cell.suite]
@@ -170,11 +205,15 @@ class GroupRun:
             if implementation.git:
                 path, tree = fetch_sibling(implementation.git, self._pool.workspace)
                 implementation = replace(implementation, path=path, tree=tree)
+                self._pool.workspace.mirror.protect(tree)
             program = runner.prepare(self.group, implementation)
             self.programs[program.name] = self.suites.add(program, implementation)
         except (MeasurementError, OSError) as error:
-            self.problems.append(Problem(str(error), implementation.name))
+            self.problems.append(Problem(self._masked(error), implementation.name))
         return []
+
+    def _masked(self, error: Exception) -> str:
+        return self._pool.workspace.secrets.mask(str(error))
 
     def _finished_common_cells(self) -> list[CellResult]:
         return [run for cell, run in list(self._cells.items()) if run and cell.suite == COMMON]
@@ -183,16 +222,13 @@ class GroupRun:
         return Task((self.group.name, cell.suite), partial(self._run, cell))
 
     def _measure(self, runner: Runner, request: Request, on_donor: CellResult | None) -> CellResult:
-        suite_runner, suite = self.suites.suite_runner(runner, request), request.cell.suite
-        if suite == COMMON:
+        suite_runner, cell = self.suites.suite_runner(runner, request), request.cell
+        if cell.suite == COMMON:
             suite_runner = ShorterLimitsAfterHang(suite_runner, self._finished_common_cells)
-        host = self._pool.spare_for(runner)
-        if not (on_donor and (to_donor := self.suites.bridged_to_donor(runner, host, request))):
-            return run_cell(suite_runner, request, on_donor)
-        too_slow = self._too_slow.get(
-            suite, partial(too_slow_to_cross, on_donor, to_donor, request)
-        )
-        return run_across_languages(suite_runner, to_donor, request, on_donor, too_slow)
+        control = self._controls.get(cell.suite, Control)
+        routes = self.suites.control_routes(runner, self._pool.spare_for(runner), request)
+        result = run_controlled(suite_runner, request, on_donor, control, routes)
+        return without_secrets(result, self._pool.workspace.secrets)
 
     def _run(self, cell: Cell, runner: Runner) -> list[Task]:
         on_donor = self._cells[Cell(cell.suite, cell.suite)] if cell.is_cross else None
@@ -207,7 +243,7 @@ class GroupRun:
             if key:
                 self.cache_keys[cell] = key.digest
         except (MeasurementError, OSError) as error:
-            self.problems.append(Problem(str(error), cell.target, cell.suite))
+            self.problems.append(Problem(self._masked(error), cell.target, cell.suite))
         self._cells[cell] = result
         is_own = cell.suite == cell.target
         following = (

@@ -10,6 +10,7 @@ from functools import cache, partial
 from typing import TypeVar
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution.confinement import confined_thread
 from crosscov_ci.execution.workspace import Workspace, open_workspace
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.languages.registry import language_named
@@ -29,7 +30,8 @@ class Task:
 
 
 class Pool:
-    def __init__(self, workspace: Workspace, size: int) -> None:
+    def __init__(self, workspace: Workspace, size: int, is_unconfined: bool = False) -> None:
+        self._is_unconfined = is_unconfined
         self.workspace = workspace
         self.size = size
         self._factory = cache(lambda name: language_named(name).runner_factory(workspace))
@@ -82,6 +84,27 @@ class Pool:
         """Other workers for the same thread, when it needs two of one language at once."""
         return self._spares[runner]
 
+    @contextlib.contextmanager
+    def confined(self) -> Iterator[None]:
+        """For running code that was edited, or with made-up arguments. Raises `NoConfinement`."""
+        workspace = self.workspace
+        if self._is_unconfined or workspace.confinement:
+            yield
+            return
+        with confined_thread(workspace.scratch) as thread:
+            self.close()  # A running worker cannot be confined, or set free.
+            workspace.confinement = thread
+            try:
+                yield
+            finally:
+                self.close()
+                workspace.confinement = None
+
+    def require_confinement(self) -> None:
+        """Raise `NoConfinement` now, before time is spent on measuring."""
+        if not self._is_unconfined:
+            confined_thread(self.workspace.scratch).shutdown()
+
     def close(self) -> None:
         for slot in (*self._slots, *self._spares.values()):
             slot.close()
@@ -130,12 +153,15 @@ class Pool:
 
 @contextlib.contextmanager
 def open_pool(
-    environ: Mapping[str, str], jobs: int | None, use_cache: bool = True
+    environ: Mapping[str, str],
+    jobs: int | None,
+    use_cache: bool = True,
+    is_unconfined: bool = False,
 ) -> Iterator[Pool]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     size = jobs or cores or 1
     with (
         open_workspace(environ, use_cache) as workspace,
-        contextlib.closing(Pool(workspace, size)) as pool,
+        contextlib.closing(Pool(workspace, size, is_unconfined)) as pool,
     ):
         yield pool

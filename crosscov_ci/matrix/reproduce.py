@@ -3,9 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from crosscov_ci.analysis.outcomes.common_row import reconcile_common_row
+from crosscov_ci.analysis.groups import judged
 from crosscov_ci.analysis.outcomes.judge import judge
-from crosscov_ci.analysis.outcomes.votes import decide_votes
 from crosscov_ci.cases.read import FOR_THIS_RUN
 from crosscov_ci.errors import MeasurementError, UsageError
 from crosscov_ci.languages.interface import Runner
@@ -75,7 +74,8 @@ def reproduce(group: Group, cell: Cell, glob: str, pool: Pool) -> Reproduction:
             return found
     # A vote, or a parameter that the target lacks, shows only beside the other siblings' results.
     is_vote = any(test.answers is not None for test in found.results)
-    if is_vote or cell.suite == COMMON or not found.results:
+    has_accident = any(test.met_an_accident for test in found.results)
+    if is_vote or has_accident or cell.suite == COMMON or not found.results:
         found = Reproduction(_run_on_all_siblings(run, cell, glob, pool), found.output)
     if not found.results:
         raise UsageError(f"{cell.suite}'s suite has no test `{glob}`")
@@ -116,6 +116,6 @@ def _run_on_all_siblings(run: GroupRun, cell: Cell, glob: str, pool: Pool) -> li
         other: None for other in plan_cells(run.group, run.programs) if other.suite == cell.suite
     }
     pool.run(run.first_cells())
-    matrix, _ = decide_votes(reconcile_common_row(run.matrix()))
+    matrix, _ = judged(run.matrix())
     tests = matrix.cells[cell].tests.values() if cell in matrix.cells else ()
     return [test for test in tests if matches(test.id, (glob,))]

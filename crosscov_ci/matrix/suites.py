@@ -14,6 +14,7 @@ from crosscov_ci.manifest.discover import holds_source
 from crosscov_ci.matrix.bridge import BridgedSuite
 from crosscov_ci.matrix.case_runner import CaseRunner, CaseSuite
 from crosscov_ci.matrix.cell import run_to_completion
+from crosscov_ci.matrix.control import Route
 from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.manifest import COMMON, Group, Implementation, folder_of
@@ -49,14 +50,23 @@ class Suites:
     def suite_runner(self, runner: Runner, request: Request) -> SuiteRunner:
         return _OneAfterAnother(list(self._parts(runner, request)))
 
-    def bridged_to_donor(
-        self, runner: Runner, host: Runner, request: Request
-    ) -> SuiteRunner | None:
-        """If a cross cell's tests cross the bridge, the same with the donor at the far end."""
-        donor, target = request.donor, self._language(request.target)
-        if donor and donor.has_suite and self._language(donor) is not target:
-            return BridgedSuite(runner, donor, self._workspace, host)
-        return None
+    def control_routes(self, runner: Runner, host: Runner, request: Request) -> list[Route]:
+        """For a cross cell, the route to the donor.
+
+        For common tests that cross the bridge, one to each sibling in their own language.
+        """
+        cases, routes = {case.id for case in self.cases(request)}, []
+        for language, author in () if request.is_own else self._authors(request):
+            if author and language is not self._language(request.target):
+                for sibling in [request.donor] if request.donor else request.siblings:
+                    if self._language(sibling) is language:
+                        bridge = BridgedSuite(runner, author, self._workspace, (host, sibling))
+                        home = None if request.donor else (runner, replace(request, target=sibling))
+                        routes.append(Route(sibling.name, bridge, request, True, cases, home))
+            elif donor := request.donor:
+                on_copy = replace(request, target=donor, is_control=True)
+                routes.append(Route(donor.name, runner, on_copy, False, cases))
+        return routes
 
     def cases(self, request: Request) -> Sequence[Case]:
         return self._cases[request.cell.suite].cases

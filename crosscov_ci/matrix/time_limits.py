@@ -31,7 +31,9 @@ def with_limits_from(reference: CellResult, request: Request, is_strict: bool = 
         return min(request.timeout, math.ceil(max(least, slowdown * seconds)))
 
     limits = {test.id: limit(test.seconds) for test in reference.tests.values()}
-    return replace(request, timeout=limit(slowest), limits=limits)
+    needed = math.ceil(reference.load_seconds)
+    to_load = slowdown * needed + 1 if is_strict else request.group.timeout + needed
+    return replace(request, timeout=limit(slowest), limits=limits, load_timeout=to_load)
 
 
 class ShorterLimitsAfterHang:

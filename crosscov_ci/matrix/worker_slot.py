@@ -55,8 +55,8 @@ class WorkerSlot:
         return self._runner(group, program.name).run_natively(group, program)
 
     def close(self) -> None:
-        for runner in self._runners.values():
-            runner.close()
+        while self._runners:
+            self._runners.popitem()[1].close()
 
     def _runner(self, group: Group, name: str) -> Runner:
         language = group.implementation(name).language

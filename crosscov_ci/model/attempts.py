@@ -42,6 +42,19 @@ class Request:
     bridge: Bridge | None = None
     limits: Mapping[str, float] = field(default_factory=dict)
     """Time-outs below `timeout`, for tests that are known to be quick."""
+    load_timeout: float | None = None
+    """For loading a file of tests, if that is not the group's `timeout`."""
+    is_control: bool = False
+    """Whether the target, which is the donor, is to be reached as another sibling would be."""
+
+    @property
+    def is_own(self) -> bool:
+        return self.cell.suite == self.target.name and not self.is_control
+
+    @property
+    def target_name(self) -> str:
+        """For a worker, which takes a target with the donor's name for the donor."""
+        return self.target.name + " (control)" * self.is_control
 
     def wants(self, test: str) -> bool:
         return test not in self.skip and (self.only is None or test in self.only)
@@ -71,6 +84,8 @@ class Attempt:
     """The folders, files, classes and parametrised functions that gave no tests, and why."""
     loaded: int = 0
     """Goals executed outside any test."""
+    load_seconds: float = 0.0
+    """What the slowest file took to load."""
     complete: bool = False
     """If not, whatever cut the attempt short is the last of `tests` or of `not_loaded`."""
     uses: set[Path | None] = field(default_factory=set)
@@ -87,6 +102,7 @@ class Attempt:
         self.tests |= other.tests
         self.not_loaded += [item for item in other.not_loaded if item not in self.not_loaded]
         self.loaded |= other.loaded
+        self.load_seconds = max(self.load_seconds, other.load_seconds)
         self.uses |= other.uses
         self.output += other.output
 

@@ -76,6 +76,10 @@ class Answer(TypedDict, total=False):
     error: str
     """The nearest type of the error that the language itself defines."""
     role: str | None
+    is_deliberate: bool
+    """Whether the code meant to raise it. A command's errors do not say."""
+    is_opaque: bool
+    """Set for the vote, if the result is an object that is neither a value nor a new one."""
     after: list[Value]
     """The arguments, if the call changed them."""
     output: str

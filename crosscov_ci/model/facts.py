@@ -28,6 +28,7 @@ class Ending(StrEnum):
     PARAMETER_ABSENT = "parameter-absent"
     NEEDS_OBJECTS = "needs-objects"
     NOT_PORTABLE = "not-portable"
+    NOT_COMPARABLE = "not-comparable"
     FAILED_IN_SIBLING = "failed-in-sibling"
     ASKED_FOR_EXTENSION = "asked-for-extension"
 
@@ -54,13 +55,15 @@ class Need(StrEnum):
     DOCSTRINGS = "docstrings"
     REFLECTION = "reflection"
     PATCH = "patch"
-    """To replace an internal name, which the target has too but may use in another way."""
+    """To replace an internal name. `analysis/outcomes/patches.py` says whether that mattered."""
+    CONSTANT = "constant"
+    """The donor's value of a constant, which is compiled into the test. The `detail` is that."""
     TARGET_BY_NAME = "target-by-name"
     """The target under its own name, as something to compare the donor with."""
     INHERITED_FACTORY = "inherited-factory"
     """A factory that the target only inherits, from the sibling in `detail`."""
     SAME_LANGUAGE = "same-language"
-    """Something that cannot cross the bridge. The `detail` says what."""
+    """Something that the bridge could not carry, or only with loss. The `detail` says what."""
     OBJECTS = "objects"
     """An object, of a target that has only values."""
     REVERSE_ADAPTER = "reverse-adapter"
@@ -75,9 +78,9 @@ class Use(StrEnum):
     USED = "used"
     """The test used it, and may have caught the exception."""
     PROBED = "probed"
-    """The test asked whether it exists."""
+    """The test asked whether it exists, and ran none of the target's code after that."""
     MENTIONED = "mentioned"
-    """The failing code names it, as in a clause that catches an exception."""
+    """The failing code held it, as in a clause that catches an exception."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,6 +107,25 @@ class SiblingCode:
 
 
 @dataclass(frozen=True, slots=True)
+class Refusal:
+    """An error with which the target answered a call from a case, or across the bridge."""
+
+    function: str
+    error: str
+    """The name of its type."""
+    role: str | None
+    is_deliberate: bool
+
+    def agrees_with(self, other: "Refusal") -> bool:
+        """An accident and an error that is raised on purpose agree only if they are of a kind."""
+        return (
+            self.is_deliberate == other.is_deliberate
+            or self.error == other.error
+            or (self.role is not None and self.role == other.role)
+        )
+
+
+@dataclass(frozen=True, slots=True)
 class Failure:
     phase: Phase
     exception: str | None
@@ -111,14 +133,19 @@ class Failure:
     message: str
     unbound: tuple[Unbound, ...] = ()
     """What the test had asked for in vain by then."""
-    reached: bool = False
-    """Whether the test had used the target by then."""
+    subtest: str = ""
+    step: int = 0
+    """How far the test, or the subtest, had come. It grows with each round of a loop."""
+    statement: int = 0
+    """Which statement of the test's own function was running, from 1. 0 if that is not known."""
     traceback: str | None = None
     """Only if the request was verbose."""
     expected: str | None = None
     actual: str | None = None
     where: str | None = None
     """The place within a long value that `expected` and `actual` are from, such as `open[20]`."""
+    whole: str | None = None
+    """All that was compared, if `expected` and `actual` leave some out."""
     wording: bool = False
     """Whether it got the exception that it wanted, and failed only over the message."""
 
@@ -133,8 +160,6 @@ class Facts:
     """Words about an ending other than a failure, such as why the test was skipped."""
     failures: tuple[Failure, ...] = ()
     """In order. Set-up, tear-down and each subtest can fail separately."""
-    further_failures: int = 0
-    """Those after the first with nothing unbound, which a worker may count and not list."""
     unbound: tuple[Unbound, ...] = ()
     sibling_code: SiblingCode | None = None
     reached: bool = False
@@ -143,10 +168,15 @@ class Facts:
     seconds: float = 0.0
     fingerprint: str | None = None
     """A digest of the test's body, by which it is recognised under another name."""
+    body: str | None = None
+    """In a cross cell, which has no fingerprints, the one that it has on its donor."""
     answers: tuple[Answer, ...] | None = None
     """What a case's calls gave."""
     tolerance: float = 0.0
     """For comparing `answers`."""
     calls: tuple[RecordedCall | None, ...] = ()
     """Its calls at the API, if they were to be recorded. None is one that no case could make."""
+    refusals: tuple[Refusal, ...] = ()
+    answered: tuple[str, ...] = ()
+    """The functions that gave a result to a case, or across the bridge."""
     passed_on_rerun: bool = False

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from crosscov_ci.model.fail_on import FailOn
+from crosscov_ci.model.symptoms import Symptom
 
 COMMON = "common"
 """The name of the suite that no implementation owns."""
@@ -63,12 +64,16 @@ class Acceptance:
     lacks: tuple[str, ...]
     suite: str | None
     reason: str
+    symptoms: Mapping[str, tuple[Symptom, ...]] = field(default_factory=dict, hash=False)
+    """By a test's id, how it failed. A test with none is accepted however it fails."""
+
+    def is_for(self, target: str, suite: str) -> bool:
+        return matches(target, (self.target,)) and self.suite in (None, suite)
 
     def covers(self, target: str, suite: str, test: str, lacks: str | None = None) -> bool:
-        return (
-            matches(target, (self.target,))
-            and self.suite in (None, suite)
-            and (matches(test, self.tests) or (lacks is not None and matches(lacks, self.lacks)))
+        """Whether it names the test, however that fails."""
+        return self.is_for(target, suite) and (
+            matches(test, self.tests) or (lacks is not None and matches(lacks, self.lacks))
         )
 
 

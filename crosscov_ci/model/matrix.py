@@ -1,14 +1,14 @@
 """What was measured for one group: its implementations, and each suite's results on each."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from crosscov_ci.model.experiments import Explanation
 from crosscov_ci.model.goals import CoverageMap, union
-from crosscov_ci.model.manifest import COMMON, Group
+from crosscov_ci.model.manifest import COMMON, Acceptance, Group
 from crosscov_ci.model.outcomes import Outcome, Result
 from crosscov_ci.model.source import SourceFile
 from crosscov_ci.model.test_ids import function_of
@@ -71,6 +71,7 @@ class CellResult:
     """Goals executed outside any test, mostly by imports."""
     uses: frozenset[Path] | None = None
     """The files that it read beyond its suite and target; None if that is not known."""
+    load_seconds: float = 0.0
 
     @cached_property
     def covered(self) -> int:
@@ -110,6 +111,9 @@ class Matrix:
     suites_digest: str = ""
     """In a shard, by which to tell that the others ran the same tests."""
     explanations: tuple[Explanation, ...] = ()
+    notes: tuple[str, ...] = ()
+    rulings: Mapping[tuple[Cell, str], Acceptance | None] = field(default_factory=dict)
+    """The failing tests whose `accepted` entry, or lack of one, follows from the base."""
 
     def other_back_ends(self, name: str) -> list[str]:
         """The siblings that are the same code, switched to another back end."""

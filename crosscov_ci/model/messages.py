@@ -11,7 +11,17 @@ from typing import Any
 
 from crosscov_ci.model.calls import Row
 from crosscov_ci.model.cases import RecordedCall
-from crosscov_ci.model.facts import Ending, Facts, Failure, Need, Phase, SiblingCode, Unbound, Use
+from crosscov_ci.model.facts import (
+    Ending,
+    Facts,
+    Failure,
+    Need,
+    Phase,
+    Refusal,
+    SiblingCode,
+    Unbound,
+    Use,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,6 +139,8 @@ def _facts(
     covered: str = "0",
     calls: Iterable[RecordedCall | None] = (),
     message: str = "",
+    refusals: Iterable[dict[str, Any]] = (),
+    answered: Iterable[str] = (),
     **plain: Any,
 ) -> Facts:
     return Facts(
@@ -139,6 +151,8 @@ def _facts(
         sibling_code=SiblingCode(**sibling_code) if sibling_code else None,
         covered=int(covered, 16),
         calls=tuple(calls),
+        refusals=tuple([Refusal(**item) for item in refusals]),
+        answered=tuple(answered),
         **plain,
     )
 

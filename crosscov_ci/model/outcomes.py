@@ -5,6 +5,8 @@ from enum import StrEnum
 from typing import Self
 
 from crosscov_ci.model.cases import Answer
+from crosscov_ci.model.facts import Refusal
+from crosscov_ci.model.symptoms import MISSING, Symptom
 
 
 class Outcome(StrEnum):
@@ -43,6 +45,7 @@ class Reason(StrEnum):
     TEST_FAILED = "test-failed", Outcome.FAILED
     OUTVOTED = "outvoted", Outcome.FAILED
     DIFFERS_FROM_REFERENCE = "differs-from-reference", Outcome.FAILED
+    ACCIDENTAL_ERROR = "accidental-error", Outcome.FAILED, "it gets an accidental `{detail}`, where a sibling refuses on purpose"
     NOT_LOADED = "not-loaded", Outcome.ERROR
     FIXTURE_FAILED = "fixture-failed", Outcome.ERROR
     BAD_ANSWER = "bad-answer", Outcome.ERROR
@@ -63,6 +66,7 @@ class Reason(StrEnum):
     LISTED_PRIVATE = "listed-private", Outcome.PRIVATE, "listed in `private-tests`"
     USES_INTERNALS = "uses-internals", Outcome.PRIVATE, "uses `{name}`, which is internal to {donor}"
     PATCHES_INTERNALS = "patches-internals", Outcome.PRIVATE, "patches `{name}`, which is internal to {donor}"
+    OTHER_CONSTANT = "other-constant", Outcome.PRIVATE, "is compiled with `{name}` as {detail}, and {target} has another value"
     NAMES_TARGET = "names-target", Outcome.PRIVATE, "uses {target} by name, and would compare it with itself"
     REFLECTS = "reflects", Outcome.PRIVATE, "reflects on `{name}`, which is internal to {donor}"
     READS_SOURCE = "reads-source", Outcome.PRIVATE, "reads {donor}'s `{name}`"
@@ -75,6 +79,10 @@ class Reason(StrEnum):
     NOT_DEFINED = "not-defined", Outcome.PRIVATE, "the suite does not define it for {target}"
     NEEDS_EXTENSION = "needs-extension", Outcome.PRIVATE, "checks that the extension is in use, which {target} does without"
     OTHER_PARAMETERS = "other-parameters", Outcome.PRIVATE, "on {target} it has other parameters"
+    FAILS_ON_CONTROL = "fails-on-control", Outcome.PRIVATE, "a limit of crosscov's: it fails at the same assertion on a copy of {donor}"
+    CONTROL_FAILS_EARLIER = "control-fails-earlier", Outcome.PRIVATE, "a limit of crosscov's: it fails even earlier on a copy of {donor}"
+    REFUSES_EVERYTHING = "refuses-everything", Outcome.PRIVATE, "it expects an error, but {target} refuses the suite's valid calls too"
+    NOT_COMPARABLE = "not-comparable", Outcome.PRIVATE, "a result could not be compared whole"
     NOT_PORTABLE = "not-portable", Outcome.PRIVATE, "not carried to another language: {detail}"
     NEEDS_OBJECTS = "needs-objects", Outcome.PRIVATE, "not carried to a command: {detail}"
     # fmt: on
@@ -110,6 +118,26 @@ class Result:
     """The name that could not be bound, even if it is internal."""
     where: str | None = None
 
+    symptoms: tuple[Symptom, ...] = ()
+    """How it fails, if it does."""
+    refusals: tuple[Refusal, ...] = ()
+    answered: tuple[str, ...] = ()
+
     @property
     def outcome(self) -> Outcome:
         return self.reason.outcome
+
+    @property
+    def met_an_accident(self) -> bool:
+        return not all(item.is_deliberate for item in self.refusals)
+
+    @property
+    def was_refused(self) -> bool:
+        """Whether it fails with an error, where it expects none."""
+        expects, got = ((text or "").startswith("raises ") for text in (self.expected, self.actual))
+        return self.outcome.failing and got and not expects
+
+    @property
+    def is_pass_but_for_a_name(self) -> bool:
+        """Whether its framework passed it, though it asked for something that the target lacks."""
+        return [(item.exception, item.statement) for item in self.symptoms] == [(MISSING, 0)]

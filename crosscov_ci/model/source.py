@@ -1,9 +1,13 @@
 """An implementation's source, outlined in terms that are the same for every language."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+
+RAISES = re.compile(r"\b(raise|throw)\b")
+"""Finds a line that raises an error."""
 
 
 class EditKind(StrEnum):

@@ -12,22 +12,21 @@ from crosscov_ci.analysis.comparison.groups import compare_groups
 from crosscov_ci.analysis.gate import verdict, with_breaches
 from crosscov_ci.analysis.groups import report_group
 from crosscov_ci.cases.read import FOR_THIS_RUN
-from crosscov_ci.errors import ExitStatus, ManifestError, UsageError
-from crosscov_ci.execution.git import GitError, share_history
-from crosscov_ci.execution.secrets import secrets_in
+from crosscov_ci.errors import ExitStatus, UsageError
+from crosscov_ci.execution.confinement import NoConfinement
+from crosscov_ci.execution.secrets import Secrets
 from crosscov_ci.experiments.confirm.run import with_explanations
 from crosscov_ci.languages.registry import all_languages
 from crosscov_ci.manifest.boundary import confine
-from crosscov_ci.manifest.load import find_manifest, load_manifest
+from crosscov_ci.manifest.load import load_manifest
 from crosscov_ci.matrix.cache import CellCache
-from crosscov_ci.matrix.checkout import Checkout
-from crosscov_ci.matrix.ignored_files import lend_ignored_files
-from crosscov_ci.matrix.measure import Shard, measure, run_groups
+from crosscov_ci.matrix.measure import GroupRun, Shard, run_groups
 from crosscov_ci.matrix.pool import Pool, open_pool
 from crosscov_ci.matrix.repository import Repository
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import Group, Manifest
-from crosscov_ci.model.matrix import Matrix, Progress
+from crosscov_ci.model.matrix import Matrix, Problem, Progress
+from crosscov_ci.pipeline.base import Base, NoBaseline
 from crosscov_ci.report.files import REPORT_NAME, read_report
 from crosscov_ci.report.masking import mask_report
 from crosscov_ci.report.model import GroupReport, Note, Report, Verdict
@@ -59,10 +58,7 @@ class Job:
     """A folder that the manifest's paths may not leave."""
     trials: int | None = None
     """In place of the manifest's."""
-
-
-class NoBaseline(Exception):
-    """The base exists, but has nothing to compare with."""
+    is_unconfined: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,7 +76,7 @@ class Measurements:
 
 
 def run_job(job: Job, progress: Progress) -> Report:
-    return mask_report(conclude(measure_job(job, progress)), secrets_in(job.environ))
+    return mask_report(conclude(measure_job(job, progress)), Secrets(job.environ))
 
 
 def measure_job(job: Job, progress: Progress) -> Measurements:
@@ -90,7 +86,7 @@ def measure_job(job: Job, progress: Progress) -> Measurements:
     repository = Repository(manifest.groups[0].tree)
     base = _find_base(job.base, repository) if job.base else None
     notes, before = list(job.notes), []
-    with open_pool(job.environ, job.jobs, job.use_cache) as pool:
+    with open_pool(job.environ, job.jobs, job.use_cache, job.is_unconfined) as pool:
         extra = _generate(manifest, pool, job.augment, progress, notes) if job.augment else {}
         generated = [line for file in extra.values() for line in file.read_text().splitlines()]
         groups = _with_cases(manifest, extra)
@@ -98,35 +94,31 @@ def measure_job(job: Job, progress: Progress) -> Measurements:
             groups = [replace(group, trials=job.trials) for group in groups]
         cache = CellCache(groups, pool.workspace)
         runs = run_groups(groups, pool, progress, job.shard, cache)
-        head = [
-            with_explanations(run, run.matrix(is_shard=bool(job.shard)), pool, progress)
-            for run in runs
-        ]
+        head = [run.matrix(is_shard=bool(job.shard)) for run in runs]
         try:
             if isinstance(base, str):
-                at_base = _manifest_at(base, manifest, repository, pool.workspace.folder("base"))
-                measure_base = partial(
-                    measure,
-                    _with_cases(at_base, extra),
-                    pool,
-                    lambda stage, *counts: progress(f"{stage} at the base", *counts),
-                    job.shard,
+                commit = Base(base, repository, manifest, partial(_with_cases, files=extra), pool)
+                at_base = commit.manifest
+                before = commit.measure(
+                    head,
                     cache,
+                    job.shard,
+                    lambda stage, *counts: progress(f"{stage} at the base", *counts),
+                    notes,
                 )
-                before = measure_base()
-                if lent := lend_ignored_files(before, head, repository, base):
-                    before = measure_base()
-                    names = listing(f"`{name}`" for name in lent)
-                    text = f"The base was measured with this checkout's {names}, which git ignores."
-                    notes.append(Note(text=text))
         except (NoBaseline, UsageError) as error:
             reason = error if isinstance(error, NoBaseline) else "The base has a malformed case"
             notes.append(Note(text=f"{reason}, so every finding counts as new."))
             base = None
+        fail_on = job.fail_on or manifest.fail_on
+        head = [
+            _explained(run, matrix, pool, progress, fail_on)
+            for run, matrix in zip(runs, head, strict=True)
+        ]
     frame = Report(
         tool_version=__version__,
         verdict=Verdict.ERROR,
-        fail_on=job.fail_on or manifest.fail_on,
+        fail_on=fail_on,
         manifest=os.path.relpath(manifest.path),
         home=os.path.relpath(manifest.groups[0].home, repository.path),
         commit=repository.commit("HEAD"),
@@ -139,14 +131,29 @@ def measure_job(job: Job, progress: Progress) -> Measurements:
     return Measurements(frame, head, manifest.fail_on, before, at_base.fail_on, earlier, case_lines)
 
 
+def _explained(
+    run: GroupRun, matrix: Matrix, pool: Pool, progress: Progress, fail_on: FailOn
+) -> Matrix:
+    try:
+        return with_explanations(run, matrix, pool, progress)
+    except NoConfinement as error:
+        text = f"No experiment was made on the findings: {error.why}."
+        if fail_on is not FailOn.MISSING_FUNCTIONALITY:
+            return replace(matrix, notes=(text,))
+        problem = Problem(f"{text}\nThe verdict rests on them; use `fail-on: new`, or `trials: 0`.")
+        return replace(matrix, problems=(*matrix.problems, problem))
+
+
 def conclude(measured: Measurements, fail_on: FailOn | None = None) -> Report:
     frame, changes = measured.frame, list[Note]()
-    groups = [report_group(matrix, measured.head_fail_on) for matrix in measured.head]
     if frame.base:
         before = [report_group(matrix, measured.base_fail_on) for matrix in measured.base]
+        before = measured.earlier.groups if measured.earlier else before
         groups, changes = compare_groups(
-            groups, measured.earlier.groups if measured.earlier else before
+            measured.head, measured.head_fail_on, before, measured.base
         )
+    else:
+        groups = [report_group(matrix, measured.head_fail_on) for matrix in measured.head]
     groups = [_with_case_text(with_breaches(group), measured.case_lines) for group in groups]
     fail_on = fail_on or frame.fail_on
     conclusion = {"groups": groups, "notes": frame.notes + changes, "fail_on": fail_on}
@@ -176,8 +183,13 @@ def _generate(
     from crosscov_ci.experiments.augment.files import render
     from crosscov_ci.experiments.augment.run import augment
 
-    files = {}
-    for result in augment(manifest.groups, pool, Effort(budget, writes_cases=False), progress):
+    files: dict[tuple[str, str], Path] = {}
+    try:
+        results = augment(manifest.groups, pool, Effort(budget, writes_cases=False), progress)
+    except NoConfinement as error:
+        notes.append(Note(text=f"No inputs were generated: {error.why}.", warning=True))
+        return files
+    for result in results:
         notes += [Note(text=text, warning=not result.gains) for text in result.notes]
         if limits := dict.fromkeys(str(item.limit) for item in result.found.set_apart):
             text = f"In {result.group.name}, differences over {listing(limits)} did not count"
@@ -213,23 +225,3 @@ def _find_base(base: str, repository: Repository) -> Report | str:
     if path.is_file():
         return read_report(path)
     raise UsageError(f"the base `{base}` is neither a report nor a commit of this repository")
-
-
-def _manifest_at(commit: str, head: Manifest, repository: Repository, folder: Path) -> Manifest:
-    tree = folder / (repository.path.name or "root")
-    try:
-        Checkout(repository, commit).write(tree)
-        share_history(repository.path, tree, commit)
-    except GitError as error:
-        raise NoBaseline(f"The base could not be checked out ({error})") from None
-    try:
-        path = find_manifest(
-            tree / head.groups[0].home.relative_to(repository.path) / head.path.name
-        )
-    except ManifestError:
-        raise NoBaseline(f"The base has no `{head.path.name}`") from None
-    try:
-        return load_manifest(path, all_languages(), tree)
-    except ManifestError as error:
-        first = str(error).splitlines()[0].replace(f"{tree}/", "")
-        raise NoBaseline(f"The base's manifest is broken ({first})") from None

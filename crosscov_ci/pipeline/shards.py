@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 
 from crosscov_ci.errors import MeasurementError, UsageError
 from crosscov_ci.execution.digests import tool_digest
-from crosscov_ci.execution.secrets import secrets_in
+from crosscov_ci.execution.secrets import Secrets
 from crosscov_ci.matrix.codec import decode_cell, decode_program, encode_cell, encode_program
 from crosscov_ci.matrix.measure import plan_cells
 from crosscov_ci.model.experiments import Explanation
@@ -44,7 +44,7 @@ def run_shard(job: Job, progress: Progress) -> bytes:
         "head": [_encode_matrix(matrix) for matrix in measured.head],
         "base": [_encode_matrix(matrix) for matrix in measured.base],
     }
-    masked: Any = mask_data(data, secrets_in(job.environ))
+    masked: Any = mask_data(data, Secrets(job.environ))
     for side in ("head", "base"):  # Asterisks in an `accepted` glob would accept everything.
         for matrix, original in zip(masked[side], data[side], strict=True):
             matrix["settings"] = original["settings"]
@@ -110,6 +110,7 @@ def _encode_matrix(matrix: Matrix) -> dict[str, Any]:
         "settings": _GROUP.dump_python(group, mode="json"),
         "implementations": [encode_program(program) for program in matrix.programs.values()],
         "tests": matrix.suites_digest,
+        "notes": matrix.notes,
         "explanations": _EXPLANATIONS.dump_python(matrix.explanations, mode="json"),
         "cells": [(*cell, encode_cell(run)) for cell, run in matrix.cells.items()],
         "problems": [(item.message, item.implementation, item.suite) for item in matrix.problems],
@@ -136,7 +137,8 @@ def _join(parts: Sequence[dict[str, Any]]) -> Matrix:
             for item in _EXPLANATIONS.validate_python(part["explanations"])
             if item.target not in known
         ]
-    return Matrix(group, programs, ordered, tuple(problems), explanations=tuple(explanations))
+    notes = tuple(dict.fromkeys(note for part in parts for note in part["notes"]))
+    return Matrix(group, programs, ordered, tuple(problems), "", tuple(explanations), notes)
 
 
 def _worst_of(first: CellResult, second: CellResult) -> CellResult:

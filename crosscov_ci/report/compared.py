@@ -12,10 +12,12 @@ from crosscov_ci.report.model import CellReport, GroupReport
 _BIND = "map the names with `crosscov bind`, or write an `adapter`"
 _USE_THE_API = "test the same behaviour through the API"
 _AS_CASES = "write the checks as cases, which run in any language"
+_WITHOUT_THE_LIMIT = "`crosscov repro` shows the assertion; check the same in another way"
 _REASONS: dict[str, tuple[str, str]] = {
     Reason.USES_INTERNALS: ("on internals", f"check that `api` is what the tests import; {_BIND}"),
     Reason.PATCHES_INTERNALS: ("patching internals", _USE_THE_API),
     Reason.REFLECTS: ("reflecting on internals", _USE_THE_API),
+    Reason.OTHER_CONSTANT: ("with another constant", "read the constant in the test's body"),
     Reason.READS_SOURCE: ("reading source", _USE_THE_API),
     Reason.RUNS_DOCSTRINGS: ("running docstrings", "move the examples into test files"),
     Reason.RUNS_PROGRAM: ("running the donor as a program", "call its `main` function instead"),
@@ -31,6 +33,10 @@ _REASONS: dict[str, tuple[str, str]] = {
     Reason.NOT_DEFINED: ("not defined on the target", _BIND),
     Reason.NEEDS_EXTENSION: ("needing the extension", "test what it does, through the API"),
     Reason.OTHER_PARAMETERS: ("with other parameters", "write the parameters out in the test"),
+    Reason.FAILS_ON_CONTROL: ("at a limit of crosscov's", _WITHOUT_THE_LIMIT),
+    Reason.CONTROL_FAILS_EARLIER: ("past a limit of crosscov's", _WITHOUT_THE_LIMIT),
+    Reason.REFUSES_EVERYTHING: ("refused like valid calls", "mend the failing tests first"),
+    Reason.NOT_COMPARABLE: ("with opaque results", "return plain values, or write an `adapter`"),
     Reason.NOT_PORTABLE: ("not portable", _AS_CASES),
     Reason.NEEDS_OBJECTS: (
         "needing objects",

@@ -11,6 +11,7 @@ from crosscov_ci import __version__
 from crosscov_ci.model.fail_on import FailOn
 from crosscov_ci.model.manifest import COMMON, Acceptance, Gates
 from crosscov_ci.model.outcomes import Outcome
+from crosscov_ci.model.symptoms import Symptom
 
 NOBODY = ""
 """The target of a finding that blames no sibling: a tied vote."""
@@ -35,6 +36,7 @@ class Kind(StrEnum):
     MISSING_FUNCTIONALITY = "missing-functionality"
     DIVERGENCE = "divergence"
     OWN_FAILURE = "own-failure"
+    LOST_EVIDENCE = "lost-evidence"
 
 
 class Status(StrEnum):
@@ -62,6 +64,7 @@ class Change(StrEnum):
     NOT_MEASURED = "not-measured"
     ANSWERS_CHANGED = "answers-changed"
     SURROUNDINGS = "surroundings"
+    FAILS_DIFFERENTLY = "fails-differently"
 
 
 class Model(BaseModel):
@@ -134,6 +137,8 @@ class ResultReport:
     fingerprint: Annotated[str | None, _IF_PRESENT] = None
     reason: Annotated[str | None, _IF_PRESENT] = None
     """A `Reason`, unless it passed. Any text is read, as a later release may have more."""
+    symptoms: Annotated[list[Symptom] | None, FailFast(), _IF_PRESENT] = None
+    """How it fails, if it does."""
 
 
 class CellReport(Model):
@@ -250,6 +255,7 @@ class Rules(Model):
     gates: Gates = Gates()
     fail_on: FailOn = FailOn.NEW
     reference: str | None = None
+    compare: Many[str] = []
 
 
 class GroupReport(Model):

@@ -41,6 +41,7 @@ _CHANGES = {
     Change.NOT_MEASURED: "not run at the base",
     Change.ANSWERS_CHANGED: "the vote was not tied in this way before",
     Change.SURROUNDINGS: "its data or dependencies changed",
+    Change.FAILS_DIFFERENTLY: "it failed before too, but later or in another way",
 }
 
 
@@ -65,7 +66,10 @@ def headline(report: Report, with_reasons: bool = True) -> str:
         subjects = (p.implementation or g.name for g in report.groups for p in g.problems)
         parts.append(f"could not measure {listing(subjects)}")
     if new:
-        parts.append(_failures(new, newly=report.base is not None))
+        lost = [finding for finding in new if finding.kind is Kind.LOST_EVIDENCE]
+        parts.append(_failures([f for f in new if f not in lost], newly=report.base is not None))
+        if silenced := sum(len(finding.tests) for finding in lost):
+            parts.append(f"{count(silenced, 'passing test')} silenced")
         alerts = (
             f
             for f in new

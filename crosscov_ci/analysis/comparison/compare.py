@@ -3,20 +3,35 @@
 from collections.abc import Iterator
 
 from crosscov_ci.analysis.comparison.renames import Renames
+from crosscov_ci.analysis.comparison.rulings import fails_as_before
 from crosscov_ci.analysis.comparison.weakened_gates import weakened_gates
 from crosscov_ci.analysis.findings.ties import answers_in
 from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.outcomes import Outcome
 from crosscov_ci.report.compared import share_compared
-from crosscov_ci.report.model import NOBODY, Change, FailingTest, Finding, GroupReport, Note, Status
+from crosscov_ci.report.model import (
+    NOBODY,
+    Change,
+    FailingTest,
+    Finding,
+    GroupReport,
+    Kind,
+    Note,
+    ResultReport,
+    Status,
+)
 from crosscov_ci.report.words import count, listing
 
 Execution = tuple[str, str, str]
 """A target, a suite and a test."""
 
 
-def compare(head: GroupReport, base: GroupReport) -> GroupReport:
-    comparison = _Comparison(head, base)
+def compare(
+    head: GroupReport, base: GroupReport, renames: Renames, lost: list[Finding]
+) -> GroupReport:
+    """`lost` are the findings of the kind `lost-evidence`."""
+    failures = [finding for finding in base.findings if finding.kind is not Kind.LOST_EVIDENCE]
+    comparison = _Comparison(head, base.model_copy(update={"findings": failures}), renames, lost)
     return head.model_copy(
         update={
             "implementations": [
@@ -25,28 +40,29 @@ def compare(head: GroupReport, base: GroupReport) -> GroupReport:
                 else item
                 for item in head.implementations
             ],
-            "findings": [*map(comparison.with_status, head.findings), *comparison.fixed()],
+            "findings": [*map(comparison.with_status, head.findings), *lost, *comparison.fixed()],
             "notes": [*head.notes, *comparison.notes()],
         }
     )
 
 
 class _Comparison:
-    def __init__(self, head: GroupReport, base: GroupReport) -> None:
-        self._head, self._base = head, base
-        self._renames = Renames(head, base)
+    def __init__(
+        self, head: GroupReport, base: GroupReport, renames: Renames, lost: list[Finding]
+    ) -> None:
+        self._head, self._base, self._renames = head, base, renames
         earlier = {item.name: item for item in base.implementations}
         self.before = {name: earlier[old] for name, old in self._renames.implementations.items()}
         self._digests = {item.name: item.digest for item in head.implementations}
         self._outcomes_now, self._outcomes_before = _outcomes(head), _outcomes(base)
-        self._statuses_now, self._statuses_before = _statuses(head), _statuses(base)
+        self._statuses_now, self._statuses_before = (
+            _statuses([*head.findings, *lost]),
+            _statuses(base.findings),
+        )
         self._messages_before = {
             (f.target, t.suite, t.id): t.message for f in base.findings for t in f.tests
         }
-        self._said_before: dict[tuple[str, str], list[str]] = {}
-        for cell in base.cells:
-            for test in (test for test in cell.tests if test.outcome.failing):
-                self._said_before.setdefault((cell.suite, test.id), []).append(test.message)
+        self._failing_now, self._failing_before = _failing(head), _failing(base)
         self._cells_now = {(cell.target, cell.suite) for cell in head.cells}
 
     def with_status(self, finding: Finding) -> Finding:
@@ -106,14 +122,12 @@ class _Comparison:
         suite, old_id = self._renames.earlier(test.suite, test.id)
         status = self._statuses_before.get((before.name, suite, old_id))
         was_edited = self._renames.was_edited(test.suite, test.id)
-        if status is Status.ACCEPTED:
-            return Change.NO_LONGER_ACCEPTED
-        if status and self._messages_before[before.name, suite, old_id] == test.message:
-            return None
-        if status and was_edited:  # It fails in another way, and may be showing another fault.
-            return Change.TEST_CHANGED
         if status:
-            return Change.NOT_MEASURED if self._was_broken(suite, old_id) else None
+            now = self._failing_now[target, test.suite, test.id]
+            then = self._failing_before.get((before.name, suite, old_id))
+            if not (then and fails_as_before(now, then)):
+                return Change.TEST_CHANGED if was_edited else Change.FAILS_DIFFERENTLY
+            return Change.NO_LONGER_ACCEPTED if status is Status.ACCEPTED else None
         outcome = self._outcomes_before.get((before.name, suite, old_id))
         has_changed = before.digest != self._digests[target]
         if outcome is None:
@@ -131,17 +145,6 @@ class _Comparison:
         if was_edited:
             return Change.TEST_CHANGED
         return Change.SURROUNDINGS if outcome is Outcome.PASSED else Change.NOT_MEASURED
-
-    def _was_broken(self, suite: str, test: str) -> bool:
-        """It failed in one way on all, as for want of a file that git ignores, and now need not."""
-        messages = self._said_before.get((suite, test), [])
-        later = self._renames.later(suite, test)
-        works = any(
-            self._outcomes_now.get((name, *later)) is Outcome.PASSED for name in self._digests
-        )
-        return (
-            works and len(set(messages)) == 1 and len(messages) == len(self._base.implementations)
-        )
 
     def _later(self, target: str, suite: str, test: str) -> Execution:
         return (self._renames.later_name(target) or "", *self._renames.later(suite, test))
@@ -201,7 +204,7 @@ class _Comparison:
                 continue
             if self._statuses_before.get(execution) in (Status.NEW, Status.KNOWN):
                 failed.setdefault(target, []).append(f"`{test or execution[2]}` ({_fate(now)})")
-            elif outcome is Outcome.PASSED and now in (Outcome.PRIVATE, Outcome.SKIPPED):
+            elif outcome is Outcome.PASSED and not (now and now.failing):
                 passed.setdefault(target, []).append(f"`{test or execution[2]}` ({_fate(now)})")
             elif outcome is Outcome.PASSED and now and now.failing:
                 _, donor, old_id = execution
@@ -230,10 +233,15 @@ def _outcomes(group: GroupReport) -> dict[Execution, Outcome]:
     return {(c.target, c.suite, test.id): test.outcome for c in group.cells for test in c.tests}
 
 
-def _statuses(group: GroupReport) -> dict[Execution, Status]:
+def _failing(group: GroupReport) -> dict[Execution, ResultReport]:
+    tests = ((cell, test) for cell in group.cells for test in cell.tests if test.outcome.failing)
+    return {(cell.target, cell.suite, test.id): test for cell, test in tests}
+
+
+def _statuses(findings: list[Finding]) -> dict[Execution, Status]:
     return {
         (finding.target, test.suite, test.id): finding.status
-        for finding in group.findings
+        for finding in findings
         if finding.status is not Status.FIXED
         for test in finding.tests
     }

@@ -21,7 +21,7 @@ def weakened_gates(
 def _changes(
     head: GroupReport, base: GroupReport, earlier_names: Mapping[str, str]
 ) -> Iterator[str]:
-    before = {replace(rule, reason="") for rule in base.rules.accepted}
+    before = [replace(rule, reason="") for rule in base.rules.accepted]
     for rule in head.rules.accepted:
         target, suite = (earlier_names.get(name or "", name) for name in (rule.target, rule.suite))
         if replace(rule, target=target or "", suite=suite, reason="") not in before:
@@ -37,6 +37,8 @@ def _changes(
     if base.rules.reference not in (None, earlier_names.get(reference or "", reference)):
         yield f"no longer has {base.rules.reference} as the `reference`"
 
+    if dropped := [aspect for aspect in base.rules.compare if aspect not in head.rules.compare]:
+        yield f"takes {listing(map(quote, dropped))} out of `compare`"
     now, then = head.rules.gates, base.rules.gates
     if (now.min_statements or 0) < (then.min_statements or 0):
         yield "lowers `min-statements`"

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from crosscov_ci.analysis.findings.failure_kinds import RAISES, error_types
+from crosscov_ci.analysis.findings.failure_kinds import error_types
 from crosscov_ci.analysis.findings.source_diff import diff_functions, find_counterpart
 from crosscov_ci.analysis.findings.spectrum import FailedTest, GoalScores, Spectrum
 from crosscov_ci.model.goals import Goal, GoalKind, bits
-from crosscov_ci.model.source import Function
+from crosscov_ci.model.source import RAISES, Function
 from crosscov_ci.report.model import Confidence, Experiment, Kind
 
 _GUARD = re.compile(r"\b(if|elif|case)\b(?! _:)")

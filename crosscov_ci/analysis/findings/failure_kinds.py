@@ -7,8 +7,8 @@ from crosscov_ci.analysis.findings.spectrum import FailedTest
 from crosscov_ci.model.goals import bits
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.outcomes import Result
+from crosscov_ci.model.source import RAISES
 
-RAISES = re.compile(r"\b(raise|throw)\b")
 _NOT_INSTALLED = re.compile(
     r"(?:ModuleNotFoundError: No module named|Error: Cannot find (?:module|package)) '([\w@][^']*)'"
 )

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from crosscov_ci.analysis.findings.acceptance import accepted_entry
+from crosscov_ci.analysis.findings.acceptance import accepted_entry, accepting_entries
 from crosscov_ci.analysis.findings.causes import group_by_cause
 from crosscov_ci.analysis.findings.diagnosis import Diagnosis, Place, diagnose
 from crosscov_ci.analysis.findings.explained import diagnose_by_experiment
@@ -32,13 +32,11 @@ _MOST_SHOWN_LINES = 12
 
 def failures_of(matrix: Matrix, target: str) -> dict[Acceptance | None, list[FailedTest]]:
     """The tests that count against a target, by the `accepted` entry that covers them."""
-    rules = matrix.group.accepted
     by_rule: dict[Acceptance | None, list[FailedTest]] = {}
     for cell, run in matrix.cells.items():
-        for test in run.tests.values() if cell.target == target and run.has_failure else ():
-            if test.outcome.failing and matrix.is_evidence(cell, test.id):
-                covering = (r for r in rules if r.covers(target, cell.suite, test.id, test.lacks))
-                by_rule.setdefault(next(covering, None), []).append(FailedTest(cell.suite, test))
+        if cell.target == target and run.has_failure:
+            for test, rule in accepting_entries(matrix, cell).items():
+                by_rule.setdefault(rule, []).append(FailedTest(cell.suite, run.tests[test]))
     return by_rule
 
 

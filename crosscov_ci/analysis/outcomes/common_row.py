@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from crosscov_ci.analysis.outcomes.extension_tests import asks_for_extension, exists_for_fallback
+from crosscov_ci.analysis.outcomes.extension_tests import only_asks_for_back_end, selects_back_end
 from crosscov_ci.analysis.outcomes.judge import judge
 from crosscov_ci.model.facts import Ending, Facts
 from crosscov_ci.model.manifest import COMMON
@@ -22,26 +22,29 @@ def reconcile_common_row(matrix: Matrix) -> Matrix:
     if is_uniform and not any(run.has_failure for run in cells.values()):
         return matrix
     fallbacks = {
-        cell.target: matrix.group.implementation(cell.target).language
+        cell.target: [
+            name
+            for name in matrix.extensions_of_fallback(cell.target)
+            if Cell(COMMON, name) in cells
+        ]
         for cell in cells
-        if matrix.extensions_of_fallback(cell.target)
     }
     row = _completed({cell.target: run.tests for cell, run in cells.items()}, fallbacks)
     for target, test in list(_failing_in_siblings(row)):
         if matrix.programs[target].coverage:
             row[target][test.id] = test
-    for target, name in list(_asking_for_extension(matrix, row)):
+    for target, name in list(_asking_for_extension(matrix, fallbacks, row)):
         row[target][name] = judge(Facts(name, Ending.ASKED_FOR_EXTENSION), Cell(COMMON, target))
     settled = {cell: replace(run, tests=row[cell.target]) for cell, run in cells.items()}
     return replace(matrix, cells={**matrix.cells, **settled})
 
 
 def _completed(
-    row: Mapping[str, Tests], fallbacks: Mapping[str, str]
+    row: Mapping[str, Tests], fallbacks: Mapping[str, list[str]]
 ) -> dict[str, dict[str, Result]]:
     """Add the tests that a target lost with their file or a parameter, or that it never had.
 
-    `fallbacks` has the language of each target that does without its extension.
+    `fallbacks` has, for a target that does without its extension, the siblings that use that.
     """
     everywhere = dict.fromkeys(test for tests in row.values() for test in tests)
     variants = {target: _variants(tests) for target, tests in row.items()}
@@ -65,8 +68,9 @@ def _completed(
                 test in theirs.get(function, ()) and variants[target][function] < theirs[function]
                 for theirs in variants.values()
             ):
-                is_for_another = target in fallbacks and exists_for_fallback(
-                    test, variants[target][function], fallbacks[target]
+                is_for_another = any(
+                    selects_back_end(variants[target][function], tests, row[extension])
+                    for extension in fallbacks[target]
                 )
                 ending = Ending.NOT_DEFINED if is_for_another else Ending.PARAMETER_ABSENT
                 found[test] = judge(Facts(test, ending), Cell(COMMON, target))
@@ -79,13 +83,16 @@ def _completed(
     return completed
 
 
-def _asking_for_extension(matrix: Matrix, row: Mapping[str, Tests]) -> Iterator[tuple[str, str]]:
+def _asking_for_extension(
+    matrix: Matrix, fallbacks: Mapping[str, list[str]], row: Mapping[str, Tests]
+) -> Iterator[tuple[str, str]]:
     """Each fallback, with the tests that it fails only because it is the fallback."""
-    for target, tests in row.items():
-        preferred = [row[name] for name in matrix.extensions_of_fallback(target) if name in row]
-        for test in filter(asks_for_extension, tests.values()) if preferred else ():
-            if any(other.get(test.id, test).outcome is Outcome.PASSED for other in preferred):
-                yield target, test.id
+    for target, extensions in fallbacks.items():
+        for extension in extensions:
+            cells = [matrix.cells[Cell(COMMON, name)] for name in (target, extension)]
+            for test in row[target].values():
+                if only_asks_for_back_end(test, matrix.programs[target], *cells):
+                    yield target, test.id
 
 
 def _variants(tests: Tests) -> dict[str, set[str]]:

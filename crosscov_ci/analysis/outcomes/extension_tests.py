@@ -1,47 +1,53 @@
 """Recognise the common tests that are meant for an extension module, and not for its fallback."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 
-from crosscov_ci.model.names import words_of
-from crosscov_ci.model.outcomes import Outcome, Result
-from crosscov_ci.model.test_ids import function_of, short_name_of
+from crosscov_ci.model.goals import bits
+from crosscov_ci.model.matrix import CellResult, Program
+from crosscov_ci.model.outcomes import Result
 
-_COMPILED_WORDS = {"c", "cy", "cpp", "cext", "cython", "rust", "speedups", "compiled"}
-_EXTENSION_WORDS = {*_COMPILED_WORDS, "ext", "extension", "extensions", "native"}
-_FALLBACK_WORDS = {"py", "pure", "fallback", "native"}
-_LOADED_WORDS = {"available", "loaded", "enabled", "built", "imported", "importable"}
-_PRESENCE_WORDS = {*_LOADED_WORDS, "support", "supported", "present", "has", "import", "used"}
-_MOST_GOALS_TO_ASK = 3
-"""Enough for a function such as `has_speedups()`, and too few to test much behaviour."""
+_TEXT = re.compile(r"'(.*)'")
 
 
-def exists_for_fallback(test: str, fallbacks_tests: Iterable[str], language: str) -> bool:
-    """A suite may add `test_quote[CQuoter]` to `test_quote[PyQuoter]` only if the C is in use."""
-    words = _words_of_parameters(test)
-    twins = filter(None, map(_words_of_parameters, fallbacks_tests))
-    back_ends = {*_EXTENSION_WORDS, *_FALLBACK_WORDS, language}
-    rest = [word for word in words if word not in back_ends]
-    return not _EXTENSION_WORDS.isdisjoint(words) and any(
-        rest == [word for word in twin if word not in back_ends] for twin in twins
-    )
+def selects_back_end(
+    fallbacks_tests: Iterable[str], on_fallback: Mapping[str, Result], other: Mapping[str, Result]
+) -> bool:
+    """A suite may add `test_quote[CQuoter]` to `test_quote[PyQuoter]` only if the C is in use.
 
-
-def asks_for_extension(test: Result) -> bool:
-    """Such as `test_extension_is_loaded`, or `test_cython` if it needs `CYTHON_MODULE`.
-
-    `test_has_extension` is not, as it may be about the name of a file.
+    Then the variants that the fallback has run its code even where the extension is the target.
     """
-    if not test.outcome.failing or test.covered.bit_count() > _MOST_GOALS_TO_ASK:
-        return False
-    words = set(words_of(short_name_of(function_of(test.id))))
-    if test.lacks:
-        name = test.lacks.rpartition(".")[2]
-        return name.isupper() and bool(words & _COMPILED_WORDS & set(words_of(name)))
-    return test.outcome is Outcome.FAILED and bool(
-        (words & _COMPILED_WORDS and words & _PRESENCE_WORDS)
-        or (words & _EXTENSION_WORDS and words & _LOADED_WORDS)
+    pairs = [(on_fallback[test], other.get(test)) for test in fallbacks_tests]
+    return bool(pairs) and all(
+        ours.covered and theirs and theirs.covered == ours.covered for ours, theirs in pairs
     )
 
 
-def _words_of_parameters(test: str) -> list[str]:
-    return words_of(test.partition("[")[2])
+def only_asks_for_back_end(
+    test: Result, fallback: Program, on_fallback: CellResult, on_extension: CellResult
+) -> bool:
+    """It calls none of the fallback's functions, and fails over a flag or a name."""
+    if not (test.outcome.failing and on_extension.passes(test.id)) or test.covered:
+        return False
+    if test.lacks:  # A function would be missing functionality.
+        name = test.lacks.rpartition(".")[2]
+        return name.isupper() or name.startswith("_")
+    if test.reason.outcome.value not in ("failed", "error") or not test.symptoms:
+        return False
+    if test.actual is None or test.actual in ("None", "True", "False"):
+        return True
+    if test.symptoms[0].exception in ("ImportError", "ModuleNotFoundError"):
+        return True
+    text = _TEXT.fullmatch(test.actual)
+    return bool(text) and test.actual[1:-1] not in _own_text(fallback, on_fallback, on_extension)
+
+
+def _own_text(fallback: Program, on_fallback: CellResult, on_extension: CellResult) -> list[str]:
+    """The strings in the files that only the fallback loads, which are its data."""
+    goals = fallback.coverage.goals if fallback.coverage else ()
+    ours, theirs = (
+        {goals[bit].file for bit in bits(run.covered) if bit < len(goals)}
+        for run in (on_fallback, on_extension)
+    )
+    source = "\n".join(fallback.sources[file].text for file in ours - theirs)
+    return [text for _, text in re.findall(r"""(["'])(.*?)\1""", source)]

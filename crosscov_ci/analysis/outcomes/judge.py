@@ -1,10 +1,13 @@
 """Decide what one test's facts mean. No other code calls a test private or unsupported."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
+from crosscov_ci.analysis.outcomes.symptoms import symptom_of, symptom_of_ending
 from crosscov_ci.model.facts import Ending, Facts, Failure, Need, Phase, SiblingCode, Unbound, Use
 from crosscov_ci.model.matrix import Cell
 from crosscov_ci.model.outcomes import Outcome, Reason, Result
+from crosscov_ci.model.symptoms import Symptom
 from crosscov_ci.model.test_ids import short_name_of
 
 _PASSED, _PASS = Ending.PASSED, Reason.PASSED
@@ -19,6 +22,7 @@ _BY_ENDING = {
     Ending.OTHER_PARAMETERS: Reason.OTHER_PARAMETERS,
     Ending.NEEDS_OBJECTS: Reason.NEEDS_OBJECTS,
     Ending.NOT_PORTABLE: Reason.NOT_PORTABLE,
+    Ending.NOT_COMPARABLE: Reason.NOT_COMPARABLE,
     Ending.FAILED_IN_SIBLING: Reason.FAILS_IN_SIBLING,
     Ending.ASKED_FOR_EXTENSION: Reason.NEEDS_EXTENSION,
 }
@@ -35,6 +39,7 @@ _ONLY_THE_DONOR_CAN_MEET = {
     Need.DOCSTRINGS: Reason.RUNS_DOCSTRINGS,
     Need.REFLECTION: Reason.REFLECTS,
     Need.PATCH: Reason.PATCHES_INTERNALS,
+    Need.CONSTANT: Reason.OTHER_CONSTANT,
     Need.TARGET_BY_NAME: Reason.NAMES_TARGET,
     Need.SAME_LANGUAGE: Reason.NOT_PORTABLE,
     Need.OBJECTS: Reason.NEEDS_OBJECTS,
@@ -68,6 +73,8 @@ def judge(facts: Facts, cell: Cell) -> Result:
             fingerprint=facts.fingerprint,
             answers=facts.answers,
             tolerance=facts.tolerance,
+            refusals=facts.refusals,
+            answered=facts.answered,
         )
     reason, name, detail, lacks, failure, blocked_by = _decide(facts, cell)
     message = reason.template.format(donor=cell.suite, target=cell.target, name=name, detail=detail)
@@ -91,7 +98,38 @@ def judge(facts: Facts, cell: Cell) -> Result:
         facts.tolerance,
         lacks or blocked_by,
         failure.where if failure else None,
+        _symptoms_that_count(facts) if reason.outcome.failing else (),
+        facts.refusals,
+        facts.answered,
     )
+
+
+def overruled(test: Result, reason: Reason, cell: Cell, detail: str = "") -> Result:
+    """For what follows from another run: the control's, a rerun's or another sibling's."""
+    message = reason.template.format(donor=cell.suite, target=cell.target, detail=detail)
+    return Result(
+        *(test.id, reason, message, test.seconds, test.covered, test.reached, detail),
+        fingerprint=test.fingerprint,
+    )
+
+
+def all_symptoms(facts: Facts) -> list[Symptom]:
+    """Those of failures that are excused too."""
+    if facts.failures or facts.ending in (Ending.PASSED, Ending.SKIPPED):
+        found = [symptom_of(failure, _cause_of(failure)) for failure in facts.failures]
+        return found or [symptom_of_ending(facts)] * bool(facts.unbound)
+    return [symptom_of_ending(facts)]
+
+
+def _symptoms_that_count(facts: Facts) -> tuple[Symptom, ...]:
+    causes = ((failure, _cause_of(failure)) for failure in facts.failures)
+    found = [
+        symptom_of(failure, cause)
+        for failure, cause in causes
+        if cause is None or _for_unbound(cause).reason.outcome.failing
+    ]
+    body = facts.fingerprint or facts.body or ""
+    return tuple(replace(item, body=body) for item in found or [symptom_of_ending(facts)])
 
 
 def ran_cleanly(facts: Facts, cell: Cell) -> bool:
@@ -130,12 +168,9 @@ def _decide(facts: Facts, cell: Cell) -> _Decision:
 def _cause_of(failure: Failure) -> Unbound | None:
     """What the target lacked that explains a failure. None if its behaviour is to blame."""
 
-    def explains(item: Unbound) -> bool:
-        # A test that looks for a name may have another way, and fail for another reason.
-        is_named = item.name.rpartition(".")[2] in failure.message
-        return item.use is not Use.PROBED or is_named or (item.is_public and not failure.reached)
-
-    candidates = filter(explains, failure.unbound)
+    candidates = (
+        item for item in failure.unbound if item.need is not Need.PATCH or item.use is Use.USED
+    )
     return min(candidates, key=lambda item: list(Use).index(item.use), default=None)
 
 
@@ -144,7 +179,7 @@ def _for_real_failure(facts: Facts, index: int) -> _Decision:
     if facts.sibling_code and not facts.reached:
         return _for_sibling_code(facts.sibling_code)
     text = failure.traceback or failure.message
-    if further := len(facts.failures) - index - 1 + facts.further_failures:
+    if further := len(facts.failures) - index - 1:
         text += f"\n(and {further} more failures in the same test)"
     reason = _BY_ENDING.get(facts.ending)
     if not (reason and reason.outcome.failing):  # A skip does not undo a failure.

@@ -1,14 +1,17 @@
 """Decide the cases that have no expectation, by the reference or by what most siblings answer."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from crosscov_ci.cases.answers import agree, group_by_answer, show_answers
+from crosscov_ci.analysis.outcomes.symptoms import stable
+from crosscov_ci.cases.answers import agree, are_whole, group_by_answer, show_answers
 from crosscov_ci.cases.difference import first_difference
 from crosscov_ci.cases.equality import same
+from crosscov_ci.model.cases import Answer
 from crosscov_ci.model.matrix import Cell, Matrix
 from crosscov_ci.model.outcomes import Outcome, Reason, Result
+from crosscov_ci.model.symptoms import Symptom
 from crosscov_ci.report.words import listing
 
 Side = dict[str, Result]
@@ -26,10 +29,8 @@ def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Tie]]:
     ties, reference = [], matrix.group.reference
     for (suite, test_id), voters in _ballots(matrix):
         sides = group_by_answer(voters, _agree)
-        if len(sides) < 2:
-            continue
         sides.sort(key=lambda side: (reference in side, len(side)), reverse=True)
-        if reference not in voters and len(sides[0]) == len(sides[1]):
+        if reference not in voters and len(sides) > 1 and len(sides[0]) == len(sides[1]):
             ties.append(Tie(suite, sides))
             tied = Reason.TIED_VOTE
             changed = {
@@ -41,7 +42,7 @@ def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Tie]]:
                 name: _lost(item, sides[0], reference)
                 for side in sides[1:]
                 for name, item in side.items()
-            }
+            } | _not_compared_whole(sides[0] if sides else {})
         for name, result in changed.items():
             changes.setdefault(Cell(suite, name), {})[test_id] = result
     cells = {
@@ -52,18 +53,19 @@ def decide_votes(matrix: Matrix) -> tuple[Matrix, list[Tie]]:
 
 
 def _ballots(matrix: Matrix) -> Iterator[tuple[tuple[str, str], Side]]:
-    """By suite and test, the siblings' results; unless they all gave the very same answers."""
+    """By suite and test, the siblings' results; unless they all gave the very same values."""
     rows: dict[str, dict[str, Mapping[str, Result]]] = {}
     for cell, run in matrix.cells.items():
         rows.setdefault(cell.suite, {})[cell.target] = run.tests
     for suite, row in rows.items():
-        first: dict[str, object] = {}
+        first: dict[str, Sequence[Answer]] = {}
         contested = {
             id: None
             for tests in row.values()
             for id, test in tests.items()
             if test.answers is not None and first.setdefault(id, test.answers) is not test.answers
         }
+        contested |= {id: None for id, same in first.items() if not are_whole(same, same)}
         for id in filter(contested.__contains__, first):
             results = ((name, tests[id]) for name, tests in row.items() if id in tests)
             yield (
@@ -74,6 +76,20 @@ def _ballots(matrix: Matrix) -> Iterator[tuple[tuple[str, str], Side]]:
                     if test.answers is not None and test.outcome is Outcome.PASSED
                 },
             )
+
+
+def _not_compared_whole(winners: Side) -> Side:
+    """Those that agree with no other sibling on all of their answer, but only on a part."""
+    reason = Reason.NOT_COMPARABLE
+    return {
+        name: replace(item, reason=reason, message=reason.template)
+        for name, item in winners.items()
+        if not any(
+            are_whole(item.answers or (), other.answers or ())
+            for other in winners.values()
+            if other is not item or len(winners) == 1
+        )
+    }
 
 
 def _lost(result: Result, winners: Side, reference: str | None) -> Result:
@@ -87,6 +103,7 @@ def _lost(result: Result, winners: Side, reference: str | None) -> Result:
         expected=expected,
         actual=actual,
         where=where,
+        symptoms=(Symptom(actual=stable(actual, repr(result.answers))),),
     )
 
 

@@ -34,6 +34,7 @@ from crosscov_ci.report.model import ProblemReport
 def audit(
     manifest: Manifest, pool: Pool, first_only: bool, with_baseline: bool, progress: Progress
 ) -> Audit:
+    pool.require_confinement()
     runs = run_groups(manifest.groups, pool, progress)
     suites = {run.group.name: run.suites for run in runs}
     matrices = [run.matrix() for run in runs]
@@ -58,17 +59,18 @@ def audit(
         progress("removals", len(reports), total)
         return []
 
-    pool.run(
-        Task(id(program), partial(run, matrix, program, mutant))
-        for matrix, program, planned in work
-        for mutant in planned
-    )
-    baselines = {
-        (matrix.group.name, name): baseline
-        for matrix in matrices
-        if with_baseline
-        for name, baseline in _baselines(pool, matrix)
-    }
+    with pool.confined():
+        pool.run(
+            Task(id(program), partial(run, matrix, program, mutant))
+            for matrix, program, planned in work
+            for mutant in planned
+        )
+        baselines = {
+            (matrix.group.name, name): baseline
+            for matrix in matrices
+            if with_baseline
+            for name, baseline in _baselines(pool, matrix)
+        }
     return Audit(
         implementations=[
             ImplementationAudit(

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from crosscov_ci.analysis.coverage.views import view
 from crosscov_ci.errors import MeasurementError
@@ -13,12 +14,14 @@ from crosscov_ci.experiments.augment.input_source import InputSource
 from crosscov_ci.experiments.augment.seeds import find_seeds
 from crosscov_ci.experiments.augment.trials import Siblings
 from crosscov_ci.experiments.augment.user_functions import UserFunctions
+from crosscov_ci.languages.interface import Runner
 from crosscov_ci.matrix.measure import GroupRun, plan_cells, prepare_groups
 from crosscov_ci.matrix.pool import Pool
+from crosscov_ci.model.calls import CallLimits
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.goals import union
 from crosscov_ci.model.manifest import COMMON, Group
-from crosscov_ci.model.matrix import Cell, Matrix, Progress
+from crosscov_ci.model.matrix import Cell, Matrix, Program, Progress
 from crosscov_ci.model.signatures import Signature
 from crosscov_ci.report.model import View
 from crosscov_ci.report.words import count
@@ -50,6 +53,7 @@ def augment(
 ) -> list[Augmented]:
     """Generate cases for each group. They share `effort.seconds`; building does not count."""
     results, left = [], effort.seconds
+    pool.require_confinement()
     runs = prepare_groups(groups, pool)
     for number, run in enumerate(runs):
         share = replace(
@@ -57,11 +61,13 @@ def augment(
         )
         try:
             job = _GroupJob(run, pool, effort.seed)
-            started = time.monotonic()
-            try:
-                results.append(job.explore(share, progress))
-            finally:
-                left -= time.monotonic() - started
+            with pool.confined():
+                job.start()
+                started = time.monotonic()
+                try:
+                    results.append(job.explore(share, progress))
+                finally:
+                    left -= time.monotonic() - started
         except MeasurementError as error:
             results.append(
                 Augmented(
@@ -80,8 +86,16 @@ class _GroupJob:
         self._matrix = run.matrix()
         self._siblings = Siblings(pool, run.group, list(self._matrix.programs.values()))
         self._seeds = [] if run.group.augment.generator else find_seeds(run, pool)
-        self._user = pool.run_one(
-            lambda runner: UserFunctions(run.group, runner, seed, lambda: self._siblings.time_left)
+        self._pool, self._seed = pool, seed
+
+    def start(self) -> None:
+        """Start the workers, which takes none of the budget."""
+        group, siblings = self._matrix.group, self._siblings
+        self._user = self._pool.run_one(
+            lambda runner: UserFunctions(group, runner, self._seed, lambda: siblings.time_left)
+        )
+        self._pool.run_each(
+            partial(_load, group, program) for program in self._matrix.programs.values()
         )
 
     def explore(self, effort: Effort, progress: Progress) -> Augmented:
@@ -114,6 +128,10 @@ class _GroupJob:
             return f"the precondition accepted no input{raised}"
         tried = count(found.tried, "input")
         return f"none of {tried} gave a repeatable value in time; try a larger budget"
+
+
+def _load(group: Group, program: Program, runner: Runner) -> None:
+    runner.call(group, program, [], CallLimits(group.timeout))
 
 
 def _gain(matrix: Matrix, name: str, found: Exploration, signatures: list[Signature]) -> Gain:

@@ -1,11 +1,13 @@
 """For each cause of failures, take code out of a sibling, and try to mend the target."""
 
+import contextlib
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from pydantic import TypeAdapter
 
+from crosscov_ci.analysis import groups
 from crosscov_ci.analysis.findings.causes import group_by_cause
 from crosscov_ci.analysis.findings.failure_kinds import (
     missing_package,
@@ -14,8 +16,6 @@ from crosscov_ci.analysis.findings.failure_kinds import (
 from crosscov_ci.analysis.findings.finder import failures_of
 from crosscov_ci.analysis.findings.result_shapes import other_shapes, ports_with_other_shapes
 from crosscov_ci.analysis.findings.spectrum import FailedTest, GoalScores, Spectrum
-from crosscov_ci.analysis.outcomes.common_row import reconcile_common_row
-from crosscov_ci.analysis.outcomes.votes import decide_votes
 from crosscov_ci.execution import debug_log
 from crosscov_ci.execution.store import key_of
 from crosscov_ci.experiments.confirm.candidates import Candidate, mends, removals
@@ -27,6 +27,7 @@ from crosscov_ci.matrix.suites import Suites
 from crosscov_ci.model.experiments import Explanation, SuiteTest
 from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.matrix import Cell, Matrix, Progress
+from crosscov_ci.model.outcomes import Reason
 
 _MOST_TARGETS = 6
 _BUDGETS_FOR_A_TARGET = 3
@@ -36,23 +37,27 @@ _STORED = TypeAdapter(tuple[Explanation, ...])
 
 
 def with_explanations(run: GroupRun, matrix: Matrix, pool: Pool, progress: Progress) -> Matrix:
+    """Raises `NoConfinement` if it needs an experiment, and none may run."""
     targets = list(_open_failures(_judged(matrix)))[:_MOST_TARGETS] if matrix.group.trials else []
     found: list[Explanation] = []
     judged = _with_all_that_is_needed(run, targets) if targets else matrix
-    for done, target in enumerate(targets):
-        progress("experiments", done, len(targets))
-        failures = _open_failures(judged).get(target, [])
-        cells = sorted(_needed_cells(judged, target, failures) & judged.cells.keys())
-        keys = [run.cache_keys.get(cell) for cell in cells]
-        key = key_of(keys, matrix.group.trials, [(item.suite, item.result.id) for item in failures])
-        if all(keys) and (stored := pool.workspace.store.get("experiments", key)):
-            debug_log.log("cache hit: the experiments on %s", target)
-            found += _STORED.validate_json(stored)
-            continue
-        explanations = tuple(explain(judged, run.suites, target, pool))
-        if all(keys):
-            pool.workspace.store.put("experiments", key, _STORED.dump_json(explanations))
-        found += explanations
+    with contextlib.ExitStack() as stack:
+        for done, target in enumerate(targets):
+            progress("experiments", done, len(targets))
+            failures = _open_failures(judged).get(target, [])
+            cells = sorted(_needed_cells(judged, target, failures) & judged.cells.keys())
+            keys = [run.cache_keys.get(cell) for cell in cells]
+            tests = [(item.suite, item.result.id) for item in failures]
+            key = key_of(keys, matrix.group.trials, tests)
+            if all(keys) and (stored := pool.workspace.store.get("experiments", key)):
+                debug_log.log("cache hit: the experiments on %s", target)
+                found += _STORED.validate_json(stored)
+                continue
+            stack.enter_context(pool.confined())
+            explanations = tuple(explain(judged, run.suites, target, pool))
+            if all(keys):
+                pool.workspace.store.put("experiments", key, _STORED.dump_json(explanations))
+            found += explanations
     return replace(matrix, explanations=tuple(found))
 
 
@@ -139,7 +144,7 @@ class _Search:
 
 
 def _judged(matrix: Matrix) -> Matrix:
-    return decide_votes(reconcile_common_row(matrix))[0]
+    return groups.judged(matrix)[0]
 
 
 def _open_failures(matrix: Matrix) -> dict[str, list[FailedTest]]:
@@ -151,7 +156,12 @@ def _open_failures(matrix: Matrix) -> dict[str, list[FailedTest]]:
         found[name] = [
             item
             for item in not_accepted
-            if not (item.result.lacks or missing_package(item.result) or item in reshaped)
+            if not (
+                item.result.lacks
+                or missing_package(item.result)
+                or item in reshaped
+                or item.result.reason is Reason.ACCIDENTAL_ERROR
+            )
         ]
     return {name: failures for name, failures in found.items() if failures}
 

@@ -117,8 +117,9 @@ class CommandRunner:
         key = entry.path, target.home
         if key not in self._copies:
             folder = self._workspace.folder("code")
+            self._workspace.mirror.add_downloads(entry.tree)  # It may be `.venv/bin/python`.
             self._copies[key] = ScratchCopy(
-                entry.tree, filter(None, [entry.path]), folder, through=target.home
+                self._workspace, entry.tree, filter(None, [entry.path]), folder, through=target.home
             )
         copy = self._copies[key]
         copy.reset()

@@ -112,10 +112,11 @@ class JavaRunner:
         worker = jvm.worker(_launch(suite, target, folder, is_slow))
         donor = request.donor if isinstance(request.donor, JavaProgram) else None
         names = donor.implementation.names if donor else {}  # The common suite has the group's.
+        is_own = request.donor is request.target and not request.is_control
         run = CellRun(
             do="run",
             suite=suite.description,
-            target=target.api | {"name": request.target.name},
+            target=target.api | {"name": request.target_name},
             group=request.group.api,
             probes=target.folder / "probes",
             resources=suite.resources,
@@ -134,14 +135,14 @@ class JavaRunner:
             skip=list(request.skip),
             verbose=request.verbose,
             record=request.record,
-            fingerprints=request.donor is None or request.donor is request.target,
-            reverse_adapter=donor.reverse_adapter if donor and donor is not request.target else (),
+            fingerprints=request.donor is None or is_own,
+            reverse_adapter=donor.reverse_adapter if donor and not is_own else (),
             bridge=describe_link(request.bridge.pipes, names, request.bridge.orders)
             if request.bridge
             else None,
         )
         worker.send(run)
-        attempt = read_attempt(worker, request.timeout, worker.close, request.limits)
+        attempt = read_attempt(worker, request, worker.close)
         for test in attempt.tests.values():
             if test.ending is Ending.FAILED:
                 test.failures = tuple(map(with_comparison, test.failures))
@@ -228,7 +229,7 @@ class JavaRunner:
             if self._folder:
                 self._workspace.discard(self._folder[1].destination)
             donor = request.donor if isinstance(request.donor, JavaProgram) else None
-            folder = WorkingFolder(request.group, donor, self._workspace.folder("code"))
+            folder = WorkingFolder(self._workspace, request.group, donor)
             self._folder = (request.suite_key, folder)
         self._folder[1].reset()
         for leftover in jvm.temporary.iterdir():

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from crosscov_ci.execution.scratch_copy import ScratchCopy
+from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.file_walk import all_files
 from crosscov_ci.languages.java.project.program import JavaProgram
 from crosscov_ci.languages.java.source.files import java_files, read_source
@@ -14,7 +15,7 @@ _PATH = re.compile(r'"([\w./-]*\w[\w./-]*)"')
 
 
 class WorkingFolder:
-    def __init__(self, group: Group, donor: JavaProgram | None, destination: Path) -> None:
+    def __init__(self, workspace: Workspace, group: Group, donor: JavaProgram | None) -> None:
         tree, home, copied = group.tree, group.home, list(group.common_tests)
         outputs: dict[Path, Path] = {}
         if donor is None:
@@ -35,9 +36,9 @@ class WorkingFolder:
             if file.suffix != ".class"
         }
         existing = next(folder for folder in (home, *home.parents) if folder.is_dir())
-        self._copy = ScratchCopy(tree, copied, destination, through=existing, added=resources)
+        self.destination = workspace.folder("code")
+        self._copy = ScratchCopy(workspace, tree, copied, self.destination, existing, resources)
         self._made = [self._copy.locate(place) for place in (home, *outputs)]
-        self.destination = destination
         self.top, self.path = self._copy.locate(tree), self._copy.locate(home)
 
     def reset(self) -> None:

@@ -56,6 +56,8 @@ class Api(TypedDict):
     entry: str
     """Here and below, a file is named by its path from the project's folder."""
     other_entries: list[str]
+    public_functions: dict[str, list[int]]
+    """By their places among Istanbul's counters."""
     """More files whose exports are public, in a package that has no entry file."""
     exports: dict[str, Export]
     adapter: Export | None
@@ -86,6 +88,8 @@ class Build(TypedDict):
 class Built(TypedDict):
     instrumented: dict[str, str]
     goals: dict[str, list[tuple[int, str]]]
+    functions: dict[str, list[int]]
+    """The first line of each, in the order of Istanbul's counters."""
 
 
 class Survey(TypedDict):
@@ -113,8 +117,6 @@ class Job(TypedDict, total=False):
     skip: list[str]
     verbose: bool
     record: bool
-    patching: dict[str, str]
-    """By test file, the module of the donor's that it mocks."""
     naming_target: list[str]
     """The test files that import the target by its own path."""
 

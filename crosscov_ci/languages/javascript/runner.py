@@ -21,6 +21,7 @@ from crosscov_ci.languages.javascript.project.test_command import Framework
 from crosscov_ci.languages.javascript.project.toolchain import Toolchain
 from crosscov_ci.languages.javascript.protocol import Api, Build, Built, Job, Run, Survey
 from crosscov_ci.languages.javascript.source.api import declarations_of, signatures_of
+from crosscov_ci.languages.javascript.source.statements import with_statement
 from crosscov_ci.languages.javascript.suite import Suite
 from crosscov_ci.languages.locations import reported_path
 from crosscov_ci.model.attempts import Attempt, Request
@@ -47,7 +48,7 @@ _PRELOADED = {
 
 class JavaScriptRunner:
     def __init__(self, toolchain: Toolchain, installer: Installer) -> None:
-        self._toolchain, self._installer, self._workspace = (
+        self._toolchain, self._installer, self.workspace = (
             toolchain,
             installer,
             toolchain.workspace,
@@ -65,14 +66,14 @@ class JavaScriptRunner:
         files = {reported_path(group, entry, path, layout.home): path for path in layout.files}
         edited = {**program.edited, files[file]: text}
         changed = replace(program, edited=edited, digest=key_of(program.digest, file, text))
-        with self._workspace.temporary_folder("code") as folder:
+        with self.workspace.temporary_folder("code") as folder:
             yield build(group, changed, folder, self)
 
     def attempt(self, request: Request) -> Attempt:
         home = request.home_program
         assert isinstance(home, JavaScriptProgram)
         suite = self._suite_for(request)
-        is_own = request.cell.suite == request.target.name
+        is_own = request.is_own
         suite.reset(home if is_own and not request.record else None)
         job, environ = suite.job(request, is_own), suite.environ(home)
         environ["CROSSCOV_CROSS_CELL"] = "" if is_own else "1"
@@ -81,7 +82,8 @@ class JavaScriptRunner:
                 request.bridge.pipes, home.implementation.names, request.bridge.orders
             )
         else:
-            job["target"] = home.api
+            job["target"] = home.api | {"name": request.target_name}
+            environ |= self._fresh(home)
         environ["NODE_OPTIONS"] = self._toolchain.node_options(
             environ, *_PRELOADED.get(suite.command.framework, ())
         )
@@ -90,7 +92,7 @@ class JavaScriptRunner:
         if not is_own or (package and package.ignores_ts_nocheck):
             environ |= {"TS_NODE_TRANSPILE_ONLY": "true", "TS_NODE_LOG_ERROR": "true"}
         command, scripts = suite.hooked(request)
-        with self._workspace.temporary_folder("temporary") as scratch:
+        with self.workspace.temporary_folder("temporary") as scratch:
             run = Run(
                 do="run",
                 command=command,
@@ -102,7 +104,11 @@ class JavaScriptRunner:
                 is_suite=True,
             )
             self._worker.send(run)
-            attempt = read_attempt(self._worker, request.timeout, self._stop, request.limits)
+            attempt = read_attempt(self._worker, request, self._stop)
+        for test in attempt.tests.values():
+            test.failures = tuple(
+                with_statement(item, test.id, suite.home) for item in test.failures
+            )
         if suite.may_read_outside or home.may_read_outside:
             attempt.uses.add(None)
         return attempt
@@ -112,9 +118,15 @@ class JavaScriptRunner:
     ) -> Calls:
         assert isinstance(target, JavaScriptProgram)
         entry = target.implementation
-        with self._workspace.temporary_folder("temporary") as folder:
+        with self.workspace.temporary_folder("temporary") as folder:
             batch = write_batch(folder, group, cases, entry.names, limits)
-            self._start("calls/caller.cjs", entry, folder, Job(target=target.api, batch=batch))
+            self._start(
+                "calls/caller.cjs",
+                entry,
+                folder,
+                Job(target=target.api, batch=batch),
+                self._fresh(target),
+            )
             calls = read_calls(self._worker, limits.timeout, self._stop)
         calls.uses = {None} if target.may_read_outside else set()
         return calls
@@ -127,6 +139,7 @@ class JavaScriptRunner:
             entry,
             pipes,
             Job(target=target.api, link=describe_link(pipes, entry.names)),
+            self._fresh(target),
             home,
         )
         return WorkerHost(self._worker, self._stop, may_use_anything=target.may_read_outside)
@@ -155,8 +168,8 @@ class JavaScriptRunner:
         return cast(Built, self._reply("building it", START_TIMEOUT))
 
     def survey(self, group: Group, entry: Implementation, api: Api, files: list[str]) -> Survey:
-        with self._workspace.temporary_folder("temporary") as folder:
-            self._start("survey.cjs", entry, folder, Job(target=api, load=files))
+        with self.workspace.temporary_folder("temporary") as folder:
+            self._start("survey.cjs", entry, folder, Job(target=api, load=files), {})
             return cast(Survey, self._reply("importing it", max(group.timeout, LEAST_LOAD_TIMEOUT)))
 
     def _reply(self, what: str, timeout: float) -> object:
@@ -170,8 +183,21 @@ class JavaScriptRunner:
             raise MeasurementError(f"{what} did not finish; raise `timeout` if it is only slow")
         return answer.value
 
+    def _fresh(self, target: JavaScriptProgram) -> dict[str, str]:
+        """Variables that lead its `__dirname` to a copy without what it wrote there before."""
+        if target.copy is None or not target.asks_for_its_folder:
+            return {}
+        target.restore(copy := target.copy.own_for(self))
+        return {"CROSSCOV_BUILT_IN": str(target.copy.root), "CROSSCOV_RUNS_IN": str(copy.root)}
+
     def _start(
-        self, script: str, entry: Implementation, scratch: Path, job: Job, home: Path | None = None
+        self,
+        script: str,
+        entry: Implementation,
+        scratch: Path,
+        job: Job,
+        variables: dict[str, str],
+        home: Path | None = None,
     ) -> None:
         if home is None:
             (home := scratch / "home").mkdir()
@@ -182,7 +208,7 @@ class JavaScriptRunner:
             ),
             scripts=[],
             folder=str(home),
-            environ=self._workspace.environ | dict(entry.env),
+            environ=self.workspace.environ | dict(entry.env) | variables,
             scratch=str(scratch),
             job=job,
             is_suite=False,
@@ -213,7 +239,5 @@ class JavaScriptRunner:
             toolchain = self._toolchain
             environ = {"NODE_PATH": os.fspath(toolchain.packages), "PATH": os.defpath}
             command: list[str | Path] = [toolchain.node, toolchain.worker / "server.cjs"]
-            self._running = Worker(
-                self._workspace, command, env=environ, cwd=self._workspace.scratch
-            )
+            self._running = Worker(self.workspace, command, env=environ, cwd=self.workspace.scratch)
         return self._running

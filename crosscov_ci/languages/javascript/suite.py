@@ -31,9 +31,6 @@ from crosscov_ci.languages.javascript.stubs import NO_TYPE_CHECK, Stubs
 from crosscov_ci.model.attempts import Request
 from crosscov_ci.model.manifest import Group
 
-_MOCKED = re.compile(
-    r"""\b(?:[mM]ock|mockModule|proxyquire|rewire|esmock|module)\(\s*["'](\.[^"']*)"""
-)
 _HELPER = re.compile(r"helpers?|fixtures?|support|utils?|setup|common|data", re.IGNORECASE)
 
 
@@ -69,7 +66,9 @@ class Suite:
         usual = package.folder if package else self._home
         self._working_directory = (None if is_common else entry.working_directory) or usual
         data = [*(group.common_tests if is_common else ()), *dependencies.members]
-        self.copy = copy_project(author, self._tests, self._folder, self._working_directory, data)
+        self.copy = copy_project(
+            toolchain.workspace, author, self._tests, self._folder, self._working_directory, data
+        )
         self._links = dependencies.link(self.copy, self._folder / "links")
         self._stubs = Stubs(author, toolchain.worker)
         self._write_packages()
@@ -163,7 +162,7 @@ class Suite:
         )
         return Job(
             donor=self._author.api,
-            target_name=request.target.name,
+            target_name=request.target_name,
             is_common=self._is_common,
             has_reverse_adapter=bool(entry.reverse_adapter) and not (self._is_common or is_own),
             home=str(self.home),
@@ -175,7 +174,6 @@ class Suite:
             skip=list(request.skip),
             verbose=request.verbose,
             record=request.record,
-            patching={} if is_own else self._patching,
             naming_target=[
                 os.path.relpath(test, self._home)
                 for test, files in self._imported.items()
@@ -222,16 +220,6 @@ class Suite:
                 or any(map(_HELPER.fullmatch, file.relative_to(top).with_suffix("").parts))
             )
         ]
-
-    @cached_property
-    def _patching(self) -> dict[str, str]:
-        layout = self._author.layout
-        return {
-            os.path.relpath(test, self._home): layout.name_of(file)
-            for test in self._tests
-            for file in imported_files(test, _MOCKED.findall(read_source(test)))
-            if file in layout.files
-        }
 
     @cached_property
     def _for_other_target(self) -> dict[Path, bytes]:

@@ -3,8 +3,7 @@
 import contextlib
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, cast
@@ -23,7 +22,6 @@ from crosscov_ci.languages.python.project.environments import Environment
 from crosscov_ci.languages.python.project.install import Installer
 from crosscov_ci.languages.python.project.program import PythonProgram, prepare, prepare_variant
 from crosscov_ci.languages.python.same_file_siblings import note_same_file_siblings
-from crosscov_ci.languages.python.source.internals import same_internal
 from crosscov_ci.languages.python.suite import Suite, sharing_root
 from crosscov_ci.languages.python.worker.protocol import (
     ApiOutline,
@@ -35,12 +33,12 @@ from crosscov_ci.languages.python.worker.protocol import (
     RunHost,
     RunSurvey,
     Survey,
+    TargetInfo,
 )
 from crosscov_ci.model.attempts import Attempt, Bridge, Request
 from crosscov_ci.model.calls import CallLimits, Calls
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.declarations import Declaration
-from crosscov_ci.model.facts import Facts, Need, Unbound
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.messages import Ended, Loading, Refused, Reply
@@ -63,8 +61,6 @@ class PythonRunner:
         self._suite: Suite | None = None
         self._session: Worker | None = None
         """The worker that has `_suite` open."""
-        inherited = workspace.environ.get("PYTHONPATH", "").split(os.pathsep)
-        self._python_path = [os.path.abspath(entry) for entry in inherited if entry]
 
     def prepare(self, group: Group, implementation: Implementation) -> PythonProgram:
         return prepare(group, implementation, self._workspace, self._installer, self._survey)
@@ -77,7 +73,7 @@ class PythonRunner:
 
     def attempt(self, request: Request) -> Attempt:
         donor, target = request.donor, request.home_program
-        is_own = donor is request.target
+        is_own = donor is request.target and not request.is_control
         assert isinstance(target, PythonProgram)
         assert donor is None or isinstance(donor, PythonProgram)
         siblings = [item for item in request.siblings if isinstance(item, PythonProgram)]
@@ -92,11 +88,14 @@ class PythonRunner:
             bytecode.restore()
             worker.send(suite.describe(target, siblings))
             self._session = worker
-        description = target.description.copy()
+        description, copy = target.description.copy(), None
         if bridge:
             description = stand_ins_like(description, request.target.name)
         elif is_own:
             description["root"] = suite.root
+        else:
+            description, copy = self._fresh(target)
+            description["name"] = request.target_name
         beside = [] if is_own or bridge else sharing_root(target, siblings)
         is_apart = donor.name not in beside if donor else not beside
         if target.layout and is_apart and not (is_own or bridge):
@@ -106,7 +105,7 @@ class PythonRunner:
         first = suite.root if donor and donor.name in beside else description["root"]
         wheels = [item.wheel for item in (target, donor) if item and item.wheel]
         search_path = dict.fromkeys(
-            [first, suite.root, *(str(wheel.metadata) for wheel in wheels), *self._python_path]
+            [first, suite.root, *(str(wheel.metadata) for wheel in wheels), *self._python_path()]
         )
         root = target.layout.root if target.layout else None
         run = RunCell(
@@ -134,55 +133,51 @@ class PythonRunner:
             bridge=bridge,
         )
         worker.send(run)
-        attempt = read_attempt(worker, request.timeout, partial(worker.send, _STOP), request.limits)
+        attempt = read_attempt(worker, request, partial(worker.send, _STOP))
         if not (is_own or bridge):
             note_same_file_siblings(attempt.tests.values(), target, request.siblings)
-        if donor and not (is_own or bridge):
-            _forget_equivalent_patches(attempt.tests.values(), donor, target)
         if bytecode:
             bytecode.keep()
         inside = os.path.join(suite.copy.root, "")
         for container in attempt.not_loaded:
             container.message = container.message.replace(inside, "")
-        attempt.uses = {path and _original(path, suite.copy, target.copy) for path in attempt.uses}
+        attempt.uses = {path and _original(path, suite.copy, copy) for path in attempt.uses}
         return attempt
 
     def call(
         self, group: Group, target: Program, cases: Sequence[Case], limits: CallLimits
     ) -> Calls:
         assert isinstance(target, PythonProgram)
-        worker = self._worker(target.environment)
+        worker, (description, copy) = self._worker(target.environment), self._fresh(target)
         with self._workspace.temporary_folder("temporary") as folder:
             (home := folder / "home").mkdir()
             worker.send(
                 RunCases(
                     do="call",
-                    target=target.description,
+                    target=description,
                     table=str(target.table),
                     home=str(home),
                     batch=write_batch(folder, group, cases, target.implementation.names, limits),
                 )
             )
             calls = read_calls(worker, limits.timeout, partial(worker.send, _STOP))
-        calls.uses = {path and _original(path, target.copy) for path in calls.uses}
+        calls.uses = {path and _original(path, copy) for path in calls.uses}
         return calls
 
     def host(self, group: Group, target: Program, pipes: Path, home: Path) -> WorkerHost:
         assert isinstance(target, PythonProgram)
-        worker = self._worker(target.environment)
+        worker, (description, copy) = self._worker(target.environment), self._fresh(target)
         link = describe_link(pipes, target.implementation.names)
         worker.send(
             RunHost(
                 do="host",
-                target=target.description,
+                target=description,
                 table=str(target.table),
                 home=str(home),
                 link=link,
             )
         )
-        return WorkerHost(
-            worker, partial(worker.send, _STOP), lambda path: _original(path, target.copy)
-        )
+        return WorkerHost(worker, partial(worker.send, _STOP), lambda path: _original(path, copy))
 
     def signatures(self, group: Group, program: Program) -> list[Signature]:
         assert isinstance(program, PythonProgram)
@@ -201,6 +196,18 @@ class PythonRunner:
     def close(self) -> None:
         for worker in self._workers.values():
             worker.close()
+
+    def _fresh(self, target: PythonProgram) -> tuple[TargetInfo, ScratchCopy | None]:
+        """The target in a copy without whatever it wrote beside itself in an earlier attempt."""
+        if not (target.copy and target.layout):
+            return target.description.copy(), None
+        copy = target.copy.own_for(self)
+        copy.reset(target.edited)
+        return target.description | {"root": str(copy.locate(target.layout.root))}, copy
+
+    def _python_path(self) -> list[str]:
+        entries = filter(None, self._workspace.environ.get("PYTHONPATH", "").split(os.pathsep))
+        return [str(self._workspace.mirror.locate(Path(entry).resolve())) for entry in entries]
 
     def _bridge(self, bridge: Bridge, author: PythonProgram) -> BridgeInfo:
         link = describe_link(bridge.pipes, author.implementation.names, bridge.orders)
@@ -297,7 +304,7 @@ class PythonRunner:
         return {
             "PYTHONHASHSEED": "0",  # So that sets give the same test ids in every cell.
             **{name: value for name, value in environ.items() if not name.startswith(_UNWANTED)},
-            "PYTHONPATH": os.pathsep.join(self._python_path),
+            "PYTHONPATH": os.pathsep.join(self._python_path()),
             "PYTHONDONTWRITEBYTECODE": "1",
             "CROSSCOV_SCRATCH": str(self._workspace.scratch),
         }
@@ -307,18 +314,3 @@ def _original(path: Path, *copies: ScratchCopy | None) -> Path:
     for copy in filter(None, copies):
         path = copy.original(path)
     return path
-
-
-def _forget_equivalent_patches(tests: Iterable[Facts], donor: Program, target: Program) -> None:
-    """A patch was bound after all, if the target defines and uses that name as the donor does."""
-
-    def is_unbound(item: Unbound) -> bool:
-        return item.need is not Need.PATCH or not same_internal(
-            item.name.rpartition(".")[2], donor, target
-        )
-
-    for test in (test for test in tests if test.failures):
-        test.failures = tuple(
-            replace(failure, unbound=tuple(filter(is_unbound, failure.unbound)))
-            for failure in test.failures
-        )

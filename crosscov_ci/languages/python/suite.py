@@ -55,6 +55,7 @@ class Suite:
         if donor and layout:
             self._working_directory = donor.implementation.working_directory or layout.home
             self.copy = ScratchCopy(
+                workspace,
                 donor.tree,
                 [*donor.copied, *self._tests],
                 self._folder,
@@ -63,7 +64,7 @@ class Suite:
             )
         else:
             self._working_directory = group.home
-            self.copy = ScratchCopy(group.tree, self._tests, self._folder, through=group.home)
+            self.copy = ScratchCopy(workspace, group.tree, self._tests, self._folder, group.home)
         self._home = layout.home if layout else group.home
         self._stubs = {
             file: _STUB.replace("MODULE", repr(module_name(file, layout.root))).encode()
@@ -121,6 +122,7 @@ class Suite:
             ),
             fallback_path=[str(theirs)] if theirs and theirs != target.environment.packages else [],
             environ={
+                "PWD": str(working_directory),
                 "TMPDIR": str(self.temporary),
                 "CROSSCOV_STUB_MARKER": str(self.temporary / "stub-ran"),
                 "CROSSCOV_PYTHON": str(target.environment.python),
@@ -218,7 +220,9 @@ class Suite:
             own = donor.implementation
             info |= {
                 "has_adapter": bool(own.adapter),
-                "reverse_adapter": str(own.reverse_adapter) if own.reverse_adapter else None,
+                "reverse_adapter": str(self._workspace.mirror.locate(own.reverse_adapter))
+                if own.reverse_adapter
+                else None,
                 "group_api": str(self.group.api or own.api),
                 "api_names": donor.api_names,
             }

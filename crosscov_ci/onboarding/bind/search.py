@@ -56,7 +56,10 @@ class Suggestions:
 
 
 def find_names(group: Group, pool: Pool, progress: Progress) -> Suggestions:
-    return _Search(group, pool, progress).run()
+    pool.require_confinement()
+    search = _Search(group, pool, progress)
+    with pool.confined():  # A wrong name calls a function with another's arguments.
+        return search.run()
 
 
 class _Search:

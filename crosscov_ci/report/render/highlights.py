@@ -94,6 +94,9 @@ class Cause:
         whose = "The common test" if test.suite == COMMON else f"{test.suite}'s test"
         if not finding.target:
             return f"{words.shorten(test.message, 300)}."
+        if finding.kind is Kind.LOST_EVIDENCE:
+            now = f"is now {test.outcome}" + f": {words.quote(test.message)}" * bool(test.message)
+            return f"{whose} {words.quote(words.short_name(test))} passed at the base, and {now}."
         what = "needs it" if finding.lacks else f"fails: {words.comparison(test)}"
         more = (
             f" So do {words.count(self.tests - 1, 'more test')}."
@@ -185,6 +188,8 @@ def _signs_of_cause(finding: Finding) -> Iterator[Hashable]:
     """Findings that share one of these have one cause."""
     if finding.is_missing_name:
         yield "names", finding.odd_one, finding.odd_one or finding.target
+        return
+    if finding.kind is Kind.LOST_EVIDENCE:
         return
     if finding.odd_one and not finding.lacks:
         yield "odd one", finding.tests[0].suite, finding.tests[0].id

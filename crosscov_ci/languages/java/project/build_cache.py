@@ -43,6 +43,7 @@ def cached_build(
     key = key_of(
         tool_digest(),
         toolchain.identity,
+        environ_digest(workspace.environ),
         settings,
         os.path.relpath(path, tree),
         digest_files(inputs.files, tree),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.build_copy import build_inputs, copy_for_build
-from crosscov_ci.execution.digests import digest_files
+from crosscov_ci.execution.digests import digest_files, environ_digest
 from crosscov_ci.execution.store import key_of
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.file_walk import all_files
@@ -75,7 +75,7 @@ def generate_source(
     )
     key = key_of(
         dependencies.digest,
-        sorted(entry.env.items()),
+        environ_digest({**workspace.environ, **entry.env}),
         os.path.relpath(layout.entry, entry.tree),
         digest_files(inputs.files, entry.tree),
     )

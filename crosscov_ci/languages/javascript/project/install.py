@@ -75,6 +75,7 @@ def reset(
     copy.reset({**replacements, **dict.fromkeys(used)})
     for place, folder in used.items():
         copy.locate(place).symlink_to(folder)
+    copy.add_downloads("node_modules")
 
 
 class Installer:

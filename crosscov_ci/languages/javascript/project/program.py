@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Protocol
 
@@ -10,6 +11,7 @@ from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.digests import digest_source
 from crosscov_ci.execution.scratch_copy import ScratchCopy
 from crosscov_ci.execution.store import key_of
+from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.languages.bridge import describe_link
 from crosscov_ci.languages.javascript.keys import REQUIREMENT_PREFIX, SUFFIXES
 from crosscov_ci.languages.javascript.project.generated_source import generate_source
@@ -54,10 +56,22 @@ class JavaScriptProgram(Program):
     """Source that its scripts wrote: where each file would be, and where it is."""
     members_entries: Mapping[Path, Path] = field(default_factory=dict)
     """The same for the entry files of other packages of its workspace, which are not built."""
+    copy: ScratchCopy | None = None
+    """The one that it was built in."""
+    links: Mapping[Path, Path] = field(default_factory=dict)
+
+    @cached_property
+    def asks_for_its_folder(self) -> bool:
+        return b"CROSSCOV_RUNS_IN" in Path(self.api["bundle"]).read_bytes()
+
+    def restore(self, copy: ScratchCopy) -> None:
+        reset(copy, {file: text.encode() for file, text in self.edited.items()}, self.links)
 
 
 class Builder(Protocol):
     """A worker."""
+
+    workspace: Workspace
 
     def build(self, request: Build) -> Built: ...
     def survey(self, group: Group, entry: Implementation, api: Api, files: list[str]) -> Survey: ...
@@ -151,9 +165,10 @@ def build(
 ) -> JavaScriptProgram:
     entry, layout = program.implementation, program.layout
     texts = {file: program.edited.get(file) or read_source(file) for file in layout.files}
-    copy = copy_project(program, entry.adapters, folder)
+    copy = copy_project(builder.workspace, program, entry.adapters, folder)
     links = program.dependencies.link(copy, folder / "links")
-    reset(copy, {file: text.encode() for file, text in program.edited.items()}, links)
+    program = replace(program, copy=copy, links=links)
+    program.restore(copy)
     home, api = copy.locate(layout.home), _unbuilt(entry, layout)
     api["bundle"] = str(folder / "node_modules/bundle.cjs")
     imported = [layout.name_of(file) for file in layout.imported if file in texts]
@@ -190,6 +205,12 @@ def build(
     except MeasurementError as error:
         raise MeasurementError(str(error).replace(f"{home}/", "")) from None
     api["exports"], api["adapter"] = survey["exports"], survey["adapter"]
+    offers = tuple(offered_names(api))
+    public = {name.rpartition(".")[2] for name in offers}
+    for name, lines in built["functions"].items():
+        functions = outline(texts[files[name]]).functions
+        starts = {item.lines.start for item in functions if item.short_name in public}
+        api["public_functions"][name] = [at for at, line in enumerate(lines) if line in starts]
     return replace(
         program,
         api=api,
@@ -203,11 +224,12 @@ def build(
             for name, listed in built["goals"].items()
             if listed
         },
-        offers=tuple(offered_names(api)),
+        offers=offers,
     )
 
 
 def copy_project(
+    workspace: Workspace,
     program: JavaScriptProgram,
     more: Iterable[Path],
     folder: Path,
@@ -222,7 +244,7 @@ def copy_project(
     written = (file for file in layout.files if file not in program.generated)
     copied = [*whole, *data, *reachable_from([*written, *more])]
     added = {**program.members_entries, **program.generated}
-    return ScratchCopy(program.implementation.tree, copied, folder, through, added)
+    return ScratchCopy(workspace, program.implementation.tree, copied, folder, through, added)
 
 
 def group_api_names(group: Group) -> list[str]:
@@ -256,6 +278,7 @@ def _unbuilt(entry: Implementation, layout: Layout) -> Api:
         adapter=None,
         declared={},
         first_goals={},
+        public_functions={},
         words=[],
         to_own=link["to_own"],
         to_group=link["to_group"],

@@ -63,12 +63,14 @@ class PythonProgram(Program):
     copy: ScratchCopy | None
     api_names: ApiNames
     wheel: Wheel | None
+    adapter: Path | None
+    """Its copy in the mirror."""
     edited: Mapping[Path, bytes] = field(default_factory=dict)
     """The files in which it is a variant of the original."""
 
     @cached_property
     def description(self) -> TargetInfo:
-        return _describe(self.implementation, self.layout, self.copy, self.wheel)
+        return _describe(self.implementation, self.layout, self.copy, self.wheel, self.adapter)
 
     @cached_property
     def outline(self) -> ComputeOnce[ApiOutline]:
@@ -159,7 +161,7 @@ def _prepare(
     elif installed := environments.locate(environment, implementation.api.partition(".")[0]):
         layout, tree = _installed_layout(group, implementation, installed), installed.parent
         copied = (installed,)
-    copy = ScratchCopy(tree, copied, folder, added=layout.built) if layout else None
+    copy = ScratchCopy(workspace, tree, copied, folder, added=layout.built) if layout else None
     if copy:
         copy.reset()
     made = [
@@ -183,6 +185,7 @@ def _prepare(
         copy=copy,
         api_names=group_as_donor("")["api_names"],
         wheel=wheel,
+        adapter=implementation.adapter and workspace.mirror.locate(implementation.adapter),
         notes=installation.notes,
         switches=switches_of(implementation),
         is_fallback=bool(layout and layout.has_extension and switches_off(implementation)),
@@ -219,9 +222,8 @@ def _prepare(
 def prepare_variant(
     group: Group, program: PythonProgram, file: str, text: str, folder: Path, survey: Surveyor
 ) -> PythonProgram:
-    copy = ScratchCopy(
-        program.tree, program.copied, folder, added=program.layout.built if program.layout else None
-    )
+    assert program.copy
+    copy = program.copy.another(folder)
     encoding = tokenize.detect_encoding(io.BytesIO(text.encode()).readline)[0]
     edited = {**program.edited, _reported(group, program)[file]: text.encode(encoding)}
     copy.reset(edited)
@@ -321,6 +323,7 @@ def _describe(
     layout: Layout | None,
     copy: ScratchCopy | None,
     wheel: Wheel | None,
+    adapter: Path | None,
 ) -> TargetInfo:
     module = layout.module if layout else str(implementation.api)
     names = {module_name(file, layout.root) for file in layout.files} if layout else set()
@@ -331,7 +334,7 @@ def _describe(
         "attribute": list(layout.attribute) if layout else [],
         "names": dict(implementation.names),
         "is_installed": implementation.path is None,
-        "adapter": str(implementation.adapter) if implementation.adapter else None,
+        "adapter": str(adapter) if adapter else None,
         "metadata": str(wheel.metadata_without_plugins) if wheel else None,
         "top_level_names": sorted({name.partition(".")[0] for name in (module, *names)}),
         "without": list(PythonKeys.of(implementation).without),

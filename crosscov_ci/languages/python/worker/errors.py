@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import dis
+import sysconfig
+
 
 def describe(error: BaseException) -> str:
     if type(error).__name__ == "DocTestFailure":
@@ -28,6 +31,23 @@ ROLES: dict[str, tuple[type[BaseException], ...]] = {
     "state": (RuntimeError,),
 }
 """What an error is for, whatever a language calls it."""
+
+
+def is_deliberate(error: BaseException) -> bool:
+    """Whether it is of a kind that refuses, or came from a `raise` outside the standard library."""
+    if role_of(type(error)) in (None, "argument", "state", "unsupported", "assertion"):
+        return not isinstance(error, (NameError, MemoryError))
+    step = error.__traceback__
+    while step and step.tb_next:
+        step = step.tb_next
+    if step is None:
+        return False
+    module = str(step.tb_frame.f_globals.get("__file__", "<"))
+    is_standard = (
+        module.startswith(("<", sysconfig.get_path("stdlib"))) and "-packages" not in module
+    )
+    operation = dis.opname[step.tb_frame.f_code.co_code[step.tb_lasti]]
+    return operation == "RAISE_VARARGS" and not is_standard
 
 
 def role_of(kind: type) -> str | None:

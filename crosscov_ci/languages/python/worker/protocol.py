@@ -286,7 +286,10 @@ class Failure(TypedDict, total=False):
     exception: str | None
     message: str
     unbound: list[Unbound]
-    reached: bool
+    subtest: str
+    step: int
+    statement: int
+    whole: str
     traceback: str
     expected: str | None
     actual: str
@@ -299,7 +302,8 @@ class Facts(TypedDict, total=False):
     ending: Literal["passed", "failed", "skipped", "no-parameters", "timed-out"]
     message: str
     failures: list[Failure]
-    further_failures: int
+    refusals: list[Json]
+    answered: list[str]
     unbound: list[Unbound]
     sibling_code: SiblingCode
     reached: bool

@@ -17,6 +17,7 @@ from .channel import Events, Requests
 from .measure.tracing import Tracer
 from .protocol import PytestPaths
 from .runner import configure
+from .runner.progress import count_assertions
 from .session import job_without_suite, serve_suite
 from .supervise import (
     adopt_orphans,
@@ -33,6 +34,7 @@ def serve(request_pipe: int, event_pipe: int) -> None:
     adopt_orphans()
     scratch = os.environ.pop("CROSSCOV_SCRATCH")
     _correct_paths_in_bytecode()
+    count_assertions()
     tracer = Tracer(os.path.join(scratch, "code"))
     gc.freeze()  # pytest collects garbage several times as it ends, which is then quick.
     _warm_up(scratch)

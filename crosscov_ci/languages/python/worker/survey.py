@@ -124,7 +124,11 @@ def _api_names(target: Target, api: object, adapter: ModuleType | None) -> ApiNa
             for attribute, item in vars(module).items()
             if (callable(item) or isinstance(item, ModuleType)) and attribute not in public[name]
         },
-        "offers_modules": all(map(_is_constant_or_error, exported.values())),
+        "offers_modules": all(
+            _is_constant_or_error(item) or (isinstance(item, ModuleType) and not curated)
+            for item in exported.values()
+        )
+        and not any(_is_module_file(root, name) for name in exported if curated),
         "reexported": reexported,
         "members": sorted({name for item in classes for name in dir(item)}),
         "public_members": sorted({name for item in offered for name in dir(item)}),
@@ -139,6 +143,11 @@ def _api_names(target: Target, api: object, adapter: ModuleType | None) -> ApiNa
             if getattr(api, name, item) is not item
         ],
     }
+
+
+def _is_module_file(package: ModuleType, name: str) -> bool:
+    """`__all__` may list a submodule that the package does not import."""
+    return name in (item.name for item in pkgutil.iter_modules(getattr(package, "__path__", [])))
 
 
 def _is_constant_or_error(item: object) -> bool:

@@ -52,6 +52,7 @@ export interface Api {
   adapter: Export | null;
   declared: Record<string, Declared>;
   first_goals: Record<string, number>;
+  public_functions: Record<string, number[]>;
   words: string[];
   to_own: Names;
   to_group: Names;
@@ -106,7 +107,6 @@ export interface Job {
   skip: string[];
   verbose: boolean;
   record: boolean;
-  patching: Names;
   naming_target: string[];
 }
 
@@ -153,6 +153,10 @@ export interface Supplier {
   take(): { covered: bigint; reached: boolean };
   /** The donor's members that the target lacks, if they are not noticed when they are used. */
   lackedMembers(): Unbound[];
+  /** How many calls the running test has made. */
+  step(): number;
+  /** Across the bridge, the errors that the running test got, and the functions that answered. */
+  takeReplies?(): object;
   /** The target's default export, for a donor's default export that has no namesake. */
   defaultExport(): any;
 }

@@ -8,6 +8,8 @@ from functools import cached_property
 from ..protocol import ApiNames, DonorInfo
 from .names import Dotted, Renaming, split
 
+_INTERNAL = frozenset({"internal", "internals", "impl", "private"})
+
 
 class Donor:
     """For the common suite, all that is known is the name of the group's API."""
@@ -108,7 +110,8 @@ class Donor:
         if path in self.reexported or any(own[: len(inner)] == inner for own in self._renamed()):
             return True
         if not target_has_parent or path in self.modules:
-            return self._offers_modules or inner[0] in self._public.get(self.module, ())
+            is_offered = self._offers_modules and _INTERNAL.isdisjoint(inner)
+            return is_offered or inner[0] in self._public.get(self.module, ())
         public = self._public.get(path[:-1])
         return public is None or path[-1] in public
 

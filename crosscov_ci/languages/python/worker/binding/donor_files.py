@@ -13,8 +13,6 @@ from typing import Any
 from ..protocol import WORKER_FOLDER, unbound
 from .resolver import Binding
 
-STUB_START = "# crosscov put this in place"
-
 _READ_FOR_THEMSELVES = ("importlib", "runpy", "coverage", "pkgutil", "traceback", "warnings")
 _STANDARD_LIBRARY = os.path.join(sysconfig.get_path("stdlib"), "")
 

@@ -12,7 +12,6 @@ from typing import Any
 from ..bytecode import assigned_attributes, global_names
 from ..declarations import declaration_of
 from ..protocol import WORKER_FOLDER, Unbound, not_portable, unbound
-from .donor_files import STUB_START
 from .imports import Imports
 from .missing_names import MissingNameError, missing_name_of
 from .names import Renaming, is_private_name, split
@@ -58,13 +57,13 @@ class FailureCauses:
         log = self._binding.log
         if log.used:
             return log.used[:1]
+        if log.loss:
+            return [not_portable(log.loss)]
         probed = {item["name"]: item for item in log.probed}.values()
         found: list[Unbound] = [{**item, "use": "probed"} for item in probed]
         mentioned = [
-            *log.suspected,
             *self._mentioned_by_failing_code(error),
             *(unbound("patch", name) for name in log.patched),
-            *([unbound("target-by-name", self._target.name)] if log.names_target else []),
         ]
         found += [{**item, "use": "mentioned"} for item in mentioned]
         return found
@@ -93,12 +92,13 @@ class FailureCauses:
             return missing
         return next(reversed(self._binding.log.used), None)
 
-    def notice_expected(self, error: BaseException | None) -> None:
+    def notice_expected(self, error: BaseException | None, wanted: Sequence[Any]) -> None:
         """`raises(TypeError)` is also satisfied by a missing parameter, and must not pass so."""
         if (
             isinstance(error, MissingNameError)
             and error.missing["need"] == "signature"
             and self._target.is_foreign
+            and any(issubclass(TypeError, kinds) for kinds in filter(None, wanted))
         ):
             # The test wants bad arguments refused, and a typed language does so when it compiles.
             error.missing.update(
@@ -233,8 +233,8 @@ class FailureCauses:
         return unbound("member", member, not (hidden and donor.name), found["owner"])
 
     def _mentioned_by_failing_code(self, error: BaseException) -> Iterator[Unbound]:
-        """What cannot report its own use: a placeholder under `is` or `except`, the text of a
-        source file that was read at import, and an assignment to a private attribute."""
+        """What cannot report its own use: a placeholder under `is` or `except`, and an assignment
+        to a private attribute."""
         step: TracebackType | None = error.__traceback__
         while step:
             frame, code, until = step.tb_frame, step.tb_frame.f_code, step.tb_lasti
@@ -246,8 +246,6 @@ class FailureCauses:
                 ]
                 yield from filter(None, map(missing_name_of, values))
                 if is_suite and self._donor.name:
-                    if any(type(value) is str and value.startswith(STUB_START) for value in values):
-                        yield unbound("source-file", "source")
                     assigned = filter(is_private_name, assigned_attributes(code, until))
                     yield from (
                         unbound("patch", name)

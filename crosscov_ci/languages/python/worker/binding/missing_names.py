@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import dis
 import linecache
+from collections.abc import Callable
 from functools import cache
 from types import FrameType
 from typing import Any
@@ -25,26 +26,28 @@ class BindingLog:
 
     def __init__(self) -> None:
         self.collecting = True
+        self.before_probe: Callable[[], object] = lambda: None
         self.reset()
 
     def reset(self) -> None:
         self.used: list[Unbound] = []
         """What it used, whether or not it caught the exception."""
         self.probed: list[Unbound] = []
-        """What it was ready to find absent, as with `hasattr`."""
+        """What it was ready to find absent, as with `hasattr`, since the target's code last ran."""
         self.patched: list[str] = []
         """The internal names that it replaced in the target."""
-        self.suspected: list[Unbound] = []
-        """What would explain a failure, but caused none by itself."""
-        self.idioms: list[Unbound] = []
-        """The same, if the failure is over text."""
-        self.unchecked_record: Unbound | None = None
-        """The same, if it never used the target: a stand-in that lacks its `__post_init__`."""
+        self.loss: str | None = None
+        """Why an argument of its last call could not cross the bridge whole."""
         self.names_target = False
         """Whether it asked for the target by the target's own name."""
         self.sibling_code: SiblingCode | None = None
         self.touched = False
         """Whether it got any of the target's objects."""
+
+    def probe(self, missing: Unbound) -> None:
+        if not self.collecting:
+            self.before_probe()
+        self.probed.append(missing)
 
     def use(self, missing: Unbound) -> Any:
         """Fail the running test. While files load, put the failure off with a placeholder."""
@@ -63,7 +66,7 @@ class Placeholder:
     def __getattribute__(self, name: str) -> Any:
         state = object.__getattribute__(self, "__dict__")
         if name == "__class__" and not state["_log"].collecting:
-            state["_log"].probed.append(state["_missing"])  # As in `pytest.raises(Missing)`.
+            state["_log"].probe(state["_missing"])  # As in `pytest.raises(Missing)`.
         return object.__getattribute__(self, name)
 
     def __getattr__(self, name: str) -> Any:

@@ -11,7 +11,6 @@ from typing import Any
 
 import pytest
 
-from ..protocol import not_portable
 from .facade import Facade
 from .names import is_private_name, split
 from .resolver import Binding
@@ -52,9 +51,6 @@ class PatchWatcher:
 
     def _note(self, patched: object, name: object) -> None:
         binding = self._binding
-        if binding.target.is_foreign and type(patched) is not Facade:
-            binding.log.suspected.append(not_portable("it patches something in its own process"))
-            return
         if type(patched) is str:  # As in `setattr("fee.Rates._base", 5)`.
             owner, _, name = patched.rpartition(".")
             is_targets = split(owner)[:1] == binding.donor.api[:1]

@@ -304,7 +304,9 @@ class Binding:
         return self.donor.canonical(path) in self.donor.modules or (bool(inner) and renamed)
 
     def _may_create(self, path: Dotted) -> bool:
-        return self.is_own or self.donor.name is None or self.donor.lacks_too(path)
+        """Any name but one that the donor offers. Whether that mattered shows if the test fails."""
+        is_offered = self.donor.has(self.donor.canonical(path)) and self._is_public(path)
+        return self.is_own or not is_offered
 
     def _adapted_names(self) -> list[str]:
         adapter = None if self.is_own and not self.donor.group_alias else self.target.adapter()
@@ -326,7 +328,7 @@ class Binding:
         if not (self.is_own or self.donor.lacks_too(self.donor.canonical(path))):
             if not is_ready_for_absence(caller):
                 return self.log.use(missing)
-            self.log.probed.append(missing)
+            self.log.probe(missing)
         raise AttributeError(f"module {'.'.join(path[:-1])!r} has no attribute {path[-1]!r}")
 
     def _missing(self, path: Dotted) -> Unbound:

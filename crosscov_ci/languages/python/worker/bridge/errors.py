@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ..errors import ROLES, role_of
+from ..errors import ROLES, is_deliberate, role_of
 from ..protocol import Json
-
-_REFUSALS = ("argument", "state", "unsupported")
 
 
 def describe_error(error: BaseException, own_types: list[str], handle: Json) -> Json:
@@ -17,7 +15,7 @@ def describe_error(error: BaseException, own_types: list[str], handle: Json) -> 
         "name": kind.__name__,
         "types": own_types,
         "role": role_of(kind),
-        "is_deliberate": bool(own_types) or kind is Exception or role_of(kind) in _REFUSALS,
+        "is_deliberate": bool(own_types) or is_deliberate(error),
         "message": str(error.args[0] if is_quoted else error),
         "object": handle,
     }

@@ -25,8 +25,6 @@ from .link import translate, translate_class
 from .members import Lacking, fit, needs_arguments
 from .peer import Peer
 
-_FOREIGN_CLASS_NAMES = ("ForeignObject", "ForeignIterator")
-
 
 def serve_as_host(request: RunHost, tracer: Tracer, events: Events) -> None:
     os.chdir(request["home"])
@@ -107,16 +105,6 @@ class _Host(Peer):
             reply["output"] = self._printed.getvalue()
             self._printed.seek(0)
             self._printed.truncate()
-        return reply
-
-    def _reply_for_error(self, error: BaseException) -> Json:
-        text = str(error) if type(error) in (TypeError, AttributeError) else ""
-        if any(word in text for word in _FOREIGN_CLASS_NAMES):
-            why = "it passes an object that the target cannot use"
-            return {"lacks": {"need": "same-language", "detail": why}}
-        reply = super()._reply_for_error(error)
-        if isinstance(error, FileNotFoundError) and not os.path.isabs(error.filename or "/"):
-            reply["doubt"] = "it gives the target a path that is relative to its own working folder"
         return reply
 
     def _perform(self, request: Json, arguments: list[object]) -> Json:

@@ -9,7 +9,7 @@ from collections import namedtuple
 from functools import partial
 from typing import Any
 
-from ..protocol import Declared, not_portable
+from ..protocol import Declared
 from .calls import Calls
 
 _ENUM_BASES = ("IntFlag", "Flag", "IntEnum", "StrEnum")
@@ -56,9 +56,6 @@ def make_record(declared: Declared, calls: Calls) -> type:
         if item["has_default"]
     ]
 
-    def note(record: object) -> None:
-        calls.log.unchecked_record = not_portable(f"`{name}` is plain data in the target")
-
     make: Any = namedtuple
     if declared["record"] == "namedtuple":
         made: type = make(name, names, defaults=defaults)
@@ -71,7 +68,6 @@ def make_record(declared: Declared, calls: Calls) -> type:
         made = dataclasses.make_dataclass(
             name,
             [*required, *optional],
-            namespace={"__post_init__": note} if "__post_init__" in declared["members"] else {},
             unsafe_hash=True,
             frozen=declared["is_frozen"],
         )

@@ -22,7 +22,6 @@ from .results import as_declared
 from .suite_half import PlaceholderPassed, SuiteHalf
 from .values import ForeignList
 
-_IDIOMS = {"$invoke", "$hash", "$set_item", "$delete_item", "$negate", "$absolute"}
 _UNKNOWN = Declared()
 
 
@@ -229,8 +228,6 @@ class StandIns(SuiteHalf):
         need, detail = lacking.need, lacking.detail
         if need in ("same-language", "objects"):
             return unbound(need, shown, detail=detail)  # type: ignore[arg-type]
-        if name in _IDIOMS:
-            return not_portable(f"it uses Python's own way to {name[1:].replace('_', ' ')}")
         if isinstance(lacking, PlaceholderPassed):
             return lacking.missing
         is_public = self.is_public(
@@ -252,8 +249,6 @@ class StandIns(SuiteHalf):
             result = ForeignList(result)
         if hint == "text" and isinstance(result, re.Pattern):
             return result.pattern
-        if isinstance(result, re.Pattern):
-            self.log.idioms.append(not_portable("it takes a compiled pattern for its text"))
         return as_declared(result, hint, self.classes)
 
     # What `Peer` asks of its half.

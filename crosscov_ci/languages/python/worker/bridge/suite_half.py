@@ -11,7 +11,7 @@ from typing import Any
 
 from ..binding.missing_names import BindingLog, missing_name_of
 from ..binding.names import canonical
-from ..protocol import Json, Link, Unbound, not_portable
+from ..protocol import Json, Link, Unbound
 from .expected_errors import expected_errors
 from .members import Lacking
 from .peer import Peer
@@ -35,6 +35,8 @@ class SuiteHalf(Peer):
         self.is_suite: Callable[[FrameType], bool] = lambda frame: False
         self._orders = link["orders"]
         self._has_called = False
+        self._refusals: dict[tuple[str, str], Json] = {}
+        self._answered: set[str] = set()
         self._process = os.getpid()
         self._views: deque[tuple[int, object, object]] = deque(maxlen=_MOST_VIEWS)
         """Lists and maps that objects gave: the host's number, the copy, and what that held."""
@@ -48,6 +50,7 @@ class SuiteHalf(Peer):
 
     def start_test(self) -> None:
         self._views.clear()
+        self._refusals, self._answered = {}, set()
 
     def handle_for(self, value: object) -> Json | None:
         if missing := missing_name_of(value):
@@ -71,11 +74,27 @@ class SuiteHalf(Peer):
         reply = self._ask_in_targets_order(request)
         if request["do"] not in ("find", "member") and "lacks" not in reply:
             self._has_called = self.log.touched = True
-        if "doubt" in reply:
-            self.log.suspected.append(not_portable(reply["doubt"]))
+            self._note_reply(f"{request['owner']}.{request['name']}", reply)
         if "output" in reply:
             sys.stdout.write(reply["output"])
         return reply
+
+    def take_replies(self) -> tuple[list[Json], list[str]]:
+        """The errors that the target raised in this test, and the functions that gave a result."""
+        return list(self._refusals.values()), sorted(self._answered)
+
+    def _note_reply(self, function: str, reply: Json) -> None:
+        if "$" not in function:  # An operation, such as the one that shows a value.
+            self.log.loss = reply.get("loss")
+        if raised := reply.get("raises"):
+            self._refusals[function, raised["name"]] = {
+                "function": function,
+                "error": raised["name"],
+                "role": raised["role"],
+                "is_deliberate": raised["is_deliberate"],
+            }
+        else:
+            self._answered.add(function)
 
     def _ask_in_targets_order(self, request: Json) -> Json:
         if not self._orders:
@@ -98,11 +117,8 @@ class SuiteHalf(Peer):
         return expected_errors(self.is_suite)
 
     def show(self, receiver: object) -> str:
-        """`repr` is Python's own idiom, so a test that fails over its text has not crossed."""
+        """To show an object is not to use the target."""
         has_called, touched = self._has_called, self.log.touched
         text = super().show(receiver)
         self._has_called, self.log.touched = has_called, touched
-        caller = sys._getframe(2)
-        if self.is_suite(caller) and "repr" in caller.f_code.co_names:
-            self.log.idioms.append(not_portable("it checks `repr`, which only Python has"))
         return text

@@ -19,7 +19,7 @@ from typing import Any
 
 from ..binding.target import Target
 from ..channel import Events
-from ..errors import describe, role_of
+from ..errors import describe, is_deliberate, role_of
 from ..measure.external_reads import report_external_reads
 from ..measure.tracing import Tracer
 from ..protocol import Json, RunCases
@@ -208,4 +208,9 @@ def _snapshot(arguments: list[Any]) -> bytes | None:
 
 def _raised(error: BaseException) -> Json:
     standard = next(kind for kind in type(error).__mro__ if kind.__module__ == "builtins")
-    return {"raises": describe(error)[:500], "error": standard.__name__, "role": role_of(standard)}
+    return {
+        "raises": describe(error)[:500],
+        "error": standard.__name__,
+        "role": role_of(standard),
+        "is_deliberate": is_deliberate(error),
+    }

@@ -24,7 +24,7 @@ class CaseValues(Objects):
     def __init__(
         self, target: Target, lookup: Lookup, names: dict[str, str], is_sibling: bool
     ) -> None:
-        super().__init__(keeps_decimals=not is_sibling)
+        super().__init__()
         self._is_sibling = is_sibling
         self._target, self._lookup, self._names = target, lookup, names
         self._states_entered = 0

@@ -24,7 +24,7 @@ class _Arguments(Objects):
     """Writes a record, or an object whose constructor's call was recorded, as `$new`."""
 
     def __init__(self, calls: list[Json | None]) -> None:
-        super().__init__(keeps_decimals=True)
+        super().__init__()
         self._calls = calls
 
     def encode(self, value: Any, depth: int = 0) -> Any:

@@ -49,10 +49,8 @@ class Objects:
     UNKNOWN: ClassVar[object] = {"$object": None}
     """What `encode` gives for any other object."""
 
-    def __init__(self, keeps_decimals: bool = False) -> None:
-        """Without `keeps_decimals` a decimal is a number, as a result is."""
+    def __init__(self) -> None:
         self.by_step: dict[int, object] = {}
-        self._keeps_decimals = keeps_decimals
 
     def encode(self, value: Any, depth: int = 0) -> Any:
         kind = type(value)
@@ -65,7 +63,7 @@ class Objects:
             return value.name
         if isinstance(value, str):
             return value
-        is_kept = self._keeps_decimals and isinstance(value, Decimal) and value.is_finite()
+        is_kept = isinstance(value, Decimal) and value.is_finite()
         if isinstance(value, (numbers.Real, Decimal)) and not is_kept:
             return _number(value)
         for tag, (standard, write, _) in STANDARD.items():

@@ -18,6 +18,7 @@ import pytest
 from ..binding.failure_causes import FailureCauses
 from ..errors import describe
 from ..protocol import Failure
+from .progress import note_held_assertion
 
 _NOT_RAISED = re.compile(r"DID NOT RAISE (?:<class ')?(?:\w+\.)*(\w+)|^(\w+) not raised")
 _OTHER_WORDING = re.compile(r'Regex pattern did not match|^".*" does not match "', re.DOTALL)
@@ -26,7 +27,10 @@ _READS_MESSAGE = re.compile(r"\b(str|repr|format)\(|\.(args|msg|message|match)\b
 _LONG = 60
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
-vars(_SHORT)["repr_ForeignList"] = _SHORT.repr_list  # It goes by the name of the class.
+_WHOLE = reprlib.Repr()
+vars(_WHOLE).update({limit: 100_000 for limit in vars(_WHOLE) if "max" in limit}, maxlevel=20)
+for _writer in (_SHORT, _WHOLE):
+    vars(_writer)["repr_ForeignList"] = _writer.repr_list  # It goes by the name of the class.
 
 
 class Assertions:
@@ -82,10 +86,15 @@ class Assertions:
             written = {id(item) for item in (*frame.f_code.co_consts, *parameters)}
             is_first = id(operands[0]) in written and id(operands[1]) not in written
             actual, expected = reversed(operands) if is_first else operands
+            whole = _WHOLE.repr(actual), _WHOLE.repr(expected)
             where, expected, actual = _first_difference(expected, actual)
             if where:
                 found["where"] = where
             found["expected"], found["actual"] = _SHORT.repr(expected), _SHORT.repr(actual)
+            if whole != (found["actual"], found["expected"]):
+                found["whole"] = " ".join(whole)
+        elif text_of_assert := re.match("assert .*", describe(error)):
+            found["whole"] = text_of_assert[0]  # pytest's further lines are others in CI.
         return found
 
 
@@ -141,10 +150,15 @@ def watch_expected_errors(causes: FailureCauses, assertions: Assertions) -> None
 def _watching(leave: Any, causes: FailureCauses, assertions: Assertions) -> Any:
     def watched(context: object, kind: object, error: BaseException | None, trace: object) -> Any:
         __tracebackhide__ = True
-        causes.notice_expected(error)
-        wanted = getattr(context, "expected_exceptions", [getattr(context, "expected", None)])
+        wanted = getattr(context, "expected_exceptions", None) or [
+            getattr(context, "expected", getattr(context, "expected_exception", None))
+        ]
+        causes.notice_expected(error, wanted)
         if assertions.keeps_errors:
             assertions.caught, assertions.wanted = error, next(iter(wanted), None)
-        return leave(context, kind, error, trace)
+        is_caught = leave(context, kind, error, trace)
+        if is_caught:
+            note_held_assertion()
+        return is_caught
 
     return watched

@@ -7,6 +7,7 @@ import gc
 import os
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Generator, Iterator
 from time import perf_counter
 from typing import Any, Literal, NamedTuple
@@ -33,7 +34,8 @@ from . import configure
 from .assertions import Assertions, watch_expected_errors
 from .cell_binding import bind
 from .collection import Collection
-from .doctests import DonorDoctests, cause_of, compared_output
+from .doctests import DonorDoctests, cause_of, compared_output, example_of
+from .progress import statement_of, take_held_assertions
 from .scripts import Scripts
 from .stable_text import StableText, fingerprint
 
@@ -65,7 +67,8 @@ class Cell:
         target = self._binding.target
         self._stand_ins = target.stand_ins if isinstance(target, StandInTarget) else None
         imports = Imports(self._binding, neighbours, suite["copy"], request["target_in_suite_copy"])
-        self._causes = FailureCauses(self._binding, imports)
+        self._causes, self._is_suite = FailureCauses(self._binding, imports), imports.is_suite
+        self._log.before_probe = self._take_covered
         self._text = StableText(suite, target.root)
         self._collection = Collection(request, self._text, self._causes, self._log, events)
         os.environ["CROSSCOV_CROSS_CELL"] = "1" if request["stubs"] else ""
@@ -77,7 +80,8 @@ class Cell:
             self._binding,
             imports.is_suite,
         )
-        self._patches = PatchWatcher(self._binding) if request["stubs"] or self._stand_ins else None
+        is_watched = request["stubs"] and not self._stand_ins
+        self._patches = PatchWatcher(self._binding) if is_watched else None
         folders = (suite["copy"], target.root or suite["copy"])
         self._extension_use = (
             ExtensionUseWatcher(self._binding, folders) if target.has_extensions else None
@@ -162,6 +166,8 @@ class Cell:
         self._facts = Facts(id=name, ending="passed")
         self._covered = 0
         self._reached = False
+        self._subtests: Counter[str] = Counter()
+        take_held_assertions()
 
     def _run(self, name: str, item: pytest.Item, following: pytest.Item | None) -> None:
         self._events.started(name)
@@ -206,6 +212,8 @@ class Cell:
             facts["fingerprint"] = fingerprint(item)
         if self._recorder:
             facts["calls"] = self._recorder.take()
+        if self._stand_ins:
+            facts["refusals"], facts["answered"] = self._stand_ins.take_replies()
         self._events.finished(facts)
 
     def pytest_assertrepr_compare(self, op: str, left: object, right: object) -> None:
@@ -213,6 +221,8 @@ class Cell:
 
     def _take_covered(self) -> bool:
         covered, reached = (self._stand_ins or self._tracer).take_covered()
+        if reached:  # The test had another way, and what it looked for explains nothing now.
+            self._log.probed.clear()
         reached = reached or self._log.touched
         self._covered |= covered
         self._reached = self._reached or reached
@@ -257,6 +267,18 @@ class Cell:
             reason = self._text.message(str(call.excinfo.value if call.excinfo else ""))
             self._facts["message"] = "expected to fail" if hasattr(report, "wasxfail") else reason
 
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        """Only now does the report of a subtest say which one it is."""
+        if context := getattr(report, "context", None):
+            values = (f"{key}={value}" for key, value in context.kwargs.items())
+            name = self._text.message(", ".join(filter(None, [str(context.msg or ""), *values])))
+            self._subtests[name] += 1
+            failures, count = self._facts.get("failures"), self._subtests[name]
+            if failures and report.failed and "subtest" not in failures[-1]:
+                failures[-1]["subtest"] = f"{name} #{count}".strip() if count > 1 else name
+            take_held_assertions()
+            self._assertions.reset(self._assertions.keeps_errors)
+
     def _uses_target(self, item: pytest.Item) -> bool:
         if (
             hasattr(item, "callspec") or hasattr(item, "dtest")
@@ -271,9 +293,6 @@ class Cell:
         facts = self._facts
         facts["ending"] = "failed"
         failures = facts.setdefault("failures", [])
-        if failures and not failures[-1]["unbound"]:
-            facts["further_failures"] = facts.get("further_failures", 0) + 1
-            return
         self._take_covered()
         self._donor_files.check()
         failure = Failure(
@@ -281,7 +300,8 @@ class Cell:
             exception=type(error).__name__ if error else None,
             message=self._text.message(describe(error) if error else str(report.longrepr)),
             unbound=self._causes.explain(error) if error else [],
-            reached=self._reached,
+            step=take_held_assertions(),
+            statement=(example_of(error) or statement_of(error, self._is_suite)) if error else 0,
         )
         # Showing a placeholder that an assertion compared would raise again.
         if error and not any(
@@ -293,14 +313,8 @@ class Cell:
                 error, operands, is_printed=bool(output)
             ):
                 failure["unbound"] = [unbound("name", "__module__")]
-            is_over_text = not operands or any(isinstance(item, str) for item in operands)
-            if self._log.idioms and is_over_text and isinstance(error, AssertionError):
-                failure["unbound"] = self._log.idioms[:1]
-            may_use_target = self._reached or item.path in self._collection.files_that_use_target
-            if self._log.unchecked_record and not may_use_target:
-                failure["unbound"] = [self._log.unchecked_record]
             failure.update(self._assertions.explain(error, _parameters(item)))
-            for side in ("expected", "actual"):
+            for side in ("expected", "actual", "whole"):
                 if shown := failure.get(side):
                     failure[side] = self._text.scrub(str(shown))
         if self._request["verbose"]:

@@ -89,6 +89,14 @@ def cause_of(error: BaseException) -> BaseException:
     return vars(error)["exc_info"][1] if type(error).__name__ == "UnexpectedException" else error
 
 
+def example_of(error: BaseException) -> int:
+    """The number of the example that printed something else, from 1; or 0."""
+    if type(error).__name__ != "DocTestFailure":
+        return 0
+    examples, failing = vars(error)["test"].examples, vars(error)["example"]
+    return [example is failing for example in examples].index(True) + 1
+
+
 def compared_output(error: BaseException) -> tuple[str, str] | None:
     """What an example printed, and what it should have."""
     if type(error).__name__ != "DocTestFailure":

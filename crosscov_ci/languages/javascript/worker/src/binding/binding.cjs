@@ -105,6 +105,7 @@ class Binding {
             key !== "default" && holder && Object.hasOwn(holder, member)
               ? { value: undefined, place: { holder, key: member } }
               : this.resolve(key === "default" ? owner : own, member, item, file),
+            () => this.noteAssignment(member, item),
           ),
         ]),
       );
@@ -128,6 +129,11 @@ class Binding {
     this.log.missingValues.set(own, missing);
     const placeholder = this.log.placeholder(missing);
     return { value: withMembers(placeholder, exported.kind === "function" ? members() : {}) };
+  }
+
+  /** @type {(name: string, exported: Export) => void} */
+  noteAssignment(name, exported) {
+    if (name[0] === "_" || !exported.is_public) this.log.patched.push(name);
   }
 
   /**
@@ -158,13 +164,18 @@ function isProbe(key) {
 
 /**
  * After `calc.precision = 2` in a test, the target's own `precision` is 2.
- * @type {(supplied: Supplied) => PropertyDescriptor}
+ * @type {(supplied: Supplied, onAssignment: () => void) => PropertyDescriptor}
  */
-function asProperty({ value, place }) {
+function asProperty({ value, place }, onAssignment) {
   const usual = { enumerable: true, configurable: true };
-  if (!place) return { ...usual, value, writable: true };
-  const { holder, key } = place;
-  return { ...usual, get: () => holder[key], set: (given) => Reflect.set(holder, key, given) };
+  // A spy needs a function to be a plain property.
+  if (!place && typeof value === "function") return { ...usual, value, writable: true };
+  const { holder, key } = place ?? { holder: { value }, key: "value" };
+  const set = (/** @type {unknown} */ given) => {
+    onAssignment();
+    Reflect.set(holder, key, given);
+  };
+  return { ...usual, get: () => holder[key], set };
 }
 
 /**

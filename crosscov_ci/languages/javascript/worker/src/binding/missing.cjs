@@ -36,8 +36,10 @@ class BindingLog {
     this.onUse = onUse;
     /** By the running test. @type {Unbound[]} */
     this.used = [];
-    /** What would explain a failure of the running test, and means nothing if it passes. @type {Unbound[]} */
-    this.suspected = [];
+    /** Why an argument of its last call could not cross the bridge whole. @type {string | undefined} */
+    this.loss = undefined;
+    /** The internal names that it has assigned to. @type {string[]} */
+    this.patched = [];
     /** By the donor's name: what is missing, and may be read without any placeholder noticing. @type {Map<string, Unbound>} */
     this.missingValues = new Map();
     /** The names of the constants and enums that the target supplied. @type {Set<string>} */

@@ -43,6 +43,11 @@ class SameLanguage {
     return this.counters.take();
   }
 
+  /** Nothing stands between a test and the target, whose own counters must do. */
+  step() {
+    return this.counters.mostCalls(this.job.target.public_functions);
+  }
+
   /** @type {import("../protocol").Supplier["supply"]} */
   supply(owner, name, _own, exported) {
     const kind =
@@ -79,7 +84,7 @@ class SameLanguage {
 
   /**
    * Give the target's classes the donor's names too, where `names` or a getter makes them differ.
-   * Calls of the methods that they lack are noted, as a test that expects any error would pass.
+   * Uses of the members that they lack are noted, as a test that expects any error would pass.
    * @param {Lookup} lookup
    */
   bindMembers(lookup) {
@@ -101,11 +106,13 @@ class SameLanguage {
           addOtherName(holder, name, member, own, findMember(`set_${wanted}`, names));
           this.renamed.add(`${owner}.${name}`);
         }
-        const missing =
-          member.kind === "method" && !member.is_static && this.lacked(owner, name, member);
-        if (missing && !(name in holder))
-          onReading(holder, name, () => {
-            if (this.runningSource().includes(`.${name}(`)) this.log.used.push(missing);
+        const missing = !(name in holder) && this.lacked(owner, name, member);
+        // Libraries look for public members on any object, as for `then` or `toJSON`.
+        const isTests = () =>
+          member.kind === "method" && this.runningSource().includes(`.${name}(`);
+        if (missing)
+          onUse(holder, name, () => {
+            if (!missing.is_public || isTests()) this.log.used.push(missing);
           });
       }
     }
@@ -116,11 +123,15 @@ class SameLanguage {
  * The member stays absent, even for `in`.
  * @type {(holder: object, name: string, notice: () => void) => void}
  */
-function onReading(holder, name, notice) {
+function onUse(holder, name, notice) {
   const watched = new Proxy(Object.create(Object.getPrototypeOf(holder)), {
     get(plain, key, subject) {
       if (key === name) notice();
       return Reflect.get(plain, key, subject);
+    },
+    set(plain, key, value, subject) {
+      if (key === name) notice();
+      return Reflect.set(plain, key, value, subject);
     },
   });
   Reflect.setPrototypeOf(holder, watched);

@@ -20,8 +20,6 @@ const TYPES = {
   any: Object,
 };
 
-const ONE_NUMBER_TYPE = "it asks for the type of a number, and JavaScript has only one";
-
 /** @typedef {{id: number, types: string[], kind: string}} Handle */
 
 class BridgeValues extends Values {
@@ -155,11 +153,6 @@ class BridgeValues extends Values {
   }
 }
 
-/** @param {any} encoded */
-function isNumberType(encoded) {
-  return TYPES[encoded?.$type] === Number;
-}
-
 /** @param {any} value */
 function isMutable(value) {
   return (
@@ -193,4 +186,4 @@ function refill(container, contents) {
   }
 }
 
-module.exports = { BridgeValues, ONE_NUMBER_TYPE, isMutable, isNumberType, refill };
+module.exports = { BridgeValues, isMutable, refill };

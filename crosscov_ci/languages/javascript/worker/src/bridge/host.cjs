@@ -5,7 +5,6 @@ const { isClass, isErrorClass, isPlainObject } = require("../calls/objects.cjs")
 const { captureOutput } = require("../calls/output.cjs");
 const { Events, readJob } = require("../channel.cjs");
 const { Counters } = require("../measure/counters.cjs");
-const { ONE_NUMBER_TYPE, isNumberType } = require("./bridge_values.cjs");
 const { Lacking, kindOfMember } = require("./members.cjs");
 const { spelledIn, withKeywordsPlaced, withOptions } = require("./options.cjs");
 const { Peer } = require("./peer.cjs");
@@ -53,17 +52,19 @@ class Host extends Peer {
     this.instances = new Map();
     /** @type {Map<string, string>} */
     this.fieldNames = new Map();
+    /** Why an argument of the running call could not cross whole. @type {string | undefined} */
+    this.loss = undefined;
   }
 
   async serve() {
     for (let request = this.pipes.receive(); request; request = this.pipes.receive()) {
+      if (!request.on) this.loss = undefined; // An object may hold what was lost.
       const reply =
         request.do === "covered"
           ? { returns: this.coverage.take().toString(16) }
           : await this.answer(request);
       const output = this.takeOutput();
-      const doubt = isNumberType(reply.returns) && { doubt: ONE_NUMBER_TYPE };
-      this.pipes.send({ ...reply, ...doubt, ...(output && { output }) });
+      this.pipes.send({ ...reply, loss: this.loss, ...(output && { output }) });
     }
   }
 
@@ -72,13 +73,6 @@ class Host extends Peer {
     if (!this.fieldNames.has(name))
       this.fieldNames.set(name, spelledIn(this.lookup.target.words, name) ?? name);
     return this.fieldNames.get(name) ?? name;
-  }
-
-  /** @param {any} error */
-  replyForError(error) {
-    const isRelative = error?.code === "ENOENT" && !String(error.path ?? "/").startsWith("/");
-    const doubt = "it gives the target a path that is relative to its own working folder";
-    return { ...super.replyForError(error), ...(isRelative && { doubt }) };
   }
 
   /** @param {string} name */
@@ -91,15 +85,20 @@ class Host extends Peer {
     try {
       return super.forward(action, receiver, name, given);
     } catch (error) {
-      throw error instanceof Lacking
-        ? new Lacking("same-language", "it passes an object that the target cannot use")
-        : error;
+      // It is not the target that lacks it.
+      const asError = new TypeError(`the test's object has no ${name.replace("$", "")}`);
+      throw error instanceof Lacking ? Object.assign(error, { asError }) : error;
     }
   }
 
   /** @type {Peer["replyForCall"]} */
   replyForCall(call, declared, request, given) {
     const { words } = this.lookup.target;
+    const takesBigInt = declared?.parameters?.some(({ shape }) =>
+      /bigint/i.test(shape?.written ?? ""),
+    );
+    if (!takesBigInt && given.flat(Infinity).some((item) => typeof item === "bigint"))
+      this.loss = "it passes an integer that a JavaScript number cannot hold";
     // Only Python sends `keywords`. JavaScript's own options need no placing.
     if (request.ends_in_options && request.keywords) {
       const placed = withKeywordsPlaced(given, declared, words);
@@ -147,10 +146,7 @@ class Host extends Peer {
    */
   useEnumMember(request) {
     if (!/^(get_?)?value$/i.test(request.name)) {
-      throw new Lacking(
-        "same-language",
-        "it calls a method of an enum's member, which has none here",
-      );
+      throw new Lacking("member");
     }
     return { returns: request.do === "member" ? "attribute" : this.values.decode(request.on) };
   }

@@ -162,9 +162,11 @@ class Peer {
    */
   answer(request) {
     const { values } = this;
-    /** @param {unknown} error */
+    /** @param {any} error */
     const refuse = (error) =>
-      error instanceof Lacking ? { lacks: error } : this.replyForError(error);
+      error instanceof Lacking && !("asError" in error)
+        ? { lacks: error }
+        : this.replyForError(error?.asError ?? error);
     try {
       [values.decimalPlaces, values.hasSeenTime] = [null, false];
       const reply = this.perform(request, values.decode(request.args));

@@ -1,7 +1,7 @@
 // Stand-ins for a donor's functions and classes, each of which forwards to the target's host.
 
 const { appendFileSync, statSync } = require("node:fs");
-const { notPortable, unbound } = require("../binding/missing.cjs");
+const { unbound } = require("../binding/missing.cjs");
 const {
   camelCase,
   lastPart,
@@ -11,11 +11,11 @@ const {
 } = require("../binding/names.cjs");
 const { classesOf } = require("../calls/objects.cjs");
 const { exchangeInTargetsOrder } = require("./argument_order.cjs");
-const { ONE_NUMBER_TYPE, isNumberType } = require("./bridge_values.cjs");
 const { asDeclaredData } = require("./foreign.cjs");
 const { Lacking } = require("./members.cjs");
 const { isOptions } = require("./options.cjs");
 const { Peer } = require("./peer.cjs");
+const { Replies } = require("./replies.cjs");
 const { StandInClasses } = require("./stand_in_classes.cjs");
 
 /** @typedef {import("../protocol").Declared} Declared */
@@ -46,6 +46,7 @@ class StandIns extends Peer {
     this.runningSource = runningSource;
     this.classes = new StandInClasses(this);
     this.hasCalled = false;
+    this.replies = new Replies();
     /** Collections that objects gave: the host's number, the copy, and what that held. @type {[number, object, string][]} */
     this.views = [];
     /** @type {Map<string, string | null>} */
@@ -57,6 +58,14 @@ class StandIns extends Peer {
     const covered = reached ? BigInt(`0x${super.exchange({ do: "covered" }).returns}`) : 0n;
     [this.hasCalled, this.views] = [false, []];
     return { covered, reached };
+  }
+
+  step() {
+    return this.replies.count;
+  }
+
+  takeReplies() {
+    return this.replies.take();
   }
 
   lackedMembers() {
@@ -156,8 +165,6 @@ class StandIns extends Peer {
         ? [...this.declared.membersOf(kind.name)]
         : null;
     const fields = members?.filter(([, item]) => item.kind === "field" && !item.is_static);
-    if (fields?.some(([, item]) => item.is_private))
-      this.log.suspected.push(notPortable("it compares the private fields of an object"));
     return fields?.map(([name]) => name) ?? null;
   }
 
@@ -306,9 +313,11 @@ class StandIns extends Peer {
     }
     const send = (/** @type {object} */ ordered) => super.exchange(ordered);
     const reply = exchangeInTargetsOrder(this.link.orders, request, send);
-    if (isNumberType(reply.returns)) this.log.suspected.push(notPortable(ONE_NUMBER_TYPE));
-    if (!["find", "member"].includes(request.do) && !reply.lacks) this.hasCalled = true;
-    if (reply.doubt) this.log.suspected.push(notPortable(reply.doubt));
+    if (!["find", "member"].includes(request.do) && !reply.lacks) {
+      this.hasCalled = true;
+      this.replies.note(`${request.owner}.${request.name}`, reply);
+      this.log.loss = reply.loss;
+    }
     if (reply.output?.endsWith("\n")) console.log(reply.output.slice(0, -1));
     else if (reply.output) process.stdout.write(reply.output);
     return reply;

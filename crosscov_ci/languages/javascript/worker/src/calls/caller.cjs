@@ -136,6 +136,7 @@ class Caller {
         raises: errors.describe(error).slice(0, 500),
         error: errors.standardName(error),
         role: errors.roleOf(error),
+        is_deliberate: !errors.isAccident(error),
       };
     }
   }

@@ -2,16 +2,16 @@
 
 const fs = require("node:fs");
 const { isBuiltin } = require("node:module");
-const { dirname, extname, join, relative } = require("node:path");
-const { pathToFileURL } = require("node:url");
+const { extname, join, relative } = require("node:path");
 const esbuild = require("esbuild");
 const { createInstrumenter } = require("istanbul-lib-instrument");
 const { COUNTERS } = require("./counters.cjs");
 
 const TYPESCRIPT = /\.[cm]?tsx?$/;
 const MOST_REMEMBERED = 2000;
+const OWN_PLACE = require.resolve("./own_place.cjs");
 
-/** @typedef {{text: string, goals: [number, string][]}} Instrumented */
+/** @typedef {{text: string, goals: [number, string][], functions: number[]}} Instrumented */
 /** An experiment changes one file, and the others need not be done again. @type {Map<string, Instrumented>} */
 const remembered = new Map();
 
@@ -40,7 +40,7 @@ function instrument(name, text, isEsModule) {
   };
   const instrumenter = createInstrumenter(options);
   const code = instrumenter.instrumentSync(text.replace(/^#!.*/, ""), name);
-  const { statementMap, branchMap } = instrumenter.lastFileCoverage();
+  const { statementMap, branchMap, fnMap } = instrumenter.lastFileCoverage();
   /** @type {[number, string][]} */
   const goals = Object.values(statementMap).map((place) => [place.start.line, "statement"]);
   for (const branch of Object.values(branchMap)) {
@@ -48,7 +48,8 @@ function instrument(name, text, isEsModule) {
       goals.push([(branch.type !== "if" && arm.start?.line) || branch.loc.start.line, "branch"]);
     }
   }
-  return { text: (isTypeScript ? "// @ts-nocheck\n" : "") + code, goals };
+  const functions = Object.values(fnMap).map((item) => item.decl.start.line);
+  return { text: (isTypeScript ? "// @ts-nocheck\n" : "") + code, goals, functions };
 }
 
 /** @param {import("../protocol").Build} request */
@@ -76,6 +77,7 @@ async function build(request) {
   return {
     instrumented: Object.fromEntries(entries.map(([name, file]) => [name, file.text])),
     goals: Object.fromEntries(entries.map(([name, file]) => [name, file.goals])),
+    functions: Object.fromEntries(entries.map(([name, file]) => [name, file.functions])),
   };
 }
 
@@ -154,10 +156,7 @@ function addRules(plugin, request, files) {
   }));
   plugin.onLoad({ filter: /\.[cm]?[jt]sx?$/ }, ({ path }) => {
     const text = files[relative(request.home, path)]?.text ?? fs.readFileSync(path, "utf8");
-    const [folder, file, url] = [dirname(path), path, pathToFileURL(path).href].map((item) =>
-      JSON.stringify(item),
-    );
-    const places = `var __ownFolder = ${folder}, __ownFile = ${file}, __ownUrl = ${url};`;
+    const places = `var { folder: __ownFolder, file: __ownFile, url: __ownUrl } = require(${JSON.stringify(OWN_PLACE)})(${JSON.stringify(path)});`;
     // After any "use strict", which counts only if it is first.
     const start =
       /^(?:#!.*)?(?:\s|\/\/.*|\/\*[\s\S]*?\*\/)*(?:["']use strict["'];?)?/.exec(text)?.[0] ?? "";

@@ -8,6 +8,18 @@ class Counters {
     this.firstGoals = firstGoals;
   }
 
+  /**
+   * How often the busiest of these functions has been called since `take`.
+   * @param {Record<string, number[]>} functions
+   */
+  mostCalls(functions) {
+    const files = Reflect.get(globalThis, COUNTERS) ?? {};
+    const counts = Object.entries(functions).flatMap(([name, places]) =>
+      places.map((place) => files[name]?.f[place] ?? 0),
+    );
+    return Math.max(0, ...counts);
+  }
+
   /** The goals executed since the last call, and whether any function was. */
   take() {
     let [covered, reached] = [0n, false];

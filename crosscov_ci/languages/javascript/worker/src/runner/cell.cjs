@@ -11,7 +11,7 @@ const KEY = Symbol.for("crosscov");
 const now = process.hrtime.bigint; // Before a test fakes the timers.
 
 /** @typedef {{id: string, file: string, source: string}} Test */
-/** @typedef {{error: any, phase?: string}} Thrown */
+/** @typedef {{error: any, phase?: string, subtest?: string}} Thrown */
 
 class Cell {
   /** @param {import("../protocol").Job} job */
@@ -181,8 +181,9 @@ class Cell {
         ...(namesTarget ? [unbound("target-by-name", this.job.target_name, false)] : []),
       ],
       calls: this.calls,
+      ...this.supplier.takeReplies?.(),
     };
-    [this.log.used, this.log.suspected, this.calls] = [[], [], []];
+    [this.log.used, this.log.patched, this.log.loss, this.calls] = [[], [], undefined, []];
     return facts;
   }
 

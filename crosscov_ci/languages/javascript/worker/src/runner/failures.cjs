@@ -8,6 +8,7 @@ const errors = require("../calls/errors.cjs");
 /** @typedef {import("./cell.cjs").Test} Test */
 
 const LONG = 60;
+const WHOLE = { depth: 20, maxArrayLength: null, maxStringLength: null, breakLength: Infinity };
 const NOT_THROWN =
   /Missing expected (exception|rejection)|did not throw|expected .* to throw( an error| [^ ]*)?$|to throw .*but it (did not|didn't)|Expected function to throw an exception\.$|instead of reject/m;
 const OTHER_WORDING =
@@ -27,12 +28,16 @@ function mentions(source, name) {
 }
 
 /** @type {(cell: Cell, test: Test, thrown: import("./cell.cjs").Thrown) => object} */
-function describeFailure(cell, test, { error, phase = "body" }) {
+function describeFailure(cell, test, { error, phase = "body", subtest = "" }) {
   const scrub = (/** @type {string} */ text) =>
     stripVTControlCharacters(text).replaceAll(`${cell.job.home}/`, "").toWellFormed();
   const message = scrub(errors.describe(error)).slice(0, 2000);
-  const used = [...cell.log.used]; // Before showing a value adds to it.
+  const { loss } = cell.log;
+  const [used, step] = [[...cell.log.used], cell.supplier.step()]; // Before showing a value adds to them.
   const compared = comparison(error, message);
+  const lines = String(error?.stack ?? "")
+    .split(`/${test.file}:`)
+    .slice(1);
   cell.log.used = used;
   const raised = used.map((item) => ({
     ...item,
@@ -44,18 +49,23 @@ function describeFailure(cell, test, { error, phase = "body" }) {
     message,
     unbound: [
       ...raised.slice(0, 1),
+      ...(loss ? [notPortable(loss)] : []),
       ...suspects(cell, test, error, message).map((item) => ({ ...item, use: "mentioned" })),
     ],
+    subtest: subtest.toWellFormed(),
+    step: subtest ? 0 : step,
+    statement: Number.parseInt(lines.at(-1) ?? "", 10) || 0, // As yet a line of the test's file.
     traceback: cell.job.verbose ? scrub(String(error?.stack ?? message)) : null,
     ...compared,
   };
 }
 
 /**
- * JavaScript reads a missing property as `undefined`, so only the test's text can tell.
+ * JavaScript reads a missing property as `undefined`, so only the test's text can tell which public
+ * name it lacked. That words the failure, and never excuses it.
  * @type {(cell: Cell, test: Test, error: any, message: string) => import("../protocol").Unbound[]}
  */
-function suspects({ job, log, supplier }, { file, source }, error, message) {
+function suspects({ job, log, supplier }, { source }, error, message) {
   if (job.target_name === job.donor.name && !job.is_common) return [];
   const { actual, expected } = error?.matcherResult ?? error ?? {};
   const code = source
@@ -64,36 +74,19 @@ function suspects({ job, log, supplier }, { file, source }, error, message) {
   const isUsed = (/** @type {string} */ name) =>
     message.includes(`.${name} is not a function`) ||
     new RegExp(`\\.${name.replaceAll("$", "\\$")}(?![\\w$(])`).test(code);
-  const readsSource =
-    /readFile/.test(source) &&
-    Object.keys(job.donor.first_goals).find((name) => source.includes(name));
-  const isOverNothing = job.link && actual !== expected && sameButForNothing(actual, expected);
-  return [
-    ...[actual, expected].flatMap(
-      (value) => (typeof value === "function" && log.placeholders.get(value)) || [],
-    ),
+  const named = [
     ...[...log.missingValues]
       .filter(([name]) => mentions(code, name))
       .map(([, missing]) => missing),
     ...supplier.lackedMembers().filter(({ name }) => isUsed(name.slice(name.lastIndexOf(".") + 1))),
-    ...(Object.hasOwn(job.patching, file) ? [unbound("patch", job.patching[file], false)] : []),
-    ...(readsSource ? [unbound("source-file", readsSource, false)] : []),
-    ...(isOverNothing ? [notPortable("it tells `null` from `undefined`")] : []),
-    ...log.suspected,
   ];
-}
-
-/** @type {(left: any, right: any) => boolean} */
-function sameButForNothing(left, right) {
-  /** @param {unknown} value */
-  const shown = (value) =>
-    typeof value === "string" && /^(null|undefined|[[{][\s\S]*)$/.test(value)
-      ? value
-      : inspect(value, { depth: 9 });
-  const [one, other] = [shown(left), shown(right)];
-  return (
-    one !== other && one.replaceAll("undefined", "null") === other.replaceAll("undefined", "null")
-  );
+  return [
+    ...[actual, expected].flatMap(
+      (value) => (typeof value === "function" && log.placeholders.get(value)) || [],
+    ),
+    ...named.filter((missing) => missing.is_public),
+    ...log.patched.map((name) => unbound("patch", name, false)),
+  ];
 }
 
 /**
@@ -111,11 +104,14 @@ function comparison(error, message) {
   const wording = OTHER_WORDING.test(message) && !/^[+-] +name: /m.test(message);
   if (types.isNativeError(sides.actual) || !("actual" in sides && "expected" in sides))
     return { wording };
-  if (error.isText)
-    return { wording, expected: oneLine(sides.expected), actual: oneLine(sides.actual) };
   try {
-    const [where, expected, actual] = firstDifference(sides.expected, sides.actual);
-    return { wording, where: where || null, expected: show(expected), actual: show(actual) };
+    const [where, ...parts] = error.isText
+      ? ["", sides.expected, sides.actual]
+      : firstDifference(sides.expected, sides.actual);
+    const [expected, actual] = parts.map(error.isText ? oneLine : show);
+    const whole = error.isText ? String(sides.actual) : inspect(sides.actual, WHOLE);
+    const isCut = where || whole.length > LONG;
+    return { wording, where: where || null, expected, actual, whole: isCut ? whole : null };
   } catch {
     return { wording }; // Looking into an object can do anything.
   }

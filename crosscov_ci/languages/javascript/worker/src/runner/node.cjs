@@ -15,10 +15,13 @@ const titlesOf = (test) => (test.parent ? [...titlesOf(test.parent), test.name] 
 const causeOf = (error) =>
   error?.code === "ERR_TEST_FAILURE" && error.cause !== undefined ? causeOf(error.cause) : error;
 
-/** @type {(test: any) => any[]} */
-const errorsIn = (test) => {
-  const inner = (test.subtests ?? []).flatMap(errorsIn);
-  return inner.length || !test.error || test.isTodo ? inner : [causeOf(test.error)];
+/** @type {(test: any, within?: string[]) => import("./cell.cjs").Thrown[]} */
+const errorsIn = (test, within = []) => {
+  const inner = (test.subtests ?? []).flatMap((/** @type {any} */ item) =>
+    errorsIn(item, [...within, item.name]),
+  );
+  const isOwn = test.error && !test.isTodo && test.error.failureType !== "subtestsFailed";
+  return isOwn ? [...inner, { error: causeOf(test.error), subtest: within.join(" > ") }] : inner;
 };
 
 function watchTests() {
@@ -59,11 +62,7 @@ function watchTests() {
       const { postRun } = this;
       this.postRun = (/** @type {unknown[]} */ ...more) => {
         this.postRun = postRun;
-        cell.finish(
-          test,
-          errorsIn(this).map((error) => ({ error })),
-          this.skipped || this.isTodo,
-        );
+        cell.finish(test, errorsIn(this), this.skipped || this.isTodo);
         return postRun.apply(this, more);
       };
       return run.apply(this, given);

@@ -29,6 +29,7 @@ import org.objectweb.asm.tree.MethodNode;
  */
 public final class ApiExtent {
   private static final Pattern CLASS_NAME = Pattern.compile("L([^;<]+)[;<]");
+  private static final Set<String> INTERNAL = Set.of("internal", "internals", "impl");
   private static final int MOST_KEPT = 16;
   private static final Map<Api, ApiExtent> KNOWN = new HashMap<>();
 
@@ -46,7 +47,7 @@ public final class ApiExtent {
     classes = ClassFiles.in(api.classes());
     hierarchy = new Hierarchy(classes::outline, ClassLoader.getPlatformClassLoader());
     classes.names().stream()
-        .filter(this::isDeclaredApi)
+        .filter(name -> isDeclaredApi(name) || isInPublicSubpackage(name))
         .filter(
             name ->
                 api.type() != null
@@ -67,6 +68,19 @@ public final class ApiExtent {
     return api.type() == null
         ? ClassNames.packageOf(name).equals(api.folder())
         : ClassNames.outer(name).equals(api.folder() + api.type());
+  }
+
+  /** One is public unless its name, or a module's list of exports, says otherwise. */
+  private boolean isInPublicSubpackage(String name) {
+    String folder = ClassNames.packageOf(name);
+    if (api.type() != null || api.folder().isEmpty() || !folder.startsWith(api.folder())) {
+      return false;
+    }
+    Set<String> exported = classes.exportedFolders();
+    return exported != null
+        ? exported.contains(folder)
+        : Stream.of(folder.substring(api.folder().length()).split("/"))
+            .noneMatch(part -> INTERNAL.contains(part) || part.startsWith("_"));
   }
 
   /** Whether it is public, and the API declares, takes, returns or throws it. */

@@ -6,8 +6,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CopyOnWriteArraySet;
 import java.util.stream.Stream;
 import org.opentest4j.MultipleFailuresError;
 
@@ -29,9 +31,10 @@ public final class BindingLog {
   private static final List<Unbound> REGISTERED = new CopyOnWriteArrayList<>();
   private static final Map<String, Unbound> UNINITIALISED = new ConcurrentHashMap<>();
   private static volatile Unbound used;
-  private static volatile Unbound suspected;
+  private static final Set<Unbound> SUSPECTED = new CopyOnWriteArraySet<>();
+  private static volatile Unbound voidsPass;
+  private static volatile String loss;
   private static volatile Facts.SiblingCode siblingCode;
-  private static boolean hasNamedTarget;
   private static boolean touched;
   private static boolean hasReadMessage;
 
@@ -63,12 +66,12 @@ public final class BindingLog {
   /** The test was compiled with the donor's value, so with another it would not test the target. */
   public static void checkConstant(String targets, String donors, String name) {
     if (!targets.equals(donors)) {
-      note(Unbound.name(name + " = " + donors, false));
+      voidsPass = Unbound.of(Unbound.Need.CONSTANT, name, donors);
     }
   }
 
   public static void nameTarget() {
-    hasNamedTarget = true;
+    voidsPass = Unbound.of(Unbound.Need.TARGET_BY_NAME, "");
   }
 
   public static Facts.SiblingCode siblingCode() {
@@ -80,12 +83,17 @@ public final class BindingLog {
   }
 
   public static void mention(Unbound unbound) {
-    suspected = unbound;
+    SUSPECTED.add(unbound);
   }
 
-  /** The test goes on, but does not count. */
+  /** Why an argument of the last call could not cross the bridge whole, or null. */
+  public static void noteLoss(String why) {
+    loss = why;
+  }
+
+  /** The test goes on. A failure counts, but a pass would prove nothing. */
   public static void disqualify(int unbound) {
-    note(REGISTERED.get(unbound));
+    voidsPass = REGISTERED.get(unbound);
   }
 
   static void note(Unbound unbound) {
@@ -115,9 +123,7 @@ public final class BindingLog {
 
   /** What keeps a test that did not fail from counting. */
   public static List<Unbound> atEnd() {
-    return used == null && hasNamedTarget
-        ? List.of(Unbound.of(Unbound.Need.TARGET_BY_NAME, ""))
-        : used();
+    return used == null ? Stream.ofNullable(voidsPass).toList() : used();
   }
 
   /** What the test had asked for in vain when it failed, and how each bears on the failure. */
@@ -139,11 +145,16 @@ public final class BindingLog {
     if (!hadAlreadyFailed) {
       found.addAll(used());
     }
-    if (NumberTypes.explain(failure)) {
-      found.add(Unbound.notPortable("it depends on which of Java's types a number has"));
+    if (loss != null) {
+      found.add(Unbound.notPortable(loss));
     }
-    if (suspected != null) {
-      found.add(suspected.as(Unbound.Use.MENTIONED));
+    for (Unbound item : SUSPECTED) {
+      // A missing exception class explains only an exception that nothing caught.
+      if (item.need() != Unbound.Need.NAME
+          || item.isPublic()
+          || !(failure instanceof AssertionError)) {
+        found.add(item.as(Unbound.Use.MENTIONED));
+      }
     }
     return found;
   }
@@ -165,11 +176,13 @@ public final class BindingLog {
   }
 
   public static void nextTest() {
-    used = suspected = null;
+    used = voidsPass = null;
+    loss = null;
+    SUSPECTED.clear();
     siblingCode = null;
-    hasReadMessage = hasNamedTarget = false;
+    hasReadMessage = false;
     Dispatch.forgetReceivers();
-    NumberTypes.forget();
+    Progress.nextTest();
   }
 
   public static void nextCell() {

@@ -6,7 +6,6 @@ import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.InsnList;
-import org.objectweb.asm.tree.InsnNode;
 import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.TypeInsnNode;
@@ -16,11 +15,6 @@ final class JavaIdioms {
   private static final Pattern READS_FIELDS =
       Pattern.compile(
           "usingRecursive\\w+|\\w*(FieldByField|Comparing\\w+Fields|Ignoring\\w+Fields)\\w*|reflectionEquals|refEq|hasNoNullFields\\w*");
-  private static final Pattern CHANGES_THE_JVM =
-      Pattern.compile(
-          "java/lang/System\\.(setProperty|setIn|setErr)|java/util/(Locale|TimeZone)\\.setDefault|.*\\.mock(Static|Construction)");
-  private static final Pattern GIVES_A_NUMBER =
-      Pattern.compile(".*\\)Ljava/(lang/(Byte|Short|Integer|Long|Float|Double)|math/Big\\w+);");
 
   private JavaIdioms() {}
 
@@ -35,27 +29,10 @@ final class JavaIdioms {
               "crosscov/bridge/Forwarding",
               "cast",
               "(Ljava/lang/Object;Ljava/lang/Class;)Ljava/lang/Object;"));
-    } else if (instruction instanceof MethodInsnNode call) {
-      if (READS_FIELDS.matcher(call.name).matches()) {
-        code.insertBefore(
-            call,
-            Rewriter.report(
-                "disqualify", Unbound.notPortable("it compares objects' fields by reflection")));
-      } else if (CHANGES_THE_JVM.matcher(call.owner + "." + call.name).matches()) {
-        code.insertBefore(
-            call,
-            Rewriter.report(
-                "suspect", Unbound.notPortable("it calls `" + call.name + "` in its own process")));
-      } else if (call.owner.startsWith("java/") && GIVES_A_NUMBER.matcher(call.desc).matches()) {
-        code.insert(
-            call,
-            new MethodInsnNode(
-                Opcodes.INVOKESTATIC,
-                Type.getInternalName(NumberTypes.class),
-                "noteTests",
-                "(Ljava/lang/Number;)V"));
-        code.insert(call, new InsnNode(Opcodes.DUP));
-      }
+    } else if (instruction instanceof MethodInsnNode call
+        && READS_FIELDS.matcher(call.name).matches()) {
+      var unbound = Unbound.notPortable("it compares objects' fields by reflection");
+      code.insertBefore(call, Rewriter.report("disqualify", unbound));
     }
   }
 }

@@ -1,6 +1,7 @@
 package crosscov.binding;
 
 import crosscov.classfile.Hierarchy.Member;
+import crosscov.protocol.Unbound;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 import org.objectweb.asm.tree.ClassNode;
@@ -37,7 +38,8 @@ final class Overrides {
     String name = binding.memberName(above, method.name);
     if (binding.after.member(binding.map(above), name, binding.mapMethodDesc(method.desc))
         == null) {
-      var unbound = binding.missingMember(above, method.name, method.desc);
+      var missing = binding.missingMember(above, method.name, method.desc);
+      var unbound = missing.isPublic() ? missing : Unbound.of(Unbound.Need.PATCH, method.name);
       node.methods.stream()
           .filter(other -> other.name.equals("<init>"))
           .forEach(other -> other.instructions.insert(Rewriter.report("suspect", unbound)));

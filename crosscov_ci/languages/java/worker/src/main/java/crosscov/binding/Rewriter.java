@@ -71,6 +71,7 @@ public final class Rewriter {
             method, binding.unbound(ClassNames.last(node.name, '/') + "." + method.name, false));
       } else {
         for (AbstractInsnNode instruction : method.instructions.toArray()) {
+          Progress.watch(method.instructions, instruction);
           watchInternals(method, instruction);
           if (binding.isBridged) {
             JavaIdioms.watch(method.instructions, instruction);

@@ -4,7 +4,6 @@ import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonPrimitive;
-import crosscov.binding.NumberTypes;
 import crosscov.calls.Arguments;
 import crosscov.calls.Lookup;
 import crosscov.calls.Names;
@@ -132,13 +131,6 @@ final class BridgeValues extends Values {
     return Stream.of(method.getGenericParameterTypes())
         .map(type -> resolve(type, receiverType))
         .toArray(Type[]::new);
-  }
-
-  @Override
-  protected void noteMade(Object value, Class<?> kind) {
-    if (value instanceof Number number && kind != value.getClass()) {
-      NumberTypes.noteGuessed(number);
-    }
   }
 
   @Override

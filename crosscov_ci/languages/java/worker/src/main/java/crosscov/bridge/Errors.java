@@ -8,15 +8,10 @@ import crosscov.calls.Roles;
 import java.lang.reflect.Modifier;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.Predicate;
 
 /** Errors that cross the bridge. */
 final class Errors {
-
-  private static final Set<String> REFUSALS = Set.of("argument", "state", "unsupported");
-  private static final Set<Class<?>> GENERAL =
-      Set.of(Throwable.class, Exception.class, RuntimeException.class, Error.class);
 
   private Errors() {}
 
@@ -26,11 +21,7 @@ final class Errors {
     raised.addProperty("name", error.getClass().getSimpleName());
     raised.add("types", ownTypes);
     raised.addProperty("role", role);
-    raised.addProperty(
-        "is_deliberate",
-        !ownTypes.isEmpty()
-            || GENERAL.contains(error.getClass())
-            || role != null && REFUSALS.contains(role));
+    raised.addProperty("is_deliberate", !ownTypes.isEmpty() || Roles.isDeliberate(error));
     raised.addProperty("message", Objects.requireNonNullElse(error.getMessage(), ""));
     raised.add("object", handle);
     return raised;

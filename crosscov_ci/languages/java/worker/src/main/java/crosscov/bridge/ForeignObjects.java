@@ -137,7 +137,7 @@ final class ForeignObjects {
     if (kind != Object.class && !kind.isInterface()) {
       if (Lookup.allMembers(kind)
           .anyMatch(item -> item instanceof Field && !Lookup.isStatic(item))) {
-        peer.doubt =
+        peer.loss =
             "it passes its own object for a `" + kind.getSimpleName() + "`, which has other fields";
       }
       return Subclasses.instance(kind, name -> peer.hasMember(yours(handle), name));

@@ -9,14 +9,12 @@ import crosscov.classfile.ClassFiles;
 import crosscov.protocol.Api;
 import crosscov.protocol.Channel;
 import java.io.ByteArrayOutputStream;
-import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.lang.reflect.Field;
 import java.lang.reflect.Member;
 import java.lang.reflect.Method;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.NoSuchFileException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -73,31 +71,20 @@ public final class Host extends Peer {
 
   @Override
   JsonObject answer(JsonObject request) {
+    boolean isOnObject = request.get("on") instanceof JsonObject;
+    loss = isOnObject ? loss : null; // An object may hold what was lost.
     if (request.get("do").getAsString().equals("covered")) {
       return Values.tag("returns", new JsonPrimitive(coverage.get()));
     }
     JsonObject reply = super.answer(request);
-    if (doubt != null) {
-      reply.addProperty("doubt", doubt);
-      doubt = null;
+    if (loss != null) {
+      reply.addProperty("loss", loss);
     }
     if (printed.size() > 0) {
       reply.addProperty("output", printed.toString(StandardCharsets.UTF_8));
       printed.reset();
     }
     return reply;
-  }
-
-  @Override
-  JsonObject replyForError(Throwable error) {
-    for (Throwable cause : new Throwable[] {error, error.getCause()}) {
-      boolean isMissingFile =
-          cause instanceof NoSuchFileException || cause instanceof FileNotFoundException;
-      if (isMissingFile && !("" + cause.getMessage()).startsWith("/")) {
-        doubt = "it gives the target a path that is relative to its own working folder";
-      }
-    }
-    return super.replyForError(error);
   }
 
   @Override

@@ -3,6 +3,7 @@ package crosscov.bridge;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
+import com.google.gson.JsonPrimitive;
 import crosscov.calls.Arguments;
 import crosscov.calls.Lookup;
 import crosscov.calls.Names;
@@ -79,7 +80,7 @@ final class Members {
   }
 
   static Lacking keptPrivate(String name) {
-    return Lacking.sameLanguage("the target keeps `" + name + "` private");
+    return new Lacking("signature", "private " + name);
   }
 
   /** Calls the overload that fits, with as few of the donor's defaults as it needs. */
@@ -105,13 +106,17 @@ final class Members {
       fitted = Arguments.bestFit(overloads, Values.array(List.of(given)), values);
     }
     if (fitted == null) {
-      throw whyNoFit(overloads);
+      throw whyNoFit(overloads, request.args());
     }
     boolean needsReceiver = fitted.method instanceof Method && !Lookup.isStatic(fitted.method);
     return call(fitted, needsReceiver ? receiverFor.apply(fitted.method) : null, request);
   }
 
-  private Lacking whyNoFit(List<Executable> overloads) {
+  private Lacking whyNoFit(List<Executable> overloads, JsonArray given) {
+    var small = Values.array(given.asList().stream().map(Members::withSmallIntegers).toList());
+    if (!small.equals(given) && Arguments.bestFit(overloads, small, values) != null) {
+      return Lacking.sameLanguage("it passes an integer that the target's type cannot hold");
+    }
     Class<?> owner = overloads.get(0).getDeclaringClass();
     if (values.hasRefusedObject) {
       return Lacking.sameLanguage("it passes an object that the target cannot use");
@@ -122,6 +127,17 @@ final class Members {
     return isHidden
         ? keptPrivate(Lookup.written(overloads))
         : new Lacking("signature", Lookup.written(overloads));
+  }
+
+  private static JsonElement withSmallIntegers(JsonElement value) {
+    if (value instanceof JsonArray items) {
+      return Values.array(items.asList().stream().map(Members::withSmallIntegers).toList());
+    }
+    boolean isLarge =
+        value instanceof JsonPrimitive plain && plain.isNumber()
+            ? plain.getAsString().matches("-?\\d{10,}")
+            : value instanceof JsonObject tagged && tagged.has("$int");
+    return isLarge ? new JsonPrimitive(0) : value;
   }
 
   private JsonObject call(Arguments fitted, Object receiver, Request request) throws Throwable {
@@ -165,7 +181,7 @@ final class Members {
       return replyWith(field.get(receiver), request);
     }
     if (Modifier.isFinal(field.getModifiers())) {
-      throw Lacking.sameLanguage("it assigns to `" + field.getName() + "`, which is final in Java");
+      throw new Lacking("signature", "final " + field.getName());
     }
     try {
       field.set(receiver, values.decode(request.args().get(0), field.getGenericType()));

@@ -52,8 +52,8 @@ public abstract class Peer implements Closeable {
   final Pipes pipes;
   ClassLoader loader;
 
-  /** Why a failure that follows the running call may not be the target's fault, or null. */
-  String doubt;
+  /** Why an argument of the running call could not cross whole, or null. */
+  String loss;
 
   private final Map<Executable, Request> requests = new ConcurrentHashMap<>();
   private final Map<Class<?>, JsonArray> types = new ConcurrentHashMap<>();
@@ -226,7 +226,7 @@ public abstract class Peer implements Closeable {
     }
     if (reply.get("lacks") instanceof JsonObject lacks) {
       if (lacks.get("need").getAsString().equals("same-language")) {
-        doubt = lacks.get("detail").getAsString(); // The target may catch even an Error.
+        loss = lacks.get("detail").getAsString(); // The target may catch even an Error.
       }
       throw new Lacking(lacks.get("need").getAsString(), lacks.get("detail").getAsString());
     }

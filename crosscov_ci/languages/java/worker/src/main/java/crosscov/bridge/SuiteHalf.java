@@ -14,7 +14,6 @@ import crosscov.classfile.ClassFiles;
 import crosscov.classfile.ClassNames;
 import crosscov.classfile.Hierarchy;
 import crosscov.protocol.Api;
-import crosscov.protocol.Unbound;
 import java.io.IOException;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Executable;
@@ -135,14 +134,9 @@ public final class SuiteHalf extends Peer {
                 arguments);
         return call(request, method, receiver, arguments, method.getGenericReturnType());
       }
-      if (method.getName().equals("hashCode")
-          || receiver instanceof Enum && method.getName().equals("toString")) {
-        MissingNames.noteIdiom(method.getName(), this::isSuite);
-      }
       return super.forward(member, receiver, arguments, declared);
     } catch (Lacking lacking) {
       if (member.getName().equals("toString") && arguments.length == 0) {
-        MissingNames.noteIdiom("toString", this::isSuite);
         return lacking.need.equals("member") && !lacking.detail.isEmpty()
             ? lacking.detail
             : receiver instanceof Enum<?> constant
@@ -242,9 +236,8 @@ public final class SuiteHalf extends Peer {
         && !request.action().equals("member")) {
       hasCalled = true;
       BindingLog.touch();
-    }
-    if (reply.has("doubt")) {
-      BindingLog.mention(Unbound.notPortable(reply.get("doubt").getAsString()));
+      Replies.note(request.owner() + "." + request.name(), reply);
+      BindingLog.noteLoss(reply.has("loss") ? reply.get("loss").getAsString() : null);
     }
     if (reply.has("output")) {
       System.out.print(reply.get("output").getAsString());
@@ -270,7 +263,7 @@ public final class SuiteHalf extends Peer {
       JsonElement result = ask(request, constructor, arguments).get("returns");
       if (!(result instanceof JsonObject tagged
           && tagged.get(BridgeValues.HANDLE) instanceof JsonObject handle)) {
-        throw Lacking.sameLanguage("the target makes a plain value for `" + request.owner() + "`");
+        throw new AssertionError("the target makes a plain value for `" + request.owner() + "`");
       }
       foreign.adopt(made, handle);
     }

@@ -2,12 +2,15 @@ package crosscov.build;
 
 import java.util.Collection;
 import java.util.List;
+import java.util.TreeSet;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
-import org.objectweb.asm.tree.AbstractInsnNode;
 import org.objectweb.asm.tree.ClassNode;
 import org.objectweb.asm.tree.FieldInsnNode;
 import org.objectweb.asm.tree.FieldNode;
@@ -15,37 +18,49 @@ import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.LdcInsnNode;
 import org.objectweb.asm.tree.LineNumberNode;
 import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
 
 /**
- * For tests that only the project's own tool can compile, which copies the donor's constants into
- * them. Each line that names a constant first checks that the target's has the same value.
+ * For tests into which a compiler has copied the donor's constants. Each method that uses one first
+ * checks that the target's has the same value.
  */
 final class InlinedConstants {
+  private static final Pattern GIVES_ANOTHER_NAME =
+      Pattern.compile(
+          "\\b(const\\s+val|static\\s+final|final\\s+static)\\b|^\\s*import\\b.*\\bas\\b");
+
   private InlinedConstants() {}
 
-  static byte[] withChecks(byte[] bytes, String source, Collection<ClassNode> api) {
+  /** {@code lines} are those of {@code source}, or blank where nothing was copied. */
+  static byte[] withChecks(
+      byte[] bytes, String source, List<String> lines, Collection<ClassNode> api) {
     var node = new ClassNode();
     new ClassReader(bytes).accept(node, 0);
-    List<String> lines = source.lines().toList();
+    String everywhere =
+        lines.stream().filter(GIVES_ANOTHER_NAME.asPredicate()).collect(Collectors.joining("\n"));
+    // A method's lines start where the one before it ends, and so include its annotations.
+    var ends = new TreeSet<Integer>(List.of(0));
+    node.methods.forEach(method -> ends.add(lineNumbers(method).max().orElse(0)));
     for (var method : node.methods) {
-      for (AbstractInsnNode instruction : method.instructions.toArray()) {
-        if (instruction instanceof LineNumberNode line && line.line <= lines.size()) {
-          AbstractInsnNode first = line;
-          while (first.getOpcode() < 0) {
-            first = first.getNext();
-          }
-          InsnList checks = checks(lines.get(line.line - 1), source, api);
-          if (first.getOpcode() == Opcodes.NEW) { // Stack frames refer to it by its place.
-            method.instructions.insert(first, checks);
-          } else {
-            method.instructions.insertBefore(first, checks);
-          }
-        }
+      int first = lineNumbers(method).min().orElse(0);
+      int last = Math.min(lineNumbers(method).max().orElse(0), lines.size());
+      if (0 < first && first <= last && !method.name.equals("<clinit>")) {
+        String own =
+            lines.subList(ends.lower(first), last).stream()
+                .filter(line -> !line.strip().startsWith("import "))
+                .collect(Collectors.joining("\n"));
+        method.instructions.insert(checks(everywhere + "\n" + own, source, api));
       }
     }
     var writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
     node.accept(writer);
     return writer.toByteArray();
+  }
+
+  private static IntStream lineNumbers(MethodNode method) {
+    return Stream.of(method.instructions.toArray())
+        .filter(LineNumberNode.class::isInstance)
+        .mapToInt(step -> ((LineNumberNode) step).line);
   }
 
   private static InsnList checks(String line, String source, Collection<ClassNode> api) {

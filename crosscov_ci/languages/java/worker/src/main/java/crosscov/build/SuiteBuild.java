@@ -115,8 +115,7 @@ public record SuiteBuild(
     }
     if (built.isEmpty() || !isAllBuilt || isEdited || hasConstants && !plain.isEmpty()) {
       try {
-        compileWithoutValues(
-            withoutValues, hasConstants ? withValues : null, plain, stubs.keySet());
+        compileWithoutValues(withoutValues, hasConstants ? withValues : null, plain, constants);
       } catch (Refusal refusal) {
         if (built.isEmpty()) {
           throw refusal;
@@ -143,7 +142,10 @@ public record SuiteBuild(
 
   /** {@code withValues} has the constants' values, for where Java requires them; or is null. */
   private static void compileWithoutValues(
-      Compilation withoutValues, Compilation withValues, List<Source> sources, Set<String> api)
+      Compilation withoutValues,
+      Compilation withValues,
+      List<Source> sources,
+      Map<String, ClassNode> api)
       throws IOException, Refusal {
     try {
       withoutValues.compile(sources);
@@ -152,7 +154,28 @@ public record SuiteBuild(
         throw refusal;
       }
       var task = withValues.task(sources, new DiagnosticCollector<>());
-      withoutValues.compile(RequiredConstants.inline(task, sources, api::contains));
+      List<Source> edited = RequiredConstants.inline(task, sources, api::containsKey);
+      withoutValues.compile(edited);
+      for (int i = 0; i < sources.size(); i++) {
+        addChecks(withoutValues.output(), sources.get(i), edited.get(i).text, api.values());
+      }
+    }
+  }
+
+  /** For the constants that were written into {@code source} to make {@code edited}. */
+  private static void addChecks(
+      String output, Source source, String edited, Collection<ClassNode> api) throws IOException {
+    if (edited.equals(source.text)) {
+      return;
+    }
+    Set<String> unchanged = Set.copyOf(edited.lines().toList());
+    var lines = source.text.lines().map(line -> unchanged.contains(line) ? "" : line).toList();
+    ClassFiles classes = ClassFiles.read(List.of(output));
+    for (String name : classes.names()) {
+      if (source.path.endsWith("" + classes.outline(name).sourceFile)) {
+        byte[] bytes = InlinedConstants.withChecks(classes.bytes(name), source.text, lines, api);
+        ClassFiles.write(Path.of(output), name, bytes);
+      }
     }
   }
 
@@ -174,7 +197,7 @@ public record SuiteBuild(
       for (String file : api.isEmpty() ? List.<String>of() : checked) {
         if (file.endsWith(isInPlace ? source : fileName)) {
           String text = new String(Files.readAllBytes(Path.of(file)), StandardCharsets.UTF_8);
-          bytes = InlinedConstants.withChecks(bytes, text, api);
+          bytes = InlinedConstants.withChecks(bytes, text, text.lines().toList(), api);
         }
       }
       ClassFiles.write(Path.of(isInSuite ? into.output() : into.neighbours()), name, bytes);

@@ -146,7 +146,6 @@ public final class Arguments {
                 ? sequence(items, type, kind, false)
                 : mapping((JsonObject) value, type, kind);
       }
-      known.noteMade(made, kind);
       return require(kind.isInstance(made), made);
     } catch (ReflectiveOperationException | RuntimeException e) {
       throw new DoesNotFit();

@@ -146,6 +146,7 @@ public final class Caller {
     }
     answer.addProperty("error", standard.getName());
     answer.addProperty("role", Roles.of(standard));
+    answer.addProperty("is_deliberate", Roles.isDeliberate(error));
   }
 
   private Object invoke(Step step, Executable chosen, Object receiver, Object[] arguments)

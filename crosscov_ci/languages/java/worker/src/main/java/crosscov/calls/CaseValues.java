@@ -13,6 +13,7 @@ import java.lang.reflect.Member;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Type;
+import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.util.Calendar;
 import java.util.Comparator;
@@ -76,6 +77,13 @@ final class CaseValues extends Values {
       throw new Arguments.DoesNotFit();
     }
     throw new Arguments.DoesNotFit();
+  }
+
+  @Override
+  protected JsonElement encode(Object value, int depth) {
+    return value instanceof BigDecimal exact
+        ? tag("$decimal", new JsonPrimitive(exact.toString()))
+        : super.encode(value, depth);
   }
 
   @Override

@@ -46,6 +46,28 @@ public final class Roles {
         .orElse(null);
   }
 
+  /** Whether it is of a kind that refuses, or came from a {@code throw} outside the JDK. */
+  public static boolean isDeliberate(Throwable error) {
+    String role = of(error.getClass());
+    if (role == null
+        || !List.of("type", "lookup", "arithmetic", "recursion", "io").contains(role)) {
+      return !(error instanceof VirtualMachineError
+          || error instanceof LinkageError
+          || error instanceof NegativeArraySizeException);
+    }
+    String message = "" + error.getMessage();
+    boolean isOfTheJvm =
+        error instanceof StackOverflowError
+            || error instanceof ArrayIndexOutOfBoundsException
+            || error instanceof ClassCastException
+            || error instanceof ArithmeticException && message.equals("/ by zero")
+            || error instanceof NullPointerException && message.startsWith("Cannot ");
+    StackTraceElement[] frames = error.getStackTrace();
+    String thrower = frames.length > 0 ? frames[0].getClassName() : "java.";
+    return !isOfTheJvm
+        && (thrower.equals("java.util.Objects") || !thrower.matches("(java|jdk|sun)\\..*"));
+  }
+
   public static Class<?> classFor(String role) {
     return ROLES.stream()
         .filter(item -> item.name.equals(role))

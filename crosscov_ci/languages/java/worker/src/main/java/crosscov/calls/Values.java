@@ -76,9 +76,6 @@ public class Values {
     return null;
   }
 
-  /** Called for each plain value that is made, with the class that was asked for. */
-  protected void noteMade(Object value, Class<?> kind) {}
-
   protected Type[] parameterTypes(Executable method) {
     return method.getGenericParameterTypes();
   }

@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.Opcodes;
@@ -29,6 +30,8 @@ public final class ClassFiles {
   private final Map<String, ClassNode> outlines = new HashMap<>();
 
   private final Map<String, Set<String>> mentions = new HashMap<>();
+
+  private Set<String> exported;
 
   private ClassFiles() {}
 
@@ -103,6 +106,11 @@ public final class ClassFiles {
     return files.keySet();
   }
 
+  /** The packages, as folders, that its {@code module-info} exports to all; or null with none. */
+  public Set<String> exportedFolders() {
+    return exported;
+  }
+
   public boolean has(String name) {
     return files.containsKey(name);
   }
@@ -152,6 +160,12 @@ public final class ClassFiles {
         String name = root.relativize(file).toString();
         if (name.endsWith(".class") && !name.startsWith("META-INF/") && !name.contains("-info.")) {
           files.putIfAbsent(name.substring(0, name.lastIndexOf('.')), Files.readAllBytes(file));
+        } else if (name.equals("module-info.class")) {
+          exported = exported == null ? new HashSet<>() : exported;
+          Stream.ofNullable(outline(Files.readAllBytes(file)).module.exports)
+              .flatMap(List::stream)
+              .filter(export -> export.modules == null)
+              .forEach(export -> exported.add(export.packaze + "/"));
         }
       }
     }

@@ -15,7 +15,9 @@ public record Facts(
     String covered,
     double seconds,
     String fingerprint,
-    JsonArray calls) {
+    JsonArray calls,
+    List<Refusal> refusals,
+    List<String> answered) {
 
   /** What the test framework said, or what became of the process. */
   public enum Ending {
@@ -36,12 +38,17 @@ public record Facts(
   /** Code of a sibling other than the target that a test ran. {@code through} may be null. */
   public record SiblingCode(String sibling, String function, String through) {}
 
+  /** An error with which the target answered a call across the bridge. */
+  public record Refusal(String function, String error, String role, boolean isDeliberate) {}
+
   /** One exception, with what the test had asked for in vain by then. */
   public record Failure(
       Phase phase,
       String exception,
       String message,
       List<Unbound> unbound,
+      int step,
+      int statement,
       String traceback,
       boolean wording) {}
 }

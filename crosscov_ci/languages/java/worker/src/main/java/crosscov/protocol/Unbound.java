@@ -13,6 +13,7 @@ public record Unbound(
     REFLECTION,
     SOURCE_FILE,
     PATCH,
+    CONSTANT,
     TARGET_BY_NAME,
     INHERITED_FACTORY,
     SAME_LANGUAGE,

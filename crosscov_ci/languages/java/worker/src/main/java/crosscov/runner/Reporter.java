@@ -2,6 +2,7 @@ package crosscov.runner;
 
 import com.google.gson.JsonArray;
 import crosscov.binding.BindingLog;
+import crosscov.bridge.Replies;
 import crosscov.calls.Recorder;
 import crosscov.classfile.ClassFiles;
 import crosscov.measure.Probes;
@@ -196,7 +197,9 @@ final class Reporter implements TestExecutionListener {
             "0",
             0,
             null,
-            new JsonArray()));
+            new JsonArray(),
+            List.of(),
+            List.of()));
   }
 
   private void finish(Finished test, TestEnding ending) {
@@ -214,7 +217,9 @@ final class Reporter implements TestExecutionListener {
             Probes.hex(test.covered),
             test.seconds,
             cell.fingerprints() ? ids.fingerprint(test.test, test.id) : null,
-            Recorder.take()));
+            Recorder.take(),
+            Replies.takeRefusals(),
+            Replies.takeAnswered()));
   }
 
   private Facts.SiblingCode siblingCodeOf(TestIdentifier test) {

@@ -1,6 +1,7 @@
 package crosscov.runner;
 
 import crosscov.binding.BindingLog;
+import crosscov.binding.Progress;
 import crosscov.protocol.Facts;
 import crosscov.protocol.Unbound;
 import java.io.PrintWriter;
@@ -81,7 +82,14 @@ record TestEnding(
             && (BindingLog.hasReadMessage() || ABOUT_A_MESSAGE.matcher(message).find());
     var failure =
         new Facts.Failure(
-            phase, type, message, unbound, cell.verbose() ? trace(thrown) : null, isAboutWording);
+            phase,
+            type,
+            message,
+            unbound,
+            Progress.finished(),
+            Progress.finished() + 1,
+            cell.verbose() ? trace(thrown) : null,
+            isAboutWording);
     return new TestEnding(endingFor(thrown), "", List.of(failure), BindingLog.used());
   }
 

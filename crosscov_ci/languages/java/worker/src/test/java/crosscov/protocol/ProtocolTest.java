@@ -50,6 +50,8 @@ class ProtocolTest {
             "Oops",
             "Oops: no",
             List.of(missing.as(Unbound.Use.RAISED)),
+            0,
+            0,
             null,
             false);
     events.loading("suite");
@@ -67,7 +69,9 @@ class ProtocolTest {
             "5",
             0.25,
             null,
-            new JsonArray()));
+            new JsonArray(),
+            List.of(),
+            List.of()));
     events.notLoaded(
         new Facts(
             "suite",
@@ -80,7 +84,9 @@ class ProtocolTest {
             "0",
             0,
             null,
-            new JsonArray()));
+            new JsonArray(),
+            List.of(),
+            List.of()));
     events.done();
     events.ended("bye\n");
     events.reply(List.of(1));
