@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from crosscov_ci.analysis.doubts import doubts
 from crosscov_ci.analysis.findings.acceptance import TIE, accepting_entries
 from crosscov_ci.analysis.findings.spelling import own_names
 from crosscov_ci.model.matrix import Cell, Matrix
@@ -17,7 +18,7 @@ def notes_on(matrix: Matrix, findings: list[Finding]) -> Iterator[Note]:
     yield from (Note(text=text) for item in matrix.programs.values() for text in item.notes)
     yield from (Note(text=text) for text in matrix.notes)
     yield from _stale_acceptances(matrix, findings)
-    yield from _failures_past_the_control(matrix)
+    yield from doubts(matrix)
     yield from _flaky_tests(matrix)
     yield from _failures_of_skipped_tests(matrix)
     yield from _unportable_tests(matrix)
@@ -71,19 +72,6 @@ def _stale_acceptances(matrix: Matrix, findings: list[Finding]) -> Iterator[Note
             globs = listing(f"`{glob}`" for glob in (*rule.tests, *rule.lacks))
             entry = f"The `accepted` entry for {globs} on {rule.target}"
             yield Note(text=f"{entry} is stale: nothing that it matches fails.")
-
-
-def _failures_past_the_control(matrix: Matrix) -> Iterator[Note]:
-    """The target got further than the control, so the fault may well be its own."""
-    failing = [
-        f"`{test.id}` on {cell.target}"
-        for cell, run in matrix.cells.items()
-        for test in run.tests.values()
-        if test.reason is Reason.CONTROL_FAILS_EARLIER
-    ]
-    if failing:
-        text = f"{count(len(failing), 'failure')} did not count, as the control fails earlier"
-        yield Note(text=f"{text}: {listing(failing)}.", warning=True)
 
 
 def _flaky_tests(matrix: Matrix) -> Iterator[Note]:

@@ -25,6 +25,7 @@ def check_case(case: Case, facts: Facts) -> Facts:
             if not step.is_new and answer.get("returns") == tagged(Tag.OBJECT, index):
                 answer["is_opaque"] = True
         return facts
+    failures = []
     for index, (step, answer) in enumerate(steps):
         comparison = Comparison(step.tolerance, is_written=True)
         if mismatch := _mismatch(step, answer, comparison):
@@ -34,6 +35,7 @@ def check_case(case: Case, facts: Facts) -> Facts:
                 Phase.BODY,
                 exception=None,
                 message=f"{show_call(step)}: {place}expected {expected}, got {actual}",
+                subtest=f"step {index + 1}" * (len(case.steps) > 2),
                 step=index,
                 statement=index + 1,
                 whole=repr(answer.get("returns")) if where or "…" in actual else None,
@@ -42,11 +44,11 @@ def check_case(case: Case, facts: Facts) -> Facts:
                 actual=actual,
                 wording=isinstance(step.expect.get("raises"), str) and "raises" in answer,
             )
-            return replace(facts, ending=Ending.FAILED, failures=(failure,), answers=None)
-        if not comparison.is_whole:
+            failures.append(failure)
+        elif not comparison.is_whole:
             facts.ending = Ending.NOT_COMPARABLE
     facts.answers = None
-    return facts
+    return replace(facts, ending=Ending.FAILED, failures=tuple(failures)) if failures else facts
 
 
 def _refusal(case: Case, step: Step, answer: Answer) -> Refusal:

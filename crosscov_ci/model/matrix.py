@@ -112,6 +112,8 @@ class Matrix:
     """In a shard, by which to tell that the others ran the same tests."""
     explanations: tuple[Explanation, ...] = ()
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """In the base's matrix, what its tests show of the head's code."""
     rulings: Mapping[tuple[Cell, str], Acceptance | None] = field(default_factory=dict)
     """The failing tests whose `accepted` entry, or lack of one, follows from the base."""
 

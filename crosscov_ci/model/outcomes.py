@@ -66,6 +66,7 @@ class Reason(StrEnum):
     LISTED_PRIVATE = "listed-private", Outcome.PRIVATE, "listed in `private-tests`"
     USES_INTERNALS = "uses-internals", Outcome.PRIVATE, "uses `{name}`, which is internal to {donor}"
     PATCHES_INTERNALS = "patches-internals", Outcome.PRIVATE, "patches `{name}`, which is internal to {donor}"
+    CLEANS_UP_INTERNALS = "cleans-up-internals", Outcome.PRIVATE, "uses `{name}` in a `finally` block, which hides whether it had failed"
     OTHER_CONSTANT = "other-constant", Outcome.PRIVATE, "is compiled with `{name}` as {detail}, and {target} has another value"
     NAMES_TARGET = "names-target", Outcome.PRIVATE, "uses {target} by name, and would compare it with itself"
     REFLECTS = "reflects", Outcome.PRIVATE, "reflects on `{name}`, which is internal to {donor}"

@@ -1,7 +1,7 @@
 """Measure the commit that a pull request is compared with."""
 
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache as cache_once
 from functools import cached_property
@@ -9,6 +9,7 @@ from pathlib import Path
 
 from crosscov_ci.analysis.outcomes.judge import overruled
 from crosscov_ci.errors import ManifestError
+from crosscov_ci.execution.deletion import remove
 from crosscov_ci.execution.digests import ignored_files, outside
 from crosscov_ci.execution.git import GitError, share_history
 from crosscov_ci.languages.registry import all_languages
@@ -23,6 +24,12 @@ from crosscov_ci.model.manifest import Group, Manifest
 from crosscov_ci.model.matrix import Cell, CellResult, Matrix, Progress
 from crosscov_ci.model.outcomes import Outcome, Reason, Result
 from crosscov_ci.model.symptoms import is_unchanged
+from crosscov_ci.pipeline.edited_checks import (
+    cells_on_changed_targets,
+    edited_checks,
+    hidden_failures,
+    with_their_witnesses,
+)
 from crosscov_ci.report.model import Note
 from crosscov_ci.report.words import listing
 
@@ -74,7 +81,29 @@ class Base:
             _without_flaky_passes(run, matrix, now.get(matrix.group.name))
             for run, matrix in zip(runs, matrices, strict=True)
         ]
-        return self._checked_with_ignored_files(matrices, changed)
+        matrices = self._checked_with_ignored_files(matrices, changed)
+        return self._with_edited_checks(matrices, now, changed)
+
+    def _with_edited_checks(
+        self, matrices: list[Matrix], head: Mapping[str, Matrix], changed: Callable[[], set[Path]]
+    ) -> list[Matrix]:
+        """Run the base's tests on the head's code, if the change edits both."""
+        pairs = [(base, head[base.group.name]) for base in matrices if base.group.name in head]
+        cells = {base.group.name: cells_on_changed_targets(base, now) for base, now in pairs}
+        top, tree = self.repository.path, self.manifest.groups[0].tree
+        if not (any(cells.values()) and (checks := edited_checks(changed(), top, tree, pairs))):
+            return matrices
+        manifest = self._check_out(changed() - checks)
+        for run in prepare_groups(self.groups_of(manifest), self.pool):
+            if chosen := cells.get(run.group.name):
+                run.measure_more(with_their_witnesses(chosen, run.programs))
+                matrices = [
+                    replace(base, warnings=tuple(hidden_failures(base, head[name], run.matrix())))
+                    if (name := base.group.name) == run.group.name
+                    else base
+                    for base in matrices
+                ]
+        return matrices
 
     def _checked_with_ignored_files(
         self, matrices: list[Matrix], changed: Callable[[], set[Path]]
@@ -116,7 +145,7 @@ class Base:
         ]
         return bool(outside(changed, others))
 
-    def _check_out(self) -> Manifest:
+    def _check_out(self, from_head: Collection[Path] = ()) -> Manifest:
         repository, head = self.repository, self.head_manifest
         tree = self.pool.workspace.folder("base") / (repository.path.name or "root")
         try:
@@ -124,6 +153,13 @@ class Base:
             share_history(repository.path, tree, self.commit)
         except GitError as error:
             raise NoBaseline(f"The base could not be checked out ({error})") from None
+        for file in from_head:
+            copy = tree / file.relative_to(repository.path)
+            if copy.parent.resolve().is_relative_to(tree):
+                remove(copy)
+                if file.is_file():
+                    copy.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copy2(file, copy)
         try:
             path = find_manifest(
                 tree / head.groups[0].home.relative_to(repository.path) / head.path.name

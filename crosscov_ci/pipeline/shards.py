@@ -111,6 +111,7 @@ def _encode_matrix(matrix: Matrix) -> dict[str, Any]:
         "implementations": [encode_program(program) for program in matrix.programs.values()],
         "tests": matrix.suites_digest,
         "notes": matrix.notes,
+        "warnings": matrix.warnings,
         "explanations": _EXPLANATIONS.dump_python(matrix.explanations, mode="json"),
         "cells": [(*cell, encode_cell(run)) for cell, run in matrix.cells.items()],
         "problems": [(item.message, item.implementation, item.suite) for item in matrix.problems],
@@ -137,8 +138,12 @@ def _join(parts: Sequence[dict[str, Any]]) -> Matrix:
             for item in _EXPLANATIONS.validate_python(part["explanations"])
             if item.target not in known
         ]
-    notes = tuple(dict.fromkeys(note for part in parts for note in part["notes"]))
-    return Matrix(group, programs, ordered, tuple(problems), "", tuple(explanations), notes)
+    notes, warnings = (
+        tuple(dict.fromkeys(text for part in parts for text in part[key]))
+        for key in ("notes", "warnings")
+    )
+    found = tuple(explanations)
+    return Matrix(group, programs, ordered, tuple(problems), "", found, notes, warnings)
 
 
 def _worst_of(first: CellResult, second: CellResult) -> CellResult:

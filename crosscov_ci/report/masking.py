@@ -11,13 +11,17 @@ M = TypeVar("M", bound=BaseModel)
 
 
 def mask_report(report: M, secrets: Secrets) -> M:
-    if secrets and secrets.are_in(report.model_dump_json()):
-        return report.model_validate(_masked(report.model_dump(), secrets))
-    return report
+    data = secrets and report.model_dump()
+    masked = data and mask_data(data, secrets)
+    return report if masked is data else report.model_validate(masked)
 
 
 def mask_data(data: object, secrets: Secrets) -> object:
-    is_tainted = secrets and secrets.are_in(json.dumps(data, ensure_ascii=False))
+    # A backslash is doubled in JSON, and is in a secret that a test showed as bytes.
+    text = (
+        json.dumps(data, ensure_ascii=False, default=str).replace("\\\\", "\\") if secrets else ""
+    )
+    is_tainted = secrets.are_in(text)
     return _masked(data, secrets) if is_tainted else data
 
 

@@ -43,7 +43,9 @@ def _compared(
     renames, settled = Renames(group, base), judged(matrix)[0]
     if ruled := rulings(settled, base, renames):
         group = report_group(replace(matrix, rulings=ruled), group.rules.fail_on)
-    return compare(group, base, renames, list(lost_evidence(settled, base, at_base, renames)))
+    group = compare(group, base, renames, list(lost_evidence(settled, base, at_base, renames)))
+    warnings = [Note(text=text, warning=True) for text in (at_base.warnings if at_base else ())]
+    return group.model_copy(update={"notes": [*group.notes, *warnings]})
 
 
 def _locations(group: GroupReport) -> set[str | None]:

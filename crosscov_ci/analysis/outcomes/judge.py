@@ -154,7 +154,11 @@ def _decide(facts: Facts, cell: Cell) -> _Decision:
         excuse = excuse or cause
     # A test that caught the error and carried on has still not tested what it meant to.
     if excuse := excuse or next(iter(facts.unbound), None):
-        return _for_unbound(excuse)
+        decision = _for_unbound(excuse)
+        may_hide = decision.reason is Reason.USES_INTERNALS and facts.failures[:1]
+        if may_hide and facts.failures[0].may_hide_another:
+            return decision._replace(reason=Reason.CLEANS_UP_INTERNALS)
+        return decision
 
     if facts.ending is Ending.FAILED:  # The framework gave no exception.
         return _Decision(Reason.TEST_FAILED, detail=facts.message)
@@ -189,7 +193,8 @@ def _for_real_failure(facts: Facts, index: int) -> _Decision:
 
 def _for_unbound(item: Unbound) -> _Decision:
     if item.need in _ONLY_THE_DONOR_CAN_MEET:
-        return _Decision(_ONLY_THE_DONOR_CAN_MEET[item.need], item.name, item.detail)
+        detail = item.name if item.need is Need.PATCH else item.detail
+        return _Decision(_ONLY_THE_DONOR_CAN_MEET[item.need], item.name, detail)
     if item.need is Need.INHERITED_FACTORY:
         return _for_sibling_code(SiblingCode(item.detail, item.name))
     if not item.is_public:

@@ -30,7 +30,9 @@ def symptom_of(failure: Failure, lacking: Unbound | None = None) -> Symptom:
         failure.statement,
         failure.exception or "",
         stable(failure.expected or ""),
-        stable(actual or failure.whole or failure.message, failure.whole if actual else None),
+        stable(actual or failure.message.partition("\n")[0], failure.whole)
+        if actual or failure.whole
+        else stable(failure.message),
     )
 
 

@@ -36,7 +36,7 @@ ROLES: dict[str, tuple[type[BaseException], ...]] = {
 def is_deliberate(error: BaseException) -> bool:
     """Whether it is of a kind that refuses, or came from a `raise` outside the standard library."""
     if role_of(type(error)) in (None, "argument", "state", "unsupported", "assertion"):
-        return not isinstance(error, (NameError, MemoryError))
+        return not isinstance(error, (NameError, ImportError, SyntaxError, MemoryError))
     step = error.__traceback__
     while step and step.tb_next:
         step = step.tb_next

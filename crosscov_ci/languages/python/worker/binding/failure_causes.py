@@ -49,10 +49,7 @@ class FailureCauses:
         if self._binding.is_own:
             return []
         for link in _chain(error):
-            missing = (
-                link.missing if isinstance(link, MissingNameError) else self._missing_from(link)
-            )
-            if missing:
+            if missing := self.lacked_by(link):
                 return [{**missing, "use": "raised"}]
         log = self._binding.log
         if log.used:
@@ -67,6 +64,12 @@ class FailureCauses:
         ]
         found += [{**item, "use": "mentioned"} for item in mentioned]
         return found
+
+    def lacked_by(self, error: BaseException) -> Unbound | None:
+        """What this very exception was raised for."""
+        if self._binding.is_own:
+            return None
+        return error.missing if isinstance(error, MissingNameError) else self._missing_from(error)
 
     def wanted_donors_name(
         self, error: BaseException, operands: Sequence[object], is_printed: bool
@@ -229,7 +232,8 @@ class FailureCauses:
         )
         if self._target.is_foreign:
             is_of_internal_class = donor.hides(found["owner"]) and name not in donor.public_members
-        hidden = name.startswith("_") or is_of_internal_class
+        is_special = name.startswith("__") and name.endswith("__") and is_donors
+        hidden = (name.startswith("_") and not is_special) or is_of_internal_class
         return unbound("member", member, not (hidden and donor.name), found["owner"])
 
     def _mentioned_by_failing_code(self, error: BaseException) -> Iterator[Unbound]:

@@ -141,6 +141,8 @@ class Peer(ABC):
             raise Lacking(reply["lacks"]["need"], reply["lacks"]["detail"])
         if "raises" in reply:
             raise self._error_for(reply["raises"]) from None
+        if reply.get("is_argument"):
+            reply["own"] = [item for item in arguments if encode(item) == reply["returns"]]
         return reply
 
     def _exchange(self, request: Json) -> Json:
@@ -240,6 +242,8 @@ class Peer(ABC):
         reply = {"returns": self.values.encode(result)}
         if result is None and returns_nothing(function):
             reply["is_void"] = True
+        elif is_mutable(result) and any(item is result for item in arguments):
+            reply["is_argument"] = True  # A test may check that it gets a copy.
         elif is_mutable(result) and not arguments and request["on"] and request["name"][0] != "$":
             reply["view"] = self.new_handle(result)["$handle"]["id"]
         return reply

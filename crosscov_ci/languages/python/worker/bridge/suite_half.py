@@ -58,7 +58,7 @@ class SuiteHalf(Peer):
         return super().handle_for(value)
 
     def result_of(self, reply: Json) -> Any:
-        result = self.values.decode(reply["returns"])
+        result = reply["own"][0] if reply.get("own") else self.values.decode(reply["returns"])
         if "view" in reply:
             self._views.append((reply["view"], result, self.values.encode(result)))
         return result

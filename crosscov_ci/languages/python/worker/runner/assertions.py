@@ -24,10 +24,23 @@ _NOT_RAISED = re.compile(r"DID NOT RAISE (?:<class ')?(?:\w+\.)*(\w+)|^(\w+) not
 _OTHER_WORDING = re.compile(r'Regex pattern did not match|^".*" does not match "', re.DOTALL)
 _READS_MESSAGE = re.compile(r"\b(str|repr|format)\(|\.(args|msg|message|match)\b")
 
+_PLAIN = (str, bytes, list, tuple, set, frozenset, dict)
 _LONG = 60
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
-_WHOLE = reprlib.Repr()
+
+
+class _Whole(reprlib.Repr):
+    def repr_instance(self, value: object, level: int) -> str:
+        """An object with no text of its own differs from another in its public attributes."""
+        if type(value).__repr__ is not object.__repr__:
+            return super().repr_instance(value, level)
+        state = getattr(value, "__dict__", {})
+        public = {name: item for name, item in state.items() if name[:1] != "_"}
+        return self.repr1(public, min(level - 1, 3))
+
+
+_WHOLE = _Whole()
 vars(_WHOLE).update({limit: 100_000 for limit in vars(_WHOLE) if "max" in limit}, maxlevel=20)
 for _writer in (_SHORT, _WHOLE):
     vars(_writer)["repr_ForeignList"] = _writer.repr_list  # It goes by the name of the class.
@@ -94,8 +107,18 @@ class Assertions:
             if whole != (found["actual"], found["expected"]):
                 found["whole"] = " ".join(whole)
         elif text_of_assert := re.match("assert .*", describe(error)):
-            found["whole"] = text_of_assert[0]  # pytest's further lines are others in CI.
+            # pytest's further lines are others in CI, and it shortens the values in this one.
+            plain = (item for item in _asserted(frame) if isinstance(item, _PLAIN))
+            cut = map(_WHOLE.repr, plain) if "..." in text_of_assert[0] else ()
+            found["whole"] = " ".join([text_of_assert[0], *cut])
         return found
+
+
+def _asserted(frame: FrameType) -> list[object]:
+    """The values in a failed `assert`: pytest's own variables, and those that it names."""
+    words = re.findall(r"\w+", linecache.getline(frame.f_code.co_filename, frame.f_lineno))
+    names = (name for name in frame.f_locals if name.startswith("@py_assert") or name in words)
+    return [frame.f_locals[name] for name in list(names)]
 
 
 def _first_difference(expected: Any, actual: Any) -> tuple[str, object, object]:

@@ -34,7 +34,8 @@ from . import configure
 from .assertions import Assertions, watch_expected_errors
 from .cell_binding import bind
 from .collection import Collection
-from .doctests import DonorDoctests, cause_of, compared_output, example_of
+from .doctests import DonorDoctests, causes_of, compared_output, example_of
+from .first_failure import FirstFailure
 from .progress import statement_of, take_held_assertions
 from .scripts import Scripts
 from .stable_text import StableText, fingerprint
@@ -92,6 +93,7 @@ class Cell:
         os.environ["PYTHONPATH"] = os.pathsep.join(request["subprocess_path"])
         self._assertions = Assertions(imports.is_suite)
         watch_expected_errors(self._causes, self._assertions)
+        self._first_failure = FirstFailure(self._log, self._causes)
         report_external_reads([*request["own_folders"], *suite["fallback_path"]], events.used)
         recording = request["recording"]
         self._recorder = Recorder(target, Donor(recording)) if recording else None
@@ -259,7 +261,9 @@ class Cell:
         if call.when == "call" and not (self._take_covered() or self._reached):
             self._reached = self._uses_target(item)
         if report.failed:
-            self._record_failure(item, report, call.excinfo and cause_of(call.excinfo.value))
+            for error in causes_of(call.excinfo.value) if call.excinfo else [None]:
+                with self._first_failure.behind(error) as first:
+                    self._record_failure(item, report, first)
         # A report that comes while the body runs is a subtest's, and the others still count.
         elif report.skipped and self._facts["ending"] == "passed" and not self._is_in_body:
             is_empty = any(value is NOTSET for value in _parameters(item))

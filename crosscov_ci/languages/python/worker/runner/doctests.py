@@ -82,11 +82,13 @@ def _docstrings(node: Any, name: str) -> Iterator[tuple[str, str]]:
             waiting += child.body
 
 
-def cause_of(error: BaseException) -> BaseException:
-    """The exception that an example raised, in place of doctest's wrapper for it."""
-    if type(error).__name__ == "MultipleDoctestFailures":
-        error = vars(error)["failures"][0]
-    return vars(error)["exc_info"][1] if type(error).__name__ == "UnexpectedException" else error
+def causes_of(error: BaseException) -> list[BaseException]:
+    """What each failing example raised, in place of doctest's wrappers."""
+    several = type(error).__name__ == "MultipleDoctestFailures"
+    return [
+        vars(item)["exc_info"][1] if type(item).__name__ == "UnexpectedException" else item
+        for item in (vars(error)["failures"] if several else [error])
+    ]
 
 
 def example_of(error: BaseException) -> int:

@@ -15,17 +15,31 @@ from typing import Any
 from _pytest.assertion.rewrite import AssertionRewriter
 
 _HELD = "__crosscov_held__"
+_WORDING = "__crosscov_wording__"
 _held = [0]
+_wording = [False]
 
 
 def count_assertions() -> None:
     """Call it once, before any test is compiled."""
     setattr(builtins, _HELD, note_held_assertion)
+    setattr(builtins, _WORDING, _note_wording)
     rewrite = AssertionRewriter.visit_Assert
 
     def visit_assert(rewriter: AssertionRewriter, node: ast.Assert) -> list[ast.stmt]:
-        call = ast.Expr(ast.Call(ast.Name(_HELD, ast.Load()), [], []))
-        return [*rewrite(rewriter, node), ast.fix_missing_locations(ast.copy_location(call, node))]
+        def call(name: str, *arguments: ast.expr) -> ast.expr:
+            return ast.copy_location(ast.Call(ast.Name(name, ast.Load()), [*arguments], []), node)
+
+        for loop in ast.walk(node.test):  # Each round of `all(... for ...)` is an assertion.
+            if isinstance(loop, ast.comprehension):
+                loop.ifs.append(call(_HELD))
+        if node.msg:
+            node.msg = call(_WORDING, call(_WORDING), node.msg)
+        held = ast.copy_location(ast.Expr(call(_HELD)), node)
+        return [
+            *rewrite(rewriter, ast.fix_missing_locations(node)),
+            ast.fix_missing_locations(held),
+        ]
 
     AssertionRewriter.visit_Assert = visit_assert  # type: ignore[method-assign,assignment]
     for name, method in list(vars(unittest.TestCase).items()):
@@ -33,8 +47,34 @@ def count_assertions() -> None:
             setattr(unittest.TestCase, name, _counted(method))
 
 
-def note_held_assertion() -> None:
+def note_held_assertion() -> bool:
     _held[0] += 1
+    return True
+
+
+def _note_wording(*made: object) -> object:
+    """Called before and after the message of a failed assertion is made."""
+    _wording[0] = not made
+    return made[-1] if made else None
+
+
+def take_was_wording() -> bool:
+    """Whether an assertion had failed, and only the making of its message raised."""
+    was, _wording[0] = _wording[0], False
+    return was
+
+
+def is_in_finally(error: BaseException) -> bool:
+    """Whether it was raised while a `finally` block let its context pass through."""
+    steps = traceback.walk_tb(error.__traceback__)
+    return any(
+        node.finalbody[0].lineno <= line <= (node.end_lineno or 0)
+        for frame, line in (steps if error.__context__ else ())
+        for node in _statements(frame.f_code.co_filename)
+        if isinstance(node, ast.Try) and node.finalbody
+        if error.__context__
+        and any(frame is own for own, _ in traceback.walk_tb(error.__context__.__traceback__))
+    )
 
 
 def take_held_assertions() -> int:
@@ -64,13 +104,13 @@ def statement_of(error: BaseException, is_suite: Callable[[FrameType], bool]) ->
     if frame is None:
         return 0
     first = frame.f_code.co_firstlineno
-    return sum(first <= start <= line for start in _statements(frame.f_code.co_filename))
+    return sum(first <= node.lineno <= line for node in _statements(frame.f_code.co_filename))
 
 
 @functools.cache
-def _statements(file: str) -> list[int]:
+def _statements(file: str) -> list[ast.stmt]:
     try:
         tree = ast.parse("".join(linecache.getlines(file)))
     except (SyntaxError, ValueError):
         return []
-    return [node.lineno for node in ast.walk(tree) if isinstance(node, ast.stmt)]
+    return [node for node in ast.walk(tree) if isinstance(node, ast.stmt)]

@@ -36,6 +36,10 @@ class BindingLog {
     this.onUse = onUse;
     /** By the running test. @type {Unbound[]} */
     this.used = [];
+    /** How many failures the running test has had. */
+    this.countFailures = () => 0;
+    /** How many it had at the first of those uses, which cannot explain them. */
+    this.earlierFailures = 0;
     /** Why an argument of its last call could not cross the bridge whole. @type {string | undefined} */
     this.loss = undefined;
     /** The internal names that it has assigned to. @type {string[]} */
@@ -48,12 +52,18 @@ class BindingLog {
     this.placeholders = new WeakMap();
   }
 
+  /** @param {Unbound} missing */
+  note(missing) {
+    if (this.used.length === 0) this.earlierFailures = this.countFailures();
+    this.used.push(missing);
+  }
+
   /**
    * @param {Unbound} missing
    * @returns {never}
    */
   use(missing) {
-    this.used.push(missing);
+    this.note(missing);
     this.onUse(missing);
     const what = missing.name ? `the target has no ${missing.name}` : missing.detail;
     throw Object.assign(new Error(`crosscov: ${what}`), { code: MISSING });

@@ -112,7 +112,7 @@ class SameLanguage {
           member.kind === "method" && this.runningSource().includes(`.${name}(`);
         if (missing)
           onUse(holder, name, () => {
-            if (!missing.is_public || isTests()) this.log.used.push(missing);
+            if (!missing.is_public || isTests()) this.log.note(missing);
           });
       }
     }

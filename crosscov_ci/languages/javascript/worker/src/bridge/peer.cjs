@@ -121,6 +121,8 @@ class Peer {
     });
     if (reply.lacks) throw new Lacking(reply.lacks.need, reply.lacks.detail);
     if (reply.raises) throw this.errorFor(reply.raises);
+    const given = reply.is_argument && JSON.stringify(reply.returns);
+    if (given) reply.own = args.find((item) => JSON.stringify(values.encode(item)) === given);
     return reply;
   }
 
@@ -266,6 +268,8 @@ class Peer {
           declared.kind === "method" && { is_void: true }),
         ...(isView && { view: values.encodeObject(result).$handle.id }),
         ...(after && JSON.stringify(after) !== before && { after }),
+        // A test may check that it gets a copy.
+        ...(isMutable(result) && passed.includes(result) && { is_argument: true }),
       };
     };
     try {

@@ -280,6 +280,7 @@ class StandIns extends Peer {
       return receiver && ["this", classesOf(receiver)[0]?.name].includes(shape?.written ?? "")
         ? receiver
         : undefined;
+    if (reply.own) return reply.own;
     if (reply.returns === null) return declared?.gives_undefined ? undefined : null;
     let result = this.values.decode(reply.returns);
     if (
@@ -292,7 +293,10 @@ class StandIns extends Peer {
       result = Object.fromEntries(
         Object.entries(result).map(([key, item]) => [camelCase(key), item]),
       );
-    result = this.declared.toDeclared(asDeclaredData(this, result, shape), shape);
+    const wouldLoseItems =
+      shape?.kind === "set" && Array.isArray(result) && new Set(result).size < result.length;
+    if (!wouldLoseItems)
+      result = this.declared.toDeclared(asDeclaredData(this, result, shape), shape);
     if ("view" in reply && result === Object(result)) {
       this.views = [
         ...this.views.slice(1 - MOST_VIEWS),

@@ -113,8 +113,8 @@ class Cell {
     this.events.send("not-loaded", { id: file, ending: "failed", failures });
   }
 
-  /** @param {Test} test */
-  start(test) {
+  /** @type {(test: Test, countFailures?: () => number) => void} */
+  start(test, countFailures = () => 0) {
     if (this.running) return; // They run at the same time, and share what they execute.
     const { covered, reached } = this.take();
     if (reached) this.filesThatReach.add(test.file);
@@ -122,6 +122,7 @@ class Cell {
     this.events.send("started", { id: test.id });
     this.childUses.take(); // What came before the test explains nothing.
     this.running = test;
+    [this.log.countFailures, this.log.earlierFailures] = [countFailures, 0];
     this.startedAt = now();
   }
 
@@ -129,7 +130,10 @@ class Cell {
   finish(test, thrown, isSkipped = false) {
     const seconds = this.running ? Number((now() - this.startedAt) / 100_000n) / 10_000 : 0;
     if (this.running) this.log.used.push(...this.childUses.take());
-    const failures = thrown.map((item) => describeFailure(this, test, item));
+    const isForName = (/** @type {Thrown} */ { error }) => /crosscov: /.test(error?.message);
+    const earlier = Math.max(this.log.earlierFailures, thrown.findIndex(isForName));
+    const failures = thrown.map((item, at) => describeFailure(this, test, item, at < earlier));
+    [this.log.countFailures, this.log.earlierFailures] = [() => 0, 0];
     this.events.send("finished", {
       id: test.id,
       ending: failures.length ? "failed" : isSkipped ? "skipped" : "passed",

@@ -27,8 +27,11 @@ function mentions(source, name) {
   );
 }
 
-/** @type {(cell: Cell, test: Test, thrown: import("./cell.cjs").Thrown) => object} */
-function describeFailure(cell, test, { error, phase = "body", subtest = "" }) {
+/**
+ * `isEarlier` says that it came before the test used anything in vain, as in an `afterEach` hook.
+ * @type {(cell: Cell, test: Test, thrown: import("./cell.cjs").Thrown, isEarlier?: boolean) => object}
+ */
+function describeFailure(cell, test, { error, phase = "body", subtest = "" }, isEarlier = false) {
   const scrub = (/** @type {string} */ text) =>
     stripVTControlCharacters(text).replaceAll(`${cell.job.home}/`, "").toWellFormed();
   const message = scrub(errors.describe(error)).slice(0, 2000);
@@ -48,7 +51,7 @@ function describeFailure(cell, test, { error, phase = "body", subtest = "" }) {
     exception: errors.nameOf(error),
     message,
     unbound: [
-      ...raised.slice(0, 1),
+      ...raised.slice(0, Number(!isEarlier)),
       ...(loss ? [notPortable(loss)] : []),
       ...suspects(cell, test, error, message).map((item) => ({ ...item, use: "mentioned" })),
     ],
@@ -110,7 +113,7 @@ function comparison(error, message) {
       : firstDifference(sides.expected, sides.actual);
     const [expected, actual] = parts.map(error.isText ? oneLine : show);
     const whole = error.isText ? String(sides.actual) : inspect(sides.actual, WHOLE);
-    const isCut = where || whole.length > LONG;
+    const isCut = where || oneLine(whole) !== actual || whole.length > LONG;
     return { wording, where: where || null, expected, actual, whole: isCut ? whole : null };
   } catch {
     return { wording }; // Looking into an object can do anything.

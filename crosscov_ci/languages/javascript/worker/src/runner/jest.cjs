@@ -79,7 +79,7 @@ module.exports = async (globalConfig, config, environment, runtime, path, ...res
       ofBody = undefined;
       event.test.crosscov ??= cell.test(file, titlesOf(event.test), event.test.fn); // A retry starts it again.
       test = cell.wants(event.test.crosscov.id) ? event.test.crosscov : null;
-      if (test) cell.start(test);
+      if (test) cell.start(test, () => event.test.errors.length);
       else event.test.mode = "skip";
     } else if (test && ["test_done", "test_skip", "test_todo"].includes(event.name)) {
       // By now Jest has turned an error of `node:assert` into text.

@@ -80,7 +80,7 @@ function Reporter(runner) {
     current = test ? { item, thrown: [], isSkipped: false } : null;
     if (!test) return;
     begun.set(test.id, item);
-    cell.start(test);
+    cell.start(test, () => current?.thrown.length ?? 0);
   };
   runner.on("test", begin).on("suite", report).on("suite end", report);
   runner.on("hook", (/** @type {any} */ hook) => hook.title.startsWith('"after all"') && report());

@@ -57,7 +57,7 @@ function watchTests() {
       if (!cell.wants(test.id))
         return run.apply(Object.assign(this, { fn() {}, skipped: true }), given);
       begun.set(test.id, this);
-      cell.start(test);
+      cell.start(test, () => errorsIn(this).length);
       // `postRun` starts the next test, before `run` has returned.
       const { postRun } = this;
       this.postRun = (/** @type {unknown[]} */ ...more) => {

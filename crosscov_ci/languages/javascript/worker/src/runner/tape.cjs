@@ -146,7 +146,7 @@ tape.Test.prototype.run = function () {
   onFailure(this, (error) =>
     current?.item === this ? thrown.push({ error }) : current?.thrown.push({ error }),
   );
-  cell.start(test);
+  cell.start(test, () => thrown.length);
   try {
     run.call(this);
   } catch (error) {

@@ -55,7 +55,8 @@ exports.extend = (Base) => {
     async onBeforeRunTask(task) {
       const test = waiting.get(task);
       if (cell.running && !task.concurrent) this.report(cell.running); // It called `skip`.
-      if (test && ["run", "queued"].includes(task.mode)) cell.start(test);
+      if (test && ["run", "queued"].includes(task.mode))
+        cell.start(test, () => errorsOf(task).length);
       await super.onBeforeRunTask?.(task);
     }
 

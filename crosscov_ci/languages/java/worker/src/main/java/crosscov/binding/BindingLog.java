@@ -55,7 +55,24 @@ public final class BindingLog {
   }
 
   public static void lack(int unbound) {
+    Throwable earlier = used == null ? earlierFailure() : null;
+    if (earlier instanceof Error error) {
+      throw error;
+    } else if (earlier != null) {
+      throw earlier instanceof RuntimeException own ? own : new RuntimeException(earlier);
+    }
     throw use(REGISTERED.get(unbound));
+  }
+
+  /** A test that is cleaning up, or wording an assertion's message, has already failed. */
+  private static Throwable earlierFailure() {
+    boolean isWording =
+        Stream.of(new Throwable().getStackTrace())
+            .anyMatch(
+                frame ->
+                    frame.getClassName().startsWith("org.junit.")
+                        && frame.getMethodName().equals("nullSafeGet"));
+    return isWording ? new AssertionError("an assertion failed") : Progress.unwinding();
   }
 
   /** Explains a failure but does not cause one, as when a test expects a missing exception. */

@@ -78,6 +78,7 @@ public final class Rewriter {
           }
           relink(method.instructions, instruction);
         }
+        Progress.watchFinallyBlocks(method);
         suspectMissingExceptions(method);
       }
       Overrides.suspectIfMissing(binding, node, method);

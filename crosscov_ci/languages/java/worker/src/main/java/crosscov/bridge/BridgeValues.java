@@ -215,7 +215,9 @@ final class BridgeValues extends Values {
         System.arraycopy(
             now, 0, container, 0, Math.min(Array.getLength(now), Array.getLength(container)));
       }
-    } catch (Arguments.DoesNotFit | UnsupportedOperationException cannotHoldIt) {
+    } catch (UnsupportedOperationException unmodifiable) {
+      throw new UnsupportedOperationException("the call changed an argument that is unmodifiable");
+    } catch (Arguments.DoesNotFit cannotHoldIt) {
       return; // Its owner then sees it unchanged, as it would a copy.
     }
   }

@@ -158,7 +158,12 @@ final class Members {
         reply = Values.tag("returns", values.newHandle(constructor.newInstance(arguments)));
       } else {
         Method method = accessible((Method) fitted.method, receiver);
-        reply = replyWith(method.invoke(receiver, arguments), request);
+        Object result = method.invoke(receiver, arguments);
+        reply = replyWith(result, request);
+        if (BridgeValues.isMutable(result)
+            && Arrays.stream(arguments).anyMatch(item -> item == result)) {
+          reply.addProperty("is_argument", true); // A test may check that it gets a copy.
+        }
         reply.addProperty("is_void", method.getReturnType() == void.class);
       }
     } catch (InvocationTargetException thrown) {

@@ -197,6 +197,12 @@ public abstract class Peer implements Closeable {
         && Arguments.erase(result).isInstance(receiver)) {
       return receiver; // For a chain of calls.
     }
+    for (Object given : reply.has("is_argument") ? arguments : new Object[0]) {
+      if (Arguments.erase(result).isInstance(given)
+          && values.encode(given).equals(reply.get("returns"))) {
+        return given;
+      }
+    }
     Object value =
         asTheDonorWould(decodeResult(reply.get("returns"), result, method.getName()), method);
     if (reply.has("view")) {
@@ -252,7 +258,13 @@ public abstract class Peer implements Closeable {
 
   private Object decodeResult(JsonElement value, Type type, String name) {
     try {
-      return values.decode(value, type);
+      Object made = values.decode(value, type);
+      if (made instanceof Set<?> set
+          && value instanceof JsonArray list
+          && set.size() < list.size()) {
+        throw new Arguments.DoesNotFit(); // Its duplicates would vanish.
+      }
+      return made;
     } catch (Arguments.DoesNotFit doesNotFit) {
       if (type instanceof ParameterizedType) { // Java itself looks at an item only when it is used.
         return decodeResult(value, Arguments.erase(type), name);

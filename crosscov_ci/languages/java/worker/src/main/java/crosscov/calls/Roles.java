@@ -48,6 +48,10 @@ public final class Roles {
 
   /** Whether it is of a kind that refuses, or came from a {@code throw} outside the JDK. */
   public static boolean isDeliberate(Throwable error) {
+    if (error.getClass() == RuntimeException.class
+        && error.getCause() instanceof RuntimeException wrapped) {
+      return isDeliberate(wrapped);
+    }
     String role = of(error.getClass());
     if (role == null
         || !List.of("type", "lookup", "arithmetic", "recursion", "io").contains(role)) {

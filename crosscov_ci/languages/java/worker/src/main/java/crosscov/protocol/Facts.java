@@ -50,5 +50,6 @@ public record Facts(
       int step,
       int statement,
       String traceback,
+      String whole,
       boolean wording) {}
 }

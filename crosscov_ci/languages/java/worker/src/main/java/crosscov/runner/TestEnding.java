@@ -89,6 +89,7 @@ record TestEnding(
             Progress.finished(),
             Progress.finished() + 1,
             cell.verbose() ? trace(thrown) : null,
+            thrown instanceof AssertionError ? Progress.compared() : null,
             isAboutWording);
     return new TestEnding(endingFor(thrown), "", List.of(failure), BindingLog.used());
   }

@@ -53,6 +53,7 @@ class ProtocolTest {
             0,
             0,
             null,
+            null,
             false);
     events.loading("suite");
     events.started("é");
