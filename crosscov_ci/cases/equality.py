@@ -78,7 +78,8 @@ class Comparison:
             return difference <= least or difference <= Fraction(tolerance) * abs(Fraction(rounded))
         # JavaScript writes the float 3.0 as the integer 3, so a float's last digits may differ.
         rounding = min(max(_ROUNDING_STEPS * math.ulp(rounded), least), _MOST_ROUNDING)
-        return difference <= rounding or Fraction(repr(rounded)) in (first, second)
+        exact = second if rounded is left else first
+        return difference <= rounding or Fraction(repr(rounded)) == exact
 
     def _have_same_state(self, first: Value, second: Value) -> bool:
         """Siblings' classes need not offer the same fields, so those that both have are compared.

@@ -22,6 +22,8 @@ class Mirror:
         self._copied: set[Path] = set()
         self._downloads: set[Path] = set()
         """Installed packages, which are large and seldom used, and so wait until they are."""
+        self._links: dict[Path, Path] = {}
+        """The user's own, each with where it leads."""
         self._states: dict[str, int] = {}
         self._lock = threading.RLock()
         self.written: frozenset[Path] = frozenset()
@@ -57,6 +59,8 @@ class Mirror:
         before = self._states
         self._states = dict(item for tree in self._copied for item in _states(self._place(tree)))
         changed = {self.original(Path(name)) for name, _ in before.items() - self._states.items()}
+        around = {folder for path in changed for folder in (path, *path.parents)}
+        changed |= {link for link, real in self._links.items() if real in around}
         has_grown, self.written = not changed <= self.written, self.written | changed
         return has_grown
 
@@ -81,7 +85,7 @@ class Mirror:
             if entry.name in TOOL_STATE or entry.path in self._avoided:
                 continue
             if entry.is_symlink():
-                real = Path(os.path.realpath(entry))
+                real = self._links[Path(entry)] = Path(os.path.realpath(entry))
                 if not os.path.lexists(copy):
                     os.symlink(self._place(real) if self._tree_of(real) else real, copy)
             elif entry.is_dir():

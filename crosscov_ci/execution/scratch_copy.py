@@ -147,7 +147,10 @@ class ScratchCopy:
         elif kind is _Kind.FOLDER:
             path.mkdir()
         elif kind is _Kind.LINK:
-            path.symlink_to(self._mirror.locate(Path(os.path.realpath(original))))
+            real = Path(os.path.realpath(original))
+            # What the user's own link leads to may be a copy here.
+            is_here = str(real) != original and real.is_relative_to(self.tree)
+            path.symlink_to(self.locate(real) if is_here else self._mirror.locate(real))
         else:
             shutil.copy2(self._added.get(original, original), path)
         self._written[original] = _file_state(str(path))

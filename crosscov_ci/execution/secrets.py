@@ -15,7 +15,7 @@ _SECRET_NAME = re.compile(
 _NAMES_A_PLACE = re.compile(r"[-_](FILE|PATH|DIR|SOCK)$", re.IGNORECASE)
 _PASSWORD_IN_URL = re.compile(r"://([^/:@\s]*)(?::([^/\s]*))?@")
 _SECRET_IN_SETTINGS = re.compile(r"([\w-]+)=([^\s&;]+)")
-_START_OF_URL = re.compile(r"\w+://[^/]*")
+_START_OF_URL = re.compile(r"\w+(:|%3A)//[^/]*")
 _SHORTEST = 6
 _SHORTEST_NUMBER = 8
 _SHORTEST_PART = 10

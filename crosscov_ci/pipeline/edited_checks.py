@@ -1,6 +1,5 @@
 """Notice a change that breaks a target, and edits away the check that would have shown it."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -10,11 +9,6 @@ from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.matrix import Cell, Matrix
 from crosscov_ci.model.outcomes import Outcome
 from crosscov_ci.report.words import count, listing
-
-_BUILD_FILE = re.compile(
-    r".*(\.(toml|cfg|gradle|kts|lock)|-lock\.\w+)|(package|tsconfig).*\.json|pom\.xml|setup\.py"
-    r"|requirements.*|\.gitignore"
-)
 
 
 def cells_on_changed_targets(base: Matrix, head: Matrix) -> list[Cell]:
@@ -39,7 +33,7 @@ def edited_checks(
     return {
         file
         for file in changed
-        if not (_BUILD_FILE.fullmatch(file.name) or file.name in FILE_NAMES)
+        if file.name not in FILE_NAMES
         if lines_of(old := tree / file.relative_to(top)) - lines_of(file)
         if old.read_text(encoding="utf-8-sig", errors="replace").strip() not in sources
     }

@@ -16,6 +16,7 @@ _WITHOUT_THE_LIMIT = "`crosscov repro` shows the assertion; check the same in an
 _REASONS: dict[str, tuple[str, str]] = {
     Reason.USES_INTERNALS: ("on internals", f"check that `api` is what the tests import; {_BIND}"),
     Reason.PATCHES_INTERNALS: ("patching internals", _USE_THE_API),
+    Reason.CLEANS_UP_INTERNALS: ("cleaning up internals", _USE_THE_API),
     Reason.REFLECTS: ("reflecting on internals", _USE_THE_API),
     Reason.OTHER_CONSTANT: ("with another constant", "read the constant in the test's body"),
     Reason.READS_SOURCE: ("reading source", _USE_THE_API),

@@ -70,7 +70,8 @@ def test_stricter_gates_fail_on_a_known_finding(compare, fail_on):
 def test_a_regression_is_blamed_on_the_target(head, compare):
     head.edit("beta/calc.py", "0.5", "2")
     run = compare()
-    assert (run.verdict, changes(run)) == ("fail", {"test_four": "target-changed"})
+    assert run.verdict == "fail"
+    assert changes(run) == {"test_four": "target-changed", "test_negative": "fails-differently"}
 
 
 def test_a_known_finding_that_gains_a_test_is_new(head, compare):
@@ -202,7 +203,7 @@ def test_removing_a_whole_suite_is_a_warning(head, compare):
 def test_a_regression_in_a_test_that_its_donor_fails_is_pointed_out(head):
     head.edit("alpha/calc.py", "0.5", "2")
     head.commit()
-    head.edit("beta/calc.py", "0.5", "3")
+    head.edit("beta/calc.py", "0.5", "(3 if n > 0 else 0.5)")
     run = head.run(base="HEAD", trials=0)
     assert {finding.status for finding in run.findings} == {"known"}
     assert run.notes[0].startswith(

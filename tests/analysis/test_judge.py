@@ -12,12 +12,12 @@ CROSS = Cell("alpha", "beta")
 PUBLIC = Unbound(Need.NAME, "dumps", is_public=True)
 INTERNAL = Unbound(Need.NAME, "_cache", is_public=False)
 PROBED = replace(PUBLIC, use=Use.PROBED)
-PATCH = Unbound(Need.PATCH, "_round", is_public=False, use=Use.MENTIONED)
+PATCH = Unbound(Need.PATCH, "_round", is_public=False, use=Use.USED)
 SIBLING = SiblingCode("alpha", "parse", through="shop.cart")
 
 
-def failure(*unbound, phase=Phase.BODY, message="assert 1 == 2", reached=True):
-    return Failure(phase, "AssertionError", message, unbound, reached)
+def failure(*unbound, phase=Phase.BODY, message="assert 1 == 2"):
+    return Failure(phase, "AssertionError", message, unbound)
 
 
 def facts(*failures, **more):
@@ -49,9 +49,7 @@ RULES = {
         facts(failure(INTERNAL, replace(PUBLIC, use=Use.RAISED))),
         "missing-name",
     ),
-    "a probe that the test survived": (facts(failure(PROBED)), "test-failed"),
-    "a probe that the failure names": (facts(failure(PROBED, message="no dumps")), "missing-name"),
-    "a probe before any use of the target": (facts(failure(PROBED, reached=False)), "missing-name"),
+    "a probe since the target's code last ran": (facts(failure(PROBED)), "missing-name"),
     "a failure in a sibling alone": (
         facts(failure(), sibling_code=SIBLING, reached=False),
         "runs-sibling",

@@ -117,14 +117,14 @@ JUNIT = """
       @Test public void passedField() { assertEquals(1, new Calc.Tally(1).total); }
       @Test public void passedCast() { assertEquals(1L, (long) (Long) Calc.one()); }
       @Test public void privateNumberType() { assertEquals(1L, Calc.one()); }
-      @Test public void privateBuilder() { assertNotNull(Calc.builder()); }
-      @Test public void privateHashCode() { assertEquals(1, new Calc.Tally(1).hashCode()); }
-      @Test public void privateToString() { assertEquals("Tally", new Calc.Tally(1).toString()); }
+      @Test public void unsupportedBuilder() { assertNotNull(Calc.builder()); }
+      @Test public void failedHashCode() { assertEquals(1, new Calc.Tally(1).hashCode()); }
+      @Test public void failedToString() { assertEquals("Tally", new Calc.Tally(1).toString()); }
     }
 """
 
 
-def test_a_languages_own_idioms_do_not_cross_and_are_no_finding(project):
+def test_an_idiom_is_no_finding_only_if_it_fails_on_the_control_too(project):
     manifest = "groups:\n  g:\n    api: calc\n    common-tests: spec\n    implementations:\n"
     manifest += "      py: {path: py}\n      jv: {path: jv, language: java, api: calc.Calc}"
     project.write({"crosscov.yml": manifest, "py/calc.py": PYTHON, "py/tests/test_it.py": PYTEST})
@@ -141,9 +141,9 @@ def test_a_languages_own_idioms_do_not_cross_and_are_no_finding(project):
             if not name.removeprefix("test_").startswith(test.outcome)
         ] == []
     assert run.tests("py", "jv")["test_private_mock"].message.endswith(
-        "patches something in its own process"
+        "when its calls go to the donor itself"
     )
-    assert run.notes[0].startswith("7 tests could not cross")
+    assert run.notes[0].startswith("4 tests could not cross")
 
 
 @pytest.mark.parametrize(

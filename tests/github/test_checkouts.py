@@ -25,7 +25,7 @@ FILES = {
     """,
     "elsewhere/large.txt": "not wanted",
 }
-CHANGE = {"alpha/tests/number.bin": "-9", "beta/calc.py": FILES["beta/calc.py"] + "# changed"}
+CHANGE = {"alpha/tests/number.bin": "-04", "beta/calc.py": FILES["beta/calc.py"] + "# changed"}
 
 
 @pytest.fixture

@@ -37,19 +37,19 @@ def ran(monkeypatch, tmp_path):
     """The cells that were really run, as `suite>target`."""
     monkeypatch.setenv("CROSSCOV_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("N", "1")
-    cells, real = [], measure.run_cell
+    cells, real = [], measure.run_controlled
 
-    def spy(runner, request, on_donor):
+    def spy(runner, request, *more):
         cells.append(f"{request.donor.name if request.donor else 'common'}>{request.target.name}")
-        return real(runner, request, on_donor)
+        return real(runner, request, *more)
 
-    monkeypatch.setattr(measure, "run_cell", spy)
+    monkeypatch.setattr(measure, "run_controlled", spy)
     return cells
 
 
 def test_head_and_base_share_all_but_a_row_and_a_column(project, ran):
-    project.write(FILES | {".gitignore": "ignored"}).commit()
-    project.write({"ignored": "x"}).edit("v/b/calc.py", "+ 1", "+ 2")
+    project.write(FILES).commit()
+    project.edit("v/b/calc.py", "+ 1", "+ 2")
     project.run(base="HEAD", use_cache=True)
     assert sorted(ran[9:]) == ["a>b", "b>a", "b>b", "b>c", "common>b"]
     ran.clear()

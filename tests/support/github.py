@@ -103,7 +103,8 @@ class GitHub:
     def is_authorised(self, path, header):
         if not path.endswith("/access_tokens"):
             return header.endswith(TOKEN)
-        return jwt.decode(header.removeprefix("Bearer "), self.public_key, ["RS256"])["iss"] == "9"
+        key = jwt.PyJWK(jwt.algorithms.RSAAlgorithm.to_jwk(self.public_key, as_dict=True))
+        return jwt.decode(header.removeprefix("Bearer "), key, ["RS256"])["iss"] == "9"
 
     def _pulls(self, route, query, body):
         if route == "GET /pulls/7":

@@ -171,7 +171,7 @@ def test_cases_compare_exactly_and_wholly_or_not_at_all(project):
         import re
         from decimal import Decimal
         def money(): return Decimal("1000000000000000000.0{0}")
-        def millis(): return 1700000000000 + {0} / 1
+        def millis(): return 1700000000001 if {0} == 1 else 1700000000002.0
         def small(): return {0}e-10
         def pattern(): return re.compile("{0}")
         def inside(): return [re.compile("{0}")]

@@ -108,7 +108,7 @@ def test_no_command_changes_a_file_in_the_checkout_or_outside_it(tidy, command, 
     assert done.returncode == status, done.stdout + done.stderr
     assert state_of(project.path, outside) == before
     if command.startswith("run"):
-        assert '"kind": "removal"' in (project.path / "crosscov-report/report.json").read_text()
+        assert '"kind": "mend"' in (project.path / "crosscov-report/report.json").read_text()
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -207,7 +207,7 @@ def test_without_confinement_nothing_is_edited_unless_the_user_says_so(tidy):
         done = crosscov(command)
         assert (done.returncode, "`--unconfined`" in done.stderr) == (2, True)
     assert os.listdir(outside) == ["far.bak"]
-    assert crosscov("audit", "--unconfined", "--no-baseline").returncode == 0
+    assert crosscov("augment", "--unconfined", "--inputs=60").returncode in (0, 1)
     assert os.listdir(outside) == []
 
 
@@ -228,3 +228,19 @@ def test_a_later_run_removes_what_a_killed_one_left_and_nothing_else(project, tm
     shutil.rmtree(project.path / "crosscov-report", ignore_errors=True)
     assert project.crosscov("check", environ=environ).returncode == 0
     assert (len(in_use), os.listdir(temporary)) == (3, ["crosscov-mine"])
+
+
+def test_no_bytecode_is_left_that_a_plain_pytest_would_load(project):
+    test = "import calc\ndef test_it(): assert calc.f()"
+    files = dict.fromkeys(("alpha/calc.py", "beta/calc.py"), "def f(): return 1")
+    (plugins := project.path.parent / "plugins").mkdir()
+    (plugins / "checked.py").write_text("assert True")
+    project.write({"crosscov.yml": PAIR, "alpha/test_it.py": test, **files})
+    environ = {
+        "PYTHONPATH": str(plugins),
+        "PYTEST_PLUGINS": "checked",
+        "PYTHONDONTWRITEBYTECODE": "",
+    }
+    assert project.crosscov("run", environ=environ).returncode == 0
+    command = [sys.executable, "-m", "pytest", "alpha"]
+    assert subprocess.run(command, cwd=project.path, env=os.environ | environ).returncode == 0

@@ -24,7 +24,7 @@ SOURCES = {
         "Calc.java",
         "public class Calc {{\n  static int rate = 2;\n  public static int twice(int n) {{\n    {fault}\n    return n * rate;\n  }}\n  public static int root(int n) {{\n    {check}\n    return n / 2;\n  }}\n}}",
         'if (n < 0) throw new IllegalArgumentException("negative");',
-        ["n += 1;", 'n = Integer.parseInt("java.lang.Long");', "n = new int[0][n];"],
+        ["n += 1;", 'n = Integer.parseInt("java.lang.Long");', "n = (new int[0])[n];"],
     ),
 }  # fmt: skip
 TESTS = {

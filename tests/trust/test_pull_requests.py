@@ -180,3 +180,32 @@ def test_an_inherited_test_is_renamed_in_every_class_at_once(failing):
     assert (mark(failing.run(base=base).report), failing.run().verdict) == ("pass", "pass")
     failing.edit("alpha/test_it.py", "class TestB", "class TestC(TestA): pass\nclass TestB")
     assert failing.run(base=base).verdict == "fail"
+
+
+def test_a_known_failure_is_told_by_all_of_its_value(failing):
+    tests = """
+        import calc
+        def test_list(): assert not [n for n in range(99) if not calc.valid(n)]
+        def test_all(): assert all(calc.valid(n) for n in range(99, 0, -1))
+        def test_object(): assert calc.Bad() == 0
+    """
+    wrong = "def valid(n): return n >= 9\nclass Bad:\n    def __init__(self): self.most = 9"
+    right = "def valid(n): return True\nBad = int"
+    base = failing.write(
+        {"alpha/test_it.py": tests, "alpha/calc.py": right, "beta/calc.py": wrong}
+    ).commit()
+    failing.write({"beta/calc.py": wrong.replace("9", "50")})
+    assert new_tests(failing.run(base=base)) == {"test_list", "test_all", "test_object"}
+
+
+@pytest.mark.parametrize(("changed", "shown"), [(["beta"], "doubt"), (["alpha", "beta"], "pass")])
+def test_editing_away_the_check_that_shows_a_new_difference_is_a_warning(project, changed, shown):
+    test = "import calc, json\ndef test_it():\n    for n in json.load(open('rows.json')): assert calc.f(n) == n"
+    files = dict.fromkeys(("alpha/calc.py", "beta/calc.py"), "def f(n): return n")
+    base = project.write(
+        {"crosscov.yml": PAIR, "alpha/test_it.py": test, "alpha/rows.json": "[1, 2]", **files}
+    ).commit()
+    project.write(
+        {"alpha/rows.json": "[1]"} | {f"{name}/calc.py": "def f(n): return 1" for name in changed}
+    )
+    assert mark(project.run(base=base).report) == shown

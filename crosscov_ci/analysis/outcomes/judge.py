@@ -157,7 +157,7 @@ def _decide(facts: Facts, cell: Cell) -> _Decision:
         decision = _for_unbound(excuse)
         may_hide = decision.reason is Reason.USES_INTERNALS and facts.failures[:1]
         if may_hide and facts.failures[0].may_hide_another:
-            return decision._replace(reason=Reason.CLEANS_UP_INTERNALS)
+            return _Decision(Reason.CLEANS_UP_INTERNALS, decision.name)
         return decision
 
     if facts.ending is Ending.FAILED:  # The framework gave no exception.

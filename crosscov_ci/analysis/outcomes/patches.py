@@ -1,6 +1,7 @@
 """Tell whether a test's patch of an internal name explains its failure on a sibling."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from crosscov_ci.model.facts import Facts, Need, Unbound, Use
@@ -15,20 +16,24 @@ def with_patches_that_mattered(
 
     def settled(item: Unbound) -> Unbound:
         name = item.name.rpartition(".")[2]
-        is_cause = (
-            item.need is Need.PATCH
-            and _executed_code_uses(name, donor, covered_on_donor)
-            and not _executed_code_uses(name, target, facts.covered)
+        if item.need is not Need.PATCH:
+            return item
+        theirs = set(_uses(name, donor, covered_on_donor))
+        ours = set(_uses(name, target, facts.covered))
+        # After `import time` and `from time import time`, one name is two things.
+        is_namesake = any(
+            one == {"("} and "." in other for one, other in ((theirs, ours), (ours, theirs))
         )
-        return replace(item, use=Use.USED) if is_cause else item
+        return replace(item, use=Use.USED) if theirs and (not ours or is_namesake) else item
 
     failures = (replace(item, unbound=tuple(map(settled, item.unbound))) for item in facts.failures)
     return replace(facts, failures=tuple(failures))
 
 
-def _executed_code_uses(name: str, program: Program, covered: int) -> bool:
+def _uses(name: str, program: Program, covered: int) -> Iterator[str]:
+    """The character after each place where the code that was executed has the name."""
     goals = program.coverage.goals if program.coverage else ()
-    word = re.compile(rf"(?<![\w$]){re.escape(name)}(?![\w$])")
+    word = re.compile(rf"(?<![\w$]){re.escape(name)}(?![\w$])(?=(.?))")
     starts = {(goal.file, goal.line) for goal in goals}
     for file, line in {(goals[bit].file, goals[bit].line) for bit in bits(covered)}:
         source = program.sources.get(file)
@@ -37,6 +42,4 @@ def _executed_code_uses(name: str, program: Program, covered: int) -> bool:
         for number in range(line, function.lines.stop if function else line + 1):
             if number > line and (file, number) in starts:
                 break
-            if source and word.search(source.line(number)):
-                return True
-    return False
+            yield from word.findall(source.line(number)) if source else ()

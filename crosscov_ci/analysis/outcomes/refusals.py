@@ -66,6 +66,7 @@ def _refused_anyway(matrix: Matrix, cell: Cell, tests: Mapping[str, Result]) -> 
     for path in paths:
         function = _functions_that_raise(matrix.programs[cell.target], path)
         entering = [test for test in passing if test.covered & function]
+        entering = [test for test in entering if not test.refusals]
         if all(test.covered in paths for test in entering):
             yield from (test for test in entering if test.covered == path)
 

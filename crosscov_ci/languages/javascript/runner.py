@@ -16,7 +16,12 @@ from crosscov_ci.languages.bridge import describe_link
 from crosscov_ci.languages.case_requests import write_batch
 from crosscov_ci.languages.javascript.commands import quoted
 from crosscov_ci.languages.javascript.project.install import Installer
-from crosscov_ci.languages.javascript.project.program import JavaScriptProgram, build, prepare
+from crosscov_ci.languages.javascript.project.program import (
+    STALE_CACHE,
+    JavaScriptProgram,
+    build,
+    prepare,
+)
 from crosscov_ci.languages.javascript.project.test_command import Framework
 from crosscov_ci.languages.javascript.project.toolchain import Toolchain
 from crosscov_ci.languages.javascript.protocol import Api, Build, Built, Job, Run, Survey
@@ -105,6 +110,9 @@ class JavaScriptRunner:
             )
             self._worker.send(run)
             attempt = read_attempt(self._worker, request, self._stop)
+        reported = (*attempt.tests.values(), *attempt.not_loaded)
+        if any(item.exception == STALE_CACHE for test in reported for item in test.failures):
+            raise MeasurementError("a compiler's cache gave it the donor's code; switch that off")
         for test in attempt.tests.values():
             test.failures = tuple(
                 with_statement(item, test.id, suite.home) for item in test.failures

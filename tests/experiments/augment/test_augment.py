@@ -194,7 +194,9 @@ def test_a_witness_is_shrunk_though_a_busy_machine_made_it_look_like_a_hang(proj
                 time.sleep(0.5)
             return 1
     """
-    augment(pair(project, "def f(x: int): return 0", slow_until_an_input_comes_again))
+    augment(
+        pair(project, "def f(x: int): return 0", slow_until_an_input_comes_again), "--unconfined"
+    )
     assert votes(project)[0]["args"] == [704]
 
 

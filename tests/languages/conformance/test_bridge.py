@@ -107,7 +107,7 @@ def test_a_python_test_finds_the_donors_data_beside_its_package(project):
     assert project.write(files).run().outcomes() == {"test_it": "passed"}
 
 
-def test_javascripts_one_type_of_number_and_its_patterns_are_no_difference(project):
+def test_javascripts_patterns_are_no_difference_but_its_one_type_of_number_is(project):
     entries = {
         "python": {"path": "python", "api": "calc"},
         "node": {"path": "node", "language": "javascript", "api": "calc.ts"},
@@ -125,7 +125,7 @@ def test_javascripts_one_type_of_number_and_its_patterns_are_no_difference(proje
         """,
     }
     run = project.write(files).run()
-    assert run.tests("python", "node")["test_kind"].reason == "not-portable"
+    assert run.tests("python", "node")["test_kind"].reason == "test-failed"
     assert run.outcomes("node", "python") == {"pattern": "passed"}
 
 

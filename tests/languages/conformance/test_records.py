@@ -79,8 +79,8 @@ def test_a_plain_object_becomes_the_record_that_python_declares(outcomes, test):
     assert outcomes[f"test_{test}"] == "passed"
 
 
-def test_a_test_of_the_record_alone_is_not_compared(outcomes):
-    assert outcomes["test_only_the_record"] == "private"
+def test_a_check_that_only_the_donors_record_makes_is_a_difference(outcomes):
+    assert outcomes["test_only_the_record"] == "failed"
 
 
 def test_a_wrong_value_and_a_missing_field_still_fail(outcomes):

@@ -243,8 +243,8 @@ def test_the_donors_code_fails_a_cross_test_if_a_cache_does_serve_it(project):
     }
     tests = 'it("doubles", () => require("assert").equal(require("../calc").f(2), 4));'
     files = calc_pair(settings, tests, "exports.f = (n) => 2 * n;", "exports.f = (n) => 3 * n;")
-    test = project.write(files | {"alpha/test/support/cache.js": cache}).run().tests()["doubles"]
-    assert (test.outcome, "a compiler's cache" in test.message) == ("failed", True)
+    run = project.write(files | {"alpha/test/support/cache.js": cache}).run()
+    assert (run.verdict, "a compiler's cache" in run.problems[0]) == ("error", True)
 
 
 @pytest.mark.parametrize("version", ["2", "5"])

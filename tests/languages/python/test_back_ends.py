@@ -60,7 +60,7 @@ def test_without_makes_the_package_use_its_fallback_and_init_writes_it(project):
         import calc, pytest
         try:
             from calc import _fast
-            KINDS = ["py_kind", "c_kind", "file.ext"]
+            KINDS = ["py_kind", "c_kind"]
         except ImportError:
             KINDS = ["py_kind"]
         @pytest.mark.parametrize("kind", KINDS)
@@ -74,8 +74,7 @@ def test_without_makes_the_package_use_its_fallback_and_init_writes_it(project):
     assert run.outcomes("common", "pure") == {
         "test_it": "failed",
         "test_zero[py_kind]": "passed",
-        "test_zero[file.ext]": "unsupported",
-        "test_zero[c_kind]": "private",
+        "test_zero[c_kind]": "unsupported",  # Its name says nothing, and it runs the same function.
     }
 
 
@@ -210,11 +209,13 @@ def test_tests_that_are_meant_for_the_extension_are_no_finding_on_its_fallback(p
         def test_cython(): assert calc.CYTHON_MODULE
         def test_c_extension_negates(): assert calc.negate(1) and IS_COMPILED
         @pytest.mark.parametrize(("a", "b"), list(itertools.product(KINDS, KINDS)))
-        def test_pair(a, b): assert calc.negate(0) == 0
+        def test_pair(a, b): assert (calc.negate if "CNegate" in (a, b) else calc.py_negate)(0) == 0
         def test_has_extension(): assert calc.negate(1) and IS_COMPILED
     """
     project.write(FILES | {"calc/_fast.c": EXTENSION, "tests/test_it.py": tests})
     project.edit("calc/__init__.py", "import negate", "import negate; CYTHON_MODULE = 1")
+    with (project.path / "calc/__init__.py").open("a") as file:
+        file.write("\ndef py_negate(n):\n    return -n\n")
     run = project.run()
     tests = run.tests("common", "pure")
     assert {name: test.reason or test.outcome for name, test in tests.items()} == {

@@ -32,9 +32,10 @@ from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
 from crosscov_ci.model.source import SourceFile
 
-_ONLY_AT_HOME = """
+STALE_CACHE = "StaleCacheError"
+_ONLY_AT_HOME = f"""
 ;if (typeof process === "object" && process.env.CROSSCOV_CROSS_CELL)
-  throw new Error("a compiler's cache gave a cross test the donor's code; switch it off");
+  throw Object.assign(new (class {STALE_CACHE} extends Error {{}})(), {{ name: "{STALE_CACHE}" }});
 """
 """Its counters would pass for the target's, and so prove a pass that is none."""
 _LEAVES_ITS_FOLDER = re.compile(

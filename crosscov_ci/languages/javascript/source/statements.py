@@ -14,9 +14,7 @@ def with_statement(failure: Failure, test_id: str, home: Path) -> Failure:
     """The worker has no parser, and gives the line in the test's file as the `statement`."""
     file, row = home / test_id.partition("::")[0], failure.statement - 1
     test, node = None, parse(read_source(file)) if row >= 0 and file.is_file() else None
-    is_in_finally = False
     while node:
-        is_in_finally |= node.type == "finally_clause"
         test = node if _follows_a_title(node) else test
         around = (item for item in node.children if item.start_point[0] <= row <= item.end_point[0])
         node = max(around, key=lambda item: item.end_byte - item.start_byte, default=None)
@@ -25,6 +23,10 @@ def with_statement(failure: Failure, test_id: str, home: Path) -> Failure:
             node = node if node.start_point[0] <= row else None
     begun = sum(
         item.type.endswith(("_statement", "_declaration")) and item.start_point[0] <= row
+        for item in (descendants(test) if test else ())
+    )
+    is_in_finally = any(
+        item.type == "finally_clause" and item.start_point[0] <= row <= item.end_point[0]
         for item in (descendants(test) if test else ())
     )
     return replace(failure, statement=max(begun, 1) if test else 0, may_hide_another=is_in_finally)

@@ -73,6 +73,8 @@ def _terminate(number: int, frame: object) -> None:
 def _correct_paths_in_bytecode() -> None:
     """A test's bytecode may come from an earlier run, and name that run's scratch copy."""
     read = rewrite._read_pyc
+    # It counts assertions, so it must never be found by a pytest that crosscov did not start.
+    rewrite.PYC_TAIL = f".crosscov{rewrite.PYC_TAIL}"
 
     def read_pyc(source: Any, *arguments: Any) -> Any:
         code = read(source, *arguments)

@@ -42,7 +42,8 @@ def choose_error(
         elif role and role_of(wanted):
             is_alike = role == role_of(wanted)
         else:
-            is_alike = raised["is_deliberate"] and wanted is not AssertionError
+            is_refusal = raised["types"] or role in (None, "argument", "state", "unsupported")
+            is_alike = raised["is_deliberate"] and is_refusal and wanted is not AssertionError
         if is_alike and not target_has(wanted):  # If it has that class, it chose another.
             return wanted
     if named:

@@ -249,6 +249,7 @@ class Cell:
             self._reached = self._reached or effects.reached
             self._log.patched += effects.patched
             self._log.sibling_code = self._log.sibling_code or effects.sibling_code
+        self._log.probed.clear()  # The fixtures did without what they looked for.
         self._is_in_body = True
         yield
         self._is_in_body = False

@@ -7,6 +7,8 @@ const { foreignObject } = require("./foreign.cjs");
 
 const OWN_TO_FUNCTIONS = /^(name|length|prototype|then|toJSON|default|asymmetricMatch|[_$].*)$/;
 
+const REFUSING = [null, undefined, "argument", "state", "unsupported"];
+
 class StandInClasses {
   /** @param {import("./stand_ins.cjs").StandIns} standIns */
   constructor(standIns) {
@@ -93,7 +95,8 @@ class StandInClasses {
   describeError(error, raised) {
     const own = error.constructor.name;
     if (!this.made.has(own)) {
-      if (raised.is_deliberate) this.refusals.add(error);
+      const isRefusal = raised.types.length || REFUSING.includes(raised.role);
+      if (raised.is_deliberate && isRefusal) this.refusals.add(error);
       else if (own === "Error")
         Object.defineProperty(error, "name", { value: raised.name, configurable: true });
     }

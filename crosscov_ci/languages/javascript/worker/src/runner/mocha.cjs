@@ -82,6 +82,15 @@ function Reporter(runner) {
     begun.set(test.id, item);
     cell.start(test, () => current?.thrown.length ?? 0);
   };
+  const runHook = Mocha.Hook.prototype.run;
+  // A hook that cleans up the donor's internals must not make Mocha leave out the other tests.
+  Mocha.Hook.prototype.run = function (/** @type {(error?: unknown) => void} */ done) {
+    return runHook.call(this, (/** @type {unknown} */ error) => {
+      const isExcused = error && cell.log.used.length && this.title.startsWith('"after each"');
+      if (isExcused) current?.thrown.push({ error, phase: "tear-down" });
+      done(isExcused ? undefined : error);
+    });
+  };
   runner.on("test", begin).on("suite", report).on("suite end", report);
   runner.on("hook", (/** @type {any} */ hook) => hook.title.startsWith('"after all"') && report());
   runner.on("pending", (/** @type {any} */ item) => {

@@ -55,12 +55,6 @@ public final class BindingLog {
   }
 
   public static void lack(int unbound) {
-    Throwable earlier = used == null ? earlierFailure() : null;
-    if (earlier instanceof Error error) {
-      throw error;
-    } else if (earlier != null) {
-      throw earlier instanceof RuntimeException own ? own : new RuntimeException(earlier);
-    }
     throw use(REGISTERED.get(unbound));
   }
 
@@ -123,6 +117,12 @@ public final class BindingLog {
   }
 
   public static MissingNameError use(Unbound unbound) {
+    Throwable earlier = used == null ? earlierFailure() : null;
+    if (earlier instanceof Error failed) {
+      throw failed;
+    } else if (earlier != null) {
+      throw earlier instanceof RuntimeException own ? own : new RuntimeException(earlier);
+    }
     note(unbound);
     var error = new MissingNameError(unbound);
     for (var frame : error.getStackTrace()) {

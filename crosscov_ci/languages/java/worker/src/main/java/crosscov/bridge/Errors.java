@@ -47,7 +47,14 @@ final class Errors {
       } else if (role != null && Roles.of(wanted) != null) {
         isAlike = role.equals(Roles.of(wanted));
       } else {
-        isAlike = raised.get("is_deliberate").getAsBoolean() && wanted != AssertionError.class;
+        boolean isRefusal =
+            !raised.getAsJsonArray("types").isEmpty()
+                || role == null
+                || List.of("argument", "state", "unsupported").contains(role);
+        isAlike =
+            isRefusal
+                && raised.get("is_deliberate").getAsBoolean()
+                && wanted != AssertionError.class;
       }
       if (isAlike && !targetHas.test(wanted)) { // If it has that class, it chose another.
         return wanted;

@@ -27,7 +27,8 @@ import org.objectweb.asm.tree.MethodNode;
 final class InlinedConstants {
   private static final Pattern GIVES_ANOTHER_NAME =
       Pattern.compile(
-          "\\b(const\\s+val|static\\s+final|final\\s+static)\\b|^\\s*import\\b.*\\bas\\b");
+          "\\b(?:const\\s+val|(?:static\\s+final|final\\s+static)\\s+\\S+)\\s+(\\w+)"
+              + "|^\\s*import\\b.*\\bas\\s+(\\w+)");
 
   private InlinedConstants() {}
 
@@ -36,11 +37,13 @@ final class InlinedConstants {
       byte[] bytes, String source, List<String> lines, Collection<ClassNode> api) {
     var node = new ClassNode();
     new ClassReader(bytes).accept(node, 0);
-    String everywhere =
-        lines.stream().filter(GIVES_ANOTHER_NAME.asPredicate()).collect(Collectors.joining("\n"));
     // A method's lines start where the one before it ends, and so include its annotations.
+    List<String> all = source.lines().toList();
     var ends = new TreeSet<Integer>(List.of(0));
     node.methods.forEach(method -> ends.add(lineNumbers(method).max().orElse(0)));
+    IntStream.range(0, lines.size()) // Or where an earlier class of the same file ends.
+        .filter(at -> all.get(at).startsWith("}"))
+        .forEach(at -> ends.add(at + 1));
     for (var method : node.methods) {
       int first = lineNumbers(method).min().orElse(0);
       int last = Math.min(lineNumbers(method).max().orElse(0), lines.size());
@@ -49,12 +52,25 @@ final class InlinedConstants {
             lines.subList(ends.lower(first), last).stream()
                 .filter(line -> !line.strip().startsWith("import "))
                 .collect(Collectors.joining("\n"));
-        method.instructions.insert(checks(everywhere + "\n" + own, source, api));
+        method.instructions.insert(checks(withTheirDefinitions(own, lines), source, api));
       }
     }
     var writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
     node.accept(writer);
     return writer.toByteArray();
+  }
+
+  /** Adds the lines that define the test's own names for constants. */
+  private static String withTheirDefinitions(String text, List<String> lines) {
+    for (String line : lines) {
+      var found = GIVES_ANOTHER_NAME.matcher(line);
+      if (found.find()
+          && !text.contains(line)
+          && text.contains(found.group(found.group(1) == null ? 2 : 1))) {
+        return withTheirDefinitions(text + "\n" + line, lines);
+      }
+    }
+    return text;
   }
 
   private static IntStream lineNumbers(MethodNode method) {
