@@ -39,7 +39,8 @@ function describeFailure(cell, test, { error, phase = "body", subtest = "" }, is
   const [used, step] = [[...cell.log.used], cell.supplier.step()]; // Before showing a value adds to them.
   const compared = comparison(error, message);
   const lines = String(error?.stack ?? "")
-    .split(`/${test.file}:`)
+    .replace(/[( ]/g, "/") // Mocha has made its paths relative.
+    .split(`/${test.file.replace(/[( ]/g, "/")}:`)
     .slice(1);
   cell.log.used = used;
   const raised = used.map((item) => ({
