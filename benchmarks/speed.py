@@ -1,6 +1,6 @@
 """How fast a run is, as ratios within one run.
 
-    python benchmarks/speed.py [--scale | --cases | --base | --node]
+    python benchmarks/speed.py [--scale | --cases | --base | --node | --large]
 
 Install crosscov as a user would, not in editable mode, with only pytest-cov and tabulate beside it:
 other plugins slow the script down.
@@ -191,6 +191,19 @@ def pull_requests(folder: Path) -> None:
     print(tabulate(rows, ["Workload", "No base", "One sibling changed", "None changed"], "github"))
 
 
+def large_repository(folder: Path, count: int = 20_000) -> None:
+    """What files that no sibling uses add to a run. Each time is the median of five."""
+    groups = [generate(folder / name, "python", 2, 30) for name in ("small", "large")]
+    for number in range(count):
+        (inner := groups[1] / "other" / str(number // 100)).mkdir(parents=True, exist_ok=True)
+        (inner / f"{number}.txt").write_text("text\n" * 200)
+    for group in groups:
+        subprocess.run(["git", "init"], cwd=group, check=True, capture_output=True)
+    times = [[crosscov(group, "--no-cache") for group in groups] for _ in range(5)]
+    small, large = map(statistics.median, zip(*times, strict=True))
+    print(f"{small:.1f} s; with {count:,} unrelated files {large:.1f} s, or {large - small:+.1f} s")
+
+
 def at_scale(folder: Path) -> None:
     costs = []
     for siblings in (16, 50):
@@ -243,5 +256,6 @@ if __name__ == "__main__":
             "--cases": many_cases,
             "--base": pull_requests,
             "--node": on_node,
+            "--large": large_repository,
         }
         benchmarks.get(sys.argv[-1], against_the_script)(Path(scratch))

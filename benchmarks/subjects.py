@@ -32,7 +32,7 @@ def lay_out(library: Library, folder: Path) -> Path:
     if not (folder / "crosscov.yml").exists():
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
-        (_fetch_jars if library.language == "java" else _fetch_sdist)(library, donor)
+        (fetch_jars if library.language == "java" else fetch_sdist)(library.package, donor)
         for pattern in library.left_out:
             for file in donor.rglob(pattern):
                 file.unlink()
@@ -47,8 +47,8 @@ def lay_out(library: Library, folder: Path) -> Path:
     return folder / "crosscov.yml"
 
 
-def _fetch_sdist(library: Library, destination: Path) -> None:
-    name = library.package.partition("=")[0]
+def fetch_sdist(package: str, destination: Path) -> None:
+    name = package.partition("=")[0]
     download = [
         sys.executable,
         "-m",
@@ -59,18 +59,28 @@ def _fetch_sdist(library: Library, destination: Path) -> None:
         "--no-binary",
         name,
     ]
-    subprocess.run([*download, library.package], cwd=destination.parent, check=True)
-    (archive,) = destination.parent.glob("*.tar.gz")
+    subprocess.run([*download, package], cwd=destination.parent, check=True)
+    _unpack(destination)
+
+
+def fetch_npm(package: str, destination: Path) -> None:
+    command = ["npm", "pack", "--silent", package]
+    subprocess.run(command, cwd=destination.parent, check=True, stdout=subprocess.DEVNULL)
+    _unpack(destination)
+
+
+def _unpack(destination: Path) -> None:
+    (archive,) = destination.parent.glob("*gz")
     with tarfile.open(archive) as tar:
         tar.extractall(destination.parent, filter="data")
         os.rename(destination.parent / tar.getnames()[0].partition("/")[0], destination)
 
 
-def _fetch_jars(library: Library, destination: Path) -> None:
+def fetch_jars(package: str, destination: Path) -> None:
     for classifier, folder in (("sources", "main"), ("test-sources", "test")):
-        artifact = f"-Dartifact={library.package}:jar:{classifier}"
+        artifact = f"-Dartifact={package}:jar:{classifier}"
         copy = ["mvn", "-B", "-q", "dependency:copy", artifact, "-DoutputDirectory=."]
         subprocess.run(copy, cwd=destination.parent, check=True, capture_output=True)
-        name = "-".join([*library.package.split(":")[1:], classifier])
+        name = "-".join([*package.split(":")[1:], classifier])
         with zipfile.ZipFile(destination.parent / f"{name}.jar") as jar:
             jar.extractall(destination / "src" / folder / "java")

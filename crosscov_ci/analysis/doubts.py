@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from crosscov_ci.analysis.findings.acceptance import accepting_entries
+from crosscov_ci.model.facts import Phase
 from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.matrix import Cell, Matrix
 from crosscov_ci.model.outcomes import Reason, Result
@@ -22,6 +23,7 @@ def doubts(matrix: Matrix) -> Iterator[Note]:
     for why, tests in found.items():
         text = f"{count(len(tests), 'test')} did not count, as {why}: {listing(tests)}."
         yield Note(text=text, warning=True)
+    yield from (Note(text=t, warning=True) for p in matrix.programs.values() for t in p.warnings)
     if tests := list(_accepted_under_another_name(matrix)):
         text = f"{count(len(tests), 'failure')} counted as accepted, for another test that is gone"
         yield Note(text=f"{text}: {listing(tests)}.", warning=True)
@@ -32,7 +34,9 @@ def _doubt(matrix: Matrix, cell: Cell, test: Result) -> str | None:
     if test.reason is Reason.CONTROL_FAILS_EARLIER:
         return "the control fails earlier"
     if test.reason is Reason.CLEANS_UP_INTERNALS:
-        return "a `finally` block hides how far it came"
+        return "a `finally` block hides any earlier failure"
+    if test.reason is Reason.USES_INTERNALS and test.detail == Phase.LOAD:
+        return "a whole file needs an internal while it loads"
     if test.reason is Reason.PATCHES_INTERNALS:
         name = re.compile(rf"(?<![\w$]){re.escape(test.detail.rpartition('.')[2])}(?![\w$])")
         if any(name.search(source.text) for source in target.sources.values()):
@@ -42,7 +46,7 @@ def _doubt(matrix: Matrix, cell: Cell, test: Result) -> str | None:
         donors = matrix.programs if cell.suite == COMMON else [cell.suite]
         runs = (matrix.cells.get(Cell(cell.suite, name)) for name in donors)
         if any(run and test.id in run.tests and run.passes(test.id) for run in runs):
-            return "the suite runs it on a sibling, and leaves it out for this target"
+            return "the suite skips or excuses this target, and not a sibling"
     return None
 
 

@@ -65,6 +65,8 @@ def are_whole(first: Sequence[Answer], second: Sequence[Answer]) -> bool:
 
 def refusal_in(answer: Answer, function: str = "") -> Refusal:
     error = answer["raises"].partition(":")[0]
+    if answer.get("in_set_up"):
+        return Refusal(function, f"{error} before the call", None, is_deliberate=False)
     return Refusal(function, error, answer.get("role"), answer.get("is_deliberate", True))
 
 

@@ -36,7 +36,7 @@ class Comparison:
             return True
         tags = tag_of(expected), tag_of(actual)
         if Tag.DECIMAL in tags or kinds <= {int, float}:
-            return self._are_same_number(_number(expected), _number(actual))
+            return self._are_same_number(_number(expected), _number(actual), Tag.DECIMAL in tags)
         if tags[0] is tags[1] and tags[0] in READERS:
             return READERS[tags[0]](expected[tags[0]]) == READERS[tags[0]](actual[tags[0]])
         if Tag.STATE in tags:
@@ -62,7 +62,7 @@ class Comparison:
         return len(kinds) == 1 and bool(expected == actual)
 
     def _are_same_number(
-        self, left: Fraction | float | None, right: Fraction | float | None
+        self, left: Fraction | float | None, right: Fraction | float | None, has_decimal: bool
     ) -> bool:
         """Integers and decimals are exact, unless the case gives a tolerance for a float."""
         tolerance, is_given = self._tolerance, self._tolerance != DEFAULT_TOLERANCE
@@ -79,7 +79,7 @@ class Comparison:
         # JavaScript writes the float 3.0 as the integer 3, so a float's last digits may differ.
         rounding = min(max(_ROUNDING_STEPS * math.ulp(rounded), least), _MOST_ROUNDING)
         exact = second if rounded is left else first
-        return difference <= rounding or Fraction(repr(rounded)) == exact
+        return (difference <= rounding and not has_decimal) or Fraction(repr(rounded)) == exact
 
     def _have_same_state(self, first: Value, second: Value) -> bool:
         """Siblings' classes need not offer the same fields, so those that both have are compared.

@@ -38,7 +38,9 @@ def check_case(case: Case, facts: Facts) -> Facts:
                 subtest=f"step {index + 1}" * (len(case.steps) > 2),
                 step=index,
                 statement=index + 1,
-                whole=repr(answer.get("returns")) if where or "…" in actual else None,
+                whole=repr([answer.get(key) for key in ("returns", "after")])
+                if where or "…" in actual or "after" in step.expect
+                else None,
                 where=where,
                 expected=expected,
                 actual=actual,
@@ -69,16 +71,17 @@ def _mismatch(
         role = expect.get("role")
         if is_met and role and answer.get("role", role) != role:  # A command's error has none.
             return None, f"an error with the role `{role}`", show_answer(answer)
-        return None if is_met else (None, expected, show_answer(answer))
-    if "raises" in answer:
+        if not is_met:
+            return None, expected, show_answer(answer)
+    elif "raises" in answer:
         return (
             None,
             show(expect["returns"]) if "returns" in expect else "no error",
             show_answer(answer),
         )
-    if "returns" in expect and not comparison.same(expect["returns"], answer["returns"]):
+    elif "returns" in expect and not comparison.same(expect["returns"], answer["returns"]):
         return first_difference(expect["returns"], answer["returns"], step.tolerance)
-    after = answer.get("after", step.args)
+    after = answer.get("after", answer.get("left", step.args))
     if "after" in expect and not comparison.same(expect["after"], after):
         return None, f"arguments {show(expect['after'])}", f"arguments {show(after)}"
     return None

@@ -48,9 +48,8 @@ def is_only_cases(path: Path, suffixes: tuple[str, ...]) -> bool:
 
 def own_case_files(group: Group, implementation: Implementation) -> list[Path]:
     path = implementation.path
-    folder, stem = generated_folder(group, implementation)
-    places = [folder / f"{stem}{SUFFIX}"]
-    places += sorted(folder.glob(f"{glob.escape(stem)}-[0-9]*{SUFFIX}"))
+    folder = generated_folder(group, implementation)[0]
+    places = generated_files(group, implementation)
     if path and implementation.tests is not None:
         places += find_tests(implementation.tests, [folder_of(path)])
     elif path and path.is_file():
@@ -61,6 +60,12 @@ def own_case_files(group: Group, implementation: Implementation) -> list[Path]:
     return [
         file for file in case_files(places) if not any(map(file.is_relative_to, group.common_tests))
     ]
+
+
+def generated_files(group: Group, implementation: Implementation) -> list[Path]:
+    folder, stem = generated_folder(group, implementation)
+    numbered = folder.glob(f"{glob.escape(stem)}-[0-9]*{SUFFIX}")
+    return [folder / f"{stem}{SUFFIX}", *sorted(numbered)]
 
 
 def generated_folder(group: Group, implementation: Implementation) -> tuple[Path, str]:

@@ -141,6 +141,8 @@ class ScratchCopy:
             if content is None:
                 return
             path.write_bytes(content)
+            if os.path.isfile(original):
+                shutil.copymode(original, path)
             # Compilers take a file whose time is unchanged for the one that they have cached.
             time = 1 + zlib.crc32(content) % _LATEST_TIME
             os.utime(path, (time, time))

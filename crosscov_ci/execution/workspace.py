@@ -47,6 +47,7 @@ class Workspace:
         self.mirror = Mirror(mirror, avoided=[scratch, home, results])
         self.confinement: Executor | None = None
         """While there is one, it starts the processes that run the user's code."""
+        self._of_thread = threading.local()
         self._processes: dict[subprocess.Popen[bytes], float] = {}
         """Each with the time at which it started."""
         self._lock = threading.Lock()
@@ -70,12 +71,22 @@ class Workspace:
         if not debug_log.is_enabled():
             remove(folder)
 
+    @contextlib.contextmanager
+    def confining(self, confinement: Executor | None) -> Iterator[None]:
+        """As `confinement`, for only the processes that this thread starts meanwhile."""
+        self._of_thread.confinement = confinement
+        try:
+            yield
+        finally:
+            self._of_thread.confinement = None
+
     def spawn(
         self, command: Sequence[str | Path], is_tool: bool = False, **options: Any
     ) -> subprocess.Popen[bytes]:
         """Start a process in a group of its own, which ends with the workspace at the latest."""
         options = {"env": self.environ, "stdin": subprocess.DEVNULL, **options}
-        confinement = None if is_tool else self.confinement
+        own = getattr(self._of_thread, "confinement", None)
+        confinement = None if is_tool else self.confinement or own
         if confinement:
             options["env"] = {**options["env"], "TMPDIR": str(self.folder("temporary"))}
 

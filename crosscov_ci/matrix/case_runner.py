@@ -16,8 +16,8 @@ from crosscov_ci.model.manifest import Group
 class CaseSuite:
     """A suite's cases. Most targets give the same answer to one, which is checked only once."""
 
-    def __init__(self, cases: Sequence[Case]) -> None:
-        self.cases = cases
+    def __init__(self, cases: Sequence[Case], is_made_up: bool = False) -> None:
+        self.cases, self.is_made_up = cases, is_made_up
         self._lock = threading.Lock()
         self._checked: dict[str, tuple[bytes, Facts]] = {}
 
@@ -49,7 +49,8 @@ class CaseRunner:
         )
         if not chosen:
             return Attempt([], complete=True)
-        calls = self._runner.call(group, request.target, chosen, CallLimits(request.timeout))
+        limits = CallLimits(request.timeout, is_made_up=suite.is_made_up)
+        calls = self._runner.call(group, request.target, chosen, limits)
         return Attempt(
             collected=[case.id for case in chosen],
             tests=suite.facts(chosen, calls.rows, group),

@@ -70,6 +70,8 @@ def encode_program(program: Program) -> dict[str, Any]:
         "location": program.location,
         "digest": program.digest,
         "has_suite": program.has_suite or bool(program.case_files),
+        "notes": program.notes,
+        "warnings": program.warnings,
         "coverage": program.coverage and (program.coverage.goals, f"{program.coverage.free:x}"),
         "sources": {
             file: (source.text, source.language) for file, source in program.sources.items()
@@ -89,5 +91,7 @@ def decode_program(data: dict[str, Any]) -> Program:
         for file, (text, language) in data["sources"].items()
     }
     return Program(
-        data["name"], data["location"], data["digest"], coverage, data["has_suite"], sources
+        *(data["name"], data["location"], data["digest"], coverage, data["has_suite"], sources),
+        notes=tuple(data["notes"]),
+        warnings=tuple(data["warnings"]),
     )

@@ -6,7 +6,7 @@ A test that fails there too, at the same assertion or an earlier one, shows a li
 
 import contextlib
 import threading
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from crosscov_ci.analysis.outcomes.judge import all_symptoms, judge, overruled, ran_cleanly
@@ -20,7 +20,7 @@ from crosscov_ci.model.facts import Ending, Facts
 from crosscov_ci.model.manifest import matches
 from crosscov_ci.model.matrix import Cell, CellResult
 from crosscov_ci.model.outcomes import Reason, Result
-from crosscov_ci.model.symptoms import Symptom, each_has_its_own
+from crosscov_ci.model.symptoms import MISSING, Symptom, each_has_its_own
 from crosscov_ci.model.test_ids import lies_in
 
 _SLOW_SECONDS = 0.25
@@ -41,19 +41,24 @@ class Route:
     at_home: tuple[SuiteRunner, Request] | None = None
     """For the common suite, how to run it on that sibling directly, where it must pass."""
 
+    @property
+    def key(self) -> Hashable:
+        target = self.request.control_for
+        return self.sibling, self.is_bridge, target and target.shapes_its_route and target.name
+
 
 class Control:
-    """What one suite does on its controls, which is the same whatever the target."""
+    """What one suite does on its controls, which targets that are reached alike share."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._alone: dict[tuple[str, bool], dict[str, Facts | None]] = {}
+        self._alone: dict[Hashable, dict[str, Facts | None]] = {}
         self._in_order = ComputeOnce[Attempt]()
         self._too_slow = ComputeOnce[set[str]]()
 
     def alone(self, route: Route, tests: Collection[str]) -> dict[str, Facts]:
         with self._lock:
-            known = self._alone.setdefault((route.sibling, route.is_bridge), {})
+            known = self._alone.setdefault(route.key, {})
             if new := frozenset(tests).difference(known):
                 attempt = run_to_completion(route.runner, replace(route.request, only=new))
                 known |= {test: _facts_of(test, attempt) for test in new}
@@ -65,7 +70,7 @@ class Control:
         def run_all() -> Attempt:
             return run_to_completion(route.runner, route.request)
 
-        return _facts_of(test, self._in_order.get((route.sibling, route.is_bridge), run_all))
+        return _facts_of(test, self._in_order.get(route.key, run_all))
 
     def too_slow(self, route: Route, on_donor: CellResult) -> set[str]:
         """The tests whose calls alone take a third of the time-out, which each rerun would cost."""
@@ -110,7 +115,24 @@ def run_controlled(
             waiting -= chosen
             for name, facts in control.alone(route, chosen).items():
                 tests[name] = _settled(tests[name], facts, control, route)
+    if request.target.is_changed_by_measuring and not any(route.is_bridge for route in routes):
+        tests |= _passing_unmeasured(tests.values(), runner, request)
     return replace(result, tests=tests)
+
+
+def _passing_unmeasured(
+    tests: Iterable[Result], runner: SuiteRunner, request: Request
+) -> dict[str, Result]:
+    """The counters themselves may fail a test at home, and so on the control too."""
+    reason = Reason.TEST_FAILED if request.is_own else Reason.FAILS_ON_CONTROL
+    if not (doubted := [test for test in tests if test.reason is reason]):
+        return {}
+    found = run_to_completion(runner, replace(request, is_unmeasured=True)).tests
+    return {
+        test.id: overruled(test, Reason.PASSED, request.cell)
+        for test in doubted
+        if test.id in found and ran_cleanly(found[test.id], request.cell)
+    }
 
 
 def _passing_at_home(route: Route, tests: set[str]) -> set[str]:
@@ -144,6 +166,9 @@ def _limit(test: Result, on_control: Facts | None, route: Route) -> Reason | Non
     """Why the test is not compared; or None, if it counts."""
     ours = [replace(item, body="") for item in test.symptoms]
     theirs = all_symptoms(on_control) if on_control else ()
+    if not any(item.exception == MISSING for item in ours):
+        # What the control lacks, as in a clean-up, says nothing of a wrong answer.
+        theirs = [item for item in theirs if item.exception != MISSING]
     if not (ours and theirs):
         return None
     if each_has_its_own(ours, theirs, Symptom.is_at_same_assertion):

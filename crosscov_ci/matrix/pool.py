@@ -5,12 +5,13 @@ import os
 import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.execution.confinement import confined_thread
+from crosscov_ci.execution.confinement import NoConfinement, confined_thread
 from crosscov_ci.execution.workspace import Workspace, open_workspace
 from crosscov_ci.languages.interface import Runner
 from crosscov_ci.languages.registry import language_named
@@ -35,7 +36,7 @@ class Pool:
         self.workspace = workspace
         self.size = size
         self._factory = cache(lambda name: language_named(name).runner_factory(workspace))
-        self._slots = [WorkerSlot(self._open_runner) for _ in range(size)]
+        self._slots = [WorkerSlot(self._open_runner, self._confining) for _ in range(size)]
         self._spares: dict[Runner, WorkerSlot] = {
             slot: WorkerSlot(self._open_runner) for slot in self._slots
         }
@@ -108,6 +109,16 @@ class Pool:
     def close(self) -> None:
         for slot in (*self._slots, *self._spares.values()):
             slot.close()
+
+    def _confining(self) -> contextlib.AbstractContextManager[None]:
+        return self.workspace.confining(self._for_made_up_cases)
+
+    @cached_property
+    def _for_made_up_cases(self) -> Executor | None:
+        """They are the user's tests by now, so they still run where they cannot be confined."""
+        with contextlib.suppress(NoConfinement):
+            return None if self._is_unconfined else confined_thread(self.workspace.scratch)
+        return None
 
     def _open_runner(self, language: str) -> Runner:
         with self._changed:

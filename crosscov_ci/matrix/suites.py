@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from crosscov_ci.cases.read import case_files, own_case_files, read_cases
+from crosscov_ci.cases.read import case_files, generated_files, own_case_files, read_cases
 from crosscov_ci.errors import MeasurementError
 from crosscov_ci.execution.digests import files_in
 from crosscov_ci.execution.workspace import Workspace
@@ -28,7 +28,7 @@ class Suites:
         self._group = group
         self._workspace = workspace
         self._cases = {
-            COMMON: CaseSuite(read_cases(case_files(group.common_tests), group.home, {}))
+            COMMON: [CaseSuite(read_cases(case_files(group.common_tests), group.home, {}))]
         }
         self._common_languages = [
             language
@@ -40,11 +40,15 @@ class Suites:
         """Read an implementation's cases, which give it a suite even if it has no native tests."""
         files = own_case_files(self._group, implementation)
         home = folder_of(implementation.path) if implementation.path else self._group.home
-        cases = read_cases(files, home, implementation.names)
+        generated = generated_files(self._group, implementation)
+        written, made_up = (
+            read_cases([f for f in files if (f in generated) == wanted], home, implementation.names)
+            for wanted in (False, True)
+        )
         if extra := implementation.extra_cases:
-            cases += read_cases([extra], extra.parent, {})
+            made_up += read_cases([extra], extra.parent, {})
             files.append(extra)
-        self._cases[program.name] = CaseSuite(cases)
+        self._cases[program.name] = [CaseSuite(written), CaseSuite(made_up, is_made_up=True)]
         return replace(program, case_files=tuple(files), folders=(*program.folders, *files))
 
     def suite_runner(self, runner: Runner, request: Request) -> SuiteRunner:
@@ -64,12 +68,12 @@ class Suites:
                         home = None if request.donor else (runner, replace(request, target=sibling))
                         routes.append(Route(sibling.name, bridge, request, True, cases, home))
             elif donor := request.donor:
-                on_copy = replace(request, target=donor, is_control=True)
+                on_copy = replace(request, target=donor, control_for=request.target)
                 routes.append(Route(donor.name, runner, on_copy, False, cases))
         return routes
 
     def cases(self, request: Request) -> Sequence[Case]:
-        return self._cases[request.cell.suite].cases
+        return [case for suite in self._cases[request.cell.suite] for case in suite.cases]
 
     def authors(self, request: Request) -> list[Program]:
         """For each language of a suite's native tests, the sibling that they are written for."""
@@ -84,8 +88,7 @@ class Suites:
             elif self._group.language == written_in.name or self._has_common_tests(written_in):
                 name = written_in.name
                 raise MeasurementError(f"its {name} tests need a {name} sibling to declare the API")
-        if self.cases(request):
-            yield CaseRunner(runner, self._cases[request.cell.suite])
+        yield from (CaseRunner(runner, s) for s in self._cases[request.cell.suite] if s.cases)
 
     def _has_common_tests(self, language: Language) -> bool:
         """Other source among them may be a script that made their data."""

@@ -22,8 +22,14 @@ if TYPE_CHECKING:
 class WorkerSlot:
     """A `Runner` for any language, which passes each request to the one for its target."""
 
-    def __init__(self, open_runner: Callable[[str], Runner]) -> None:
-        self._open_runner = open_runner
+    def __init__(
+        self,
+        open_runner: Callable[[str], Runner],
+        confining: Callable[[], AbstractContextManager[None]] | None = None,
+    ) -> None:
+        self._open_runner, self._confining = open_runner, confining
+        self._confined = WorkerSlot(open_runner) if confining else None
+        """A running worker cannot be confined, so made-up calls have others."""
         self._runners: dict[str, Runner] = {}
 
     def prepare(self, group: Group, implementation: Implementation) -> Program:
@@ -46,6 +52,9 @@ class WorkerSlot:
     def call(
         self, group: Group, target: Program, cases: Sequence[Case], limits: CallLimits
     ) -> Calls:
+        if limits.is_made_up and self._confining and self._confined:
+            with self._confining():
+                return self._confined.call(group, target, cases, limits)
         return self._runner(group, target.name).call(group, target, cases, limits)
 
     def signatures(self, group: Group, program: Program) -> list[Signature]:
@@ -55,6 +64,8 @@ class WorkerSlot:
         return self._runner(group, program.name).run_natively(group, program)
 
     def close(self) -> None:
+        if self._confined:
+            self._confined.close()
         while self._runners:
             self._runners.popitem()[1].close()
 

@@ -44,8 +44,14 @@ class Request:
     """Time-outs below `timeout`, for tests that are known to be quick."""
     load_timeout: float | None = None
     """For loading a file of tests, if that is not the group's `timeout`."""
-    is_control: bool = False
-    """Whether the target, which is the donor, is to be reached as another sibling would be."""
+    is_unmeasured: bool = False
+    """Run a target that `is_changed_by_measuring` as it is written."""
+    control_for: Program | None = None
+    """If set, the target is the donor, and is to be reached as this sibling would be."""
+
+    @property
+    def is_control(self) -> bool:
+        return self.control_for is not None
 
     @property
     def is_own(self) -> bool:

@@ -19,6 +19,8 @@ class CallLimits:
     measures_coverage: bool = True
     is_sibling: bool = True
     """If not, it makes or checks inputs, and so its results are written as arguments are."""
+    is_made_up: bool = False
+    """Whether `augment` wrote the cases, so that they are confined in every later run too."""
 
 
 class Row(NamedTuple):

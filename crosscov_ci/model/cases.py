@@ -78,6 +78,10 @@ class Answer(TypedDict, total=False):
     role: str | None
     is_deliberate: bool
     """Whether the code meant to raise it. A command's errors do not say."""
+    left: Value
+    """As `after`, for a call that raised. Only a case that says `after` looks at it."""
+    in_set_up: bool
+    """Whether it was raised while the receiver or an argument was made."""
     is_opaque: bool
     """Set for the vote, if the result is an object that is neither a value nor a new one."""
     after: list[Value]

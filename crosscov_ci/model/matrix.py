@@ -45,8 +45,14 @@ class Program:
     """Whether each run of its suite costs seconds, however few of the tests are chosen."""
     shapes_common_suite: bool = False
     """Whether the common suite is compiled against it, and so changes with it."""
+    is_changed_by_measuring: bool = False
+    """Whether its counters are in its source, where a test of that text or its size sees them."""
+    shapes_its_route: bool = False
+    """Whether the way from a donor's tests to it depends on it, so it needs its own control."""
     notes: tuple[str, ...] = ()
     """What a user should know about how it was built, as sentences."""
+    warnings: tuple[str, ...] = ()
+    """The same, about tests of its own that are not run."""
     switches: tuple[str, ...] = ()
     """The settings by which one body of code is made to choose among its back ends."""
     is_fallback: bool = False

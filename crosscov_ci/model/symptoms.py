@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 
-from crosscov_ci.model.facts import Phase
+from crosscov_ci.model.facts import Ending, Phase
 
 VARIES = "<varies>"
 """Stands for text that is no part of a symptom, and matches any."""
 MISSING = "missing"
 """The `exception` of a test that needs a name which the target lacks. `actual` is that name."""
+_BARE = re.compile(r"(?i)^\W*(true|false)\W+(true|false)\W*$|\w is not (true|false)$|falsy|^ \w+$")
+_NOTHING = ("None", "null", "undefined")
 _WORD = re.compile(rf"{VARIES}|[\w.:/+=#-]+|.", re.DOTALL)
 
 
@@ -34,7 +36,18 @@ class Symptom:
             (self.phase, self.exception) == (earlier.phase, earlier.exception)
             and _alike(self.expected, earlier.expected)
             and _alike(self.actual, earlier.actual)
+            and (VARIES in earlier.actual or self.actual != VARIES)
             and (self.step >= earlier.step or self.body != earlier.body)
+        )
+
+    @property
+    def says_little(self) -> bool:
+        """Whether a much worse answer would fail in just the same words."""
+        words = f"{self.expected} {self.actual}"
+        is_bare = "Assert" in self.exception and "#" not in words and bool(_BARE.search(words))
+        is_bare |= self.exception == "Failed" and not (self.expected or re.search(r"\d", words))
+        return (
+            is_bare or VARIES in self.actual or self.exception in (Ending.CRASHED, Ending.TIMED_OUT)
         )
 
     def is_further_than(self, other: "Symptom") -> bool:
@@ -43,7 +56,8 @@ class Symptom:
             return False
         if self.statement == other.statement:
             is_another_row = self.expected and other.expected not in ("", self.expected)
-            return self.step > other.step and bool(is_another_row)
+            is_bare = self.exception == other.exception == "AssertionError" and not self.expected
+            return self.step > other.step and bool(is_another_row or is_bare)
         return self.statement > other.statement and self.step >= other.step
 
     def is_at_same_assertion(self, other: "Symptom") -> bool:
@@ -116,7 +130,7 @@ def _alike(first: str, second: str) -> bool:
 
 def _fits(text: str, pattern: str) -> bool:
     start, *rest = pattern.split(VARIES)
-    if not (rest and text.startswith(start)):
+    if not (rest and text.startswith(start)) or text in _NOTHING:
         return False
     text = text.removeprefix(start)
     for part in rest[:-1]:

@@ -79,6 +79,7 @@ def _compare(matrix: Matrix, name: str, runner: Runner) -> NativeComparison:
         _as_native(test)
         for test in matrix.cells[Cell(name, name)].tests.values()
         if not test.id.partition("::")[0].endswith(case_files)
+        if not test.id.endswith("::the whole file")  # To its runner, that is a file with no test.
     ]
     if not native.tests:
         problem = f"`{native.command}` ran no test, and crosscov ran {len(ours):,}"

@@ -33,6 +33,10 @@ def assign_tests(
             is_inside = file.is_relative_to(places[owners[0]])
             is_common = len(owners) > 1 or (file.parent.name in COMMON_FOLDERS and not is_inside)
             suites.setdefault(None if is_common else owners[0], []).append(file)
+    # A generator's suite class names only its other files.
+    folders = {file.parent for file in suites.get(None, ()) if file.parent.name in COMMON_FOLDERS}
+    for file in (file for file, items in named.items() if file.parent in folders and not items):
+        suites[None].append(file)
     return suites
 
 

@@ -166,6 +166,29 @@ def test_a_refusal_shows_nothing_if_valid_calls_are_refused_too(project):
     }
 
 
+def test_a_refusal_in_a_case_must_come_from_the_call_and_leave_its_arguments(project):
+    source = """
+        class Cart:
+            def __init__(self, size): assert size < {}
+        def pay(cart): raise ValueError("empty")
+        def sort(items):
+            {}
+            raise ValueError("mixed")
+    """
+    cases = [
+        {"id": "early", "call": "pay", "args": [{"$new": ["Cart", [5]]}], "raises": True},
+        {"id": "after", "call": "sort", "args": [[1]], "raises": True, "after": [[1]]},
+    ]
+    files = {
+        "alpha/calc.py": source.format(9, ""),
+        "beta/calc.py": source.format(1, "items.clear()"),
+    }
+    project.write(
+        {"crosscov.yml": PAIR, "alpha/it.cases.jsonl": "\n".join(map(json.dumps, cases)), **files}
+    )
+    assert reasons(project.run()) == {"early": "accidental-error", "after": "test-failed"}
+
+
 def test_cases_compare_exactly_and_wholly_or_not_at_all(project):
     source = """
         import re

@@ -100,12 +100,32 @@ def test_an_excuse_that_the_targets_fault_could_bring_about_is_a_warning(project
     assert (run.verdict, "test_patch" in warnings, "test_skip" in warnings) == ("pass", True, True)
 
 
+def test_an_optional_internal_or_one_in_another_subtest_excuses_nothing(project):
+    tests = """
+        const { test } = require("node:test"), assert = require("assert"), calc = require("./calc.js");
+        test("optional", () => { calc._reset?.(); assert.equal(calc.f(2), 4); });
+        test("subtests", async (t) => {
+          await t.test("internal", () => calc._count());
+          await t.test("public", () => assert.equal(calc.f(2), 4));
+        });
+    """
+    files = {
+        "alpha/calc.js": "exports._reset = () => {};\nexports._count = () => {};\nexports.f = (n) => 2 * n;",
+        "beta/calc.js": "exports.f = (n) => 3 * n;",
+    }
+    run = project.write({"crosscov.yml": JAVASCRIPT, "alpha/it.test.js": tests, **files}).run()
+    assert run.outcomes() == {"optional": "failed", "subtests": "failed"}
+
+
 def test_a_conversion_hides_neither_a_shared_list_nor_an_accident(project):
     tests = """
         import calc, pytest
         def test_copy():
             items = [1]
             assert calc.copy(items) is not items
+        def test_live():
+            calc.defaults().append(1)
+            assert calc.defaults() == []
         def test_refusal():
             assert calc.root(1) == 1
             pytest.raises(ValueError, calc.root, -1)
@@ -113,6 +133,8 @@ def test_a_conversion_hides_neither_a_shared_list_nor_an_accident(project):
     port = """
         public class Calc {
           public static java.util.List<Long> copy(java.util.List<Long> items) { return items; }
+          static java.util.List<Long> all = new java.util.ArrayList<>();
+          public static java.util.List<Long> defaults() { return all; }
           public static int root(int n) {
             try { return n + (n < 0 ? (String) null : "").length(); }
             catch (Exception e) { throw new RuntimeException(e); }
@@ -121,7 +143,7 @@ def test_a_conversion_hides_neither_a_shared_list_nor_an_accident(project):
     """
     files = {
         "crosscov.yml": PAIR.replace("path: beta", "path: beta, language: java, api: Calc"),
-        "alpha/calc.py": "def copy(items): return list(items)\ndef root(n):\n    if n < 0: raise ValueError\n    return n",
+        "alpha/calc.py": "def defaults(): return []\ndef copy(items): return list(items)\ndef root(n):\n    if n < 0: raise ValueError\n    return n",
     }
     run = project.write({"alpha/test_it.py": tests, "beta/Calc.java": port, **files}).run()
-    assert run.outcomes() == {"test_copy": "failed", "test_refusal": "failed"}
+    assert run.outcomes() == dict.fromkeys(("test_copy", "test_live", "test_refusal"), "failed")

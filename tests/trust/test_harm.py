@@ -1,5 +1,6 @@
 """Nothing of the user's is harmed, whatever a test or an edit does."""
 
+import json
 import os
 import shutil
 import socket
@@ -209,6 +210,22 @@ def test_without_confinement_nothing_is_edited_unless_the_user_says_so(tidy):
     assert os.listdir(outside) == ["far.bak"]
     assert crosscov("augment", "--unconfined", "--inputs=60").returncode in (0, 1)
     assert os.listdir(outside) == []
+
+
+@pytest.mark.parametrize("language", WRITERS)
+def test_a_generated_case_is_confined_in_later_runs_too(project, tmp_path, language):
+    (kept := tmp_path / "kept").write_text("kept")
+    file, source, ways = WRITERS[language]
+    api = file.removesuffix(".py").removesuffix(".java")
+    case = {"call": "spoil", "args": [str(kept)], "raises": True}
+    project.write({f"{name}/{file}": source.format(ways[0]) for name in ("alpha", "beta")})
+    project.write(
+        {
+            "crosscov.yml": PAIR.replace("api: calc", f"api: {api}\n        language: {language}"),
+            "alpha/generated.cases.jsonl": json.dumps(case),
+        }
+    )
+    assert (project.run().verdict, kept.read_text()) == ("pass", "kept")
 
 
 def test_a_later_run_removes_what_a_killed_one_left_and_nothing_else(project, tmp_path):

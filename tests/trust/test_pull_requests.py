@@ -184,10 +184,11 @@ def test_an_inherited_test_is_renamed_in_every_class_at_once(failing):
 
 def test_a_known_failure_is_told_by_all_of_its_value(failing):
     tests = """
-        import calc
+        import calc, math
         def test_list(): assert not [n for n in range(99) if not calc.valid(n)]
         def test_all(): assert all(calc.valid(n) for n in range(99, 0, -1))
         def test_object(): assert calc.Bad() == 0
+        def test_call(): assert math.isclose(sum(map(calc.valid, range(99))), 99)
     """
     wrong = "def valid(n): return n >= 9\nclass Bad:\n    def __init__(self): self.most = 9"
     right = "def valid(n): return True\nBad = int"
@@ -195,7 +196,12 @@ def test_a_known_failure_is_told_by_all_of_its_value(failing):
         {"alpha/test_it.py": tests, "alpha/calc.py": right, "beta/calc.py": wrong}
     ).commit()
     failing.write({"beta/calc.py": wrong.replace("9", "50")})
-    assert new_tests(failing.run(base=base)) == {"test_list", "test_all", "test_object"}
+    assert new_tests(failing.run(base=base)) == {
+        "test_list",
+        "test_all",
+        "test_object",
+        "test_call",
+    }
 
 
 @pytest.mark.parametrize(("changed", "shown"), [(["beta"], "doubt"), (["alpha", "beta"], "pass")])

@@ -100,7 +100,6 @@ class _Comparison:
         yield from self._implementation_notes()
         yield from self._test_notes()
         yield from self._silenced_notes()
-        yield from self._doubtful_known_failures()
         now, before = share_compared([self._head]), share_compared([self._base])
         if now.percent < before.percent and not self._head.problems:
             text = f"This change lowers the share of tests that are compared: {now}, against"
@@ -184,21 +183,6 @@ class _Comparison:
             if parts := [f"{count(n, 'test')} {what}" for what, n in changes.items() if n]:
                 whose = "The common" if suite == COMMON else f"{suite}'s"
                 yield Note(text=f"{whose} suite: {', '.join(parts)}.", warning=not now)
-
-    def _doubtful_known_failures(self) -> Iterator[Note]:
-        """Those whose symptom cannot show that the changed target fails as it did."""
-        tests = []
-        for (target, suite, name), now in self._failing_now.items():
-            before, earlier = self.before.get(target), self._renames.earlier(suite, name)
-            then = before and self._failing_before.get((before.name, *earlier))
-            if before and then and before.digest != self._digests[target]:
-                is_another = earlier[1] != name and self._renames.was_edited(suite, name)
-                has_no_place = now.outcome in (Outcome.CRASHED, Outcome.TIMEOUT)
-                if (is_another or has_no_place) and fails_as_before(now, then):
-                    tests.append(f"`{name}` on {target}")
-        if tests:
-            text = f"{count(len(tests), 'failure')} counted as known, but may have a new cause"
-            yield Note(text=f"{text}: {listing(tests)}.", warning=True)
 
     def _silenced_notes(self) -> Iterator[Note]:
         """Tests that said something at the base and say nothing now must not pass for good news."""

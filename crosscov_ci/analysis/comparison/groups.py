@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from crosscov_ci.analysis.comparison.compare import compare
+from crosscov_ci.analysis.comparison.doubts import doubts_since
 from crosscov_ci.analysis.comparison.lost_evidence import lost_evidence
 from crosscov_ci.analysis.comparison.renames import Renames
 from crosscov_ci.analysis.comparison.rulings import rulings
@@ -44,7 +45,8 @@ def _compared(
     if ruled := rulings(settled, base, renames):
         group = report_group(replace(matrix, rulings=ruled), group.rules.fail_on)
     group = compare(group, base, renames, list(lost_evidence(settled, base, at_base, renames)))
-    warnings = [Note(text=text, warning=True) for text in (at_base.warnings if at_base else ())]
+    texts = (*at_base.warnings, *doubts_since(at_base, settled, renames)) if at_base else ()
+    warnings = [Note(text=text, warning=True) for text in texts]
     return group.model_copy(update={"notes": [*group.notes, *warnings]})
 
 

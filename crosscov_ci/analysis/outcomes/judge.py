@@ -155,10 +155,11 @@ def _decide(facts: Facts, cell: Cell) -> _Decision:
     # A test that caught the error and carried on has still not tested what it meant to.
     if excuse := excuse or next(iter(facts.unbound), None):
         decision = _for_unbound(excuse)
-        may_hide = decision.reason is Reason.USES_INTERNALS and facts.failures[:1]
-        if may_hide and facts.failures[0].may_hide_another:
+        first = facts.failures[:1] if decision.reason is Reason.USES_INTERNALS else ()
+        if first and first[0].may_hide_another:
             return _Decision(Reason.CLEANS_UP_INTERNALS, decision.name)
-        return decision
+        is_whole_file = first and first[0].phase is Phase.LOAD
+        return decision._replace(detail=Phase.LOAD) if is_whole_file else decision
 
     if facts.ending is Ending.FAILED:  # The framework gave no exception.
         return _Decision(Reason.TEST_FAILED, detail=facts.message)

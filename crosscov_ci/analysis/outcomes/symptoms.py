@@ -11,7 +11,7 @@ from crosscov_ci.model.symptoms import MISSING, VARIES, Symptom
 _LONGEST = 80
 _A_DAY = 86_400
 _OF_ONE_RUN = re.compile(
-    r"(?<= at )0x[0-9a-f]{6,}|(?<=\w@)[0-9a-f]{6,8}\b"  # An object's address.
+    r"(?<= at )0x[0-9a-f]{6,}"  # An object's address.
     r"|(/[^\s/'\"]+)*/crosscov-\w{8}(/(code|temporary|jvm)/\w{8})?"  # A scratch folder.
     r"|(?P<day>\d{4}-\d\d-\d\d)([T ]\d\d:\d\d(:\d\d([.,]\d+)?)?)?"
     r"|\b(?P<seconds>\d{10})(\d{3}){0,3}(\.\d+)?\b"

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
@@ -23,7 +24,7 @@ def choose(found: Exploration, name: str, covered: int) -> tuple[list[Trial], li
     noticing = {id(trial.case): trial for trial in found.noticing.get(name, ())}
     known = {id(trial.case): trial for trial in found.paths} | noticing
     paths = sorted(
-        (trial for trial in known.values() if name in trial.sides[0]),
+        (trial for trial in known.values() if name in trial.sides[0] and not _was_blocked(trial)),
         key=lambda trial: size(trial.case),
     )
     chosen = set(
@@ -55,10 +56,17 @@ def choose(found: Exploration, name: str, covered: int) -> tuple[list[Trial], li
         trial
         for trial in trials
         if name == min(trial.sides[0], key=lambda item: item != trial.group.reference)
+        and not _was_blocked(trial)
     ]
     return sorted(
         (paths[at] for at in sorted(chosen)), key=lambda trial: trial.case.steps[0].name
     ), votes
+
+
+def _was_blocked(trial: Trial) -> bool:
+    """Such a call shows only the confinement, and would do harm wherever it ran without."""
+    blocked = rb"Permission denied|EACCES|AccessDeniedException|PermissionError"
+    return any(re.search(blocked, row.text) for row in trial.rows.values())
 
 
 def render(cases: Sequence[Case]) -> bytes:

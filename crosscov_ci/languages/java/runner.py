@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,6 +21,7 @@ from crosscov_ci.languages.java.keys import JavaGroupKeys
 from crosscov_ci.languages.java.project.build import TREE, Build
 from crosscov_ci.languages.java.project.program import (
     JavaProgram,
+    exact_jdk_of,
     language_level_of,
     prepare,
     prepare_variant,
@@ -62,7 +63,9 @@ class SharedState:
         """Siblings run in each other's JVMs, so a group has one JDK, which suits them all."""
 
         def choose() -> Path:
-            return choose_jdk(max(map(language_level_of, group.implementations)), self.workspace)
+            level = max(map(language_level_of, group.implementations))
+            is_exact = any(map(exact_jdk_of, group.implementations))
+            return choose_jdk(level, self.workspace, is_exact)
 
         jdk = self._jdks.get((group.home, group.name), choose)
         return self._toolchains.get(jdk, partial(Toolchain, self.workspace, jdk))
@@ -113,6 +116,12 @@ class JavaRunner:
         donor = request.donor if isinstance(request.donor, JavaProgram) else None
         names = donor.implementation.names if donor else {}  # The common suite has the group's.
         is_own = request.donor is request.target and not request.is_control
+        agents = " ".join(word for word in suite.settings.jvm_options if "-javaagent:" in word)
+
+        def without_agents(jars: Iterable[Path]) -> list[Path]:
+            """The JVM has loaded those, and a second copy would not be connected to it."""
+            return [jar for jar in jars if not (jar.suffix == ".jar" and f"/{jar.name}" in agents)]
+
         run = CellRun(
             do="run",
             suite=suite.description,
@@ -125,9 +134,11 @@ class JavaRunner:
                 *target.adapter,
                 *target.build.classes,
                 target.services,
-                *libraries.needed_by_target(target.build.libraries, suite.frameworks),
+                *libraries.needed_by_target(
+                    without_agents(target.build.libraries), suite.frameworks
+                ),
             ],
-            suite_libraries=suite.libraries,
+            suite_libraries=without_agents(suite.libraries),
             classes=suite.settings.classes,
             tags=suite.settings.tags,
             excluded_tags=suite.settings.excluded_tags,
@@ -256,6 +267,7 @@ def _launch(suite: Suite, target: JavaProgram, folder: WorkingFolder, is_slow: b
         (
             *(() if is_slow else QUICK_START),
             *map(located, suite.settings.jvm_options),
+            *["-Dcrosscov.agent=true"] * ("-javaagent:" in str(suite.settings.jvm_options)),
             *_needed_by(target),
         ),
         suite.junit,

@@ -19,7 +19,7 @@ from crosscov_ci.languages.javascript.project.toolchain import Toolchain
 
 _NO_TIME_OUT = 2**31 - 1
 """crosscov has time-outs of its own, which allow for a slower sibling."""
-_MOCHA_OPTIONS = {"--timeout=0": 0, "--exit": 4, "--no-bail": 6, "--no-parallel": 8}
+_MOCHA_OPTIONS = {"--timeout=0": 0, "--no-bail": 6, "--no-parallel": 8}
 """Each with the first version of Mocha that knows it."""
 
 
@@ -141,11 +141,14 @@ def hooked_command(
         case _:
             options = ["--test-concurrency=1", f"--test-reporter={hooks}/node_reporter.cjs"]
             program = [*program, *quoted(options), *["--test"] * (not command.program)]
-            own, added = _without_paths(own) if files else own, list(files)
+            own, added = _without_paths(own, toolchain) if files else own, list(files)
     return as_text(command, program, [*own, *quoted(added)])
 
 
-def _without_paths(arguments: list[str]) -> list[str]:
-    """Node's own options come before `--test`, or have their value after `=`."""
+def _without_paths(arguments: list[str], toolchain: Toolchain) -> list[str]:
     end = arguments.index("--test") + 1 if "--test" in arguments else 0
-    return [*arguments[:end], *(word for word in arguments[end:] if word.startswith("-"))]
+    return [
+        word
+        for at, word in enumerate(arguments)
+        if at < end or word.startswith("-") or arguments[at - 1] in toolchain.options_with_a_value
+    ]

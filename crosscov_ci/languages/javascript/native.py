@@ -19,7 +19,7 @@ def run_natively(suite: Suite, environ: dict[str, str], toolchain: Toolchain) ->
     workspace, command = toolchain.workspace, suite.command
     report, reporters = workspace.folder("native") / "report.json", toolchain.worker / "native"
     environ = environ | {"CROSSCOV_REPORT": str(report)}
-    suite.reset_to_original()
+    suite.reset({})
 
     def run(text: str) -> MeasurementError | None:
         try:

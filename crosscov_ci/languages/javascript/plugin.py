@@ -42,7 +42,7 @@ class JavaScript(Language):
         from crosscov_ci.languages.javascript.runner import JavaScriptRunner
 
         toolchain = Toolchain(workspace)
-        return partial(JavaScriptRunner, toolchain, Installer(toolchain))
+        return partial(JavaScriptRunner, toolchain, Installer(toolchain), {})
 
     def take_inventory(self, files: Sequence[Path], root: Path) -> Inventory:
         from crosscov_ci.languages.javascript.project.inventory import take_inventory

@@ -51,14 +51,12 @@ class Api(TypedDict):
     """An implementation, as a target or as the donor whose API a suite uses."""
 
     name: str
-    bundle: str
-    """All its code, instrumented, as one CommonJS module."""
     entry: str
     """Here and below, a file is named by its path from the project's folder."""
     other_entries: list[str]
+    """More files whose exports are public."""
     public_functions: dict[str, list[int]]
     """By their places among Istanbul's counters."""
-    """More files whose exports are public, in a package that has no entry file."""
     exports: dict[str, Export]
     adapter: Export | None
     declared: dict[str, Declared]
@@ -69,32 +67,62 @@ class Api(TypedDict):
     to_group: dict[str, str]
 
 
-class Build(TypedDict):
-    do: Literal["build"]
-    home: str
-    files: dict[str, bool]
-    """Each with whether it is an ES module."""
+class Source(TypedDict):
+    text: str
+    is_es_module: bool
+
+
+class Instrument(TypedDict):
+    do: Literal["instrument"]
+    files: dict[str, Source]
     required: list[str]
     """Another file that does not parse is left out."""
-    entry: str
-    adapter: str | None
-    reverse_adapter: str | None
-    api_names: list[str]
-    """By which the adapters may import the implementation and the group's API."""
-    group_api_names: list[str]
-    bundle: str
 
 
-class Built(TypedDict):
-    instrumented: dict[str, str]
-    goals: dict[str, list[tuple[int, str]]]
-    functions: dict[str, list[int]]
+class Instrumented(TypedDict):
+    text: str
+    goals: list[tuple[int, str]]
+    functions: list[int]
     """The first line of each, in the order of Istanbul's counters."""
+
+
+class Compile(TypedDict):
+    do: Literal["compile"]
+    root: str
+    """Of a scratch copy. Here a file is named by its whole path in that."""
+    home: str
+    files: dict[str, str]
+    required: list[str]
+    format: str
+    with_own_tools: bool
+
+
+class CompiledFile(Source):
+    path: str
+
+
+class Compiled(TypedDict):
+    modules: dict[str, CompiledFile]
+    missing: list[str]
+    """The relative imports that lead to no file."""
+
+
+class Loadable(TypedDict):
+    path: str
+    is_es_module: bool
+    is_preloaded: bool
 
 
 class Survey(TypedDict):
     exports: dict[str, Export]
     adapter: Export | None
+
+
+class Imported(TypedDict):
+    """A test file's names for what comes from the target through a link, and through a stub."""
+
+    linked: list[str]
+    stubbed: list[str]
 
 
 class Job(TypedDict, total=False):
@@ -104,11 +132,15 @@ class Job(TypedDict, total=False):
     target_name: str
     donor: Api
     is_common: bool
-    has_reverse_adapter: bool
+    reverse_adapter: str | None
+    imported: dict[str, Imported]
+    """By test file."""
+    optional: list[str]
+    """The names that tests use only if they exist."""
     link: Link
     batch: Batch
-    load: list[str]
-    """For a survey: the files that the API imports."""
+    modules: dict[str, Loadable]
+    """The target's, for a process with no test runner. The adapter has the empty name."""
     home: str
     """Where test ids start from."""
     files: list[str] | None

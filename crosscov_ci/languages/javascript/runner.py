@@ -1,48 +1,42 @@
 """The JavaScript runner, which keeps a worker and one suite open."""
 
 import contextlib
-import os
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from crosscov_ci.errors import MeasurementError
-from crosscov_ci.execution.attempts import LEAST_LOAD_TIMEOUT, read_attempt, read_calls, stop_worker
-from crosscov_ci.execution.store import key_of
+from crosscov_ci.execution import debug_log
+from crosscov_ci.execution.attempts import read_attempt, read_calls
 from crosscov_ci.execution.worker_host import WorkerHost
-from crosscov_ci.execution.worker_process import START_TIMEOUT, Worker, describe_exit
 from crosscov_ci.languages.bridge import describe_link
 from crosscov_ci.languages.case_requests import write_batch
-from crosscov_ci.languages.javascript.commands import quoted
+from crosscov_ci.languages.javascript.builder import Builder
+from crosscov_ci.languages.javascript.preparation import edited, prepare
+from crosscov_ci.languages.javascript.project.code import Form
 from crosscov_ci.languages.javascript.project.install import Installer
-from crosscov_ci.languages.javascript.project.program import (
-    STALE_CACHE,
-    JavaScriptProgram,
-    build,
-    prepare,
-)
+from crosscov_ci.languages.javascript.project.program import JavaScriptProgram
 from crosscov_ci.languages.javascript.project.test_command import Framework
 from crosscov_ci.languages.javascript.project.toolchain import Toolchain
-from crosscov_ci.languages.javascript.protocol import Api, Build, Built, Job, Run, Survey
+from crosscov_ci.languages.javascript.protocol import Job, Run
 from crosscov_ci.languages.javascript.source.api import declarations_of, signatures_of
 from crosscov_ci.languages.javascript.source.statements import with_statement
+from crosscov_ci.languages.javascript.staging import STALE_CACHE, Stage
 from crosscov_ci.languages.javascript.suite import Suite
-from crosscov_ci.languages.locations import reported_path
 from crosscov_ci.model.attempts import Attempt, Request
 from crosscov_ci.model.calls import CallLimits, Calls
 from crosscov_ci.model.cases import Case
 from crosscov_ci.model.declarations import Declaration
+from crosscov_ci.model.facts import Ending
 from crosscov_ci.model.manifest import Group, Implementation
 from crosscov_ci.model.matrix import Program
-from crosscov_ci.model.messages import Ended, Refused, Reply
 from crosscov_ci.model.signatures import Signature
 
 if TYPE_CHECKING:
     from crosscov_ci.languages.native import NativeRun
 
 _PRELOADED = {
-    Framework.MOCHA: ["runner/module_cache.cjs"],
+    Framework.MOCHA: ["runner/module_cache.cjs", "runner/before_loaders.cjs"],
     Framework.JASMINE: ["runner/module_cache.cjs"],
     Framework.JEST: ["runner/module_cache.cjs"],
     Framework.NODE: ["runner/node.cjs"],
@@ -52,105 +46,56 @@ _PRELOADED = {
 
 
 class JavaScriptRunner:
-    def __init__(self, toolchain: Toolchain, installer: Installer) -> None:
-        self._toolchain, self._installer, self.workspace = (
-            toolchain,
-            installer,
-            toolchain.workspace,
-        )
-        self._running: Worker | None = None
-        self._suite: tuple[object, Suite] | None = None
+    def __init__(
+        self, toolchain: Toolchain, installer: Installer, forms: dict[Hashable, Form]
+    ) -> None:
+        """`forms` has the one in which each suite's runner loads each target. Runners share it."""
+        self._toolchain, self._installer, self._forms = toolchain, installer, forms
+        self._workspace, self._builder = toolchain.workspace, Builder(toolchain)
+        self._stage: tuple[object, Stage] | None = None
 
     def prepare(self, group: Group, implementation: Implementation) -> JavaScriptProgram:
-        return prepare(group, implementation, self._toolchain, self._installer, self)
+        return prepare(group, implementation, self._installer, self._builder)
 
     @contextlib.contextmanager
     def variant(self, group: Group, program: Program, file: str, text: str) -> Iterator[Program]:
         assert isinstance(program, JavaScriptProgram)
-        entry, layout = program.implementation, program.layout
-        files = {reported_path(group, entry, path, layout.home): path for path in layout.files}
-        edited = {**program.edited, files[file]: text}
-        changed = replace(program, edited=edited, digest=key_of(program.digest, file, text))
-        with self.workspace.temporary_folder("code") as folder:
-            yield build(group, changed, folder, self)
+        yield edited(group, program, file, text, self._builder)
 
     def attempt(self, request: Request) -> Attempt:
-        home = request.home_program
-        assert isinstance(home, JavaScriptProgram)
-        suite = self._suite_for(request)
-        is_own = request.is_own
-        suite.reset(home if is_own and not request.record else None)
-        job, environ = suite.job(request, is_own), suite.environ(home)
-        environ["CROSSCOV_CROSS_CELL"] = "" if is_own else "1"
-        if request.bridge:
-            job["link"] = describe_link(
-                request.bridge.pipes, home.implementation.names, request.bridge.orders
-            )
-        else:
-            job["target"] = home.api | {"name": request.target_name}
-            environ |= self._fresh(home)
-        environ["NODE_OPTIONS"] = self._toolchain.node_options(
-            environ, *_PRELOADED.get(suite.command.framework, ())
-        )
-        # Types are checked in the suite's own cell. Doing so again would only cost time.
-        package = home.layout.package
-        if not is_own or (package and package.ignores_ts_nocheck):
-            environ |= {"TS_NODE_TRANSPILE_ONLY": "true", "TS_NODE_LOG_ERROR": "true"}
-        command, scripts = suite.hooked(request)
-        with self.workspace.temporary_folder("temporary") as scratch:
-            run = Run(
-                do="run",
-                command=command,
-                scripts=scripts,
-                folder=str(suite.folder),
-                environ=environ,
-                scratch=str(scratch),
-                job=job,
-                is_suite=True,
-            )
-            self._worker.send(run)
-            attempt = read_attempt(self._worker, request, self._stop)
-        reported = (*attempt.tests.values(), *attempt.not_loaded)
-        if any(item.exception == STALE_CACHE for test in reported for item in test.failures):
-            raise MeasurementError("a compiler's cache gave it the donor's code; switch that off")
-        for test in attempt.tests.values():
-            test.failures = tuple(
-                with_statement(item, test.id, suite.home) for item in test.failures
-            )
-        if suite.may_read_outside or home.may_read_outside:
-            attempt.uses.add(None)
+        """Only trying tells whether the suite's runner can load the target as it is written."""
+        stage = self._stage_for(request)
+        key = request.suite_key, (request.control_for or request.target).name, request.record
+        first, *others = [self._forms[key]] if key in self._forms else stage.forms(request)
+        best, attempt = first, self._attempt(request, stage, first)
+        for form in others:
+            if _loaded_the_target(attempt):
+                break
+            debug_log.log("the tests did not load %s; trying it as %s", request.target_name, form)
+            with contextlib.suppress(MeasurementError):
+                if _passes(other := self._attempt(request, stage, form)) > _passes(attempt):
+                    best, attempt = form, other
+        if not (request.bridge or request.is_control) and request.only is None:
+            self._forms.setdefault(key, best)
         return attempt
 
     def call(
         self, group: Group, target: Program, cases: Sequence[Case], limits: CallLimits
     ) -> Calls:
         assert isinstance(target, JavaScriptProgram)
-        entry = target.implementation
-        with self.workspace.temporary_folder("temporary") as folder:
-            batch = write_batch(folder, group, cases, entry.names, limits)
-            self._start(
-                "calls/caller.cjs",
-                entry,
-                folder,
-                Job(target=target.api, batch=batch),
-                self._fresh(target),
-            )
-            calls = read_calls(self._worker, limits.timeout, self._stop)
+        builder = self._builder
+        with self._workspace.temporary_folder("temporary") as folder:
+            batch = write_batch(folder, group, cases, target.implementation.names, limits)
+            builder.start("calls/caller.cjs", target, folder, Job(batch=batch))
+            calls = read_calls(builder.worker, limits.timeout, builder.stop)
         calls.uses = {None} if target.may_read_outside else set()
         return calls
 
     def host(self, group: Group, target: Program, pipes: Path, home: Path) -> WorkerHost:
         assert isinstance(target, JavaScriptProgram)
-        entry = target.implementation
-        self._start(
-            "bridge/host.cjs",
-            entry,
-            pipes,
-            Job(target=target.api, link=describe_link(pipes, entry.names)),
-            self._fresh(target),
-            home,
-        )
-        return WorkerHost(self._worker, self._stop, may_use_anything=target.may_read_outside)
+        builder, link = self._builder, describe_link(pipes, target.implementation.names)
+        builder.start("bridge/host.cjs", target, pipes, Job(link=link), home)
+        return WorkerHost(builder.worker, builder.stop, may_use_anything=target.may_read_outside)
 
     def signatures(self, group: Group, program: Program) -> list[Signature]:
         assert isinstance(program, JavaScriptProgram)
@@ -164,88 +109,77 @@ class JavaScriptRunner:
         from crosscov_ci.languages.javascript.native import run_natively
 
         assert isinstance(program, JavaScriptProgram)
-        suite = self._suite_for(Request(group, program, program, (program,), group.timeout))
+        suite = self._stage_for(Request(group, program, program, (program,), group.timeout)).suite
         return run_natively(suite, suite.environ(program), self._toolchain)
 
     def close(self) -> None:
-        if self._running:
-            self._running.close()
+        self._builder.close()
 
-    def build(self, request: Build) -> Built:
-        self._worker.send(request)
-        return cast(Built, self._reply("building it", START_TIMEOUT))
-
-    def survey(self, group: Group, entry: Implementation, api: Api, files: list[str]) -> Survey:
-        with self.workspace.temporary_folder("temporary") as folder:
-            self._start("survey.cjs", entry, folder, Job(target=api, load=files), {})
-            return cast(Survey, self._reply("importing it", max(group.timeout, LEAST_LOAD_TIMEOUT)))
-
-    def _reply(self, what: str, timeout: float) -> object:
-        answer = self._worker.receive(timeout)
-        if isinstance(answer, Ended):
-            raise MeasurementError(f"{what} {describe_exit(answer)}")
-        stop_worker(self._worker, self._stop)  # What it started may keep it alive.
-        if isinstance(answer, Refused):
-            raise MeasurementError(answer.message)
-        if not isinstance(answer, Reply):
-            raise MeasurementError(f"{what} did not finish; raise `timeout` if it is only slow")
-        return answer.value
-
-    def _fresh(self, target: JavaScriptProgram) -> dict[str, str]:
-        """Variables that lead its `__dirname` to a copy without what it wrote there before."""
-        if target.copy is None or not target.asks_for_its_folder:
-            return {}
-        target.restore(copy := target.copy.own_for(self))
-        return {"CROSSCOV_BUILT_IN": str(target.copy.root), "CROSSCOV_RUNS_IN": str(copy.root)}
-
-    def _start(
-        self,
-        script: str,
-        entry: Implementation,
-        scratch: Path,
-        job: Job,
-        variables: dict[str, str],
-        home: Path | None = None,
-    ) -> None:
-        if home is None:
-            (home := scratch / "home").mkdir()
-        run = Run(
-            do="run",
-            command=" ".join(
-                ["exec", *quoted([self._toolchain.node, self._toolchain.worker / script])]
-            ),
-            scripts=[],
-            folder=str(home),
-            environ=self.workspace.environ | dict(entry.env) | variables,
-            scratch=str(scratch),
-            job=job,
-            is_suite=False,
+    def _attempt(self, request: Request, stage: Stage, form: Form) -> Attempt:
+        home, suite = request.home_program, stage.suite
+        assert isinstance(home, JavaScriptProgram)
+        job, environ = suite.job(request) | stage.set_up(request, form), suite.environ(home)
+        environ["CROSSCOV_CROSS_CELL"] = "" if request.is_own else "1"
+        if bridge := request.bridge:
+            job["link"] = describe_link(bridge.pipes, home.implementation.names, bridge.orders)
+        else:
+            job["target"] = home.api | {"name": request.target_name}
+        environ["NODE_OPTIONS"] = self._toolchain.node_options(
+            environ, *_PRELOADED.get(suite.command.framework, ())
         )
-        self._worker.send(run)
+        # Types are checked in the suite's own cell. Doing so again would only cost time.
+        package = home.layout.package
+        if not request.is_own or (package and package.ignores_ts_nocheck):
+            environ |= {"TS_NODE_TRANSPILE_ONLY": "true", "TS_NODE_LOG_ERROR": "true"}
+        command, scripts = suite.hooked(request)
+        with self._workspace.temporary_folder("temporary") as scratch:
+            run = Run(
+                do="run",
+                command=command,
+                scripts=scripts,
+                folder=str(suite.folder),
+                environ=environ,
+                scratch=str(scratch),
+                job=job,
+                is_suite=True,
+            )
+            self._builder.worker.send(run)
+            attempt = read_attempt(self._builder.worker, request, self._builder.stop)
+        reported = (*attempt.tests.values(), *attempt.not_loaded)
+        if any(item.exception == STALE_CACHE for test in reported for item in test.failures):
+            raise MeasurementError("a compiler's cache gave it the donor's code; switch that off")
+        for test in attempt.tests.values():
+            test.failures = tuple(
+                with_statement(item, test.id, suite.home) for item in test.failures
+            )
+        if suite.may_read_outside or home.may_read_outside:
+            attempt.uses.add(None)
+        return attempt
 
-    def _stop(self) -> None:
-        self._worker.send({"do": "stop"})
-
-    def _suite_for(self, request: Request) -> Suite:
-        key = request.suite_key, id(request.group)
-        if not (self._suite and self._suite[0] == key):
-            if self._suite:
-                self._suite[1].discard()
-            own = [item for item in request.siblings if isinstance(item, JavaScriptProgram)]
+    def _stage_for(self, request: Request) -> Stage:
+        own = [item for item in request.siblings if isinstance(item, JavaScriptProgram)]
+        key = request.suite_key, id(request.group), len(own)
+        if not (self._stage and self._stage[0] == key):
+            if self._stage:
+                self._stage[1].suite.discard()
             author = request.donor or min(own, key=lambda item: bool(item.implementation.adapter))
             assert isinstance(author, JavaScriptProgram)
-            self._suite = None
-            suite = Suite(
-                self._toolchain, self._installer, request.group, author, request.donor is None
-            )
-            self._suite = key, suite
-        return self._suite[1]
+            self._stage = None
+            is_common = request.donor is None
+            suite = Suite(self._toolchain, self._installer, request.group, author, own, is_common)
+            self._stage = key, Stage(suite, self._builder)
+        return self._stage[1]
 
-    @property
-    def _worker(self) -> Worker:
-        if self._running is None or not self._running.alive:
-            toolchain = self._toolchain
-            environ = {"NODE_PATH": os.fspath(toolchain.packages), "PATH": os.defpath}
-            command: list[str | Path] = [toolchain.node, toolchain.worker / "server.cjs"]
-            self._running = Worker(self.workspace, command, env=environ, cwd=self.workspace.scratch)
-        return self._running
+
+def _loaded_the_target(attempt: Attempt) -> bool:
+    """A file that asks for a name which the target lacks fails in any form."""
+    failures = (failure for item in attempt.not_loaded for failure in item.failures)
+    tests = attempt.tests.values()
+    return all(failure.unbound for failure in failures) and (
+        any(test.covered for test in tests) or not any(test.failures for test in tests)
+    )
+
+
+def _passes(attempt: Attempt) -> tuple[int, int]:
+    tests = attempt.tests.values()
+    return sum(test.ending is Ending.PASSED for test in tests), sum(bool(t.covered) for t in tests)

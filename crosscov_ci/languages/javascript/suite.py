@@ -3,18 +3,18 @@
 import os
 import re
 import sys
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
 from crosscov_ci.languages.javascript.commands import hooked_command, node_for, quoted
-from crosscov_ci.languages.javascript.keys import TYPESCRIPT_SUFFIXES
-from crosscov_ci.languages.javascript.project.install import Installer, reset
+from crosscov_ci.languages.javascript.project.build_output import build_output
+from crosscov_ci.languages.javascript.project.install import Files, Installer, reset
 from crosscov_ci.languages.javascript.project.layout import code_files, is_test_file
 from crosscov_ci.languages.javascript.project.package import Package
 from crosscov_ci.languages.javascript.project.program import (
     JavaScriptProgram,
     copy_project,
-    group_api_names,
     may_read_outside,
     npm_names,
 )
@@ -25,9 +25,9 @@ from crosscov_ci.languages.javascript.project.test_command import (
 )
 from crosscov_ci.languages.javascript.project.toolchain import Toolchain
 from crosscov_ci.languages.javascript.protocol import Job, Script
+from crosscov_ci.languages.javascript.source.inner_tests import MARK
 from crosscov_ci.languages.javascript.source.modules import imported_files, reachable_from
 from crosscov_ci.languages.javascript.source.syntax import read_source
-from crosscov_ci.languages.javascript.stubs import NO_TYPE_CHECK, Stubs
 from crosscov_ci.model.attempts import Request
 from crosscov_ci.model.manifest import Group
 
@@ -41,42 +41,53 @@ class Suite:
         installer: Installer,
         group: Group,
         author: JavaScriptProgram,
+        siblings: Sequence[JavaScriptProgram],
         is_common: bool,
     ) -> None:
         """The `author` of the common suite is the sibling whose API it may import by a path."""
-        self._toolchain, self._group, self._author, self._is_common = (
+        self._toolchain, self.group, self.author, self.is_common = (
             toolchain,
             group,
             author,
             is_common,
         )
         layout, entry = author.layout, author.implementation
-        self._folder = toolchain.workspace.folder("code")
-        self._tests, self._home, package = list(layout.tests), layout.home, layout.package
+        self.top = toolchain.workspace.folder("code")
+        self.tests, self._home, package = list(layout.tests), layout.home, layout.package
         dependencies, written = author.dependencies, entry.settings.get("test_command")
         if is_common:
-            self._tests, self._home, written = code_files(group.common_tests), group.home, None
-            package = Package.around(self._tests[0].parent, group.tree)
+            self.tests, self._home, written = code_files(group.common_tests), group.home, None
+            package = Package.around(self.tests[0].parent, group.tree)
             more = npm_names(entry.group_requirements)
             dependencies = installer.install(
                 package.folder if package else group.home, group.tree, None, more
             )
-        self.command = find_test_command(written, package, self._tests, dependencies.root)
+        self.command = find_test_command(written, package, self.tests, dependencies.root)
         self._is_whole = layout.runner_finds_tests and not is_common and bool(self.command.program)
         usual = package.folder if package else self._home
         self._working_directory = (None if is_common else entry.working_directory) or usual
         data = [*(group.common_tests if is_common else ()), *dependencies.members]
+        neighbours = [item for item in siblings if _is_neighbour(item, author)]
+        self.neighbours = {item.name for item in neighbours}
+        """The siblings that are in its copy, each in its own place."""
         self.copy = copy_project(
-            toolchain.workspace, author, self._tests, self._folder, self._working_directory, data
+            toolchain.workspace,
+            author,
+            self.tests,
+            self.top,
+            self._working_directory,
+            data,
+            neighbours,
         )
-        self._links = dependencies.link(self.copy, self._folder / "links")
-        self._stubs = Stubs(author, toolchain.worker)
-        self._write_packages()
+        self._links = dependencies.link(self.copy, self.top / "links")
+        self.packages = self._links.get(
+            self._home / "node_modules", next(iter(self._links.values()))
+        )
 
     @cached_property
     def may_read_outside(self) -> bool:
-        own = [*self._author.folders, *self._group.common_tests]
-        return may_read_outside(self._tests, own)
+        own = [*self.author.folders, *self.group.common_tests]
+        return may_read_outside(self.tests, own)
 
     @property
     def folder(self) -> Path:
@@ -93,32 +104,38 @@ class Suite:
 
     @property
     def node(self) -> list[str]:
-        return node_for([*self._tests, *self._author.layout.files], self._toolchain)
+        return node_for([*self.tests, *self.author.layout.files], self._toolchain)
+
+    @cached_property
+    def code(self) -> set[Path]:
+        """Its tests, and their helpers."""
+        own = set(self.author.layout.files)
+        scripted = (file for file in reachable_from(self.author.layout.scripted) if file not in own)
+        return {*self.tests, *scripted, *(f for files in self._imported.values() for f in files)}
+
+    @cached_property
+    def imports_only_source(self) -> bool:
+        """And neither a build's output, which may be in another language, nor a package's name."""
+        layout = self.author.layout
+        folders = {place.relative_to(layout.home).parts[0] for place in build_output(layout)}
+        names = "|".join(map(re.escape, layout.api_names)) or "$^"
+        output = rf"""|\./({"|".join(map(re.escape, folders))})\b|["'](\.\./?)+["']"""
+        imports = re.compile(rf"""["']({names})["'/]{output * bool(folders)}""")
+        return not (self.is_common or any(imports.search(read_source(f)) for f in self.code))
 
     @property
     def build_script(self) -> str | None:
         """What a user would run first, if the tests import what it makes."""
-        package, texts = self._author.layout.package, map(read_source, self._tests)
-        if not (package and self._build_output and "build" in package.table("scripts")):
-            return None
-        folders = "|".join(
-            {place.relative_to(package.folder).parts[0] for place in self._build_output}
-        )
-        imports_it = rf"""\./({folders})\b|["'](\.\./?|{re.escape(package.name)})["']"""
-        return "npm run build" if any(re.search(imports_it, text) for text in texts) else None
+        layout = self.author.layout
+        has_build = layout.package and "build" in layout.package.table("scripts")
+        is_needed = has_build and build_output(layout) and not self.imports_only_source
+        return "npm run build" if is_needed else None
 
-    def reset(self, own: JavaScriptProgram | None) -> None:
-        """Get ready for an attempt on `own`, the donor itself; or on any other target."""
-        replaced = own.instrumented if own else self._for_other_target
-        reset(self.copy, {**replaced, **dict.fromkeys(self._build_output)}, self._links)
-        for place, text in self._build_output.items():
-            file = self.copy.locate(place)
-            if file.resolve().is_relative_to(self.copy.root):  # Not through a link to the user's.
-                file.parent.mkdir(parents=True, exist_ok=True)
-                file.write_bytes(text)
+    def file_id(self, file: Path) -> str:
+        return os.path.relpath(file, self._home)
 
-    def reset_to_original(self) -> None:
-        reset(self.copy, {}, self._links)
+    def reset(self, files: Files) -> None:
+        reset(self.copy, files, self._links)
 
     def environ(self, target: JavaScriptProgram) -> dict[str, str]:
         environ = self._toolchain.workspace.environ | dict(target.implementation.env)
@@ -132,7 +149,7 @@ class Suite:
         """The command that runs it; or, for plain scripts, one for each test."""
         command = self.command
         if command.framework is not Framework.SCRIPT:
-            tools = (self._toolchain, self._folder, self._runner_version)
+            tools = (self._toolchain, self.top, self._runner_version)
             return hooked_command(command, self.node, self.files, *tools), []
         return "", [script for script in self.scripts() if request.wants(script["id"])]
 
@@ -147,24 +164,23 @@ class Suite:
             for file in self.files
         ]
 
-    def job(self, request: Request, is_own: bool) -> Job:
-        entry = self._author.implementation
+    def job(self, request: Request) -> Job:
+        entry = self.author.implementation
         others = [
-            path for path in self._group.paths_of_siblings(entry) if self._home in path.parents
+            path for path in self.group.paths_of_siblings(entry) if self._home in path.parents
         ]
-        excluded = [] if self._is_common else [*others, *self._group.common_tests]
-        target = self._group.implementation(request.target.name).path
+        excluded = [] if self.is_common else [*others, *self.group.common_tests]
+        target = self.group.implementation(request.target.name).path
         is_shared = (
-            self._is_common
-            or is_own
+            self.is_common
+            or request.is_own
             or not target
-            or self._author.layout.path.is_relative_to(target)
+            or self.author.layout.path.is_relative_to(target)
         )
         return Job(
-            donor=self._author.api,
+            donor=self.author.api,
             target_name=request.target_name,
-            is_common=self._is_common,
-            has_reverse_adapter=bool(entry.reverse_adapter) and not (self._is_common or is_own),
+            is_common=self.is_common,
             home=str(self.home),
             files=None
             if self._is_whole
@@ -182,7 +198,7 @@ class Suite:
         )
 
     def discard(self) -> None:
-        self._toolchain.workspace.discard(self._folder)
+        self._toolchain.workspace.discard(self.top)
 
     @cached_property
     def _runner_version(self) -> int:
@@ -197,52 +213,38 @@ class Suite:
     @cached_property
     def _imported(self) -> dict[Path, list[Path]]:
         """What each test file leads to, other than through the donor."""
-        own = set(self._author.layout.imported)
+        own = set(self.author.layout.imported)
         return {
             test: [
                 file for file in reachable_from(set(imported_files(test)) - own) if file not in own
             ]
-            for test in self._tests
+            for test in self.tests
         }
 
     @cached_property
     def _test_files(self) -> list[Path]:
         """Without the helpers that lie among them."""
         helpers = {file for files in self._imported.values() for file in files}
-        top = Path(os.path.commonpath([file.parent for file in self._tests]))
-        named = [file for file in self._tests if is_test_file(Path(file.name), Path())]
+        top = Path(os.path.commonpath([file.parent for file in self.tests] or [self._home]))
+        inner = (file for file, text in self.author.texts.items() if MARK in text)
+        named = [file for file in self.tests if is_test_file(Path(file.name), Path())]
         return [
             file
-            for file in self._tests
+            for file in self.tests
             if file in named
             or not (
                 file in helpers
                 or any(map(_HELPER.fullmatch, file.relative_to(top).with_suffix("").parts))
             )
-        ]
+        ] + [*inner] * (self.command.framework is Framework.VITEST and not self.is_common)
 
-    @cached_property
-    def _for_other_target(self) -> dict[Path, bytes]:
-        """A stub has no types, so ts-jest and ts-node must not check the tests against it."""
-        files = {*self._tests, *(file for files in self._imported.values() for file in files)}
-        unchecked = {
-            file: NO_TYPE_CHECK + re.sub("^#!.*", "", read_source(file)).encode()
-            for file in files
-            if file.suffix in TYPESCRIPT_SUFFIXES
-        }
-        return unchecked | self._stubs.of_source()
 
-    @cached_property
-    def _build_output(self) -> dict[Path, bytes]:
-        return self._stubs.of_build_output()
-
-    def _write_packages(self) -> None:
-        """Let tests import the API by name."""
-        names = group_api_names(self._group) if self._is_common else ()
-        for name in dict.fromkeys([*names, *self._author.layout.api_names]):
-            package = self._folder / "node_modules" / name
-            package.mkdir(parents=True, exist_ok=True)
-            (package / "package.json").write_text('{"main": "index.cjs"}')
-            (package / "index.cjs").write_bytes(
-                self._stubs.of_package(name, self._tests, name in names)
-            )
+def _is_neighbour(sibling: JavaScriptProgram, author: JavaScriptProgram) -> bool:
+    """Whether it is of the author's package or workspace, and needs none of the author's code."""
+    ours, theirs = author.layout.package, sibling.layout.package
+    if not (ours and theirs) or sibling.dependencies != author.dependencies:
+        return False
+    reached = reachable_from(sibling.modules.values())
+    borrowed = (file for file in reached if file in author.texts and file not in sibling.texts)
+    is_dependency = ours != theirs and ours.name in theirs.dependencies
+    return not (any(borrowed) or is_dependency or author.layout.entry in sibling.texts)

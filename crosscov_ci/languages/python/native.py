@@ -13,13 +13,19 @@ from crosscov_ci.languages.python.project.program import PythonProgram
 from crosscov_ci.languages.python.project.uv import ignore_required_version, run_uv
 from crosscov_ci.languages.python.suite import Suite
 
-# JUnit XML would show a whole test as skipped, if one of its subtests is.
+# JUnit XML would show a whole test as skipped, if one of its subtests is. And the authors of a
+# `tests.py` run it with unittest.
 _SUBTESTS_PLUGIN = """
 import pytest
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_logreport(report):
     if report.skipped and type(report).__name__.lower() == "subtestreport":
         report.outcome = "passed"
+def pytest_collect_file(file_path, parent):
+    known = any(map(file_path.match, parent.config.getini("python_files")))
+    if file_path.match("test*.py") and not (known or parent.session.isinitpath(file_path)):
+        if b"TestCase" in file_path.read_bytes():
+            return pytest.Module.from_parent(parent, path=file_path)
 """
 
 

@@ -4,7 +4,7 @@ import ast
 from collections.abc import Iterable, Sequence
 
 from crosscov_ci.languages.python.project.program import PythonProgram
-from crosscov_ci.languages.python.source.outline import parse
+from crosscov_ci.languages.python.source.syntax import parse
 from crosscov_ci.model.facts import Facts, SiblingCode
 from crosscov_ci.model.goals import union
 from crosscov_ci.model.matrix import Program

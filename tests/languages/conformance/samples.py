@@ -7,6 +7,7 @@ internal function, and its `act` ends the process for 1 and hangs for 2.
 `whole`'s suite has one test for each key of `OUTCOMES`. `partial`'s checks `clamp(-1)`.
 """
 
+import os
 import sys
 from dataclasses import dataclass, field
 
@@ -31,6 +32,14 @@ class Sample:
     """Files, by their paths within the sibling's folder."""
     keys: dict[str, object] = field(default_factory=dict)
     """More keys for each sibling's entry in the manifest."""
+
+    def __post_init__(self):
+        if (
+            python := any(name.endswith(".py") for name in self.whole)
+            and not self.keys
+            and os.environ.get("CONFORMANCE_PYTHON")
+        ):
+            self.keys["python"] = python
 
 
 def _python(upper, rest):

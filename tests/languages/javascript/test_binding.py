@@ -55,14 +55,14 @@ def test_no_test_passes_on_the_donors_code_or_by_comparing_the_target_with_itsel
     files = {
         "crosscov.yml": JAVASCRIPT_PAIR,
         "alpha/calc.js": 'exports.f = require("./core.js").f;',
-        "alpha/core.js": "exports.f = () => 1;",
+        "alpha/core.js": "exports.f = () => 1; exports.h = () => 1;",
         "alpha/extra.js": 'exports.g = () => require("./core.js").f();',
         "alpha/test/routes.js": """
             const assert = require("node:assert"), { test } = require("node:test");
             test("deep import", () => assert.equal(require("../core.js").f(), 1));
             test("module beside the API", () => assert.equal(require("../extra.js").g(), 1));
             test("subprocess", () => assert.equal(require("node:child_process").execSync("node -p 'require(`./calc`).f()'"), 1));
-            test("internal in a subprocess", () => assert.equal(require("node:child_process").spawnSync("node", ["-p", "require('./extra').g()"]).stdout, 1));
+            test("internal in a subprocess", () => assert.equal(require("node:child_process").spawnSync("node", ["-p", "require('./core').h()"]).stdout, 1));
             test("after it", () => assert.equal(require("../calc.js").f(), 1));
         """,
         "alpha/test/both.js": 'require("node:test")("both", () => require("node:assert").equal(require("../calc").f(), require("../../beta/calc").f()));',
@@ -70,7 +70,7 @@ def test_no_test_passes_on_the_donors_code_or_by_comparing_the_target_with_itsel
     }
     assert project.write(files).run().outcomes() == {
         "deep import": "failed",
-        "module beside the API": "private",
+        "module beside the API": "failed",  # It is a helper, bound to the target.
         "subprocess": "failed",
         "internal in a subprocess": "private",
         "after it": "failed",
@@ -202,7 +202,7 @@ def test_a_reverse_adapter_cannot_reach_its_own_siblings_code(project):
     assert project.write(files).run().outcomes("beta", "alpha") == {"it": "failed"}
     done = project.write({"from_beta.mjs": adapter.format("./beta/span.mjs")}).crosscov("run")
     assert done.returncode == 3
-    assert "a reverse adapter may not import ./beta/span.mjs" in done.stdout + done.stderr
+    assert "a reverse adapter may not import span.mjs" in done.stdout + done.stderr
 
 
 def test_arguments_that_typescripts_signature_rules_out_are_another_signature(project):

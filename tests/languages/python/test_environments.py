@@ -139,7 +139,7 @@ def test_pyproject_dialects(project):
     )
     assert set(Metadata(project.path, project.path).requirements(None)) == {
         *("a>1", 'b; os_name != ""', 'c; os_name != ""', "d"),
-        *("e==0.2.*,>=0.2.3", "f[x]==1.4.*,>=1.4", "g"),
+        *("e<0.3.0,>=0.2.3", "f[x]<1.5,>=1.4", "g"),
         'i; sys_platform == "win32"',
         'j==2; python_version < "3.10"',
         'j==3; python_version >= "3.10"',

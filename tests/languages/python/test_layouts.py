@@ -56,6 +56,17 @@ CASES = {
         },
         ["passed", "unsupported"],
     ),
+    "a patch in a module that its own function hides": (
+        {
+            **{f"{name}/calc/__init__.py": "from .f import f" for name in ("alpha", "beta")},
+            **{
+                f"{name}/calc/f.py": "def _n(): return 1\ndef f(): return _n()"
+                for name in ("alpha", "beta")
+            },
+            "alpha/tests/test_it.py": "import calc, importlib\ndef test_it(monkeypatch):\n    monkeypatch.setattr(importlib.import_module('calc.f'), '_n', lambda: 5)\n    assert (calc.f(), calc.__package__) == (5, 'calc')",
+        },
+        ["passed"],
+    ),
     "a patch of another style of import": (
         {
             "alpha/calc.py": "from time import time\ndef f(): return time()",

@@ -19,6 +19,8 @@ class TestSettings:
     """The test classes that it would look at, by internal name. None if that is not known."""
     tags: list[str] = field(default_factory=list)
     excluded_tags: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    """The JVM's options that only the tool itself could fill in."""
 
     @classmethod
     def merged(cls, modules: Sequence[Self], top: Path) -> Self:
@@ -31,6 +33,7 @@ class TestSettings:
             jvm_options=[word.replace(str(top), TREE) for words in options for word in words],
             environ={key: value.replace(str(top), TREE) for key, value in environ.items()},
             classes=[name for module in modules for name in module.classes or ()] or None,
+            left_out=list(dict.fromkeys(word for module in modules for word in module.left_out)),
             # A filter that the modules do not share would leave out tests that one of them runs.
             tags=modules[0].tags
             if all(module.tags == modules[0].tags for module in modules)

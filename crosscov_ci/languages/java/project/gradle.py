@@ -43,6 +43,12 @@ def gradle_language_level(path: Path) -> int:
     )
 
 
+def gradle_toolchain(path: Path) -> int:
+    """The exact JDK that its script asks for; or else 0."""
+    found = (item for text in _build_scripts(path) for item in _TOOLCHAIN.finditer(text))
+    return max((int(item[1]) for item in found if "VERSION_" not in item[0]), default=0)
+
+
 def cannot_start(error: MeasurementError) -> bool:
     """Whether Gradle is too old for the JDK, or lacks a plugin, and so never read the source."""
     return bool(_CANNOT_START.search(str(error)))

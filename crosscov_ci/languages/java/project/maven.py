@@ -144,7 +144,7 @@ def _describe(modules: list[_Module], copy: ScratchCopy, has_test_classes: bool)
     tested = [
         module for module in modules if module.test_sources or class_names([module.test_classes])
     ]
-    surefires = [Surefire(module.pom, module.folder) for module in tested]
+    surefires = [Surefire(module.pom, module.folder, module.class_path) for module in tested]
     each = [
         surefire.settings(class_names([module.test_classes]) if has_test_classes else [])
         for surefire, module in zip(surefires, tested, strict=True)

@@ -33,11 +33,21 @@ def modules_of(folder: Path, seen: tuple[Path, ...] = ()) -> list[Path]:
     """A project and all of its modules."""
     if folder in seen or not (folder / "pom.xml").is_file():
         return []
-    names = read_pom(folder / "pom.xml").findall("modules/module")
-    inner = (
+    pom = read_pom(folder / "pom.xml")
+    names = [*pom.findall("modules/module"), *pom.findall("subprojects/subproject")]
+    inner = [
         (folder / (name.text or "").strip().removesuffix("pom.xml")).resolve() for name in names
-    )
+    ]
+    if not names and (pom.findtext("packaging"), needs_maven_4(folder)) == ("pom", True):
+        inner = sorted(file.parent for file in folder.glob("*/pom.xml"))  # It finds them itself.
     return [folder, *(module for child in inner for module in modules_of(child, (*seen, folder)))]
+
+
+def needs_maven_4(folder: Path) -> bool:
+    file = folder / "pom.xml"
+    return file.is_file() and bool(
+        re.search(rb"(POM/|<modelVersion>\s*)4\.[1-9]", file.read_bytes())
+    )
 
 
 def reactor_of(path: Path, tree: Path) -> Path:

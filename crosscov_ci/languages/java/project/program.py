@@ -1,7 +1,7 @@
 """Prepare a Java implementation: build it, find its API, and instrument it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -21,6 +21,7 @@ from crosscov_ci.languages.java.project.gradle import (
     cannot_start,
     declared_libraries,
     gradle_language_level,
+    gradle_toolchain,
     is_gradle_project,
 )
 from crosscov_ci.languages.java.project.maven import build_with_maven
@@ -136,9 +137,7 @@ def prepare(
             build.settings,
         ),
         shapes_common_suite=True,
-        notes=(f"{implementation.name} was built with javac: its Gradle could not start here.",)
-        if build.is_without_its_tool
-        else (),
+        notes=tuple(_settings_not_kept(implementation, build, toolchain)),
         may_read_outside=may_read_outside(
             (source.text for source in program.sources.values()), in_own_folder=False
         ),
@@ -204,6 +203,20 @@ def language_level_of(implementation: Implementation) -> int:
     if path is None or not path.is_dir():
         return 0
     return language_level(path, implementation.tree) or gradle_language_level(path)
+
+
+def exact_jdk_of(implementation: Implementation) -> int:
+    path = implementation.path
+    return gradle_toolchain(path) if path and is_gradle_project(path) else 0
+
+
+def _settings_not_kept(entry: Implementation, build: Build, toolchain: Toolchain) -> Iterator[str]:
+    if build.is_without_its_tool:
+        yield f"{entry.name} was built with javac: its Gradle could not start here."
+    if (exact := exact_jdk_of(entry)) and exact != toolchain.version:
+        yield f"{entry.name} ran on JDK {toolchain.version}, and its toolchain asks for {exact}."
+    for word in build.settings.left_out:
+        yield f"{entry.name}'s tests ran without `{word}`, which only Maven can fill in."
 
 
 def is_shared(group: Group, implementation: Implementation) -> bool:

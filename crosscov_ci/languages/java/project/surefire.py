@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -12,11 +12,12 @@ from crosscov_ci.languages.java.project.patterns import choose, from_surefire_pa
 _DEFAULT_INCLUDES = ["Test*", "*Test", "*Tests", "*TestCase"]
 _DEFAULT_EXCLUDES = ["*$*"]
 _PROPERTY = re.compile(r"[$@]\{([^}]*)}")
+_AGENT = re.compile(r"-javaagent:[$@]\{(?:(?P<artifact>[^}]*:[^}]*)}|[^}]*}(?P<path>/[^=]*))")
 
 
 class Surefire:
-    def __init__(self, project: Element, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, project: Element, folder: Path, jars: Sequence[Path]) -> None:
+        self._folder, self._jars = folder, jars
         self._properties = _texts(project.find("properties"))
         plugin = project.find("build/plugins/plugin[artifactId='maven-surefire-plugin']")
         version = plugin.findtext("version", "") if plugin is not None else ""
@@ -50,15 +51,17 @@ class Surefire:
             variables[item.findtext("name", item.tag)] = item.findtext("value", item.text or "")
         parameters = first.findtext("properties/configurationParameters", "")
         variables |= dict(re.findall(r"(?m)^\s*([\w.-]+)\s*[=:]\s*(.*?)\s*$", parameters))
+        words = self._arguments(self._value("argLine"))
         options = [
             *(["-da"] if self._value("enableAssertions") == "false" else []),
-            *self._arguments(self._value("argLine")),
+            *(word for word in words if not _PROPERTY.search(word)),
             *(f"-D{key}={self._resolve(value)}" for key, value in variables.items()),
         ]
         classes = {name for run in self._runs for name in self._classes(run, compiled)}
         is_one_run = len(self._runs) == 1
         return TestSettings(
             jvm_options=options,
+            left_out=[w for w in words if _PROPERTY.search(w) and not _PROPERTY.fullmatch(w)],
             environ=_texts(first.find("environmentVariables")),
             classes=sorted(classes) or None,
             tags=_split(self._value("groups")) if is_one_run else [],
@@ -96,9 +99,15 @@ class Surefire:
         return _PROPERTY.sub(lambda found: self._properties.get(found[1], found[0]), text)
 
     def _arguments(self, line: str) -> list[str]:
-        """Without what only a plugin would fill in, which is nearly always an agent."""
+        """Without JaCoCo's agent. A word that is only a property is nearly always that too."""
         words = shlex.split(self._resolve(line).replace("\\", "\\\\"))
-        return [word for word in words if not _PROPERTY.search(word) and "jacoco" not in word]
+        return [_AGENT.sub(self._agent, word) for word in words if "jacoco" not in word]
+
+    def _agent(self, found: re.Match[str]) -> str:
+        """Maven fills in where its repository is, and a plugin where each dependency's jar is."""
+        group, _, rest = (found["artifact"] or "").partition(":")
+        part = found["path"] or f"/{group.replace('.', '/')}/{rest.partition(':')[0]}/"
+        return next((f"-javaagent:{jar}" for jar in self._jars if part in str(jar)), found[0])
 
 
 def _texts(parent: Element | None) -> dict[str, str]:

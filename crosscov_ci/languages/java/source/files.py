@@ -7,6 +7,8 @@ from pathlib import Path
 from crosscov_ci.file_walk import project_files
 
 _PACKAGE = re.compile(r"^\s*package\s+([\w.]+)\s*;", re.MULTILINE)
+_MAIN = re.compile(r"\bvoid\s+main\s*\(\s*(\)|(final\s+)?(java\.lang\.)?String\b[^,)]*\))")
+"""Since Java 25 it need not be static, or take arguments."""
 
 
 def java_files(paths: Iterable[Path]) -> list[Path]:
@@ -47,7 +49,7 @@ def is_program(source: Path) -> bool:
     """Whether it has a `main` method, and no test for a framework."""
     text = read_source(source)
     has_tests = re.search(r"@[\w.]*(Test|Property|Example|RunWith|Suite)|extends\s+\w*Test", text)
-    return bool(re.search(r"\bstatic\s+(\w+\s+)*void\s+main\s*\(", text)) and not has_tests
+    return bool(_MAIN.search(text)) and not has_tests
 
 
 def class_name_of(source: Path) -> str:

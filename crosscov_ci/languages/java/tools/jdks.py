@@ -18,11 +18,11 @@ _USUAL_PLACES = (
 )
 
 
-def choose_jdk(level: int, workspace: Workspace) -> Path:
+def choose_jdk(level: int, workspace: Workspace, is_exact: bool = False) -> Path:
     """The default one if it has that language level; else the oldest that has; else the newest."""
     default = _default_jdk(workspace)
     wanted = max(level, LEAST_JDK)
-    if default and jdk_version(default) >= wanted:
+    if default and (jdk_version(default) == wanted if is_exact else jdk_version(default) >= wanted):
         return default
     installed = sorted(
         {*filter(None, [default]), *_other_jdks(workspace)}, key=lambda jdk: (jdk_version(jdk), jdk)

@@ -14,16 +14,18 @@ from typing import TypeVar
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from crosscov_ci.errors import MeasurementError
+from crosscov_ci.execution.compute_once import ComputeOnce
 from crosscov_ci.execution.digests import digest_file
 from crosscov_ci.execution.store import Store, key_of
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.file_walk import all_files
 from crosscov_ci.languages.java.keys import COORDINATES
+from crosscov_ci.languages.java.project.pom import needs_maven_4
 from crosscov_ci.languages.java.tools import libraries
 from crosscov_ci.languages.java.tools.jdks import LEAST_JDK, choose_jdk, jdk_version
 
 DEPENDENCY_PLUGIN = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1"
-_LATER_MAVEN = "org.apache.maven:apache-maven:3.9.11:tar.gz:bin"
+_LATER_MAVEN, _MAVEN_4 = "3.9.11", "4.0.0-rc-5"
 _CLASS_FILE_OFFSET = 44
 """The class files of JDK 17 have the version 61."""
 _MOST_RETRIES = 3
@@ -39,6 +41,7 @@ class Toolchain:
         """Set once a project has refused the installed one."""
         self._maven_jdk = self.home
         self._broken_wrappers: set[Path] = set()
+        self._started = ComputeOnce[bool]()
         self._lock = threading.RLock()
         self._folders: dict[str, Path] = {}
 
@@ -68,6 +71,9 @@ class Toolchain:
 
     def with_maven(self, folder: Path, run: Callable[[list[str | Path]], _T]) -> _T:
         """`run` is tried again if the wrapper is broken, or a plugin needs a later Maven or JDK."""
+        if (settings := folder / ".mvn/wrapper/maven-wrapper.properties").is_file():
+            # Two wrappers that fetch one Maven at the same time spoil each other's files.
+            self._started.get(settings.read_bytes(), lambda: self._drop_broken_wrapper(folder))
         for _ in range(_MOST_RETRIES):
             command = self._maven_command(folder)
             try:
@@ -82,6 +88,7 @@ class Toolchain:
         wrapper = folder / "mvnw"
         if not wrapper.is_file() or wrapper in self._broken_wrappers:
             return False
+        wrapper.chmod(0o755)
         try:
             self.workspace.run(
                 [wrapper, "--version"], "start Maven", cwd=folder, env=self.maven_environ
@@ -92,7 +99,7 @@ class Toolchain:
 
     def _upgrade_for(self, error: str) -> bool:
         if "requires Maven version" in error:
-            self._later_maven = self._fetch_maven()
+            self._later_maven = self._fetch_maven(_LATER_MAVEN)
             return True
         if too_new := re.search(r"UnsupportedClassVersionError.*?class file version (\d+)", error):
             level = int(too_new[1]) - _CLASS_FILE_OFFSET
@@ -103,18 +110,19 @@ class Toolchain:
                 )
         return bool(too_new)
 
-    def _fetch_maven(self) -> Path:
+    def _fetch_maven(self, version: str) -> Path:
         """Maven's own distribution is an artifact, which the installed one can resolve."""
+        artifact = f"org.apache.maven:apache-maven:{version}:tar.gz:bin"
 
         def fill(folder: Path) -> None:
             goal = [
                 f"{DEPENDENCY_PLUGIN}:unpack",
-                f"-Dartifact={_LATER_MAVEN}",
+                f"-Dartifact={artifact}",
                 f"-DoutputDirectory={folder}",
             ]
             self.maven(goal, self._project_with([]), "get a later Maven")
 
-        return next(self._cached(key_of(_LATER_MAVEN), fill).glob("*/bin/mvn"))
+        return next(self._cached(key_of(artifact), fill).glob("*/bin/mvn"))
 
     def _maven_command(self, folder: Path) -> list[str | Path]:
         """The project's wrapper, unless it was found broken; otherwise the installed one."""
@@ -122,6 +130,8 @@ class Toolchain:
         if (wrapper := folder / "mvnw").is_file() and wrapper not in self._broken_wrappers:
             wrapper.chmod(0o755)
             return [wrapper, *options]
+        if needs_maven_4(folder):
+            return [self._fetch_maven(_MAVEN_4), *options]
         if mvn := self._later_maven or self.which("mvn"):
             return [mvn, *options]
         raise MeasurementError("Java needs Maven, to resolve its jars: there is no `mvn` on PATH")

@@ -41,7 +41,7 @@ def generate_source(
 ) -> GeneratedSource | None:
     declared = layout.package.table("scripts") if layout.package else {}
     script = next((name for name in _SCRIPTS if name in declared), None)
-    if script is None or all(path.exists() for path in _imported_paths(layout.imported)):
+    if script is None:
         return None
 
     def fill(folder: Path) -> None:

@@ -32,6 +32,10 @@ _NOTES = "crosscov-notes.json"
 _ADVICE = "Make that work in the project's folder, or set `requirements` in the manifest."
 
 
+Files = Mapping[Path, bytes | Path]
+"""What a scratch copy is to have in place of the user's files, or beside them: a text or a link."""
+
+
 @dataclass(frozen=True)
 class Dependencies:
     root: Path
@@ -43,11 +47,14 @@ class Dependencies:
     digest: str = ""
     notes: tuple[str, ...] = ()
 
-    def link(self, copy: ScratchCopy, folder: Path) -> dict[Path, Path]:
+    def link(
+        self, copy: ScratchCopy, folder: Path, shared: Mapping[str, Path] | None = None
+    ) -> dict[Path, Path]:
         """Make a `node_modules` in `folder` for each package, and return each by the user's.
 
         They hold links, so that tools can write beside the packages without changing the cache,
-        and so that a member of the workspace is the one in the scratch copy.
+        and so that a member of the workspace is the one in the scratch copy. `shared` has packages
+        that take the place of those with their names.
         """
         made = {}
         for index, home in enumerate((self.root, *self.members)):
@@ -63,18 +70,20 @@ class Dependencies:
                 if "node_modules" not in Path(place).parts:
                     real = Path(os.path.normpath(copy.locate(self.root) / place))
                 (link := links / item.relative_to(source)).parent.mkdir(exist_ok=True)
-                link.symlink_to(real)
+                link.symlink_to((shared or {}).get(str(item.relative_to(source)), real))
         return made
 
 
-def reset(
-    copy: ScratchCopy, replacements: Mapping[Path, bytes | None], links: Mapping[Path, Path]
-) -> None:
+def reset(copy: ScratchCopy, files: Files, links: Mapping[Path, Path]) -> None:
     """`links` take the place of any `node_modules` of the user's, unless they hold nothing."""
-    used = {place: folder for place, folder in links.items() if any(folder.iterdir())}
-    copy.reset({**replacements, **dict.fromkeys(used)})
-    for place, folder in used.items():
-        copy.locate(place).symlink_to(folder)
+    files = {**files, **{place: made for place, made in links.items() if any(made.iterdir())}}
+    copy.reset({place: item if isinstance(item, bytes) else None for place, item in files.items()})
+    for place, item in files.items():
+        file = copy.locate(place)
+        # Nothing may be written through a link, which leads to what all cells share.
+        if not os.path.lexists(file) and file.resolve().is_relative_to(copy.root):
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_bytes(item) if isinstance(item, bytes) else file.symlink_to(item)
     copy.add_downloads("node_modules")
 
 

@@ -12,6 +12,7 @@ from crosscov_ci.languages.inventory import is_test_folder
 from crosscov_ci.languages.javascript.keys import SUFFIXES, TYPESCRIPT_SUFFIXES
 from crosscov_ci.languages.javascript.project.package import Package
 from crosscov_ci.languages.javascript.source.modules import imported_files, reachable_from, resolve
+from crosscov_ci.languages.javascript.source.syntax import read_source
 from crosscov_ci.manifest.discover import find_tests
 from crosscov_ci.model.manifest import Group, Implementation, folder_of
 
@@ -22,6 +23,7 @@ _NOT_CODE = re.compile(
 _OTHER_FOLDERS = re.compile(
     r"\..*|bench(marks?)?|coverage|docs?|examples?|scripts|__(mocks|fixtures)__"
 )
+_DEFINES_TESTS = re.compile(r"""^[ \t]*(describe|it|test|suite)(\.\w+)?\(\s*["'`]""", re.MULTILINE)
 _RUN_BY_NODE = re.compile(r"(?<![\w-])(?:node|tsx|ts-node|tape|mocha) ([^&|;]*)")
 OUTPUT_FOLDERS = {"dist", "build", "out", "lib", "esm", "cjs", "es", "umd", "commonjs"}
 _OWN_FOLDERS = ("ts", "js", "typescript", "javascript", "ts_src", "js_src", "src/ts", "src/js")
@@ -35,13 +37,17 @@ class Layout:
     """The folder of its package.json, or else its own."""
     package: Package | None
     entries: tuple[Path, ...]
-    """The files that export its API. There is one, unless the package has no entry file."""
+    """The files that export its API, the main one first."""
+    published: tuple[tuple[str, Path, Path], ...]
+    """The other entries of its `exports` map: each subpath, the file it names, and its source."""
     imported: tuple[Path, ...]
     """All that the entry leads to, even in other folders."""
     files: tuple[Path, ...]
     """Its own code."""
     tests: tuple[Path, ...]
     """Its test files, as far as their names tell."""
+    scripted: tuple[Path, ...]
+    """The files that its test scripts name, such as `verify.js`."""
     runner_finds_tests: bool
     """Whether its suite is whatever its test command runs, rather than just `tests`."""
     api_names: tuple[str, ...]
@@ -50,6 +56,10 @@ class Layout:
     @property
     def entry(self) -> Path:
         return self.entries[0]
+
+    @property
+    def is_module_package(self) -> bool:
+        return bool(self.package and self.package.data.get("type") == "module")
 
     def name_of(self, file: Path) -> str:
         return os.path.relpath(file, self.home)
@@ -71,7 +81,9 @@ def find_layout(group: Group, entry: Implementation) -> Layout:
         tests = [file for file in inside if path.is_dir() and is_test_file(file, path)]
     else:
         tests = code_files(find_tests(entry.tests, [folder_of(path)]))
-    entries = [main] if main else _imported_by(tests, inside, path)
+    published = tuple(_published(package, inside) if package and home == path else ())
+    public = (source for *_, source in published)
+    entries = [*dict.fromkeys([*([main] if main else _imported_by(tests, inside, path)), *public])]
     main, imported = entries[0], reachable_from(entries)
     # What a single file imports is its own, unless that is a sibling or another sibling's too.
     own = [file for file in imported if file in inside or _is_helper(file, path, others)]
@@ -79,7 +91,13 @@ def find_layout(group: Group, entry: Implementation) -> Layout:
         other is not entry and other.path == path for other in group.implementations
     )
     beside = (file for file in inside if not shares_folder and _is_beside(file, main, path))
-    not_source = {*tests, *_run_by_test_scripts(entry, package)}
+    run_by_scripts = set(_run_by_test_scripts(entry, package))
+    if entry.tests is None and path.is_dir():
+        unused = (
+            file for file in inside if file not in {*tests, *imported} and is_code(file, path)
+        )
+        tests += [file for file in unused if _DEFINES_TESTS.search(read_source(file))]
+    not_source = {*tests, *run_by_scripts}
     files = dict.fromkeys([main, *own, *(file for file in beside if file not in not_source)])
     names = [package.name if package and package.folder == path else "", bare_name(entry.api)]
     return Layout(
@@ -87,9 +105,11 @@ def find_layout(group: Group, entry: Implementation) -> Layout:
         home,
         package,
         tuple(entries),
+        published,
         tuple(imported),
         tuple(files),
         tuple(tests),
+        tuple(file for file in inside if file in run_by_scripts and file not in imported),
         entry.tests is None and home == path,
         tuple(dict.fromkeys(filter(None, names))),
     )
@@ -100,6 +120,7 @@ def _run_by_test_scripts(entry: Implementation, package: Package | None) -> Iter
     scripts = package.table("scripts") if package else {}
     texts = [entry.settings.get("test_command") or ""]
     texts += [text for name, text in scripts.items() if re.search("test|check|verify", name)]
+    texts += [text for name, text in scripts.items() if f"run {name}" in " ".join(texts)]
     folder = package.folder if package else folder_of(entry.path or entry.tree)
     for arguments in _RUN_BY_NODE.findall(";".join(texts)):
         yield from (resolve(folder, word) for word in re.findall(r"[\w./-]+", arguments))
@@ -147,13 +168,30 @@ def package_entry(package: Package) -> Path | None:
     return next(filter(None, (*choices, *defaults, *in_own_folder)), None)
 
 
-def _sources_of(name: str, folder: Path) -> Iterator[Path | None]:
+def _published(package: Package, code: Sequence[Path]) -> Iterator[tuple[str, Path, Path]]:
+    top, sources = package.folder, {file for file in code if is_code(file, package.folder)}
+    # What a `*` may stand for: any end of a file's path, with its suffix or without.
+    ends = {
+        "/".join(path.parts[at:])
+        for file in sources
+        for path in (file.relative_to(top), file.relative_to(top).with_suffix(""))
+        for at in range(len(path.parts))
+    }
+    for key, names in package.subpaths.items():
+        for name, end in ((n, end) for n in names for end in (sorted(ends) if "*" in n else [""])):
+            place = name.replace("*", end)
+            source = next(filter(None, _sources_of(place, top, is_main=False)), None)
+            if source in sources and place.endswith(SUFFIXES):
+                yield key.replace("*", end), Path(os.path.normpath(top / place)), source
+
+
+def _sources_of(name: str, folder: Path, is_main: bool = True) -> Iterator[Path | None]:
     parts = Path(name).parts
     rest = Path(*(part for part in parts if part not in OUTPUT_FOLDERS))
     written = resolve(folder, name)
     is_typescript = bool(written and written.suffix in TYPESCRIPT_SUFFIXES)
     if parts and parts[0] in OUTPUT_FOLDERS and not is_typescript:
-        for source in (rest.parent / rest.name.partition(".")[0], Path("index")):
+        for source in (rest.parent / rest.name.partition(".")[0], *["index"] * is_main):
             yield from (resolve(folder, f"{top}/{source}") for top in ("src", "source"))
     yield written
     yield from (resolve(folder, f"{top}/{rest}") for top in _SOURCE_FOLDERS)
@@ -209,4 +247,6 @@ def _is_beside(file: Path, entry: Path, path: Path) -> bool:
         return False
     top = entry.relative_to(path).parts[:-1][:1] if entry.is_relative_to(path) else ()
     folder = file.relative_to(path).parts[:-1][:1]
+    if top and not folder:  # As `fp.js`, which users import by its path.
+        return bool(re.search(r"\bexports?\b", read_source(file)))
     return folder == top or (not top and folder[0] not in OUTPUT_FOLDERS - {"lib"})

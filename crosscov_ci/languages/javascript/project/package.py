@@ -60,6 +60,16 @@ class Package:
         listed = [self.data.get("source"), exports, self.data.get("main"), self.data.get("module")]
         return [name for name in _texts_in(listed) if ".d." not in name and "*" not in name]
 
+    @property
+    def subpaths(self) -> dict[str, list[str]]:
+        """The other entries of its `exports`, such as `./numerals`, with the files of each."""
+        exports = self.data.get("exports")
+        return {
+            key: [name for name in _texts_in(item) if ".d." not in name]
+            for key, item in (exports.items() if isinstance(exports, dict) else ())
+            if key.startswith("./")
+        }
+
 
 def later_node_needed(folder: Path) -> str | None:
     """Such as `Node 22`, if the project rules out the image's."""

@@ -104,6 +104,14 @@ def find_test_command(
     return TestCommand(Framework.SCRIPT, program=tuple(program))
 
 
+def checks_around(package: Package | None) -> list[str]:
+    """The commands of `pretest` and `posttest` that run tests."""
+    scripts = package.table("scripts") if package else {}
+    text = ";".join(scripts.get(name, "") for name in ("pretest", "posttest"))
+    commands = _commands(text, scripts)
+    return [" ".join(words) for words in commands if _recognise(words) or _runs_test_file(words)]
+
+
 def command_for_file(command: TestCommand, node: list[str]) -> list[str]:
     """What runs one file of a suite of scripts, with the loaders that the project's command has."""
     words = list(command.program)
@@ -183,6 +191,9 @@ def _commands(script: str, scripts: Mapping[str, str], depth: int = 0) -> Iterat
         if word not in ("&&", "||", ";", "|"):
             words.append(word)
             continue
+        at = words.index("--run") if "--run" in words else 0
+        if at and words[at - 1] == "node":
+            words[at - 1 : at + 1] = ["npm", "run"]
         start = next(
             (at for at, item in enumerate(words) if item in (*_MANAGERS, *_SEQUENCERS)), None
         )

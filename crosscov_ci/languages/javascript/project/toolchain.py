@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 from functools import cached_property
 from pathlib import Path
@@ -46,6 +47,12 @@ class Toolchain:
     @property
     def node_release(self) -> int:
         return _release_of(self.identity)
+
+    @cached_property
+    def options_with_a_value(self) -> set[str]:
+        listed = self.workspace.run([self.node, "--help"], "run node")
+        names = re.findall(r"^ +((?:-[\w-]+,\s+)*-[\w-]+)=\.\.\.", listed, re.MULTILINE)
+        return {name for group in names for name in group.replace(",", " ").split()}
 
     @property
     def packages(self) -> Path:

@@ -80,7 +80,7 @@ def _signatures(
 
 
 def _public(api: Api) -> list[_Exported]:
-    entries = (api["entry"], *api["other_entries"])
+    entries = (file for file in (api["entry"], *api["other_entries"]) if file in api["exports"])
     items = (item for file in entries for item in _within(api["exports"][file], file, api))
     return list({item.name: item for item in reversed(list(items))}.values())[::-1]
 

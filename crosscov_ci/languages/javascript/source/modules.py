@@ -44,9 +44,9 @@ def resolve(folder: Path, specifier: str) -> Path | None:
     )
 
 
-def imported_files(file: Path, specifiers: Iterable[str] | None = None) -> list[Path]:
+def imported_files(file: Path) -> list[Path]:
     """Those that it imports by a relative path."""
-    names = imports_of(read_source(file)) if specifiers is None else specifiers
+    names = imports_of(read_source(file)) if file.exists() else ()  # It may be generated.
     return list(filter(None, (resolve(file.parent, name) for name in names if name[0] == ".")))
 
 

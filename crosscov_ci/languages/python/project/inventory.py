@@ -23,7 +23,7 @@ from crosscov_ci.languages.python.project.layout import (
     module_name,
     package_root,
 )
-from crosscov_ci.languages.python.source.outline import parse
+from crosscov_ci.languages.python.source.syntax import parse
 
 _Function = ast.FunctionDef | ast.AsyncFunctionDef
 _LEAST_REPEATED = 0.6

@@ -61,7 +61,7 @@ class Metadata:
         poetry = self._poetry.get("dependencies", {}).get("python", "*")
         return str(
             self._project.get("requires-python")
-            or ("|" not in poetry and poetry_specifier(poetry))
+            or (poetry != "*" and poetry_specifier(poetry))
             or ""
         )
 

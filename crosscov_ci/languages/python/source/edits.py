@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from crosscov_ci.languages.edits import Literal, other_literals, other_operators
 from crosscov_ci.languages.python.source.literals import literals
-from crosscov_ci.languages.python.source.outline import Reader, parse
+from crosscov_ci.languages.python.source.outline import Reader
+from crosscov_ci.languages.python.source.syntax import parse
 from crosscov_ci.model.source import Edit, EditKind
 
 _OPERATOR = re.compile(r"is not|not in|\b(?:and|or|is|in)\b|[-+*/%<>=!&|^]+")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
-from crosscov_ci.languages.python.source.outline import parse
+from crosscov_ci.languages.python.source.syntax import parse
 
 _DOTTED = re.compile(r"\.*[A-Za-z_]\w*(\.\w+)*")
 _IMPORT = re.compile(rb"^[ \t]*(?:from +\w+|import .*)", re.MULTILINE)

@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Iterator
 
-from crosscov_ci.languages.python.source.outline import parse
+from crosscov_ci.languages.python.source.syntax import parse
 
 
 def literals(text: str) -> Iterator[int | float | str]:

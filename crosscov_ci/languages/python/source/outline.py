@@ -1,22 +1,13 @@
 """The functions and decisions of a Python file, and how each decision could be cut down."""
 
 import ast
-import warnings
 from collections.abc import Iterator
 from itertools import accumulate
 
+from crosscov_ci.languages.python.source.syntax import parse
 from crosscov_ci.model.source import Decision, Edit, EditKind, Function, Outline
 
 _Placed = ast.stmt | ast.expr | ast.pattern
-
-
-def parse(source: str | bytes) -> ast.Module:
-    """An empty module if it does not parse, as it may be for a newer interpreter."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return ast.parse(source)
-    except (SyntaxError, ValueError, RecursionError):
-        return ast.Module([], [])
 
 
 def outline(text: str) -> Outline:

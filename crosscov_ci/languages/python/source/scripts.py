@@ -3,7 +3,7 @@
 import ast
 import re
 
-from crosscov_ci.languages.python.source.outline import parse
+from crosscov_ci.languages.python.source.syntax import parse
 
 _FOR_A_FRAMEWORK = re.compile(
     rb"TestCase|unittest\.main|pytest\.main|pytestmark|import \*"

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 import inspect
 import re
+import sys
 from typing import Any
+
+
+def read_signature(function: Any) -> inspect.Signature:
+    """Since Python 3.14, an annotation may name what only a type checker imports."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.FORWARDREF)
+    return inspect.signature(function)
 
 
 def declaration_of(function: Any) -> str:
     """Such as `gain(times, heights=None)`: without types, and without `self`."""
     name = getattr(function, "__qualname__", type(function).__name__).rpartition("<locals>.")[2]
     try:
-        signature = inspect.signature(function)
+        signature = read_signature(function)
     except (TypeError, ValueError):
         return f"{name}(...)"
     parameters = [

@@ -45,7 +45,6 @@ export type Names = Record<string, string>;
 
 export interface Api {
   name: string;
-  bundle: string;
   entry: string;
   other_entries: string[];
   exports: Record<string, Export>;
@@ -76,18 +75,24 @@ export interface Batch {
   measures_coverage: boolean;
 }
 
-export interface Build {
-  do: "build";
-  home: string;
-  files: Record<string, boolean>;
+export interface Instrument {
+  do: "instrument";
+  files: Record<string, { text: string; is_es_module: boolean }>;
   required: string[];
-  entry: string;
-  adapter: string | null;
-  reverse_adapter: string | null;
-  api_names: string[];
-  group_api_names: string[];
-  bundle: string;
 }
+
+export interface Compile {
+  do: "compile";
+  root: string;
+  home: string;
+  files: Record<string, string>;
+  required: string[];
+  format: "esm" | "cjs";
+  with_own_tools: boolean;
+}
+
+/** For each of the target's files, a function that gives its exports. */
+export type Modules = Record<string, () => any>;
 
 /** Each kind of process reads only the fields that are for it. */
 export interface Job {
@@ -96,10 +101,12 @@ export interface Job {
   target_name: string;
   donor: Api;
   is_common: boolean;
-  has_reverse_adapter: boolean;
+  reverse_adapter: string | null;
+  imported: Record<string, { linked: string[]; stubbed: string[] }>;
+  optional: string[];
   link?: Link;
   batch: Batch;
-  load: string[];
+  modules: Record<string, { path: string; is_es_module: boolean; is_preloaded: boolean }>;
   home: string;
   files: string[] | null;
   excluded: string[];
@@ -149,6 +156,8 @@ export interface Supplied {
 export interface Supplier {
   /** `owner` and `name` are the group's. `own` is the donor's name, if it declares one. */
   supply(owner: string, name: string, own: string, exported?: Export): Supplied | null;
+  /** Within JavaScript, where `supply` is to look from now on. */
+  use?(modules: Modules, counterpart?: string, isEntry?: boolean): void;
   /** The goals executed since the last time, and whether any function of the target ran. */
   take(): { covered: bigint; reached: boolean };
   /** The donor's members that the target lacks, if they are not noticed when they are used. */

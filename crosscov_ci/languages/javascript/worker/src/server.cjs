@@ -17,15 +17,15 @@ function send(event) {
   relay(`${JSON.stringify(event)}\n`);
 }
 
-/** @param {import("./protocol").Build} request */
-async function answerBuild(request) {
+/** @param {import("./protocol").Instrument | import("./protocol").Compile} request */
+async function answer(request) {
   try {
-    send({ event: "reply", value: await require("./measure/build.cjs").build(request) });
+    const value = await (request.do === "instrument"
+      ? require("./measure/instrument.cjs").instrumentAll(request)
+      : require("./measure/compile.cjs").compile(request));
+    send({ event: "reply", value });
   } catch (/** @type {any} */ error) {
-    const advice = error.message.includes('Could not resolve ".')
-      ? "\nIf a build generates that file, run that step before crosscov."
-      : "";
-    send({ event: "refused", message: `could not build it:\n${error.message}${advice}` });
+    send({ event: "refused", message: `could not build it:\n${error.message}` });
   }
   send({ event: "ended", status: 0, output: "" });
 }
@@ -43,8 +43,8 @@ createInterface(createReadStream("", { fd: requests }))
   .on("close", end)
   .on("line", (line) => {
     const request = JSON.parse(line);
-    if (request.do === "build") {
-      answerBuild(request);
+    if (request.do === "instrument" || request.do === "compile") {
+      answer(request);
     } else if (request.do === "run") {
       running = new Supervisor(request, relay);
       running.run().then((ended) => send({ event: "ended", ...ended }));

@@ -1,17 +1,18 @@
 // Load an implementation, and describe what each of its modules exports.
 
 const { Events, readJob } = require("./channel.cjs");
-const { isClass, isErrorClass, isPlainObject, ownNames } = require("./calls/objects.cjs");
-
-const DEEPEST = 3;
-
-/**
- * A module, or an object that groups functions as a module does.
- * @param {any} value
- */
-function isNamespace(value) {
-  return isPlainObject(value) && Object.values(value).some((item) => typeof item === "function");
-}
+const { ADAPTER } = require("./calls/lookup.cjs");
+const { loadModules } = require("./calls/modules.cjs");
+const {
+  DEEPEST,
+  everythingIn,
+  isClass,
+  isErrorClass,
+  isNamespace,
+  isPlainObject,
+  ownNames,
+  read,
+} = require("./calls/objects.cjs");
 
 /**
  * @param {any} value
@@ -47,45 +48,40 @@ function describe(value, offered, depth = 0, isPublic = false) {
   };
 }
 
-/** @type {(holder: any, name: string) => unknown} */
-function read(holder, name) {
-  try {
-    return holder[name];
-  } catch {
-    return undefined;
-  }
-}
-
 /** @type {(prototype: object, name: string) => boolean} */
 function isMethod(prototype, name) {
   return typeof Object.getOwnPropertyDescriptor(prototype, name)?.value === "function";
 }
 
-/** @type {(value: any, depth?: number) => unknown[]} */
-function everythingIn(value, depth = 0) {
-  const isHolder = depth < DEEPEST && (typeof value === "function" || isNamespace(value));
-  const inner = isHolder || depth === 0 ? ownNames(Object(value)) : [];
-  return [value, ...inner.flatMap((name) => everythingIn(read(value, name), depth + 1))];
+/** @param {import("./protocol").Job} job */
+async function survey(job) {
+  const [modules, { entry, other_entries }] = [await loadModules(job), job.target];
+  const loaded = new Map([[entry, modules[entry]()]]);
+  for (const [file, { is_preloaded }] of Object.entries(job.modules)) {
+    try {
+      if (is_preloaded && file !== ADAPTER) loaded.set(file, modules[file]());
+    } catch {
+      // It is imported only for its types, or only on another platform.
+    }
+  }
+  const entries = [entry, ...other_entries];
+  const offered = new Set(entries.flatMap((file) => everythingIn(loaded.get(file))));
+  const exports = [...loaded].map(([file, value]) => [
+    file,
+    describe(value, entries.includes(file) ? null : offered),
+  ]);
+  const adapter = ADAPTER in modules ? describe(modules[ADAPTER](), null) : null;
+  return { exports: Object.fromEntries(exports), adapter };
 }
 
 const job = readJob();
 const events = new Events(job.events);
-try {
-  const { files, adapter } = require(job.target.bundle);
-  const entries = [job.target.entry, ...job.target.other_entries];
-  const offered = new Set(entries.flatMap((file) => everythingIn(files[file]())));
-  const exports = Object.fromEntries(entries.map((file) => [file, describe(files[file](), null)]));
-  for (const file of job.load) {
-    try {
-      exports[file] ??= describe(files[file](), offered);
-    } catch {
-      // The entry imports it only for its types, or only on another platform.
-    }
-  }
-  events.send("reply", { value: { exports, adapter: adapter && describe(adapter(), null) } });
-} catch (error) {
-  events.send("refused", {
-    message: `importing it threw ${String(error).split("\nRequire stack")[0]}`,
-  });
-}
-process.exit();
+survey(job)
+  .then(
+    (value) => events.send("reply", { value }),
+    (error) => {
+      const message = `importing it threw ${String(error).split("\nRequire stack")[0]}`;
+      events.send("refused", { message });
+    },
+  )
+  .then(() => process.exit());

@@ -1,7 +1,7 @@
 const assert = require("node:assert");
 const { test } = require("node:test");
 const { runInThisContext } = require("node:vm");
-const { instrument } = require("../src/measure/build.cjs");
+const { instrument } = require("../src/measure/instrument.cjs");
 const { Counters } = require("../src/measure/counters.cjs");
 const { firstDifference } = require("../src/runner/failures.cjs");
 

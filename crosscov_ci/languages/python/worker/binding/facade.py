@@ -33,8 +33,11 @@ class Facade(ModuleType):
         super().__init__(".".join(path))
         object.__setattr__(self, "_binding", binding)
         object.__setattr__(self, "_path", path)
-        _own_state(self)["__path__"] = folders
-        if folders and os.path.isdir(folders[0]):  # So that `importlib.resources` finds its data.
+        is_package = bool(folders) and os.path.isdir(folders[0])
+        _own_state(self).update(
+            __path__=folders, __package__=".".join(path[: None if is_package else -1])
+        )
+        if is_package:  # So that `importlib.resources` finds its data.
             file = os.path.join(folders[0], "__init__.py")
             _own_state(self)["__spec__"] = spec_from_file_location(self.__name__, file)
 

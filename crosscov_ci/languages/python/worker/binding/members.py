@@ -12,6 +12,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..bytecode import assigned_attributes
+from ..declarations import read_signature
 from .donor import Donor
 from .facade import Renamed
 from .names import Dotted, Renaming, canonical
@@ -57,7 +58,7 @@ class MemberNames:
 
     def _wrap(self, function: Any, is_meant: Callable[[Dotted], bool]) -> Any:
         try:
-            parameters = inspect.signature(function).parameters
+            parameters = read_signature(function).parameters
         except (TypeError, ValueError):
             return function
         keywords = {

@@ -199,6 +199,10 @@ class Binding:
         if self._is_back_end and self.target.lookup(start, rest) is ABSENT:
             start, rest = self.target.load(path[0]), path[1:]
         owner = self.target.lookup(start, rest[:-1])
+        if parent in self.donor.modules and inspect.isroutine(owner):  # It hides its module.
+            owner = sys.modules.get(
+                str(self.target.lookup(start, (*rest[:-1], "__spec__", "name"))), owner
+            )
         exists = path in self._patched or (
             hasattr(owner, rest[-1]) and self.resolve(path) is not ABSENT
         )
@@ -315,9 +319,10 @@ class Binding:
     def _star_names(self, path: Dotted) -> list[str]:
         names = {name for name in self.contents(path) if not name.startswith("_")}
         module = self.resolve(path)
+        names |= self.donor.exports(self.donor.canonical(path)) or set()
         if hasattr(module, "__all__"):
             names -= set(vars(module)) - {*module.__all__, *self._adapted_names()}
-        return sorted(names | (self.donor.exports(self.donor.canonical(path)) or set()))
+        return sorted(names)
 
     def _report_absence(self, path: Dotted, caller: FrameType | None) -> Any:
         missing = self._missing(path)

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..binding.names import find_member
 from ..calls.arguments import NoSuchFunction, fit_arguments
-from ..declarations import declaration_of
+from ..declarations import declaration_of, read_signature
 from ..protocol import Declared, Json
 from .members import Lacking
 
@@ -94,7 +94,7 @@ def with_options_as_keywords(
     """
     *given, options = arguments
     try:
-        rest = list(inspect.signature(function).parameters.values())[len(given) :]
+        rest = list(read_signature(function).parameters.values())[len(given) :]
     except (TypeError, ValueError):
         return None
     names = [item.name for item in rest if item.kind in _BY_KEYWORD]
@@ -106,7 +106,7 @@ def with_options_as_keywords(
         return None
     keywords = {own[key] or _spelled_in(source, key): options[key] for key in options}
     try:
-        inspect.signature(function).bind(*given, **keywords)
+        read_signature(function).bind(*given, **keywords)
         return partial(function, *fit_arguments(function, given, "", keywords), **keywords)
     except (TypeError, NoSuchFunction):
         if not options:

@@ -14,7 +14,7 @@ from ..binding.names import canonical, find_member
 from ..binding.target import ABSENT
 from ..bytecode import results_of
 from ..calls.arguments import NoSuchFunction, fit_arguments, signature_of
-from ..declarations import declaration_of
+from ..declarations import declaration_of, read_signature
 
 OPERATORS = {
     "$length": "__len__",
@@ -184,9 +184,12 @@ def _takes_as_given(function: object, count: int) -> bool:
     if not inspect.isfunction(function) or hasattr(function, "__wrapped__"):
         return False
     code = function.__code__
+    try:
+        hints = function.__annotations__.values()
+    except NameError:
+        return False
     return (code.co_argcount, code.co_kwonlyargcount) == (count, 0) and all(
-        item in (int, str, bool, "int", "str", "bool", None, "None")
-        for item in function.__annotations__.values()
+        item in (int, str, bool, "int", "str", "bool", None, "None") for item in hints
     )
 
 
@@ -288,7 +291,7 @@ _ON_ANY_OBJECT: dict[str, Callable[..., object]] = {
 def needs_arguments(function: Any) -> bool:
     """`get_price(product)` does, and so is no getter."""
     try:
-        parameters = inspect.signature(function).parameters.values()
+        parameters = read_signature(function).parameters.values()
     except (TypeError, ValueError):
         return False
     return any(

@@ -17,7 +17,7 @@ from ..bytecode import assigned_attributes, returns_tuple
 from ..calls.arguments import signature_of
 from ..calls.values import Objects, holds_unknown_object
 from ..channel import Events
-from ..declarations import declaration_of
+from ..declarations import declaration_of, read_signature
 from ..protocol import ITEMS_HINT, ApiOutline, Declared, DescribeApi, Parameter
 
 _RESULTS: dict[type, str] = {
@@ -155,7 +155,7 @@ class _Outliner:
     def _function(self, function: Any, is_method: bool = False) -> Declared:
         found = Declared(kind="function", written=declaration_of(function))
         with contextlib.suppress(TypeError, ValueError):
-            parameters = list(inspect.signature(function).parameters.values())[is_method:]
+            parameters = list(read_signature(function).parameters.values())[is_method:]
             found["parameters"] = list(map(_parameter, parameters))
         if not isinstance(function, type):
             found["result"] = self._result(function)

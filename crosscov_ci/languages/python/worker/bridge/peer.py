@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from ..binding.names import find_member
+from ..declarations import read_signature
 from ..protocol import Json, Link
 from .errors import choose_error, describe_error, make_error
 from .foreign import ForeignIterator, UnknownForeignObject
@@ -244,7 +245,7 @@ class Peer(ABC):
             reply["is_void"] = True
         elif is_mutable(result) and any(item is result for item in arguments):
             reply["is_argument"] = True  # A test may check that it gets a copy.
-        elif is_mutable(result) and not arguments and request["on"] and request["name"][0] != "$":
+        elif is_mutable(result) and not arguments and request["name"][:1] != "$":
             reply["view"] = self.new_handle(result)["$handle"]["id"]
         return reply
 
@@ -272,7 +273,7 @@ class Peer(ABC):
 def _arity(function: Callable[..., object]) -> int:
     """How many arguments it needs, or -1 if it takes any number."""
     try:
-        parameters = inspect.signature(function).parameters.values()
+        parameters = read_signature(function).parameters.values()
     except (TypeError, ValueError):
         return -1
     if any(item.kind is item.VAR_POSITIONAL for item in parameters):

@@ -15,6 +15,8 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import Any, Callable
 
+from ..declarations import read_signature
+
 UNIONS = (typing.Union, getattr(types, "UnionType", typing.Union))
 _LISTS = (list, abc.Sequence, abc.MutableSequence, abc.Collection, abc.Iterable)
 _DEEPEST = 4
@@ -66,7 +68,7 @@ def is_given_number_for_time(function: Any, arguments: list[Any]) -> bool:
 def signature_of(function: Any) -> tuple[inspect.Signature | None, dict[str, Any]]:
     """For a class, the hints are those of its fields and of its constructor."""
     try:
-        signature = inspect.signature(function)
+        signature = read_signature(function)
     except (TypeError, ValueError):
         signature = None
     hints: dict[str, Any] = {}

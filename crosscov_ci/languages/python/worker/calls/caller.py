@@ -121,6 +121,7 @@ class _Caller:
             if on is not None and on not in values.by_step:
                 break  # The step that should have given the object did not.
             sys.stdout = sys.stderr = self._printed
+            is_called = False
             try:
                 if self._batch["measures_coverage"]:
                     self._tracer.resume()
@@ -130,7 +131,7 @@ class _Caller:
                 arguments = values.decode(given) if has_tags else given
                 if on is not None or (key, is_new, len(given)) not in self._fit_as_they_are:
                     arguments = self._fit(function, arguments, key, is_new, on)
-                before = _snapshot(arguments)
+                before, is_called = _snapshot(arguments), True
                 result = awaited(function(*arguments))
                 items = None if is_new or type(result) in _NOT_ITERATORS else drain(result)
                 sys.settrace(None)
@@ -138,7 +139,9 @@ class _Caller:
                 raise
             except (Exception, SystemExit) as error:
                 sys.settrace(None)
-                answer = _raised(error)
+                answer = _raised(error) | ({} if is_called else {"in_set_up": True})
+                if is_called and before is not None and _snapshot(arguments) != before:
+                    answer["left"] = values.encode(arguments)
             else:
                 answer = {"returns": values.encode_result(result, items, index, is_new)}
                 if before is None or _snapshot(arguments) != before:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import inspect
 import sys
 from importlib.machinery import SourceFileLoader
 from types import FunctionType, ModuleType
@@ -13,6 +12,7 @@ from typing import Any
 from ..binding.donor import Donor
 from ..binding.names import split
 from ..binding.target import Target
+from ..declarations import read_signature
 from ..protocol import Json
 from .values import OBJECT, Objects, is_unknown_object
 
@@ -134,7 +134,7 @@ class Recorder:
     ) -> Json:
         """Raises `TypeError` with the reason if the call cannot be carried."""
         name = path.rpartition(".")[2]
-        bound = inspect.signature(function).bind(*arguments, **keywords)
+        bound = read_signature(function).bind(*arguments, **keywords)
         if bound.kwargs:  # The defaults in between let a case give it by position.
             bound.apply_defaults()
         if bound.kwargs:

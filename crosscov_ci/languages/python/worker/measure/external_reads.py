@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import re
 import sys
 from collections.abc import Callable
+from types import FrameType
 from typing import Any
 
 from ..protocol import WORKER_FOLDER
@@ -14,6 +16,7 @@ _READS = frozenset({"open", "os.listdir", "os.scandir", "sqlite3.connect", "ctyp
 _MAY_USE_ANYTHING = frozenset(
     {"subprocess.Popen", "os.system", "os.exec", "os.posix_spawn", "os.fork", "socket.connect"}
 )
+_ASKING = ("genericpath", "pathlib")
 _BYTECODE = re.compile(r"/__pycache__/([^./]+)[^/]*$")
 _SYSTEM = re.compile(r"/(dev|proc|sys|etc|(usr/(local/)?)?(bin|lib|lib64|share))/")
 
@@ -37,3 +40,19 @@ def report_external_reads(own: list[str], report: Callable[[str | None], None]) 
                     report(real)
 
     sys.addaudithook(audit)
+    stat = os.stat
+
+    @functools.wraps(stat)
+    def watched(path: Any, **options: Any) -> os.stat_result:
+        """Asking whether a file exists is not audited. Only the project's own code matters."""
+        frame: FrameType | None = sys._getframe(1)
+        while frame and frame.f_globals.get("__name__", "").startswith(_ASKING):
+            frame = frame.f_back
+        file = frame.f_code.co_filename if frame else "<"
+        if not (file.startswith(("<", *interpreter)) or "-packages/" in file):
+            audit("open", (path,))
+        return stat(path, **options)
+
+    for supported in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
+        supported.add(watched)
+    os.stat = watched

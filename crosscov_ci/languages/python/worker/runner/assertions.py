@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dis
 import linecache
 import re
 import reprlib
@@ -16,6 +17,7 @@ from typing import Any
 import pytest
 
 from ..binding.failure_causes import FailureCauses
+from ..bridge.foreign import ForeignObject
 from ..errors import describe
 from ..protocol import Failure
 from .progress import note_held_assertion
@@ -24,7 +26,7 @@ _NOT_RAISED = re.compile(r"DID NOT RAISE (?:<class ')?(?:\w+\.)*(\w+)|^(\w+) not
 _OTHER_WORDING = re.compile(r'Regex pattern did not match|^".*" does not match "', re.DOTALL)
 _READS_MESSAGE = re.compile(r"\b(str|repr|format)\(|\.(args|msg|message|match)\b")
 
-_PLAIN = (str, bytes, list, tuple, set, frozenset, dict)
+_PLAIN = (int, float, str, bytes, list, tuple, set, frozenset, dict)
 _LONG = 60
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
@@ -33,6 +35,9 @@ _SHORT.maxstring = _SHORT.maxother = 80
 class _Whole(reprlib.Repr):
     def repr_instance(self, value: object, level: int) -> str:
         """An object with no text of its own differs from another in its public attributes."""
+        if isinstance(value, ForeignObject):
+            with contextlib.suppress(Exception):
+                return self.repr1(value._crosscov_caller.call(value, "$state"), min(level - 1, 3))
         if type(value).__repr__ is not object.__repr__:
             return super().repr_instance(value, level)
         state = getattr(value, "__dict__", {})
@@ -96,7 +101,9 @@ class Assertions:
         }
         if operands:
             # Either may be the expectation; the one that the test spells out surely is.
-            written = {id(item) for item in (*frame.f_code.co_consts, *parameters)}
+            code = dis.get_instructions(frame.f_code)
+            small = (item.argval for item in code if item.opname == "LOAD_SMALL_INT")
+            written = {id(item) for item in (*frame.f_code.co_consts, *small, *parameters)}
             is_first = id(operands[0]) in written and id(operands[1]) not in written
             actual, expected = reversed(operands) if is_first else operands
             whole = _WHOLE.repr(actual), _WHOLE.repr(expected)
@@ -109,9 +116,19 @@ class Assertions:
         elif text_of_assert := re.match("assert .*", describe(error)):
             # pytest's further lines are others in CI, and it shortens the values in this one.
             plain = (item for item in _asserted(frame) if isinstance(item, _PLAIN))
-            cut = map(_WHOLE.repr, plain) if "..." in text_of_assert[0] else ()
+            is_cut = re.search(r"\.\.\.|^assert (not )?(False|True|None)$", text_of_assert[0])
+            cut = map(_WHOLE.repr, plain) if is_cut else ()
             found["whole"] = " ".join([text_of_assert[0], *cut])
         return found
+
+
+def counterexample(error: BaseException) -> str | None:
+    """The arguments that Hypothesis found, which it adds to the exception as a note."""
+    notes = "\n".join(map(str, getattr(error, "__notes__", ())))
+    found = re.search(r"(?ms)^Fa\w+ [\w ]*(?:example|case): \w+\((.*?),?\n?\)$", notes)
+    return found and " ".join(re.sub(r"(?m) +# .*|^ *self=.*", "", found[1]).split())[:200].rstrip(
+        ","
+    )
 
 
 def _asserted(frame: FrameType) -> list[object]:

@@ -31,7 +31,7 @@ from ..measure.external_reads import report_external_reads
 from ..measure.tracing import Tracer
 from ..protocol import Facts, Failure, OpenSuite, RunCell, SiblingCode, unbound
 from . import configure
-from .assertions import Assertions, watch_expected_errors
+from .assertions import Assertions, counterexample, watch_expected_errors
 from .cell_binding import bind
 from .collection import Collection
 from .doctests import DonorDoctests, causes_of, compared_output, example_of
@@ -281,6 +281,8 @@ class Cell:
             failures, count = self._facts.get("failures"), self._subtests[name]
             if failures and report.failed and "subtest" not in failures[-1]:
                 failures[-1]["subtest"] = f"{name} #{count}".strip() if count > 1 else name
+            if report.failed:  # What this one lacked does not excuse the next.
+                self._log.used = []
             take_held_assertions()
             self._assertions.reset(self._assertions.keeps_errors)
 
@@ -319,6 +321,9 @@ class Cell:
             ):
                 failure["unbound"] = [unbound("name", "__module__")]
             failure.update(self._assertions.explain(error, _parameters(item)))
+            if example := counterexample(error):
+                failure["where"] = self._text.scrub(example)
+                failure["message"] += f"\nfor {failure['where']}"
             for side in ("expected", "actual", "whole"):
                 if shown := failure.get(side):
                     failure[side] = self._text.scrub(str(shown))

@@ -82,6 +82,9 @@ def pytest_configure(config: pytest.Config) -> None:
     config.option.setuponly = config.option.setupplan = False
     config.option.verbose = -1
     config.option.xmlpath = None
+    config.option.doctest_continue_on_failure = True  # A known failure must not hide a new one.
+    if getattr(config.option, "hypothesis_seed", "absent") is None:
+        config.option.hypothesis_seed = "0"  # Every target then gets the same examples.
     for mark in _MARKS.split():
         config.addinivalue_line("markers", f"{mark}: ignored under crosscov")
 

@@ -84,6 +84,8 @@ def _docstrings(node: Any, name: str) -> Iterator[tuple[str, str]]:
 
 def causes_of(error: BaseException) -> list[BaseException]:
     """What each failing example raised, in place of doctest's wrappers."""
+    if "Hypothesis found" in str(getattr(error, "message", "")):
+        return list(getattr(error, "exceptions", [error]))
     several = type(error).__name__ == "MultipleDoctestFailures"
     return [
         vars(item)["exc_info"][1] if type(item).__name__ == "UnexpectedException" else item

@@ -32,7 +32,7 @@ def count_assertions() -> None:
 
         for loop in ast.walk(node.test):  # Each round of `all(... for ...)` is an assertion.
             if isinstance(loop, ast.comprehension):
-                loop.ifs.append(call(_HELD))
+                loop.ifs.insert(0, call(_HELD))
         if node.msg:
             node.msg = call(_WORDING, call(_WORDING), node.msg)
         held = ast.copy_location(ast.Expr(call(_HELD)), node)

@@ -41,7 +41,7 @@ class Binding {
     const known = this.donor.exports[file];
     const exported = known ?? { ...UNKNOWN, kind: "namespace" };
     const members = Object.fromEntries(
-      [...names, ...(known ? [] : ["default"])].map((name) => [name, UNKNOWN]),
+      [...names, ...(known ? [] : ["default"])].map((name) => [name, this.unknownIn(file)]),
     );
     return this.importing(() => {
       const bound = this.resolve(
@@ -53,6 +53,14 @@ class Binding {
       // Nothing is known of a CommonJS module that the API does not load.
       return known || names.length ? bound : this.withAnyName(bound, file);
     });
+  }
+
+  /** @type {(file: string) => Export} */
+  unknownIn(file) {
+    return {
+      ...UNKNOWN,
+      is_public: [this.donor.entry, ...this.donor.other_entries].includes(file),
+    };
   }
 
   /**
@@ -80,7 +88,7 @@ class Binding {
     const get = (/** @type {any} */ plain, /** @type {string | symbol} */ key) =>
       isProbe(key) || key in Function
         ? plain[key]
-        : this.importing(() => this.resolve("", String(key), UNKNOWN, file).value);
+        : this.importing(() => this.resolve("", String(key), this.unknownIn(file), file).value);
     /** @type {any} */
     const any = new Proxy(main, {
       get,
@@ -125,6 +133,7 @@ class Binding {
     }
     const isPublic =
       this.job.is_common || (exported.is_public && own[0] !== "_" && !this.donor.adapter);
+    if (!isPublic && this.job.optional.includes(own)) return { value: undefined };
     const missing = unbound("name", [groupOwner, name].filter(Boolean).join("."), isPublic);
     this.log.missingValues.set(own, missing);
     const placeholder = this.log.placeholder(missing);
@@ -147,8 +156,8 @@ class Binding {
 
   /** @type {(own: string) => Supplied | null} */
   fromReverseAdapter(own) {
-    if (!this.job.has_reverse_adapter) return null;
-    const place = inModule({ file: "", exports: require(this.donor.bundle).reverseAdapter() }, own);
+    if (!this.job.reverse_adapter) return null;
+    const place = inModule({ file: "", exports: require(this.job.reverse_adapter) }, own);
     return place?.key === own ? { value: place.holder[own] } : null;
   }
 }

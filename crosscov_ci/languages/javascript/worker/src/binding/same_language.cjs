@@ -2,7 +2,7 @@
 
 const { DeclaredTypes } = require("../calls/declared_types.cjs");
 const { Lookup, isInstanceMethod } = require("../calls/lookup.cjs");
-const { descriptorOf, isClass, namesOf } = require("../calls/objects.cjs");
+const { descriptorOf, everythingIn, isClass, namesOf } = require("../calls/objects.cjs");
 const { Counters } = require("../measure/counters.cjs");
 const { unbound } = require("./missing.cjs");
 const { findMember, translate, translateClass } = require("./names.cjs");
@@ -25,14 +25,30 @@ class SameLanguage {
     this.words = new Set(job.target.words);
     /** The donor's members, as `Class.name`, for which the target has another name. */
     this.renamed = new Set();
+    /** The classes that have been given those names. */
+    this.bound = new WeakSet();
+    /** @type {() => Lookup} */
+    this.makeLookup = () => new Lookup(job.target, {});
     /** @type {Lookup | undefined} */
     this.loaded = undefined;
   }
 
-  /** A donor's own tests run on its instrumented files, and seldom need this. */
+  /**
+   * Each stub has its runner load the target, so a test that resets its modules gets fresh ones.
+   * @type {NonNullable<import("../protocol").Supplier["use"]>}
+   */
+  use(modules, counterpart, isEntry = false) {
+    /** What a user gets from a public entry, the target must give from the same one. */
+    this.offered = isEntry
+      ? () => new Set(counterpart ? everythingIn(this.lookup.counterpart.exports) : [])
+      : null;
+    this.makeLookup = () => new Lookup(this.job.target, modules, undefined, counterpart);
+    this.loaded = undefined;
+  }
+
   get lookup() {
     if (!this.loaded) {
-      this.loaded = new Lookup(this.job.target);
+      this.loaded = this.makeLookup();
       if (this.job.target.name !== this.job.donor.name || this.job.is_common)
         this.bindMembers(this.loaded);
     }
@@ -53,6 +69,10 @@ class SameLanguage {
     const kind =
       exported?.kind === "class" || exported?.kind === "error" ? this.lookup.findClass(name) : null;
     const place = kind ? null : this.lookup.find(owner, name);
+    const found = [kind, place?.holder, place?.holder[place.key]].filter(
+      (item) => item === Object(item),
+    );
+    if (this.offered && !found.some(Set.prototype.has, this.offered())) return null;
     if (!place || isInstanceMethod(place)) return kind && { value: kind };
     const value = place.holder[place.key];
     if (typeof value !== "function") return { value, place };
@@ -93,7 +113,9 @@ class SameLanguage {
     for (const [owner, declared] of theirs.declared) {
       const kind =
         declared.kind === "class" ? lookup.findClass(translateClass(donor.to_group, owner)) : null;
-      for (const [name, member] of isClass(kind) ? theirs.membersOf(owner) : []) {
+      if (!isClass(kind) || this.bound.has(kind)) continue;
+      this.bound.add(kind);
+      for (const [name, member] of theirs.membersOf(owner)) {
         const holder = member.is_static ? kind : kind.prototype;
         const fields = [...ours.membersOf(kind.name)].filter(
           ([, item]) => !item.is_static === !member.is_static,

@@ -1,6 +1,7 @@
 // Hold the target, and answer the calls of a suite in another language.
 
 const { Lookup, isInstanceMethod } = require("../calls/lookup.cjs");
+const { loadModules } = require("../calls/modules.cjs");
 const { isClass, isErrorClass, isPlainObject } = require("../calls/objects.cjs");
 const { captureOutput } = require("../calls/output.cjs");
 const { Events, readJob } = require("../channel.cjs");
@@ -216,7 +217,9 @@ async function main() {
     new Events(job.events),
     new Coverage(new Counters(job.target.first_goals)),
   ];
-  const lookup = new Lookup(job.target, (load) => coverage.importing(load));
+  const modules = await loadModules(job);
+  coverage.loaded = coverage.take();
+  const lookup = new Lookup(job.target, modules, (load) => coverage.importing(load));
   events.send("reply", { value: null });
   setInterval(() => {}, 1000); // A promise that never settles is a hang, and not an end.
   if (job.link) await new Host(job.link, lookup, coverage).serve();

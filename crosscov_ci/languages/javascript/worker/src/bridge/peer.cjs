@@ -256,8 +256,7 @@ class Peer {
     /** @param {any} result */
     const reply = (result) => {
       const after = before && values.encode(passed);
-      const isView =
-        isMutable(result) && request.on && given.length === 0 && request.name[0] !== "$";
+      const isView = isMutable(result) && given.length === 0 && request.name[0] !== "$";
       return {
         returns:
           request.do === "new"

@@ -9,6 +9,7 @@ const { Counters } = require("../measure/counters.cjs");
 const { DeclaredTypes } = require("./declared_types.cjs");
 const errors = require("./errors.cjs");
 const { Lookup, isInstanceMethod } = require("./lookup.cjs");
+const { loadModules } = require("./modules.cjs");
 const { descriptorOf, isClass, isIterator, namesOf } = require("./objects.cjs");
 const { captureOutput } = require("./output.cjs");
 const { Values, parseJson } = require("./values.cjs");
@@ -79,10 +80,13 @@ class CaseValues extends Values {
 }
 
 class Caller {
-  /** @param {import("../protocol").Job} job */
-  constructor({ target, batch }) {
+  /**
+   * @param {import("../protocol").Job} job
+   * @param {import("../protocol").Modules} modules
+   */
+  constructor({ target, batch }, modules) {
     this.batch = batch;
-    this.lookup = new Lookup(target);
+    this.lookup = new Lookup(target, modules);
     this.declared = new DeclaredTypes(target.declared);
     this.values = new CaseValues(this.lookup, this.declared);
     this.takeOutput = captureOutput([process.stdout, process.stderr]);
@@ -115,11 +119,14 @@ class Caller {
   /** @type {(index: number, key: string, isNew: boolean, on: number | null, given: any[]) => Promise<object>} */
   async step(index, key, isNew, on, given) {
     const { values } = this;
+    /** @type {any[] | undefined} */
+    let fitted;
+    let before = "";
     try {
       const { call, declared } = this.find(key, isNew, on, given.length);
-      const fitted = this.declared.fitArguments(values.decode(given), declared);
-      const before = JSON.stringify(values.encode(fitted));
-      let result = this.withinTime(() => call(fitted));
+      const ready = this.declared.fitArguments(values.decode(given), declared);
+      [fitted, before] = [ready, JSON.stringify(values.encode(ready))];
+      let result = this.withinTime(() => call(ready));
       if (types.isPromise(result)) result = await result;
       if (!isNew && isIterator(result)) result = this.withinTime(() => drain(result));
       const after = values.encode(fitted);
@@ -132,7 +139,9 @@ class Caller {
     } catch (/** @type {any} */ error) {
       if (error instanceof NoSuchFunction || error?.code === "ERR_SCRIPT_EXECUTION_TIMEOUT")
         throw error;
+      const left = fitted && values.encode(fitted);
       return {
+        ...(left ? JSON.stringify(left) !== before && { left } : { in_set_up: true }),
         raises: errors.describe(error).slice(0, 500),
         error: errors.standardName(error),
         role: errors.roleOf(error),
@@ -203,7 +212,7 @@ function drain(iterator) {
 async function main() {
   const job = readJob();
   const [events, counters] = [new Events(job.events), new Counters(job.target.first_goals)];
-  const caller = new Caller(job);
+  const caller = new Caller(job, await loadModules(job));
   const loaded = counters.take().covered;
   events.send("covered", { goals: loaded.toString(16) });
   const deadline = performance.now() + 1000 * (job.batch.total ?? Infinity);

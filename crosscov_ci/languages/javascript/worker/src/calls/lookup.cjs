@@ -14,6 +14,9 @@ const { isClass, isErrorClass, namesOf } = require("./objects.cjs");
 /** @typedef {import("../protocol").Place} Place */
 /** @typedef {{file: string, exports: any}} Module */
 
+/** Its name among the target's modules, which no file has. */
+const ADAPTER = "";
+
 /** @param {string} file */
 function stemOf(file) {
   return basename(file).split(".")[0];
@@ -22,25 +25,26 @@ function stemOf(file) {
 class Lookup {
   /**
    * @param {import("../protocol").Api} target
+   * @param {import("../protocol").Modules} loaders
    * @param {<T>(load: () => T) => T} importing Surrounds the loading of a module.
+   * @param {string} counterpart A file to look in before the entry.
    */
-  constructor(target, importing = (load) => load()) {
+  constructor(target, loaders, importing = (load) => load(), counterpart = target.entry) {
     this.target = target;
     this.importing = importing;
-    this.bundle = require(target.bundle);
+    this.loaders = loaders;
     /** @type {Module} */
     this.api = this.load(target.entry);
+    this.counterpart = this.load(counterpart);
     /** @type {Module[]} */
-    this.adapters = this.bundle.adapter
-      ? [{ file: "", exports: importing(this.bundle.adapter) }]
-      : [];
+    this.adapters = ADAPTER in loaders ? [this.load(ADAPTER)] : [];
     /** @type {Map<string, any>} */
     this.classes = new Map();
   }
 
   /** @param {string} file */
   load(file) {
-    return { file, exports: this.importing(this.bundle.files[file]) };
+    return { file, exports: this.importing(this.loaders[file]) };
   }
 
   /**
@@ -64,7 +68,7 @@ class Lookup {
       inHolder(kind && { holder: { kind }, key: "kind" }, own) ??
       inHolder(named, own) ??
       firstIn(byOwner, own) ??
-      inModule(this.api, own) ??
+      firstIn([this.counterpart, this.api], own) ??
       inHolder({ holder: { kind: this.apiClass() }, key: "kind" }, isOfClass && kind ? "" : own) ??
       (isOfClass ? null : firstIn(this.modulesWith(own), own))
     );
@@ -102,7 +106,7 @@ class Lookup {
       const adapted = this.adapters.map((adapter) => inModule(adapter, lastPart(shared), classKey));
       for (const place of [
         ...adapted,
-        inModule(this.api, name, classKey),
+        firstIn([this.counterpart, this.api], name, classKey),
         firstIn(this.modulesWith(name), name, classKey),
       ]) {
         const value = place?.holder[place.key];
@@ -132,7 +136,7 @@ class Lookup {
 
   /** @param {(file: string) => boolean} isWanted */
   *modules(isWanted) {
-    for (const file of Object.keys(this.bundle.files).filter(isWanted)) yield this.load(file);
+    for (const file in this.loaders) if (file !== ADAPTER && isWanted(file)) yield this.load(file);
   }
 }
 
@@ -195,4 +199,4 @@ function isInstanceMethod({ holder }) {
   return Object.hasOwn(holder, "constructor") && holder.constructor.prototype === holder;
 }
 
-module.exports = { Lookup, inModule, isInstanceMethod, stemOf };
+module.exports = { ADAPTER, Lookup, inModule, isInstanceMethod, stemOf };

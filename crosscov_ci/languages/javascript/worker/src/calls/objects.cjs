@@ -2,6 +2,7 @@
 
 const { types } = require("node:util");
 
+const DEEPEST = 3;
 const OF_EVERY_FUNCTION = ["length", "name", "prototype", "arguments", "caller"];
 
 /** @param {any} value */
@@ -87,12 +88,43 @@ function descriptorOf(value, name) {
     .find(Boolean);
 }
 
+/**
+ * A module, or an object that groups functions as a module does.
+ * @param {any} value
+ */
+function isNamespace(value) {
+  return isPlainObject(value) && Object.values(value).some((item) => typeof item === "function");
+}
+
+/** @type {(holder: any, name: string) => unknown} */
+function read(holder, name) {
+  try {
+    return holder[name];
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * All that a module offers.
+ * @type {(value: any, depth?: number) => unknown[]}
+ */
+function everythingIn(value, depth = 0) {
+  const isHolder = depth < DEEPEST && (typeof value === "function" || isNamespace(value));
+  const inner = isHolder || depth === 0 ? ownNames(Object(value)) : [];
+  return [value, ...inner.flatMap((name) => everythingIn(read(value, name), depth + 1))];
+}
+
 /** @param {any} value */
 function isIterator(value) {
   return typeof value?.next === "function" && typeof value[Symbol.iterator] === "function";
 }
 
 module.exports = {
+  DEEPEST,
+  everythingIn,
+  isNamespace,
+  read,
   classesOf,
   descriptorOf,
   isClass,

@@ -1,11 +1,22 @@
 // Read Istanbul's counters as bits of the target's goals.
 
 const COUNTERS = "__crosscov_coverage__";
+/** The global functions that each instrumented file calls as it begins and ends. */
+const [IMPORTING, IMPORTED] = ["__crosscov_importing__", "__crosscov_imported__"];
 
 class Counters {
   /** @param {Record<string, number>} firstGoals */
   constructor(firstGoals) {
     this.firstGoals = firstGoals;
+    const calls = () => Object.values(Reflect.get(globalThis, COUNTERS) ?? {}).map(({ f }) => f);
+    const forgetCalls = (/** @type {boolean} */ wasInUse) => {
+      for (const counts of wasInUse ? [] : calls()) for (const at in counts) counts[at] = 0;
+    };
+    const isInUse = () => calls().some((counts) => Object.values(counts).some(Boolean));
+    Object.defineProperties(globalThis, {
+      [IMPORTING]: { value: isInUse, configurable: true },
+      [IMPORTED]: { value: forgetCalls, configurable: true },
+    });
   }
 
   /**
@@ -44,4 +55,4 @@ class Counters {
   }
 }
 
-module.exports = { COUNTERS, Counters };
+module.exports = { COUNTERS, Counters, IMPORTED, IMPORTING };

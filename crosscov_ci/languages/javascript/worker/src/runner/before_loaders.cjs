@@ -2,3 +2,4 @@
 
 for (const part of ["binding/stub", "binding/same_language", "bridge/stand_ins"])
   require(`../${part}.cjs`);
+if (process.argv.includes(`${__dirname}/mocha.cjs`)) require("./mocha.cjs");

@@ -5,10 +5,16 @@ const { relative } = require("node:path");
 const { Binding } = require("../binding/binding.cjs");
 const { BindingLog, unbound } = require("../binding/missing.cjs");
 const { ChildUses, Events, readJob } = require("../channel.cjs");
-const { describeFailure, mentions } = require("./failures.cjs");
+const { describeFailure, mentions, usedUnseen } = require("./failures.cjs");
 
 const KEY = Symbol.for("crosscov");
 const now = process.hrtime.bigint; // Before a test fakes the timers.
+
+const MOMENT = /\d{4}-\d\d-\d\dT[\d:.]+Z|\b\d{13}\b/g;
+const startedAt = Date.now();
+/** A title with the time in it would differ on each target. @param {string} text */
+const unlessNow = (text) =>
+  Math.abs((Number(text) || Date.parse(text)) - startedAt) < 3_600_000 ? "<now>" : text;
 
 /** @typedef {{id: string, file: string, source: string}} Test */
 /** @typedef {{error: any, phase?: string, subtest?: string}} Thrown */
@@ -78,7 +84,8 @@ class Cell {
    * @type {(file: string, titles: string[], body?: unknown) => Test}
    */
   test(file, titles, body = "") {
-    const title = titles.filter(Boolean).join(" > ").replaceAll(this.job.home, ".").toWellFormed();
+    const written = titles.filter(Boolean).join(" > ").replaceAll(this.job.home, ".");
+    const title = written.replace(MOMENT, unlessNow).toWellFormed();
     const count = (this.counts.get(`${file}::${title}`) ?? 0) + 1;
     this.counts.set(`${file}::${title}`, count);
     return {
@@ -132,7 +139,12 @@ class Cell {
     if (this.running) this.log.used.push(...this.childUses.take());
     const isForName = (/** @type {Thrown} */ { error }) => /crosscov: /.test(error?.message);
     const earlier = Math.max(this.log.earlierFailures, thrown.findIndex(isForName));
-    const failures = thrown.map((item, at) => describeFailure(this, test, item, at < earlier));
+    // What one subtest lacked does not excuse another.
+    const lacking = thrown.find(isForName);
+    const failures = thrown.map((item, at) => {
+      const isApart = Boolean(lacking?.subtest && item.subtest && !isForName(item));
+      return describeFailure(this, test, item, at < earlier || isApart);
+    });
     [this.log.countFailures, this.log.earlierFailures] = [() => 0, 0];
     this.events.send("finished", {
       id: test.id,
@@ -165,23 +177,40 @@ class Cell {
         isChosen(item.id) &&
         [item, ...item.failures].every(({ unbound }) => unbound.length === 0),
     );
-    if (!last || last.ending === "failed") return;
+    if (!last || last.failures.some((/** @type {any} */ item) => item.phase === "tear-down"))
+      return;
     const test = { id: last.id, file: last.id.split("::")[0], source: "" };
     const failure = describeFailure(this, test, { error, phase: "tear-down" });
     this.log.used = [];
-    this.events.send("finished", { ...last, ending: "failed", failures: [failure] });
+    this.events.send("finished", {
+      ...last,
+      ending: "failed",
+      failures: [...last.failures, failure],
+    });
+  }
+
+  /**
+   * A file that declares no test may have made plain assertions while it loaded.
+   * @param {string} file
+   */
+  reportAsOneTest(file) {
+    const test = this.test(file, ["the whole file"]);
+    if (!this.filesThatReach.has(file) || !this.wants(test.id)) return;
+    this.start(test);
+    this.finish(test, []);
   }
 
   /** @param {Test} test */
   takeFacts(test) {
     const { covered, reached } = this.take();
-    const readsConstant = [...this.log.suppliedValues].some((name) => mentions(test.source, name));
+    const values = [...this.log.suppliedValues, ...(this.job.imported[test.file]?.linked ?? [])];
+    const readsConstant = values.some((name) => mentions(test.source, name));
     const namesTarget = this.job.naming_target.includes(test.file);
     const facts = {
       covered: covered.toString(16),
       reached: reached || readsConstant || this.filesThatReach.has(test.file),
       unbound: [
-        ...this.log.used.slice(0, 1),
+        ...[...this.log.used, ...usedUnseen(this, test)].slice(0, 1),
         ...(namesTarget ? [unbound("target-by-name", this.job.target_name, false)] : []),
       ],
       calls: this.calls,

@@ -8,7 +8,13 @@ const errors = require("../calls/errors.cjs");
 /** @typedef {import("./cell.cjs").Test} Test */
 
 const LONG = 60;
-const WHOLE = { depth: 20, maxArrayLength: null, maxStringLength: null, breakLength: Infinity };
+const WHOLE = {
+  depth: 20,
+  maxArrayLength: null,
+  maxStringLength: null,
+  breakLength: Infinity,
+  customInspect: false,
+};
 const NOT_THROWN =
   /Missing expected (exception|rejection)|did not throw|expected .* to throw( an error| [^ ]*)?$|to throw .*but it (did not|didn't)|Expected function to throw an exception\.$|instead of reject/m;
 const OTHER_WORDING =
@@ -94,6 +100,24 @@ function suspects({ job, log, supplier }, { source }, error, message) {
 }
 
 /**
+ * A placeholder notices neither `typeof` nor a test of its truth, and would pass for the real thing.
+ * @type {(cell: Cell, test: Test) => import("../protocol").Unbound[]}
+ */
+function usedUnseen({ job, log }, { file, source }) {
+  const imported = job.imported[file]?.stubbed ?? [];
+  const code = source.replace(TEXT_OR_COMMENT, (_, name) => (name ? `.${name}` : ""));
+  const listsNames = /[pP]roperty|\.keys\(| in |hasOwn|typeof/.test(code);
+  return [...log.missingValues].flatMap(([name, missing]) => {
+    const isUsed =
+      (imported.includes(name) && mentions(code.replaceAll(`.${name}`, ""), name)) ||
+      imported.some((module) => mentions(code, `${module}.${name}`)) ||
+      new RegExp(`\\b_\\w+\\.${name.replaceAll("$", "\\$")}\\b`).test(code) || // After Babel.
+      (listsNames && [`"${name}"`, `'${name}'`].some((text) => source.includes(text)));
+    return missing.is_public && isUsed && !job.optional.includes(name) ? [missing] : [];
+  });
+}
+
+/**
  * Assertion libraries keep the two sides on the error; Vitest and Jasmine pass on only their text.
  * @type {(error: any, message: string) => object}
  */
@@ -166,4 +190,4 @@ function firstDifference(expected, actual, where = "") {
   );
 }
 
-module.exports = { describeFailure, firstDifference, mentions };
+module.exports = { describeFailure, firstDifference, mentions, usedUnseen };

@@ -9,6 +9,8 @@ const exported = createRequire(`${home}/`)(home);
 const Mocha = exported.Mocha ?? exported.default ?? exported;
 const { loadFiles, loadFilesAsync = loadFiles, run } = Mocha.prototype;
 const cell = currentCell();
+const { setTimeout } = globalThis; // Before a test fakes it.
+const LINGER_MILLISECONDS = 1000;
 
 /** By a suite or test at the top of a file, that file; or null if none of its tests are to run. @type {Map<any, string | null>} */
 const files = new Map();
@@ -27,8 +29,10 @@ async function loadEach(mocha, options) {
     cell.loading(file);
     try {
       mocha.files = [path];
+      const before = mocha.suite.total();
       await loadFilesAsync.call(mocha, options);
       cell.loaded(file);
+      if (isWanted && mocha.suite.total() === before) cell.reportAsOneTest(file);
     } catch (error) {
       if (isWanted) cell.notLoaded(file, error);
       else cell.loaded(file);
@@ -119,10 +123,13 @@ function Reporter(runner) {
     }
   });
   runner.on("end", () => {
+    setTimeout(process.exit, LINGER_MILLISECONDS).unref();
     report();
     if (runner._abort && waiting.size) return; // After an uncaught error. crosscov resumes.
     for (const test of waiting.values()) cell.finish(test, [], true); // As beside a test with `only`.
     cell.events.send("done");
+    // An assertion in a callback may still fail. What keeps the process alive for long is cut off.
+    process.on("uncaughtExceptionMonitor", (error) => cell.failAfterwards(() => true, error));
   });
 }
 

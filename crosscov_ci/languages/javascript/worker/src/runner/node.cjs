@@ -75,6 +75,7 @@ function watchTests() {
     if (broken || (!isLoaded && (uncaught.length || status)))
       cell.notLoaded(file, causeOf(broken?.error) ?? uncaught[0] ?? `exit status ${status}`);
     else if (!isLoaded) cell.loaded(file);
+    if (!(status || declared.some(isCounted))) cell.reportAsOneTest(file);
     for (const item of declared.filter((test) => isCounted(test) && !tried.has(test))) {
       const test = cell.test(file, titlesOf(item), item.fn);
       const error = causeOf(item.parent.error ?? item.error) ?? uncaught[0];
@@ -101,7 +102,11 @@ function watchTests() {
   }).enable();
   process.on("uncaughtExceptionMonitor", (error) => uncaught.push(error));
   // If a test is running, crosscov blames it.
-  process.on("exit", (status) => cell.running || reportTheRest(status));
+  process.on("exit", (status) => {
+    if (!cell.running) reportTheRest(status);
+    const isOwn = (/** @type {string} */ id) => id.startsWith(`${file}::`);
+    process.on("uncaughtExceptionMonitor", (error) => cell.failAfterwards(isOwn, error));
+  });
   cell.loading(file);
 }
 

@@ -61,20 +61,9 @@ async function loadEach(paths) {
       else cell.loaded(file);
       isWanted = false;
     }
-    if (isWanted && tape.getHarness()._tests.length === files.size) reportAsOneTest(file);
+    if (isWanted && tape.getHarness()._tests.length === files.size) cell.reportAsOneTest(file);
     noteNewTests(isWanted ? file : null);
   }
-}
-
-/**
- * A file with none of tape's tests may have made plain assertions while it loaded.
- * @param {string} file
- */
-function reportAsOneTest(file) {
-  const test = cell.test(file, ["the whole file"]);
-  if (!cell.filesThatReach.has(file) || !cell.wants(test.id)) return;
-  cell.start(test);
-  cell.finish(test, []);
 }
 
 /** @param {string | null} file */

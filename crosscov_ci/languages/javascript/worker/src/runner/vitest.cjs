@@ -2,6 +2,7 @@
 
 const { readFileSync } = require("node:fs");
 const { currentCell } = require("./cell.cjs");
+const { Turn } = require("./turn.cjs");
 
 /** @type {(task: any) => string[]} */
 const titlesOf = (task) => (!task || task.filepath ? [] : [...titlesOf(task.suite), task.name]);
@@ -19,17 +20,19 @@ const errorsOf = (task) =>
 /** @type {(Base: any) => any} */
 exports.extend = (Base) => {
   const cell = currentCell();
+  const turn = new Turn(`${cell.job.events}.turn`);
   /** The tests that are to run, until each is reported. @type {Map<any, import("./cell.cjs").Test>} */
   const waiting = new Map();
   /** The ids of all those tests. @type {WeakMap<any, string>} */
   const ids = new WeakMap();
 
   return class extends Base {
-    /** @type {(path: string, kind: string) => any} */
-    importFile(path, kind) {
+    /** @type {(path: string, kind: string) => Promise<any>} */
+    async importFile(path, kind) {
       const file = cell.fileId(path);
       if (kind !== "collect") return super.importFile(path, kind);
       if (!cell.wantsFile(file)) return undefined;
+      await turn.take();
       cell.loading(file);
       return super.importFile(path, kind);
     }
@@ -80,6 +83,7 @@ exports.extend = (Base) => {
     /** @param {any[]} files */
     async onAfterRunFiles(...files) {
       for (const test of [...waiting.values()]) this.report(test);
+      turn.give();
       await super.onAfterRunFiles?.(...files);
     }
 
@@ -106,6 +110,25 @@ exports.extend = (Base) => {
       cell.finish(test, thrown, task.result?.state !== "pass");
     }
   };
+};
+
+/**
+ * The compiler checks these, and no runner sees them. Their pass rests on the target's types.
+ * @param {any[]} files
+ */
+exports.reportTestsOfTypes = (files) => {
+  const cell = currentCell();
+  const ran = new Set(cell.events.sent().map(({ id }) => id));
+  for (const task of files.filter((item) => item.meta?.typecheck)) {
+    const file = cell.fileId(task.filepath);
+    if (ran.has(file) || !cell.wantsFile(file)) continue;
+    cell.filesThatReach.add(file);
+    for (const item of testsIn(task)) {
+      const test = cell.test(file, titlesOf(item));
+      const thrown = errorsOf(item).map((/** @type {unknown} */ error) => ({ error }));
+      if (cell.wants(test.id)) cell.finish(test, thrown, item.result?.state !== "pass");
+    }
+  }
 };
 
 /**

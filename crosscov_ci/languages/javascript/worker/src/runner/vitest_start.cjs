@@ -6,6 +6,7 @@ const { join, resolve } = require("node:path");
 const { pathToFileURL } = require("node:url");
 const { MISSING } = require("../binding/missing.cjs");
 const { currentCell } = require("./cell.cjs");
+const { reportTestsOfTypes } = require("./vitest.cjs");
 
 /** They lie in the scratch copy, where `vitest` is the project's. */
 const [ENTRY, RUNNER] = [resolve(".crosscov-vitest.mjs"), resolve(".crosscov-runner.mjs")];
@@ -29,7 +30,10 @@ class Reporter {
     vitest.projects = vitest.projects.filter(
       (/** @type {any} */ project) => !project.config.browser?.enabled,
     );
-    for (const project of vitest.projects) Object.assign(project.config, OWN_SETTINGS);
+    for (const project of vitest.projects) {
+      Object.assign(project.config, OWN_SETTINGS);
+      (project.vite ?? project.server).config.server.fs.strict = false; // The target may lie outside.
+    }
   }
 
   /** Unhandled errors do not wait for the end of the run, which a later crash would prevent. */
@@ -72,11 +76,11 @@ async function main() {
     watch: false,
     update: false,
     coverage: { enabled: false },
-    typecheck: { enabled: false },
     reporters: [reporter],
   };
   const vitest = await startVitest("test", [...new Set(chosen)], settings);
   reporter.onTestModuleEnd();
+  reportTestsOfTypes(vitest?.state.getFiles() ?? []);
   for (const error of vitest?.state.getUnhandledErrors() ?? []) console.error(error);
   cell.events.send("done");
   process.exit();

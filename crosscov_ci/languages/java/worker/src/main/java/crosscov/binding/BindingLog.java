@@ -159,6 +159,10 @@ public final class BindingLog {
     boolean hadAlreadyFailed =
         causes.stream().noneMatch(MissingNameError.class::isInstance)
             && Stream.of(failure.getSuppressed()).anyMatch(MissingNameError.class::isInstance);
+    // The assertions of one `assertAll` are independent.
+    hadAlreadyFailed |=
+        failure instanceof MultipleFailuresError several
+            && several.getFailures().stream().anyMatch(AssertionError.class::isInstance);
     if (!hadAlreadyFailed) {
       found.addAll(used());
     }

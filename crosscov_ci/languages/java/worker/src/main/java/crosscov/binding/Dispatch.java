@@ -179,6 +179,10 @@ public final class Dispatch {
     if (resultType == void.class || site.isDiscarded) {
       return resultType == void.class ? null : Array.get(Array.newInstance(resultType, 1), 0);
     }
+    for (int i = 0; i < before.size(); i++) {
+      // A test may check that it gets a copy.
+      result = before.get(i) != null && result == arguments[i] ? given.get(i) : result;
+    }
     Object converted = Conversions.convert(result, resultType);
     if (converted == Conversions.IMPOSSIBLE) {
       Class<?> declaring = member.getDeclaringClass();

@@ -71,7 +71,12 @@ public final class Rewriter {
             method, binding.unbound(ClassNames.last(node.name, '/') + "." + method.name, false));
       } else {
         for (AbstractInsnNode instruction : method.instructions.toArray()) {
-          Progress.watch(method.instructions, instruction);
+          // In the lambda of `assertThrows`, a call that returns is no progress.
+          if (!(instruction instanceof MethodInsnNode call
+              && (method.access & ACC_SYNTHETIC) != 0
+              && binding.isDonors(call.owner))) {
+            Progress.watch(method.instructions, instruction);
+          }
           watchInternals(method, instruction);
           if (binding.isBridged) {
             JavaIdioms.watch(method.instructions, instruction);
@@ -147,6 +152,12 @@ public final class Rewriter {
       guardType(code, use, Type.getObjectType(use.desc));
     } else if (instruction instanceof LdcInsnNode constant && constant.cst instanceof Type type) {
       guardType(code, constant, type);
+      // A test of a class's declaration, as by reflection, executes none of it.
+      if (type.getSort() == Type.OBJECT
+          && !binding.isBridged
+          && binding.isTargets(binding.map(type.getInternalName()))) {
+        code.insert(constant, new MethodInsnNode(INVOKESTATIC, LOG, "touch", "()V"));
+      }
     } else if (instruction instanceof InvokeDynamicInsnNode lambda) {
       Overrides.rename(binding, lambda);
     }

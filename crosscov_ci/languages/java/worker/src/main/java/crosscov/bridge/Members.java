@@ -199,10 +199,7 @@ final class Members {
   private JsonObject replyWith(Object result, Request request) {
     JsonObject reply = Values.tag("returns", values.encode(result));
     boolean isCopy = BridgeValues.isMutable(result) && !peer.crossesByHandle(result.getClass());
-    if (isCopy
-        && request.args().isEmpty()
-        && !request.on().isJsonNull()
-        && !request.name().startsWith("$")) {
+    if (isCopy && request.args().isEmpty() && !request.name().startsWith("$")) {
       reply.add("view", values.newHandle(result).getAsJsonObject(BridgeValues.HANDLE).get("id"));
     }
     return reply;

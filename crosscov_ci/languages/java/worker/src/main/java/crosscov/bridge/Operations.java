@@ -30,7 +30,10 @@ final class Operations {
       case "$equals":
         return areEqual(receiver, argument, 0);
       case "$hash":
-        return Lookup.overrides(receiver, "hashCode") ? receiver.hashCode() : 0;
+        // With neither, fields decide equality, and a constant suits that.
+        boolean isOwn =
+            Lookup.overrides(receiver, "hashCode") || Lookup.overrides(receiver, "equals");
+        return isOwn ? receiver.hashCode() : 0;
       case "$state":
         return fieldsOf(receiver);
       case "$iterate":

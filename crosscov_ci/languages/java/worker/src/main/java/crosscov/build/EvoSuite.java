@@ -20,6 +20,11 @@ final class EvoSuite {
       Pattern.compile("(?<![\\w.])(verifyException|assertThrownBy)\\((?=\")");
   private static final Pattern PACKAGE = Pattern.compile("(?m)^\\s*package\\s+[\\w.]+\\s*;");
 
+  /** Its own Mockito cannot make classes on a current JDK. A call that it did not foresee skips. */
+  private static final String UNFORESEEN =
+      "(org.mockito.stubbing.Answer<Object>) call -> { org.junit.Assume.assumeTrue("
+          + "call.getMethod().getReturnType() == void.class); return null; }";
+
   private EvoSuite() {}
 
   /** Whether each test expects static fields to be as they were when the classes loaded. */
@@ -40,6 +45,9 @@ final class EvoSuite {
     }
     String text =
         RUNNER.matcher(source.text).replaceAll(found -> found.group().replaceAll("[^\n]", ""));
+    text =
+        text.replace("org.evosuite.shaded.org.mockito", "org.mockito")
+            .replace("new ViolatedAssumptionAnswer()", UNFORESEEN);
     return new Source(
         source.path, ORIGIN_CHECK.matcher(text).replaceAll("java.util.Objects.equals("));
   }

@@ -118,8 +118,11 @@ public final class Caller {
           candidates.isEmpty() ? "" : Lookup.written(candidates));
     }
     String before = values.encode(arguments.values).toString();
+    boolean isCalled = false;
     try {
-      Object result = invoke(step, arguments.method, receiver, arguments.values);
+      Object subject = receiver == null ? receiverFor(step, arguments.method) : receiver;
+      isCalled = true;
+      Object result = invoke(arguments.method, subject, arguments.values);
       answer.add(
           "returns",
           values.encodeResult(step.isNew ? result : Values.drain(result), index, step.isNew));
@@ -128,6 +131,11 @@ public final class Caller {
       }
     } catch (InvocationTargetException | RuntimeException | LinkageError thrown) {
       addError(answer, thrown instanceof InvocationTargetException ? thrown.getCause() : thrown);
+      if (!isCalled) {
+        answer.addProperty("in_set_up", true);
+      } else if (!values.encode(arguments.values).toString().equals(before)) {
+        answer.add("left", values.encode(arguments.values));
+      }
     }
     if (printed != null) {
       answer.addProperty("output", printed.get());
@@ -149,22 +157,26 @@ public final class Caller {
     answer.addProperty("is_deliberate", Roles.isDeliberate(error));
   }
 
-  private Object invoke(Step step, Executable chosen, Object receiver, Object[] arguments)
+  private static Object invoke(Executable chosen, Object receiver, Object[] arguments)
       throws ReflectiveOperationException {
     chosen.trySetAccessible();
-    if (chosen instanceof Constructor<?> constructor) {
-      return constructor.newInstance(arguments);
+    return chosen instanceof Constructor<?> constructor
+        ? constructor.newInstance(arguments)
+        : ((Method) chosen).invoke(receiver, arguments);
+  }
+
+  /** A new object for an instance method that a case calls on none; otherwise null. */
+  private Object receiverFor(Step step, Executable chosen) throws ReflectiveOperationException {
+    if (chosen instanceof Constructor || Modifier.isStatic(chosen.getModifiers())) {
+      return null;
     }
-    if (receiver == null && !Modifier.isStatic(chosen.getModifiers())) {
-      Class<?> type =
-          toMake.computeIfAbsent(
-              List.of(step.name, chosen),
-              unused -> lookup.classToMake(chosen, step.name, step.ownName));
-      var plain = type.getDeclaredConstructor();
-      plain.trySetAccessible();
-      receiver = plain.newInstance();
-    }
-    return ((Method) chosen).invoke(receiver, arguments);
+    Class<?> type =
+        toMake.computeIfAbsent(
+            List.of(step.name, chosen),
+            unused -> lookup.classToMake(chosen, step.name, step.ownName));
+    var plain = type.getDeclaredConstructor();
+    plain.trySetAccessible();
+    return plain.newInstance();
   }
 
   private List<Member> candidates(Step step, Object receiver) {

@@ -8,6 +8,7 @@ import crosscov.binding.Rewriter;
 import crosscov.binding.SiblingWatcher;
 import crosscov.bridge.SuiteHalf;
 import crosscov.classfile.ClassFiles;
+import crosscov.measure.PlainProbes;
 import crosscov.measure.Probes;
 import crosscov.protocol.Api;
 import java.io.IOException;
@@ -102,7 +103,9 @@ final class CellClasses implements AutoCloseable {
   private synchronized byte[] generate(String name) {
     String original = binding.original(name);
     if (original == null) {
-      return binding.needsWatching(name) ? watched(name) : table.instrumented().get(name);
+      return binding.needsWatching(name)
+          ? watched(name)
+          : PlainProbes.forAgents(table.instrumented().get(name));
     }
     return rewritten.computeIfAbsent(
         name,

@@ -6,8 +6,14 @@ import static org.junit.platform.engine.TestExecutionResult.successful;
 import crosscov.binding.ProgramExit;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.lang.reflect.Type;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.junit.platform.engine.EngineDiscoveryRequest;
 import org.junit.platform.engine.ExecutionRequest;
 import org.junit.platform.engine.TestDescriptor;
@@ -67,9 +73,20 @@ record ProgramEngine(Predicate<Class<?>> isProgram) implements TestEngine {
 
   private static TestExecutionResult run(Class<?> type) {
     try {
-      Method main = type.getDeclaredMethod("main", String[].class);
+      Method main =
+          Stream.of(type.getDeclaredMethods())
+              .filter(item -> item.getName().equals("main"))
+              .filter(item -> Set.of(String[].class).containsAll(List.of(item.getParameterTypes())))
+              .max(Comparator.comparingInt(Method::getParameterCount))
+              .orElseThrow(() -> new NoSuchMethodException("main"));
       main.setAccessible(true);
-      main.invoke(null, (Object) new String[0]);
+      Object receiver = null;
+      if (!Modifier.isStatic(main.getModifiers())) {
+        var constructor = type.getDeclaredConstructor();
+        constructor.setAccessible(true);
+        receiver = constructor.newInstance();
+      }
+      main.invoke(receiver, Arrays.copyOf(new Object[] {new String[0]}, main.getParameterCount()));
       return successful();
     } catch (InvocationTargetException thrown) {
       return thrown.getCause() instanceof ProgramExit exit && exit.isSuccess()

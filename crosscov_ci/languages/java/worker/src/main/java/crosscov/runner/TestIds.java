@@ -15,7 +15,8 @@ import org.objectweb.asm.tree.ClassNode;
 /** Ids such as {@code pkg.Outer$Inner#method[2]}, the same on every target and in every run. */
 final class TestIds {
   private static final Pattern ADDRESS =
-      Pattern.compile("(?<=[\\w;])@[0-9a-f]{5,8}\\b|(?<=Loader) @[0-9a-f]+|\\$\\$Lambda\\S*");
+      Pattern.compile(
+          "(?<=[A-Z$;][\\w$]{0,80})@[0-9a-f]{5,8}\\b|(?<=Loader) @[0-9a-f]+|\\$\\$Lambda\\S*");
   private static final Pattern VINTAGE = Pattern.compile("(?s)(.*)\\(([\\w.$]+)\\)(\\[\\d+])?");
 
   private final Binding binding;

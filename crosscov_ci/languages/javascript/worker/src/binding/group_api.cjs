@@ -1,0 +1,3 @@
+// What a reverse adapter imports.
+
+module.exports = require("../runner/cell.cjs").currentCell().binding.groupApi([]);
