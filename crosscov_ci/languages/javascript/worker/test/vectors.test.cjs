@@ -15,7 +15,8 @@ const vectors = parseJson(readFileSync(file, "utf8"));
 for (const { about, value, ...rest } of vectors.values) {
   test(`${about} comes back`, () => {
     const values = new Values();
-    // JavaScript has no type for a UUID.
+    // JavaScript has no type for a UUID or a decimal.
+    if (value?.$decimal) rest.comes_back = Number(value.$decimal);
     const expected = value?.$uuid ?? ("comes_back" in rest ? rest.comes_back : value);
     assert.deepStrictEqual(values.encode(values.decode(value)), expected);
   });
