@@ -6,6 +6,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from crosscov_ci.languages.java.tools.toolchain import needs_maven_4
+
 _LEVEL_PROPERTIES = (
     "maven.compiler.release",
     "maven.compiler.source",
@@ -41,13 +43,6 @@ def modules_of(folder: Path, seen: tuple[Path, ...] = ()) -> list[Path]:
     if not names and (pom.findtext("packaging"), needs_maven_4(folder)) == ("pom", True):
         inner = sorted(file.parent for file in folder.glob("*/pom.xml"))  # It finds them itself.
     return [folder, *(module for child in inner for module in modules_of(child, (*seen, folder)))]
-
-
-def needs_maven_4(folder: Path) -> bool:
-    file = folder / "pom.xml"
-    return file.is_file() and bool(
-        re.search(rb"(POM/|<modelVersion>\s*)4\.[1-9]", file.read_bytes())
-    )
 
 
 def reactor_of(path: Path, tree: Path) -> Path:

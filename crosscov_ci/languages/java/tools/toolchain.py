@@ -20,7 +20,6 @@ from crosscov_ci.execution.store import Store, key_of
 from crosscov_ci.execution.workspace import Workspace
 from crosscov_ci.file_walk import all_files
 from crosscov_ci.languages.java.keys import COORDINATES
-from crosscov_ci.languages.java.project.pom import needs_maven_4
 from crosscov_ci.languages.java.tools import libraries
 from crosscov_ci.languages.java.tools.jdks import LEAST_JDK, choose_jdk, jdk_version
 
@@ -31,6 +30,13 @@ _CLASS_FILE_OFFSET = 44
 _MOST_RETRIES = 3
 _T = TypeVar("_T")
 _HERE = Path(__file__).parent
+
+
+def needs_maven_4(folder: Path) -> bool:
+    file = folder / "pom.xml"
+    return file.is_file() and bool(
+        re.search(rb"(POM/|<modelVersion>\s*)4\.[1-9]", file.read_bytes())
+    )
 
 
 class Toolchain:

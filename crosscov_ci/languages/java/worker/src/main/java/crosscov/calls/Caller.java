@@ -117,6 +117,13 @@ public final class Caller {
               + (candidates.isEmpty() ? "" : " for these arguments"),
           candidates.isEmpty() ? "" : Lookup.written(candidates));
     }
+    return answerTo(step, index, receiver, arguments, values);
+  }
+
+  private JsonObject answerTo(
+      Step step, int index, Object receiver, Arguments arguments, Values values)
+      throws ReflectiveOperationException {
+    var answer = new JsonObject();
     String before = values.encode(arguments.values).toString();
     boolean isCalled = false;
     try {

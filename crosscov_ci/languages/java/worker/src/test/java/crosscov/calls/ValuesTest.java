@@ -7,6 +7,7 @@ import crosscov.Vectors; // keep
 import crosscov.protocol.Channel;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
@@ -42,7 +43,7 @@ class ValuesTest {
           Object made = arguments("takesAnything", "[" + vector.get("value") + "]")[0];
           assertEquals(
               vector.get(vector.has("comes_back") ? "comes_back" : "value"),
-              new Values().encode(made));
+              new CaseValues(null, Map.of()).encode(made));
         });
   }
 
