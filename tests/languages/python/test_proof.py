@@ -33,6 +33,12 @@ def test_passed_patch_that_does_no_harm(monkeypatch):
 def test_failed_patch_of_what_both_have_alike(monkeypatch):
     monkeypatch.setattr(calc, "_offset", lambda: 5)
     assert calc.shifted(-1) == 4
+def test_private_patch_that_takes_other_arguments(monkeypatch):
+    monkeypatch.setattr(calc, "_tax", lambda: 5)
+    assert calc.taxed(lambda n: n) == 5
+def test_failed_callback_beside_a_patch(monkeypatch):
+    monkeypatch.setattr(calc, "_tax", lambda *_: 5)
+    assert calc.taxed(lambda n: n) == 5
 def test_private_dunder(): assert calc.__author__
 def test_private_reads_its_own_source():
     import inspect
@@ -58,6 +64,8 @@ def _rate(): return 1
 def fee(): return _rate()
 def _offset(): return 0
 def shifted(n): return n + _offset()
+def _tax(): return 1
+def taxed(show): return show(_tax())
 def cached(function):
     def wrapper(x): return function(x)
     wrapper.forget = lambda: None
@@ -73,6 +81,10 @@ def _rate(): return 1
 def fee(): return 1
 def _offset(): return 0
 def shifted(n): return abs(n) + _offset()
+def _tax(year): return 1
+def taxed(show):
+    tax = _tax(2020)
+    return show(tax, "EUR")
 def cached(function): return lambda x: function(x)
 class Till:
     def _base(self): return 1

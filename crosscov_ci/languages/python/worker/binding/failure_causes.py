@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import linecache
 import re
 import traceback
 from collections.abc import Iterator, Sequence
@@ -56,6 +57,8 @@ class FailureCauses:
             return log.used[:1]
         if log.loss:
             return [not_portable(log.loss)]
+        if patch := self._patch_that_does_not_fit(error):
+            return [{**unbound("patch", patch), "use": "used"}]
         probed = {item["name"]: item for item in log.probed}.values()
         found: list[Unbound] = [{**item, "use": "probed"} for item in probed]
         mentioned = [
@@ -125,6 +128,26 @@ class FailureCauses:
         return binding.log.names_target or bool(
             binding.named_directly and binding.names_target(_globals_of(function))
         )
+
+    def _patch_that_does_not_fit(self, error: BaseException) -> str | None:
+        """The target calls its internal with other arguments, so the test's own never ran."""
+        refusal = _ARITY.fullmatch(str(error)) or _KEYWORD.search(str(error))
+        steps = list(traceback.walk_tb(error.__traceback__))
+        if not (type(error) is TypeError and refusal and steps):
+            return None
+        defined_in = (refusal["function"] or "").partition(".")[0]
+        is_the_tests = any(
+            getattr(frame.f_globals.get(defined_in), "__module__", "")
+            == frame.f_globals["__name__"]
+            for frame, _ in steps
+            if self._is_suite(frame)
+        )
+        file, line = steps[-1][0].f_code.co_filename, steps[-1][1]
+        if not (is_the_tests and self._target.owns(file)):
+            return None
+        called = re.findall(r"(\w+)\(", linecache.getline(file, line))
+        patched = self._binding.log.patched
+        return next((name for name in patched if name.rpartition(".")[2] in called), None)
 
     def _missing_from(self, error: BaseException, known_only: bool = False) -> Unbound | None:
         frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
