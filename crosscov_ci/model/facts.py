@@ -148,6 +148,8 @@ class Failure:
     """All that was compared, if `expected` and `actual` leave some out."""
     wording: bool = False
     """Whether it got the exception that it wanted, and failed only over the message."""
+    is_shared: bool = False
+    """Whether it came from tearing down what several tests use."""
     may_hide_another: bool = False
     """Whether it came from a `finally` block, in a language that forgets what led there."""
 

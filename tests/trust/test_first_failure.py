@@ -31,6 +31,24 @@ def test_in_python(project):
     assert list(outcomes.values()) == ["failed"] * 3
 
 
+@pytest.mark.parametrize(
+    ("tear_down", "outcome"),
+    [
+        ("def teardown_module(): assert calc.f(2) == 4", "error"),
+        ("@pytest.fixture(scope='session', autouse=True)\ndef end(): yield; assert calc.f(2) == 4", "error"),
+        ("def teardown_module(): calc._reset()", "private"),
+        ("def teardown_function(): assert calc.f(2) == 4", "private"),
+    ],
+)  # fmt: skip
+def test_what_the_last_test_lacks_does_not_excuse_a_shared_tear_down(project, tear_down, outcome):
+    files = {
+        "alpha/calc.py": "def _reset(): pass\ndef f(n): return 2 * n",
+        "alpha/test_it.py": f"import calc, pytest\n{tear_down}\ndef test_last(): calc.f(0); calc._reset()",
+        "beta/calc.py": "def f(n): return 3 * n",
+    }
+    assert project.write({"crosscov.yml": PAIR, **files}).run().outcomes() == {"test_last": outcome}
+
+
 def test_in_java(project):
     tests = """
         import static org.junit.jupiter.api.Assertions.*;

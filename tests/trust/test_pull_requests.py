@@ -112,6 +112,37 @@ def test_the_same_holds_in_the_other_languages(project, language):
     assert new_tests(project.run()) == {"lines", "loop"}
 
 
+WRAPPED_ERRORS = {
+    "python": ("calc", {
+        "alpha/calc.py": "def f(): return 1",
+        "alpha/test_it.py": "import calc\ndef test_it(): assert calc.f() == 1",
+        "beta/calc.py": "def f(): raise ValueError('no') from SyntaxError()",
+    }),
+    "java": ("Calc", {
+        "alpha/Calc.java": "public class Calc { public static void f() {} }",
+        "alpha/CalcTest.java": "class CalcTest { @org.junit.jupiter.api.Test void test_it() { Calc.f(); } }",
+        "beta/Calc.java": """public class Calc {
+            static class SyntaxError extends Error {} static class TypeError extends Error {}
+            public static void f() { throw new RuntimeException("no", new SyntaxError()); } }""",
+    }),
+    "javascript": ("calc.js", {
+        "alpha/calc.js": "exports.f = () => 1;",
+        "alpha/calc.test.js": 'require("node:test")("test_it", () => { require("./calc.js").f(); });',
+        "beta/calc.js": 'exports.f = () => { throw new Error("no", { cause: new SyntaxError() }); };',
+    }),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("language", WRAPPED_ERRORS)
+def test_an_error_with_another_cause_is_a_new_failure(project, language):
+    api, files = WRAPPED_ERRORS[language]
+    manifest = PAIR.replace("api: calc", f"api: {api}\n        language: {language}")
+    assert project.write({"crosscov.yml": manifest, **files}).crosscov("accept").returncode == 0
+    assert new_tests(project.run()) == set()
+    project.edit(max(files), "SyntaxError()", "TypeError()")
+    assert new_tests(project.run()) == {"test_it"}
+
+
 def test_the_offered_entry_accepts_a_failure_that_has_changed(failing):
     accepted = "        accepted:\n          - {target: beta, tests: '*', reason: later}\n"
     base = failing.write({"crosscov.yml": PAIR + accepted}).commit()

@@ -149,7 +149,8 @@ def _decide(facts: Facts, cell: Cell) -> _Decision:
     for index, failure in enumerate(facts.failures):
         cause = _cause_of(failure)
         # Tear-down often fails only because the test was cut short.
-        if cause is None and not (excuse and failure.phase is Phase.TEAR_DOWN):
+        may_follow = excuse and failure.phase is Phase.TEAR_DOWN and not failure.is_shared
+        if cause is None and not may_follow:
             return _for_real_failure(facts, index)
         excuse = excuse or cause
     # A test that caught the error and carried on has still not tested what it meant to.

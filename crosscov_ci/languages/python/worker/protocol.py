@@ -295,6 +295,7 @@ class Failure(TypedDict, total=False):
     actual: str
     where: str
     wording: bool
+    is_shared: bool
 
 
 class Facts(TypedDict, total=False):

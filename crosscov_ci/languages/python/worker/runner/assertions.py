@@ -82,9 +82,11 @@ class Assertions:
             }
         if not isinstance(error, AssertionError):
             name = getattr(self.wanted, "__name__", None) if error is self.caught else None
+            cause = f" from {type(error.__cause__).__name__}" if error.__cause__ else ""
             return {
                 "expected": name and f"raises {name}",
                 "actual": f"raises {describe(error)[:200]}",
+                "whole": f"raises {describe(error)}{cause}",
             }
         if not own:
             return {}

@@ -7,6 +7,7 @@ import gc
 import os
 import sys
 import tempfile
+import traceback
 from collections import Counter
 from collections.abc import Generator, Iterator
 from time import perf_counter
@@ -88,6 +89,8 @@ class Cell:
             ExtensionUseWatcher(self._binding, folders) if target.has_extensions else None
         )
         self._shared_fixtures: dict[str, _Effects] = {}
+        self._shared_code: set[object] = set()
+        self._used_before_tear_down = 0
         self._is_in_body = False
         self._start_test("")
         os.environ["PYTHONPATH"] = os.pathsep.join(request["subprocess_path"])
@@ -235,6 +238,7 @@ class Cell:
         patched, before = len(self._log.patched), self._log.sibling_code
         yield
         if fixturedef.scope != "function":
+            self._shared_code.add(getattr(fixturedef.func, "__code__", None))
             code = None if before else self._log.sibling_code
             self._shared_fixtures[fixturedef.argname] = _Effects(
                 self._take_covered(), self._log.patched[patched:], code
@@ -259,6 +263,8 @@ class Cell:
         self, item: pytest.Item, call: pytest.CallInfo[None]
     ) -> Generator[None, Any, None]:
         report = (yield).get_result()
+        if call.when != "teardown":
+            self._used_before_tear_down = len(self._log.used)
         if call.when == "call" and not (self._take_covered() or self._reached):
             self._reached = self._uses_target(item)
         if report.failed:
@@ -286,6 +292,10 @@ class Cell:
             take_held_assertions()
             self._assertions.reset(self._assertions.keeps_errors)
 
+    def _is_from_shared_fixture(self, error: BaseException) -> bool:
+        steps = traceback.walk_tb(error.__traceback__)
+        return any(frame.f_code in self._shared_code for frame, _ in steps)
+
     def _uses_target(self, item: pytest.Item) -> bool:
         if (
             hasattr(item, "callspec") or hasattr(item, "dtest")
@@ -310,6 +320,12 @@ class Cell:
             step=take_held_assertions(),
             statement=(example_of(error) or statement_of(error, self._is_suite)) if error else 0,
         )
+        if error and report.when == "teardown" and self._is_from_shared_fixture(error):
+            # It checks every test's work, so what the last of them lacked excuses nothing.
+            lacked = self._causes.lacked_by(error)
+            since = self._log.used[self._used_before_tear_down :]
+            failure["unbound"] = [{**lacked, "use": "raised"}] if lacked else since[:1]
+            failure["is_shared"] = True
         # Showing a placeholder that an assertion compared would raise again.
         if error and not any(
             missing["use"] in ("raised", "used") for missing in failure["unbound"]

@@ -127,7 +127,11 @@ function comparison(error, message) {
     error?.matcherResult ||
     /Assert|Expect/.test(error?.name ?? "") ||
     /^Error: expect\(/.test(message);
-  if (!isAssertion) return { actual: `raises ${message.split("\n")[0].slice(0, 200)}` };
+  if (!isAssertion) {
+    const actual = `raises ${message.split("\n")[0].slice(0, 200)}`;
+    const more = [error?.code, error?.cause?.name].filter((item) => typeof item === "string");
+    return { actual, whole: [actual, ...more].join(" ").toWellFormed() };
+  }
   if (NOT_THROWN.test(message)) return { expected: "raises Error", actual: "no exception" };
   const wording = OTHER_WORDING.test(message) && !/^[+-] +name: /m.test(message);
   if (types.isNativeError(sides.actual) || !("actual" in sides && "expected" in sides))

@@ -89,7 +89,7 @@ record TestEnding(
             Progress.finished(),
             Progress.finished() + 1,
             cell.verbose() ? trace(thrown) : null,
-            thrown instanceof AssertionError ? Progress.compared() : null,
+            thrown instanceof AssertionError ? Progress.compared() : withCause(thrown),
             isAboutWording);
     return new TestEnding(endingFor(thrown), "", List.of(failure), BindingLog.used());
   }
@@ -160,6 +160,11 @@ record TestEnding(
             + (shown.getMessage() == null ? "" : ": " + shown.getMessage().strip());
     return TestIds.scrub(
         text.length() > LONGEST_MESSAGE ? text.substring(0, LONGEST_MESSAGE) + "…" : text);
+  }
+
+  private static String withCause(Throwable thrown) {
+    Throwable cause = shown(thrown).getCause();
+    return cause == null ? null : describe(thrown) + " from " + cause.getClass().getSimpleName();
   }
 
   private static String trace(Throwable thrown) {
