@@ -11,6 +11,11 @@ const KEPT_OUTPUT = 4000;
 const FAILURE_LINE = /^[ \t]*(?:not ok\b|[✗✘✖❌×]|\[?FAIL(?:ED)?\b|.*sh: (?=.*not found$)).*\S/m;
 const EVENT = /^\{"event":"([\w-]+)"/;
 
+/** @param {string} text */
+function failureLineIn(text) {
+  return FAILURE_LINE.exec(text)?.[0].trim().slice(0, 200) ?? "";
+}
+
 class Supervisor {
   /**
    * @param {import("./protocol").Run} request
@@ -85,7 +90,8 @@ class Supervisor {
   /** @param {number} status */
   factsOfScript(status) {
     const { parts } = this;
-    const printed = this.firstFailure ? `, and printed: ${this.firstFailure}` : "";
+    const line = this.firstFailure || failureLineIn(this.output);
+    const printed = line ? `, and printed: ${line}` : "";
     const message = `ended with exit status ${status}${printed}\n${this.output.trim().slice(-1500)}`;
     const failure = parts.find((part) => part.failure)?.failure ?? {
       phase: "body",
@@ -118,8 +124,9 @@ class Supervisor {
     this.pid = child.pid;
     for (const stream of [child.stdout, child.stderr]) {
       stream.setEncoding("utf8").on("data", (text) => {
-        this.output = (this.output + text).slice(-KEPT_OUTPUT);
-        this.firstFailure ||= FAILURE_LINE.exec(text)?.[0].trim().slice(0, 200) ?? "";
+        const all = this.output + text; // A line may come in pieces.
+        this.output = all.slice(-KEPT_OUTPUT);
+        this.firstFailure ||= failureLineIn(all.slice(0, all.lastIndexOf("\n") + 1));
       });
     }
     const timer = setInterval(() => this.readEvents(), POLL_MILLISECONDS);
