@@ -1,6 +1,5 @@
 """Warnings about tests that did not count, where the target's own fault may be the reason."""
 
-import re
 from collections.abc import Iterator
 
 from crosscov_ci.analysis.findings.acceptance import accepting_entries
@@ -8,6 +7,7 @@ from crosscov_ci.model.facts import Phase
 from crosscov_ci.model.manifest import COMMON
 from crosscov_ci.model.matrix import Cell, Matrix
 from crosscov_ci.model.outcomes import Reason, Result
+from crosscov_ci.model.source import whole_word
 from crosscov_ci.report.model import Note
 from crosscov_ci.report.words import count, listing
 
@@ -38,7 +38,7 @@ def _doubt(matrix: Matrix, cell: Cell, test: Result) -> str | None:
     if test.reason is Reason.USES_INTERNALS and test.detail == Phase.LOAD:
         return "a whole file needs an internal while it loads"
     if test.reason is Reason.PATCHES_INTERNALS:
-        name = re.compile(rf"(?<![\w$]){re.escape(test.detail.rpartition('.')[2])}(?![\w$])")
+        name = whole_word(test.detail.rpartition(".")[2])
         if any(name.search(source.text) for source in target.sources.values()):
             return "the target has what was patched, and did not use it"
     # The tests of one body of code are meant to tell its back ends apart.

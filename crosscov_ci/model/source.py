@@ -97,3 +97,8 @@ class SourceFile:
     def function_at(self, line: int) -> Function | None:
         around = (function for function in self.outline.functions if line in function.lines)
         return min(around, key=lambda function: len(function.lines), default=None)
+
+
+def whole_word(name: str) -> re.Pattern[str]:
+    """Finds the name in source, but not as part of a longer one."""
+    return re.compile(rf"(?<![\w$]){re.escape(name)}(?![\w$])")

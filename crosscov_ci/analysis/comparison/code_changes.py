@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from crosscov_ci.model.goals import bits
 from crosscov_ci.model.matrix import Program
-from crosscov_ci.model.source import SourceFile
+from crosscov_ci.model.source import SourceFile, whole_word
 
 _MOSTLY_THE_SAME = 0.6
 
@@ -42,7 +42,7 @@ def was_renamed(name: str, before: Program, now: Program) -> bool:
         for file, old in gone.items():
             if part in PurePath(file).with_suffix("").parts:
                 return any(_holds_most_of(new, old) for new in now.sources.values())
-        word = re.compile(rf"(?<![\w$]){re.escape(part)}(?![\w$])")
+        word = whole_word(part)
         if not any(map(word.search, new_lines)):
             for line in filter(word.search, removed):
                 pattern = re.compile(r"[\w$]+".join(map(re.escape, word.split(line))))

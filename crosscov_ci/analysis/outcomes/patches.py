@@ -7,6 +7,7 @@ from dataclasses import replace
 from crosscov_ci.model.facts import Facts, Need, Unbound, Use
 from crosscov_ci.model.goals import bits
 from crosscov_ci.model.matrix import Program
+from crosscov_ci.model.source import whole_word
 
 
 def with_patches_that_mattered(
@@ -33,7 +34,7 @@ def with_patches_that_mattered(
 def _uses(name: str, program: Program, covered: int) -> Iterator[str]:
     """The character after each place where the code that was executed has the name."""
     goals = program.coverage.goals if program.coverage else ()
-    word = re.compile(rf"(?<![\w$]){re.escape(name)}(?![\w$])(?=(.?))")
+    word = re.compile(whole_word(name).pattern + "(?=(.?))")
     starts = {(goal.file, goal.line) for goal in goals}
     for file, line in {(goals[bit].file, goals[bit].line) for bit in bits(covered)}:
         source = program.sources.get(file)
